@@ -1,0 +1,1 @@
+"""Tables in, result tables out, by calling `reliability.stats`."""

@@ -1,0 +1,34 @@
+"""What an analysis reads: one fleet's history, as dbt reduced it."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import polars as pl
+
+HOURS_PER_DAY = 24.0
+HOURS_PER_YEAR = 8760.0
+
+
+@dataclass(frozen=True)
+class History:
+    """One fleet. Frames are sorted by `drive_id`, then by time.
+
+    Drives known only from a life table, a log or an inventory have a life and a risk interval
+    but no spells, and a life table's drives may have no dates.
+    """
+
+    fleet: str
+    # The days on which the fleet reported, oldest first: date, drives, is_partial.
+    days: pl.DataFrame
+    # The latest day anything is known of; None for a fleet of undated lives.
+    last_date: dt.date | None
+    # int_lives: drive_id and the columns of drive_lifetimes.
+    lives: pl.DataFrame
+    # int_risk_intervals: drive_id, model, first_date, last_date, entry_age_hours,
+    # exit_age_hours, is_failure. A life, less the stretches in which no failure could be seen.
+    risk_intervals: pl.DataFrame
+    # int_life_spells: drive_id, model, first_date, last_date, first_age_hours, end_age_hours,
+    # exposure_days, ends_in_failure, mean_temperature_c, and a column per counter.
+    spells: pl.DataFrame
+    status_buckets: pl.DataFrame
+    afr_by_quarter: pl.DataFrame

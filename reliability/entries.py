@@ -1,0 +1,109 @@
+"""What readers hand to the lake. The schemas here are the lake's stored format."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import polars as pl
+
+from reliability.counters import COUNTER_NAMES
+
+Kind = Literal["readings", "replacements", "inventory", "lives", "notes"]
+Layout = Literal["backblaze", "table", "tools"]
+
+# Every table of readings shares this origin; an inbox has one origin per host.
+TABLE_ORIGIN = "tables"
+
+_IDENTITY = {"serial_number": pl.String, "model": pl.String, "capacity_bytes": pl.Int64}
+_PLACE = {"host": pl.String, "slot": pl.String}
+_ARRAY = {
+    # Unique within the fleet.
+    "array_name": pl.String,
+    # "raid0", "raid1", "raid5", "raid6", "raid10", or data+parity such as "17+3".
+    "array_layout": pl.String,
+}
+
+SCHEMAS: dict[Kind, pl.Schema] = {
+    "readings": pl.Schema(
+        {
+            "date": pl.Date,
+            **_IDENTITY,
+            "is_failure": pl.Boolean,
+            "power_on_hours": pl.Int64,
+            "temperature_c": pl.Int64,
+            **dict.fromkeys(COUNTER_NAMES, pl.Int64),
+            # As reported, where aborted_commands had to be unpacked from it.
+            "packed_smart_188": pl.Int64,
+            **_PLACE,
+            **_ARRAY,
+        }
+    ),
+    "replacements": pl.Schema(
+        {
+            "date": pl.Date,
+            **_IDENTITY,
+            # False for a healthy drive taken out, as in an upgrade.
+            "is_failure": pl.Boolean,
+            "power_on_hours": pl.Int64,
+            "install_date": pl.Date,
+            **_PLACE,
+        }
+    ),
+    "inventory": pl.Schema({**_IDENTITY, "install_date": pl.Date, **_PLACE, **_ARRAY}),
+    "lives": pl.Schema(
+        {
+            **_IDENTITY,
+            "entry_age_hours": pl.Float64,
+            "exit_age_hours": pl.Float64,
+            "is_failure": pl.Boolean,
+            "last_date": pl.Date,
+        }
+    ),
+    # No rows: carries the findings and rejected rows that belong to a file but to no day.
+    "notes": pl.Schema({"serial_number": pl.String}),
+}
+
+
+@dataclass(frozen=True)
+class RejectedRow:
+    file: str
+    line: int | None
+    reason: str
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One file of the lake: a day of readings, or one log, inventory or life table."""
+
+    fleet: str
+    origin: str
+    kind: Kind
+    # Any subset of SCHEMAS[kind]; absent columns are unknown. Each row needs a serial number,
+    # except that a replacement may name a host and a slot instead.
+    rows: pl.DataFrame
+    # The user's name for the input, without its folders: "data_Q1_2018.zip/2018-01-01.csv".
+    source: str
+    # Changes whenever the input or the options that read it change.
+    digest: str
+    layout: Layout
+    day: dt.date | None = None
+    # The counters that SMART attributes stand in for.
+    smart_counters: Sequence[str] = ()
+    # Rows repaired or worth a look, by a name in dbt_project/seeds/findings.csv.
+    findings: Mapping[str, int] = field(default_factory=dict)
+    rejected: Sequence[RejectedRow] = ()
+
+
+class StoredDays(Protocol):
+    """What a reader may ask of the lake."""
+
+    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
+        """Whether this very input is loaded, so that reading it again can be skipped."""
+
+    def days(self, fleet: str, origin: str) -> list[dt.date]:
+        """The loaded days, oldest first."""
+
+    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
+        """A loaded day, with every column of the readings schema."""

@@ -1,0 +1,90 @@
+"""Settings: DRIVE_RELIABILITY_* variables, then the home's config.toml, then these defaults."""
+
+import tomllib
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+
+from reliability.errors import InputError, UserError
+from reliability.home import Home
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class FetchSettings(Section):
+    base_url: str = Field(
+        "https://f001.backblazeb2.com/file/Backblaze-Hard-Drive-Data/",
+        description="Where Backblaze's archives are, or a mirror of them.",
+    )
+
+
+class PublishSettings(Section):
+    pass
+
+
+class LimitSettings(Section):
+    pass
+
+
+class TableSettings(Section):
+    pass
+
+
+class FitSettings(Section):
+    pass
+
+
+class SparesSettings(Section):
+    pass
+
+
+class RiskSettings(Section):
+    pass
+
+
+class RaidSettings(Section):
+    pass
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="DRIVE_RELIABILITY_", env_nested_delimiter="__", extra="forbid", frozen=True
+    )
+
+    memory_gb: float = Field(
+        4.0, ge=1.5, description="The memory a run aims to stay under; DuckDB spills to disk."
+    )
+    fetch: FetchSettings = Field(default_factory=FetchSettings)
+    publish: PublishSettings = Field(default_factory=PublishSettings)
+    limits: LimitSettings = Field(default_factory=LimitSettings)
+    tables: TableSettings = Field(default_factory=TableSettings)
+    fits: FitSettings = Field(default_factory=FitSettings)
+    spares: SparesSettings = Field(default_factory=SparesSettings)
+    risk: RiskSettings = Field(default_factory=RiskSettings)
+    raid: RaidSettings = Field(default_factory=RaidSettings)
+
+    @classmethod
+    def settings_customise_sources(cls, *_: Any, **sources: Any) -> tuple[Any, ...]:
+        # config.toml arrives as constructor arguments, which would otherwise beat the environment.
+        return sources["env_settings"], sources["init_settings"]
+
+
+def load_settings(home: Home) -> Settings:
+    try:
+        written = tomllib.loads(home.config.read_text("utf-8-sig")) if home.config.exists() else {}
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(home.config, f"not valid TOML: {error}") from None
+    try:
+        return Settings(**written)
+    except SettingsError as error:
+        raise UserError(f"A DRIVE_RELIABILITY_* variable cannot be read: {error}") from None
+    except ValidationError as error:
+        faults = "; ".join(
+            f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()
+        )
+        raise UserError(
+            f"Bad setting in {home.config} or a DRIVE_RELIABILITY_* variable: {faults}."
+        ) from None

@@ -1,0 +1,1 @@
+"""Downloads, and one reader per format. Every reader gives lake entries."""

@@ -1,0 +1,1 @@
+"""The lake, dbt, validation and publishing."""
