@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal
 
 import polars as pl
 
@@ -66,6 +66,15 @@ SCHEMAS: dict[Kind, pl.Schema] = {
 
 
 @dataclass(frozen=True)
+class Finding:
+    """A kind of repair or oddity, as `data_quality` shows it."""
+
+    name: str
+    action: Literal["repaired", "rejected", "missing", "noted"]
+    description: str
+
+
+@dataclass(frozen=True)
 class RejectedRow:
     file: str
     line: int | None
@@ -91,19 +100,6 @@ class Entry:
     day: dt.date | None = None
     # The counters that SMART attributes stand in for.
     smart_counters: Sequence[str] = ()
-    # Rows repaired or worth a look, by a name in dbt_project/seeds/findings.csv.
-    findings: Mapping[str, int] = field(default_factory=dict)
+    # How many rows each finding touched. Rejected rows are counted from `rejected`.
+    findings: Mapping[Finding, int] = field(default_factory=dict)
     rejected: Sequence[RejectedRow] = ()
-
-
-class StoredDays(Protocol):
-    """What a reader may ask of the lake."""
-
-    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
-        """Whether this very input is loaded, so that reading it again can be skipped."""
-
-    def days(self, fleet: str, origin: str) -> list[dt.date]:
-        """The loaded days, oldest first."""
-
-    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
-        """A loaded day, with every column of the readings schema."""

@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from reliability.cli import decisions, fetch, fit, flow, inspect, raid
 from reliability.cli.common import say
 from reliability.errors import UserError
 
@@ -15,6 +16,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+for module in (flow, fetch, inspect, fit, decisions, raid):
+    app.add_typer(module.commands)
+
+
+@app.callback()
+def _keep_subcommands() -> None:
+    pass
 
 
 def main() -> None:

@@ -3,50 +3,17 @@
 import tomllib
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from reliability.errors import InputError, UserError
 from reliability.home import Home
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class FetchSettings(Section):
-    base_url: str = Field(
-        "https://f001.backblazeb2.com/file/Backblaze-Hard-Drive-Data/",
-        description="Where Backblaze's archives are, or a mirror of them.",
-    )
-
-
-class PublishSettings(Section):
-    pass
-
-
-class LimitSettings(Section):
-    pass
-
-
-class TableSettings(Section):
-    pass
-
-
-class FitSettings(Section):
-    pass
-
-
-class SparesSettings(Section):
-    pass
-
-
-class RiskSettings(Section):
-    pass
-
-
-class RaidSettings(Section):
-    pass
+from reliability.settings.decisions import RiskSettings, SparesSettings
+from reliability.settings.fits import FitSettings
+from reliability.settings.limits import LimitSettings
+from reliability.settings.operations import FetchSettings, NotifySettings, PublishSettings
+from reliability.settings.raid import RaidSettings
+from reliability.settings.tables import TableSettings
 
 
 class Settings(BaseSettings):
@@ -59,6 +26,7 @@ class Settings(BaseSettings):
     )
     fetch: FetchSettings = Field(default_factory=FetchSettings)
     publish: PublishSettings = Field(default_factory=PublishSettings)
+    notify: NotifySettings = Field(default_factory=NotifySettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)
     tables: TableSettings = Field(default_factory=TableSettings)
     fits: FitSettings = Field(default_factory=FitSettings)

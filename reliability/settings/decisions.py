@@ -1,0 +1,9 @@
+from reliability.settings.section import Section
+
+
+class SparesSettings(Section):
+    pass
+
+
+class RiskSettings(Section):
+    pass

@@ -1,0 +1,5 @@
+from reliability.settings.section import Section
+
+
+class FitSettings(Section):
+    pass

@@ -1,0 +1,35 @@
+"""What a reader is given besides its file."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Protocol
+
+import polars as pl
+
+from reliability.entries import Layout
+from reliability.settings import Settings
+
+
+class StoredDays(Protocol):
+    """What a reader may ask of the lake."""
+
+    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
+        """Whether this very input is loaded, so that reading it again can be skipped."""
+
+    def days(self, fleet: str, origin: str) -> list[dt.date]:
+        """The loaded days, oldest first."""
+
+    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
+        """A loaded day, with every column of the readings schema."""
+
+
+@dataclass(frozen=True)
+class ReadContext:
+    settings: Settings
+    # The fleet that the user named, if any.
+    fleet: str | None = None
+    # None when nothing is being written, as under `inspect`.
+    stored: StoredDays | None = None
+
+    def fleet_for(self, layout: Layout) -> str:
+        return self.fleet or ("backblaze" if layout == "backblaze" else "local")

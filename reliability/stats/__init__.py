@@ -1,0 +1,1 @@
+"""Life data analysis on plain arrays."""
