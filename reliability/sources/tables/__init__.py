@@ -1,0 +1,1 @@
+"""Tables that people keep: readings, replacement logs, inventories and life tables."""
