@@ -1,0 +1,119 @@
+"""Life distributions, each with a shape and a scale.
+
+Every function broadcasts over its arguments, and takes and gives ages and scales as logs: under
+heavy censoring a scale can pass the largest float while survival is still well determined.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import special
+
+from reliability.stats.lifedata import Floats
+
+Values = float | Floats
+
+LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+
+
+class Distribution(ABC):
+    """`x` is ln(age / scale)."""
+
+    @abstractmethod
+    def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
+        """−ln R."""
+
+    @abstractmethod
+    def log_hazard(self, x: Values, shape: Values) -> Floats:
+        """ln(age · hazard): the hazard per unit of log age."""
+
+    @abstractmethod
+    def log_quantile(self, share: float, shape: Values) -> Floats:
+        """The x by which this share has failed."""
+
+    @abstractmethod
+    def log_mean(self, shape: Values) -> Floats:
+        """ln(mean life / scale)."""
+
+
+class Weibull(Distribution):
+    """R = exp(−(age / scale)^shape). With shape 1 it is the exponential."""
+
+    def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
+        return np.exp(np.multiply(shape, x))
+
+    def log_hazard(self, x: Values, shape: Values) -> Floats:
+        return np.log(shape) + np.multiply(shape, x)
+
+    def log_quantile(self, share: float, shape: Values) -> Floats:
+        return np.log(-np.log1p(-share)) / shape
+
+    def log_mean(self, shape: Values) -> Floats:
+        return special.gammaln(1 + 1 / shape)
+
+
+class LogNormal(Distribution):
+    """ln(age) is normal, with mean ln(scale) and standard deviation `shape`."""
+
+    def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
+        return -special.log_ndtr(-x / shape)
+
+    def log_hazard(self, x: Values, shape: Values) -> Floats:
+        z = x / shape
+        return -z * z / 2 - LOG_ROOT_TWO_PI - np.log(shape) - special.log_ndtr(-z)
+
+    def log_quantile(self, share: float, shape: Values) -> Floats:
+        return special.ndtri(share) * shape
+
+    def log_mean(self, shape: Values) -> Floats:
+        return np.square(shape) / 2
+
+
+class Gamma(Distribution):
+    """The density is proportional to age^(shape − 1) · exp(−age / scale)."""
+
+    # Below this x, the first term of the series for the failed share is exact in floats.
+    _SERIES_BELOW = -40.0
+
+    def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
+        x, shape = np.broadcast_arrays(x, shape)
+        ratio = np.exp(x)
+        failed = np.asarray(special.gammainc(shape, ratio))
+        if (early := x < self._SERIES_BELOW).any():
+            failed[early] = np.exp(shape[early] * x[early] - special.gammaln(shape[early] + 1))
+        hazard = np.asarray(-np.log1p(-np.minimum(failed, 1 - 1e-16)))
+        if (late := (failed > 0.999) & ~early).any():
+            hazard[late] = self._upper_tail(ratio[late], shape[late])
+        return hazard
+
+    @staticmethod
+    def _upper_tail(ratio: Floats, shape: Floats) -> Floats:
+        surviving = special.gammaincc(shape, ratio)
+        hazard = -np.log(np.maximum(surviving, 1e-300))
+        if (far := surviving < 1e-290).any():
+            # Survival underflows here, where Legendre's continued fraction converges at once.
+            ratio, shape = np.minimum(ratio[far], 1e300), shape[far]
+            fraction = ratio + 13 - shape
+            for term in range(6, 0, -1):
+                fraction = ratio + 2 * term - 1 - shape - term * (term - shape) / fraction
+            hazard[far] = ratio - shape * np.log(ratio) + special.gammaln(shape) + np.log(fraction)
+        return hazard
+
+    def log_hazard(self, x: Values, shape: Values) -> Floats:
+        return shape * x - np.exp(x) - special.gammaln(shape) + self.cumulative_hazard(x, shape)
+
+    def log_quantile(self, share: float, shape: Values) -> Floats:
+        series = (np.log(share) + special.gammaln(shape + 1)) / shape
+        exact = np.log(np.maximum(special.gammaincinv(shape, share), 1e-300))
+        return np.where(series < self._SERIES_BELOW, series, exact)
+
+    def log_mean(self, shape: Values) -> Floats:
+        return np.log(np.asarray(shape))
+
+
+DISTRIBUTIONS: dict[str, Distribution] = {
+    "weibull": Weibull(),
+    "exponential": Weibull(),
+    "lognormal": LogNormal(),
+    "gamma": Gamma(),
+}

@@ -1,0 +1,111 @@
+"""The Weibull maximum-likelihood point estimate.
+
+For a shape k, the best scale has a closed form: scale^k = S(k) / failures, where
+S(k) = Σ count · (time^k − entry^k). What remains is concave in k, so it has one root. Ages are
+divided by the oldest and kept as logs, so no power overflows in any unit.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
+
+MIN_SHAPE = 1e-3
+MAX_SHAPE = 1e8
+FALLS_TOO_FAST = "the hazard falls too fast with age for this distribution"
+NO_SPREAD = "every failure is at the oldest age observed, so the shape has no finite estimate"
+
+# Blocks of this many rows stay in the processor's cache between passes.
+_BLOCK = 16_384
+
+
+class WeibullProfile:
+    """The log-likelihood of some lives as a function of the shape alone."""
+
+    def __init__(self, data: LifeData):
+        require_failures(data)
+        time, entry, count = data.time, data.entry, data.count
+        if not (is_watched := (time > entry) & (count > 0)).all():
+            time, entry, count = time[is_watched], entry[is_watched], count[is_watched]
+        is_late = entry > 0
+        late = slice(None) if is_late.all() else np.flatnonzero(is_late)
+
+        self.failures = data.failures
+        self.log_oldest = math.log(time.max())
+        failure_logs = np.log(data.time[data.failed]) - self.log_oldest
+        self.mean_failure_log = float(data.count[data.failed] @ failure_logs) / self.failures
+        self._terms = [
+            (sign, np.log(ages[at : at + _BLOCK]) - self.log_oldest, counts[at : at + _BLOCK])
+            for sign, ages, counts in ((1, time, count), (-1, entry[late], count[late]))
+            for at in range(0, len(ages), _BLOCK)
+        ]
+
+    def _sums(self, shape: float) -> Floats:
+        """S(k) and its first three derivatives."""
+        sums = np.zeros(4)
+        for sign, logs, counts in self._terms:
+            powers = np.exp(shape * logs)
+            once = counts * logs
+            zeroth, first = counts @ powers, once @ powers
+            powers *= logs
+            second = once @ powers
+            powers *= logs
+            sums += sign * np.array([zeroth, first, second, once @ powers])
+        if sums[0] <= 0:
+            raise FitError("no time under observation")
+        return sums
+
+    def slopes(self, shape: float) -> Floats:
+        """The first three derivatives of the profile log-likelihood."""
+        total, *raw = self._sums(shape)
+        mean, second, third = (moment / total for moment in raw)
+        return self.failures * np.array(
+            [
+                1 / shape + self.mean_failure_log - mean,
+                -1 / shape**2 - (second - mean**2),
+                2 / shape**3 - (third - 3 * mean * second + 2 * mean**3),
+            ]
+        )
+
+    def at(self, shape: float) -> tuple[float, float]:
+        """The best log scale for this shape, and the log-likelihood there."""
+        log_share = math.log(self._sums(shape)[0] / self.failures)
+        per_failure = (
+            math.log(shape) + (shape - 1) * self.mean_failure_log - self.log_oldest - log_share - 1
+        )
+        return self.log_oldest + log_share / shape, self.failures * per_failure
+
+
+def best_shape(slopes: Callable[[float], Floats]) -> float:
+    """The root of a falling score, by Halley's method inside a bracket."""
+    low, high, shape = 0.0, math.inf, 1.5
+    for _ in range(200):
+        score, slope, bend = map(float, slopes(shape))
+        low, high = (shape, high) if score >= 0 else (low, shape)
+        if high <= MIN_SHAPE:
+            raise FitError(FALLS_TOO_FAST)
+        if low >= MAX_SHAPE:
+            raise FitError(NO_SPREAD)
+        newton = -score / slope if slope < 0 else math.copysign(math.inf, score)
+        if abs(newton) < shape * 1e3:
+            step = newton / min(max(1 + newton * bend / (2 * slope), 0.1), 10)
+        else:
+            step = newton
+        # Convergence is cubic: a step this small leaves an error near 1e-12.
+        if abs(step) < 1e-4 * shape:
+            return shape + step
+        shape = min(max(shape + step, shape / 8, MIN_SHAPE), shape * 8)
+        if not low < shape < high:
+            shape = math.sqrt(low * high)
+    return shape
+
+
+def estimate_weibull(data: LifeData) -> tuple[float, float, float]:
+    """The shape, the log scale and the log-likelihood."""
+    profile = WeibullProfile(data)
+    if profile.mean_failure_log > -1 / MAX_SHAPE:
+        raise FitError(NO_SPREAD)
+    shape = best_shape(profile.slopes)
+    return shape, *profile.at(shape)
