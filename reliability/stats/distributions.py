@@ -19,13 +19,16 @@ LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 class Distribution(ABC):
     """`x` is ln(age / scale)."""
 
+    # The search for a shape, and for its bounds, ends here.
+    shape_limits = (1e-3, 1e8)
+
     @abstractmethod
     def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
         """−ln R."""
 
     @abstractmethod
-    def log_hazard(self, x: Values, shape: Values) -> Floats:
-        """ln(age · hazard): the hazard per unit of log age."""
+    def log_density(self, x: Values, shape: Values) -> Floats:
+        """The log of the density of x."""
 
     @abstractmethod
     def log_quantile(self, share: float, shape: Values) -> Floats:
@@ -36,14 +39,30 @@ class Distribution(ABC):
         """ln(mean life / scale)."""
 
 
+class SearchedDistribution(Distribution):
+    """One whose best scale has no closed form, with what the search for it needs."""
+
+    @abstractmethod
+    def log_density_slopes(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        """The first two derivatives of `log_density` in x."""
+
+    @abstractmethod
+    def spread(self, shape: Floats) -> Floats:
+        """Roughly the standard deviation of x: the size of a safe step."""
+
+    @abstractmethod
+    def shape_like_weibull(self, shape: float) -> float:
+        """A first guess at the shape, from the Weibull's."""
+
+
 class Weibull(Distribution):
     """R = exp(−(age / scale)^shape). With shape 1 it is the exponential."""
 
     def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
         return np.exp(np.multiply(shape, x))
 
-    def log_hazard(self, x: Values, shape: Values) -> Floats:
-        return np.log(shape) + np.multiply(shape, x)
+    def log_density(self, x: Values, shape: Values) -> Floats:
+        return np.log(shape) + shape * x - self.cumulative_hazard(x, shape)
 
     def log_quantile(self, share: float, shape: Values) -> Floats:
         return np.log(-np.log1p(-share)) / shape
@@ -52,15 +71,25 @@ class Weibull(Distribution):
         return special.gammaln(1 + 1 / shape)
 
 
-class LogNormal(Distribution):
+class LogNormal(SearchedDistribution):
     """ln(age) is normal, with mean ln(scale) and standard deviation `shape`."""
+
+    shape_limits = (1e-8, 1e3)
 
     def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
         return -special.log_ndtr(-x / shape)
 
-    def log_hazard(self, x: Values, shape: Values) -> Floats:
-        z = x / shape
-        return -z * z / 2 - LOG_ROOT_TWO_PI - np.log(shape) - special.log_ndtr(-z)
+    def log_density(self, x: Values, shape: Values) -> Floats:
+        return -np.square(x / shape) / 2 - LOG_ROOT_TWO_PI - np.log(shape)
+
+    def log_density_slopes(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        return -x / shape**2, -1 / shape**2
+
+    def spread(self, shape: Floats) -> Floats:
+        return shape
+
+    def shape_like_weibull(self, shape: float) -> float:
+        return 2 / shape
 
     def log_quantile(self, share: float, shape: Values) -> Floats:
         return special.ndtri(share) * shape
@@ -69,21 +98,22 @@ class LogNormal(Distribution):
         return np.square(shape) / 2
 
 
-class Gamma(Distribution):
+class Gamma(SearchedDistribution):
     """The density is proportional to age^(shape − 1) · exp(−age / scale)."""
 
     # Below this x, the first term of the series for the failed share is exact in floats.
     _SERIES_BELOW = -40.0
 
     def cumulative_hazard(self, x: Values, shape: Values) -> Floats:
-        x, shape = np.broadcast_arrays(x, shape)
         ratio = np.exp(x)
-        failed = np.asarray(special.gammainc(shape, ratio))
-        if (early := x < self._SERIES_BELOW).any():
-            failed[early] = np.exp(shape[early] * x[early] - special.gammaln(shape[early] + 1))
+        failed = special.gammainc(shape, ratio)
+        if (early := np.less(x, self._SERIES_BELOW)).any():
+            series = shape * np.minimum(x, self._SERIES_BELOW) - special.gammaln(shape + 1)
+            failed = np.where(early, np.exp(series), failed)
         hazard = np.asarray(-np.log1p(-np.minimum(failed, 1 - 1e-16)))
-        if (late := (failed > 0.999) & ~early).any():
-            hazard[late] = self._upper_tail(ratio[late], shape[late])
+        if (late := failed > 0.9999).any():
+            ratios, shapes = np.broadcast_arrays(ratio, shape)
+            hazard[late] = self._upper_tail(ratios[late], shapes[late])
         return hazard
 
     @staticmethod
@@ -99,8 +129,18 @@ class Gamma(Distribution):
             hazard[far] = ratio - shape * np.log(ratio) + special.gammaln(shape) + np.log(fraction)
         return hazard
 
-    def log_hazard(self, x: Values, shape: Values) -> Floats:
-        return shape * x - np.exp(x) - special.gammaln(shape) + self.cumulative_hazard(x, shape)
+    def log_density(self, x: Values, shape: Values) -> Floats:
+        return shape * x - np.exp(x) - special.gammaln(shape)
+
+    def log_density_slopes(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        ratio = np.exp(x)
+        return shape - ratio, -ratio
+
+    def spread(self, shape: Floats) -> Floats:
+        return np.sqrt(1 + shape) / shape
+
+    def shape_like_weibull(self, shape: float) -> float:
+        return max(shape, shape**1.5)
 
     def log_quantile(self, share: float, shape: Values) -> Floats:
         series = (np.log(share) + special.gammaln(shape + 1)) / shape

@@ -1,31 +1,181 @@
-"""Maximum-likelihood fits."""
+"""Maximum-likelihood fits of one distribution to one set of lives."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.stats.distributions import DISTRIBUTIONS
-from reliability.stats.lifedata import Floats, LifeData
-from reliability.stats.weibull import estimate_weibull
+from reliability.stats.distributions import DISTRIBUTIONS, Distribution, SearchedDistribution
+from reliability.stats.intervals import Interval, Intervals, failed_share, shape_interval
+from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
+from reliability.stats.likelihood import (
+    NOT_CONVERGED,
+    AgeWeights,
+    Likelihood,
+    SearchedLikelihood,
+    WeibullLikelihood,
+    climb,
+)
+from reliability.stats.rates import likelihood_drop
+from reliability.stats.weibull import FALLS_TOO_FAST, NO_SPREAD, estimate_weibull
+
+# How closely a thinned log-likelihood must match the exact one at the estimate.
+_THINNING_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class LifeFit:
+class LifeCurve:
+    """A life distribution with known parameters. Ages are in the unit of the scale.
+
+    weibull:      R = exp(−(age / scale)^shape)
+    exponential:  the Weibull with shape 1
+    lognormal:    ln(age) is normal with mean ln(scale) and standard deviation `shape`
+    gamma:        the density is proportional to age^(shape − 1) · exp(−age / scale)
+    """
+
     distribution: str
     shape: float
     log_scale: float
-    log_likelihood: float
+
+    @property
+    def _family(self) -> Distribution:
+        return DISTRIBUTIONS[self.distribution]
 
     @property
     def scale(self) -> float:
-        return float(np.exp(self.log_scale))
+        return self._age(0.0)
 
+    @property
+    def mean_life(self) -> float:
+        return self._age(self._family.log_mean(self.shape))
+
+    def b_life(self, percent: float) -> float:
+        """The age by which this percentage has failed: 10 gives the B10 life."""
+        return self._age(self._family.log_quantile(failed_share(percent), self.shape))
+
+    @np.errstate(over="ignore")
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
-        with np.errstate(divide="ignore", over="ignore"):
-            x = np.log(age) - self.log_scale
-            return DISTRIBUTIONS[self.distribution].cumulative_hazard(x, self.shape)
+        return self._family.cumulative_hazard(self._x(age), self.shape)
+
+    def survival(self, age: ArrayLike, given_age: ArrayLike = 0) -> Floats:
+        """The chance of reaching `age`, for a unit that works at `given_age`."""
+        spent = self.cumulative_hazard(given_age)
+        return np.exp(np.minimum(spent - self.cumulative_hazard(age), 0))
+
+    def density(self, age: ArrayLike) -> Floats:
+        return np.exp(self._log_density(age))
+
+    def hazard(self, age: ArrayLike) -> Floats:
+        """Failures per unit of time among units of this age."""
+        return np.exp(self._log_density(age) + self.cumulative_hazard(age))
+
+    @np.errstate(over="ignore")
+    def _log_density(self, age: ArrayLike) -> Floats:
+        # Age 0 is taken as a limit.
+        x = np.maximum(self._x(age), math.log(1e-300) - self.log_scale)
+        return self._family.log_density(x, self.shape) - x - self.log_scale
+
+    @np.errstate(divide="ignore")
+    def _x(self, age: ArrayLike) -> Floats:
+        ages = np.asarray(age, dtype=np.float64)
+        if not (ages >= 0).all():
+            raise ValueError("an age must be 0 or more")
+        return np.log(ages) - self.log_scale
+
+    @np.errstate(over="ignore")
+    def _age(self, x: float | Floats) -> float:
+        return float(np.exp(self.log_scale + x))
 
 
+@dataclass(frozen=True)
+class LifeFit(LifeCurve):
+    """The curve that makes the data most likely. Made by `fit_life`."""
+
+    log_likelihood: float
+    _oldest_age: float = field(repr=False)
+    _likelihood: Callable[[], Likelihood] = field(repr=False, compare=False)
+
+    @property
+    def aic(self) -> float:
+        """Lower is better, among fits to the same data."""
+        return (2 if self.distribution == "exponential" else 4) - 2 * self.log_likelihood
+
+    @property
+    def is_extrapolation(self) -> bool:
+        """Whether the mean life lies beyond the oldest age observed."""
+        return self.mean_life > self._oldest_age
+
+    @np.errstate(all="ignore")
+    def intervals(self, confidence: float = 0.95) -> Intervals:
+        """Two-sided likelihood-ratio intervals. Keep the result to ask it for several."""
+        drop, likelihood = likelihood_drop(confidence), self._likelihood()
+        shape = Interval(1.0, 1.0)
+        if self.distribution != "exponential":
+            shape = shape_interval(likelihood.profile, self.shape, drop, self._family.shape_limits)
+        level = likelihood.profile(math.log(self.shape)) - drop
+        return Intervals(likelihood, self._family, shape, level)
+
+
+@np.errstate(all="ignore")
 def fit_life(data: LifeData, distribution: str = "weibull") -> LifeFit:
-    return LifeFit(distribution, *estimate_weibull(data))
+    """Fit "weibull", "exponential", "lognormal" or "gamma" by maximum likelihood.
+
+    A failure contributes its density and a survivor R(time); each is divided by R(entry).
+    Raises FitError, with the reason, where the likelihood has no maximum.
+    """
+    if distribution not in DISTRIBUTIONS:
+        raise ValueError(f"distribution is {distribution!r}; use one of {', '.join(DISTRIBUTIONS)}")
+    if isinstance(family := DISTRIBUTIONS[distribution], SearchedDistribution):
+        return _search(data, distribution, family)
+    estimate = _estimate_exponential if distribution == "exponential" else estimate_weibull
+    shape, log_scale, log_likelihood = estimate(data)
+    likelihood = partial(_weibull_likelihood, data, shape)
+    return LifeFit(distribution, shape, log_scale, log_likelihood, data.oldest_age, likelihood)
+
+
+def _estimate_exponential(data: LifeData) -> tuple[float, float, float]:
+    require_failures(data)
+    log_scale = math.log(data.exposure) - math.log(data.failures)
+    return 1.0, log_scale, -data.failures * (log_scale + 1)
+
+
+def _weibull_likelihood(data: LifeData, shape: float) -> Likelihood:
+    return WeibullLikelihood(AgeWeights.thinned(data, shape))
+
+
+def _search(data: LifeData, distribution: str, family: SearchedDistribution) -> LifeFit:
+    """Search on thinned ages, and on the exact ones if the two disagree at the estimate."""
+    try:
+        guide = LifeCurve("weibull", *estimate_weibull(data)[:2])
+    except FitError as error:
+        if str(error) != FALLS_TOO_FAST:
+            raise
+        guide = LifeCurve("weibull", *_estimate_exponential(data)[:2])
+    failure_logs = np.log(data.time[data.failed])
+    typical_age = np.exp(np.average(failure_logs, weights=data.count[data.failed]))
+    share = float(-np.expm1(-guide.cumulative_hazard(typical_age)))
+
+    exact = SearchedLikelihood(AgeWeights.exact(data), family, share)
+    thinned = SearchedLikelihood(AgeWeights.thinned(data, guide.shape), family, share)
+    for likelihood in (thinned, exact):
+        try:
+            shapes = np.array([climb(likelihood, family, family.shape_like_weibull(guide.shape))])
+        except FitError as error:
+            if likelihood is thinned and str(error) in (NO_SPREAD, NOT_CONVERGED):
+                continue
+            raise
+        log_scales, heights = likelihood.peaks(shapes)
+        height = float(exact.slopes(shapes, log_scales)[0][0])
+        if abs(height - heights[0]) < _THINNING_TOLERANCE + 1e-9 * abs(height):
+            shape, log_scale = float(shapes[0]), float(log_scales[0])
+            kept = partial(_itself, likelihood)
+            return LifeFit(distribution, shape, log_scale, height, data.oldest_age, kept)
+    raise FitError(NOT_CONVERGED)
+
+
+def _itself(likelihood: Likelihood) -> Likelihood:
+    """Unlike a lambda, this lets a fit be pickled."""
+    return likelihood

@@ -70,7 +70,11 @@ class LifeData:
     @property
     def exposure(self) -> float:
         """The total time under observation."""
-        return float(self.count @ (self.time - self.entry))
+        return float((self.count * (self.time - self.entry)).sum())
+
+    @property
+    def oldest_age(self) -> float:
+        return float(self.time.max(initial=0, where=self.count > 0))
 
     def failures_only(self) -> "LifeData":
         """The failed units alone, as if watched from new."""

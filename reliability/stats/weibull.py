@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from reliability.stats.distributions import Weibull
 from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
 
-MIN_SHAPE = 1e-3
-MAX_SHAPE = 1e8
+MIN_SHAPE, MAX_SHAPE = Weibull.shape_limits
 FALLS_TOO_FAST = "the hazard falls too fast with age for this distribution"
 NO_SPREAD = "every failure is at the oldest age observed, so the shape has no finite estimate"
 
@@ -35,39 +35,36 @@ class WeibullProfile:
         self.failures = data.failures
         self.log_oldest = math.log(time.max())
         failure_logs = np.log(data.time[data.failed]) - self.log_oldest
-        self.mean_failure_log = float(data.count[data.failed] @ failure_logs) / self.failures
-        self._terms = [
-            (sign, np.log(ages[at : at + _BLOCK]) - self.log_oldest, counts[at : at + _BLOCK])
-            for sign, ages, counts in ((1, time, count), (-1, entry[late], count[late]))
-            for at in range(0, len(ages), _BLOCK)
-        ]
+        self.mean_failure_log = float(np.average(failure_logs, weights=data.count[data.failed]))
+        self._blocks = []
+        for sign, ages, counts in ((1, time, count), (-1, entry[late], count[late])):
+            logs = np.log(ages)
+            logs -= self.log_oldest
+            is_weighted = bool((counts != 1).any())
+            for start in range(0, len(ages), _BLOCK):
+                rows = slice(start, start + _BLOCK)
+                self._blocks.append((sign, logs[rows], counts[rows] if is_weighted else None))
 
     def _sums(self, shape: float) -> Floats:
         """S(k) and its first three derivatives."""
         sums = np.zeros(4)
-        for sign, logs, counts in self._terms:
-            powers = np.exp(shape * logs)
-            once = counts * logs
-            zeroth, first = counts @ powers, once @ powers
-            powers *= logs
-            second = once @ powers
-            powers *= logs
-            sums += sign * np.array([zeroth, first, second, once @ powers])
+        for sign, logs, counts in self._blocks:
+            terms = shape * logs
+            np.exp(terms, out=terms)
+            if counts is not None:
+                terms *= counts
+            # Not `@`: waking a threaded BLAS costs more than a block's whole product.
+            for order in range(4):
+                if order:
+                    terms *= logs
+                sums[order] += sign * terms.sum()
         if sums[0] <= 0:
             raise FitError("no time under observation")
         return sums
 
     def slopes(self, shape: float) -> Floats:
         """The first three derivatives of the profile log-likelihood."""
-        total, *raw = self._sums(shape)
-        mean, second, third = (moment / total for moment in raw)
-        return self.failures * np.array(
-            [
-                1 / shape + self.mean_failure_log - mean,
-                -1 / shape**2 - (second - mean**2),
-                2 / shape**3 - (third - 3 * mean * second + 2 * mean**3),
-            ]
-        )
+        return self.failures * shape_slopes(shape, self._sums(shape), self.mean_failure_log)
 
     def at(self, shape: float) -> tuple[float, float]:
         """The best log scale for this shape, and the log-likelihood there."""
@@ -76,6 +73,18 @@ class WeibullProfile:
             math.log(shape) + (shape - 1) * self.mean_failure_log - self.log_oldest - log_share - 1
         )
         return self.log_oldest + log_share / shape, self.failures * per_failure
+
+
+def shape_slopes(shape: float, sums: Floats, mean_failure_log: float) -> Floats:
+    """Three derivatives of the profile per failure, from S(k) and three of its own."""
+    mean, second, third = sums[1:] / sums[0]
+    return np.array(
+        [
+            1 / shape + mean_failure_log - mean,
+            -1 / shape**2 - (second - mean**2),
+            2 / shape**3 - (third - 3 * mean * second + 2 * mean**3),
+        ]
+    )
 
 
 def best_shape(slopes: Callable[[float], Floats]) -> float:

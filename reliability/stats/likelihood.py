@@ -1,0 +1,222 @@
+"""The log-likelihood of a shape and a scale, cut into slices of one shape each.
+
+Each life adds ln h(time) if it failed, and −(H(time) − H(entry)) in any case.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from reliability.stats.distributions import SearchedDistribution
+from reliability.stats.lifedata import FitError, Floats, LifeData
+from reliability.stats.rates import log_rate_shift
+from reliability.stats.thinning import Panels
+from reliability.stats.weibull import FALLS_TOO_FAST, NO_SPREAD
+
+NOT_CONVERGED = "the search for the maximum did not converge"
+
+# Fewer rows than this are no more than thinning would leave.
+_THIN_FROM_ROWS = 50
+
+
+@dataclass(frozen=True)
+class AgeWeights:
+    """Lives as weights on log ages: of failures, and of exits less entries."""
+
+    log_ages: Floats
+    failures: Floats
+    exposure: Floats
+
+    @classmethod
+    def exact(cls, data: LifeData) -> "AgeWeights":
+        """One node for each distinct age."""
+        ages, failures, exposure = _events(data)
+        distinct, node = np.unique(ages, return_inverse=True)
+        return cls(np.log(distinct), np.bincount(node, failures), np.bincount(node, exposure))
+
+    @classmethod
+    def thinned(cls, data: LifeData, weibull_shape: float) -> "AgeWeights":
+        """Panels double in width from the oldest age down, as their share of the hazard fades."""
+        if len(data.time) < _THIN_FROM_ROWS:
+            return cls.exact(data)
+        ages, failures, exposure = _events(data)
+        logs = np.log(ages)
+        span = float(np.ptp(logs))
+        if not span:
+            return cls.exact(data)
+        doublings = max(math.ceil(math.log2(2 * span * max(weibull_shape, 1))), 2)
+        panels = Panels(logs.max() - span * np.append(0.5 ** np.arange(doublings + 1), 0))
+        failed = np.flatnonzero(failures)
+        return cls(
+            panels.nodes,
+            panels.weights(logs[failed], failures[failed])[0],
+            panels.weights(logs, exposure)[0],
+        )
+
+
+def _events(data: LifeData) -> tuple[Floats, Floats, Floats]:
+    """The ages of exits and entries, with the failures and the change of exposure at each."""
+    watched = np.where(data.time > data.entry, data.count, 0)
+    failures = data.count * data.failed
+    exits, entries = (watched > 0) | (failures > 0), (watched > 0) & (data.entry > 0)
+    return (
+        np.concatenate([data.time[exits], data.entry[entries]]),
+        np.concatenate([failures[exits], np.zeros(entries.sum())]),
+        np.concatenate([watched[exits], -watched[entries]]),
+    )
+
+
+class Likelihood(ABC):
+    """Every method takes an array of shapes and answers for each."""
+
+    def __init__(self, weights: AgeWeights):
+        self._weights = weights
+        self._failures = float(weights.failures.sum())
+        self._mean_failure_log = float(weights.failures @ weights.log_ages) / self._failures
+
+    @abstractmethod
+    def peaks(self, shapes: Floats) -> tuple[Floats, Floats]:
+        """The best log scale, and the log-likelihood there."""
+
+    @abstractmethod
+    def edges(self, shapes: Floats, sides: Floats, level: float) -> Floats:
+        """The log scale above (side 1) or below (−1) the peak where the slice falls to a level."""
+
+    def profile(self, log_shape: float) -> float:
+        height = float(self.peaks(np.array([math.exp(log_shape)]))[1][0])
+        return height if math.isfinite(height) else -1e300
+
+
+class WeibullLikelihood(Likelihood):
+    def peaks(self, shapes: Floats) -> tuple[Floats, Floats]:
+        log_oldest = self._weights.log_ages[-1]
+        powers = np.exp(shapes[:, None] * (self._weights.log_ages - log_oldest))
+        log_share = np.log(powers @ self._weights.exposure / self._failures)
+        per_failure = (
+            np.log(shapes)
+            + shapes * (self._mean_failure_log - log_oldest)
+            - (log_share + self._mean_failure_log + 1)
+        )
+        return log_oldest + log_share / shapes, self._failures * per_failure
+
+    def edges(self, shapes: Floats, sides: Floats, level: float) -> Floats:
+        log_scales, heights = self.peaks(shapes)
+        return log_scales - log_rate_shift((heights - level) / self._failures, -sides) / shapes
+
+
+class SearchedLikelihood(Likelihood):
+    """`failed_share` is a guess at the share failed by the typical failure's age."""
+
+    def __init__(self, weights: AgeWeights, family: SearchedDistribution, failed_share: float):
+        super().__init__(weights)
+        self._family = family
+        self._failed_share = min(max(failed_share, 1e-100), 0.999)
+        self._survivors = weights.exposure - weights.failures
+
+    def slopes(self, shapes: Floats, log_scales: Floats) -> tuple[Floats, Floats, Floats]:
+        """The log-likelihood and its first two derivatives in the log scale."""
+        family, failures, shape = self._family, self._weights.failures, shapes[:, None]
+        x = self._weights.log_ages - log_scales[:, None]
+        cumulative, log_density = family.cumulative_hazard(x, shape), family.log_density(x, shape)
+        first, second = family.log_density_slopes(x, shape)
+        hazard = np.exp(log_density + cumulative)
+        return (
+            log_density @ failures
+            - cumulative @ self._survivors
+            - self._failures * self._mean_failure_log,
+            hazard @ self._survivors - first @ failures,
+            (second * failures - hazard * (first + hazard) * self._survivors).sum(axis=1),
+        )
+
+    def _summits(self, shapes: Floats) -> tuple[Floats, Floats, Floats]:
+        """The peaks, and the curvature at each."""
+        last: list[Floats] = []
+
+        def score(log_scales: Floats) -> tuple[Floats, Floats]:
+            last[:] = self.slopes(shapes, log_scales)
+            return last[1], last[2]
+
+        start = self._mean_failure_log - self._family.log_quantile(self._failed_share, shapes)
+        log_scales = _falling_root(score, start, self._family.spread(shapes))
+        height, slope, curvature = last
+        return log_scales, height - slope**2 / (2 * curvature), curvature
+
+    def peaks(self, shapes: Floats) -> tuple[Floats, Floats]:
+        return self._summits(shapes)[:2]
+
+    def edges(self, shapes: Floats, sides: Floats, level: float) -> Floats:
+        distinct, slice_of = np.unique(shapes.round(14), return_index=True, return_inverse=True)[1:]
+        peaks, heights, curvatures = (part[slice_of] for part in self._summits(shapes[distinct]))
+        drop = np.maximum(heights - level, 1e-6)
+
+        def excess(distance: Floats) -> tuple[Floats, Floats]:
+            height, slope, _ = self.slopes(shapes, peaks + sides * distance)
+            return height - heights + drop, sides * slope
+
+        spread = self._family.spread(shapes)
+        guess = np.fmin(np.sqrt(-2 * drop / curvatures), 3 * spread)
+        return peaks + sides * _falling_root(excess, guess, spread, low=0.0)
+
+
+def _falling_root(
+    function: Callable[[Floats], tuple[Floats, Floats]],
+    start: Floats,
+    spread: Floats,
+    low: float = -np.inf,
+) -> Floats:
+    """Newton's method on many falling functions at once, each kept inside its own bracket."""
+    point, lows, highs = start, np.full(len(start), low), np.full(len(start), np.inf)
+    reach, last_step = spread, np.full(len(start), np.inf)
+    for _ in range(200):
+        value, slope = function(point)
+        step = -value / slope
+        is_done = (np.abs(step) < 1e-4 * np.minimum(spread, 1)) & (slope < 0)
+        if is_done.all():
+            return point + step
+        is_below = value > 0
+        lows, highs = np.where(is_below, point, lows), np.where(is_below, highs, point)
+        if (is_done | (highs - lows < 1e-9 * spread)).all():
+            break
+        # A step that heads the wrong way, leaps or crawls gives way to a stride or a bisection.
+        size = np.abs(step)
+        is_sound = (slope < 0) & (size <= reach) & (size < 0.7 * last_step)
+        is_sound = is_done | (is_sound & (point + step > lows) & (point + step < highs))
+        middle = (lows + highs) / 2 - point
+        reach = np.where(is_sound, reach, 2 * reach)
+        step = np.where(is_sound, step, np.clip(middle, -reach / 2, reach / 2))
+        point, last_step = point + step, np.abs(step)
+    return point
+
+
+def climb(likelihood: Likelihood, family: SearchedDistribution, start: float) -> float:
+    """The shape at the top of the profile."""
+    lowest, highest = np.log(family.shape_limits)
+    middle = min(max(math.log(start), lowest + 1), highest - 1)
+    points = [middle - 0.3, middle, middle + 0.3]
+    heights = [likelihood.profile(point) for point in points]
+    for _ in range(20):
+        if heights[1] > max(heights[0], heights[2]):
+            break
+        if heights[0] > heights[2]:
+            points.reverse()
+            heights.reverse()
+        if points[2] in (lowest, highest):
+            is_spread_out = family.spread(np.exp(points[2])) > 1
+            raise FitError(FALLS_TOO_FAST if is_spread_out else NO_SPREAD)
+        ahead = min(max(points[2] + 2 * (points[2] - points[1]), lowest), highest)
+        points, heights = [*points[1:], ahead], [*heights[1:], likelihood.profile(ahead)]
+    else:
+        raise FitError(NOT_CONVERGED)
+
+    # The offset makes Brent's relative tolerance an absolute one, of about 1e-5.
+    known = {point + 100: height for point, height in zip(points, heights, strict=True)}
+    top = optimize.brent(
+        lambda point: -(known[point] if point in known else likelihood.profile(point - 100)),
+        brack=tuple(known),
+        tol=1e-7,
+    )
+    return math.exp(top - 100)

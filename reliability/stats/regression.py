@@ -1,0 +1,235 @@
+"""Weibull regression: covariates move the scale, and the shape is shared.
+
+The hazard is exp(x·β) · age^(k−1), in which form the log-likelihood is concave in (k, β) together,
+late entry included. Newton's method therefore finds the one maximum from any start.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reliability.stats.fitting import LifeCurve
+from reliability.stats.intervals import Interval
+from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
+from reliability.stats.likelihood import NOT_CONVERGED
+from reliability.stats.rates import likelihood_drop
+from reliability.stats.weibull import FALLS_TOO_FAST, MAX_SHAPE, NO_SPREAD
+
+SEPARATED = "a covariate separates failures from survivors, so its effect has no finite estimate"
+
+# Below this the second derivative in the shape is lost to rounding.
+_MIN_SHAPE = 0.01
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """The change in ln(scale), and so in the log of every life, per unit of a covariate."""
+
+    estimate: float
+    standard_error: float
+
+    @property
+    def p_value(self) -> float:
+        """Wald's two-sided test of no effect."""
+        return float(2 * special.ndtr(-abs(self.estimate) / self.standard_error))
+
+    def interval(self, confidence: float = 0.95) -> Interval:
+        """Wald's interval."""
+        margin = math.sqrt(2 * likelihood_drop(confidence)) * self.standard_error
+        return Interval(self.estimate - margin, self.estimate + margin)
+
+
+@dataclass(frozen=True)
+class WeibullRegression:
+    """ln(scale) = intercept + Σ coefficient · covariate. Made by `fit_weibull_regression`."""
+
+    shape: float
+    intercept: Coefficient
+    coefficients: Mapping[str, Coefficient]
+    log_likelihood: float
+    # The interval of the shape is Wald's, on its log.
+    log_shape: Coefficient
+
+    @property
+    def aic(self) -> float:
+        parameters = len(self.coefficients) + (2 if self.log_shape.standard_error else 1)
+        return 2 * parameters - 2 * self.log_likelihood
+
+    def at(self, covariates: Mapping[str, float]) -> LifeCurve:
+        """The life of a unit whose covariates stay at these values."""
+        if set(covariates) != set(self.coefficients):
+            raise ValueError(f"give a value for each of {', '.join(self.coefficients)}")
+        shift = sum(self.coefficients[name].estimate * x for name, x in covariates.items())
+        return LifeCurve("weibull", self.shape, self.intercept.estimate + shift)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """What the likelihood needs of rows that each have one value of every covariate."""
+
+    failures: Floats
+    # Ages are divided by the oldest.
+    log_oldest: float
+    failure_log_sum: float
+    # From k to S = Σ count · (time^k − entry^k) and its first two derivatives, for each row.
+    sums: Callable[[float], Floats]
+
+
+@dataclass(frozen=True)
+class Summit:
+    """The highest point of the likelihood, which may lie at infinity or at the least shape."""
+
+    log_likelihood: float
+    regression: WeibullRegression | None
+    fault: str = ""
+
+
+def fit_weibull_regression(
+    data: LifeData, covariates: Mapping[str, ArrayLike], *, shape: float | None = None
+) -> WeibullRegression:
+    """Fit ln(scale) = intercept + Σ coefficient · covariate by maximum likelihood.
+
+    Each covariate has a value per row of `data`. For one that changes, give a row per stretch of
+    age, with `entry` at its start. `shape` holds the shape fixed. Raises FitError with the reason.
+    """
+    columns = {name: np.asarray(values, dtype=np.float64) for name, values in covariates.items()}
+    for name, column in columns.items():
+        if column.shape != data.time.shape or not np.isfinite(column).all():
+            raise ValueError(f"covariate {name!r} needs one finite value for each row")
+    if shape is not None and not 0 < shape < math.inf:
+        raise ValueError(f"shape is {shape}; it must be above 0")
+    require_failures(data)
+
+    used = np.flatnonzero((data.count > 0) & (data.failed | (data.time > data.entry)))
+    time, entry, count = data.time[used], data.entry[used], data.count[used]
+    log_oldest = math.log(time.max())
+    exit_logs = np.log(time) - log_oldest
+    entry_logs = np.log(np.where(entry > 0, entry, time)) - log_oldest
+    entered = count * (entry > 0)
+
+    def sums(shape: float) -> Floats:
+        exits, entries = count * np.exp(shape * exit_logs), entered * np.exp(shape * entry_logs)
+        result = np.empty((3, len(used)))
+        for row in result:
+            np.subtract(exits, entries, out=row)
+            exits *= exit_logs
+            entries *= entry_logs
+        return result
+
+    failures = count * data.failed[used]
+    rows = Rows(failures, log_oldest, float(failures @ exit_logs), sums)
+    summit = maximise(rows, {name: column[used] for name, column in columns.items()}, shape)
+    if summit.regression is None:
+        raise FitError(summit.fault)
+    return summit.regression
+
+
+@np.errstate(all="ignore")
+def maximise(rows: Rows, covariates: Mapping[str, Floats], held_shape: float | None) -> Summit:
+    design, to_units = _standardise(covariates, len(rows.failures))
+    failures, failure_totals = float(rows.failures.sum()), design @ rows.failures
+
+    def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood at (k, β), the rows' sums, and their hazard factors over k."""
+        shape, sums = point[0], rows.sums(point[0])
+        factors = np.exp(point[1:] @ design) / shape
+        height = (shape - 1) * rows.failure_log_sum + point[1:] @ failure_totals - factors @ sums[0]
+        return float(height) - failures * rows.log_oldest, sums, factors
+
+    point = np.zeros(len(design) + 1)
+    point[0] = held_shape or 1.0
+    point[1] = math.log(failures * point[0] / rows.sums(point[0])[0].sum())
+    height, sums, factors = evaluate(point)
+    for _ in range(200):
+        # The derivatives of S / k, which is what the hazard integrates to.
+        shape, expected = point[0], factors * sums[0]
+        first = factors * sums[1] - expected / shape
+        score = np.append(rows.failure_log_sum - first.sum(), failure_totals - design @ expected)
+        information = np.empty((len(point), len(point)))
+        information[0, 0] = factors @ sums[2] - 2 * first.sum() / shape
+        information[0, 1:] = information[1:, 0] = design @ first
+        information[1:, 1:] = (design * expected) @ design.T
+
+        covariance = _inverse(information, holds_shape=held_shape is not None)
+        is_pinned = held_shape is None and shape <= _MIN_SHAPE and (covariance @ score)[0] < 0
+        if is_pinned:
+            covariance = _inverse(information, holds_shape=True)
+        step = covariance @ score
+        if shape > MAX_SHAPE:
+            return Summit(height, None, NO_SPREAD)
+        if abs(score @ step) < 1e-9 + 1e-13 * abs(height):
+            if is_pinned or (held_shape is None and step[0] > 0.1 * shape):
+                return Summit(height, None, FALLS_TOO_FAST if is_pinned else NO_SPREAD)
+            # Nothing is left to gain, yet the step would still move some row's hazard.
+            if np.abs(step[2:] @ design[1:]).max() > 0.1:
+                return Summit(height, None, SEPARATED)
+            point += step
+            return Summit(height, _report(rows, covariates, point, covariance, to_units, height))
+
+        size = (
+            1.0 if shape + step[0] >= _MIN_SHAPE or held_shape else (_MIN_SHAPE - shape) / step[0]
+        )
+        for _ in range(60):
+            trial = point + size * step
+            if not held_shape and trial[0] < _MIN_SHAPE * (1 + 1e-9):
+                trial[0] = _MIN_SHAPE
+            trial_height, sums, factors = evaluate(trial)
+            if height - 1e-12 * abs(height) <= trial_height < math.inf:
+                break
+            size /= 3
+        else:
+            break
+        point, height = trial, trial_height
+    raise FitError(NOT_CONVERGED)
+
+
+def _standardise(covariates: Mapping[str, Floats], rows: int) -> tuple[Floats, Floats]:
+    """A row of ones and one per covariate in z-scores, and the matrix that undoes that for β."""
+    design, to_units = np.ones((len(covariates) + 1, rows)), np.eye(len(covariates) + 1)
+    for index, (name, column) in enumerate(covariates.items(), start=1):
+        if not np.ptp(column):
+            raise FitError(f"{name} has one value throughout")
+        mean, deviation = column.mean(), column.std()
+        design[index] = (column - mean) / deviation
+        to_units[0, index], to_units[index, index] = -mean / deviation, 1 / deviation
+    if len(covariates) > 1 and np.linalg.eigvalsh(design @ design.T / rows)[0] < 1e-10:
+        raise FitError("one covariate is a combination of the others; leave it out")
+    return design, to_units
+
+
+def _inverse(information: Floats, *, holds_shape: bool) -> Floats:
+    free = slice(int(holds_shape), None)
+    inverse = np.zeros_like(information)
+    try:
+        inverse[free, free] = np.linalg.inv(information[free, free])
+    except np.linalg.LinAlgError:
+        raise FitError(NOT_CONVERGED) from None
+    return inverse
+
+
+def _report(
+    rows: Rows,
+    covariates: Mapping[str, Floats],
+    point: Floats,
+    covariance: Floats,
+    to_units: Floats,
+    log_likelihood: float,
+) -> WeibullRegression:
+    """From effects on the hazard to effects on the scale, with errors by the delta method."""
+    shape = float(point[0])
+    effects = -(to_units @ point[1:]) / shape
+    effects[0] += math.log(shape) / shape
+    jacobian = np.column_stack([-effects / shape, -to_units / shape])
+    jacobian[0, 0] += 1 / shape**2
+    effects[0] += rows.log_oldest
+    errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
+    if not (np.isfinite(errors).all() and errors.all() and covariance[0, 0] >= 0):
+        raise FitError(NOT_CONVERGED)
+    intercept, *slopes = map(Coefficient, effects.tolist(), errors.tolist())
+    log_shape = Coefficient(math.log(shape), math.sqrt(covariance[0, 0]) / shape)
+    named = dict(zip(covariates, slopes, strict=True))
+    return WeibullRegression(shape, intercept, named, log_likelihood, log_shape)
