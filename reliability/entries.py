@@ -15,6 +15,9 @@ Layout = Literal["backblaze", "table", "tools"]
 # Every table of readings shares this origin; an inbox has one origin per host.
 TABLE_ORIGIN = "tables"
 
+# Where Backblaze keeps a drive, since 2023. The ids are zero-padded text.
+LOCATION_COLUMNS = ("datacenter", "vault_id", "pod_id", "pod_slot_num")
+
 _IDENTITY = {"serial_number": pl.String, "model": pl.String, "capacity_bytes": pl.Int64}
 _PLACE = {"host": pl.String, "slot": pl.String}
 _ARRAY = {
@@ -35,6 +38,7 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             **dict.fromkeys(COUNTER_NAMES, pl.Int64),
             # As reported, where aborted_commands had to be unpacked from it.
             "packed_smart_188": pl.Int64,
+            **dict.fromkeys(LOCATION_COLUMNS, pl.String),
             **_PLACE,
             **_ARRAY,
         }

@@ -20,6 +20,10 @@ class Home:
         return self.root / "config.toml"
 
     @property
+    def expectations(self) -> Path:
+        return self.root / "expectations"
+
+    @property
     def archives(self) -> Path:
         return self.root / "archives"
 

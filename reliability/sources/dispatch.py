@@ -1,0 +1,139 @@
+"""From a path to lake entries: finds the files in it and gives each to its reader."""
+
+import datetime as dt
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from isal import isal_zlib
+
+from reliability.entries import TABLE_ORIGIN, Entry
+from reliability.errors import InputError
+from reliability.settings.tables import TableSettings
+from reliability.sources import archives, backblaze, inbox, tables, tools
+from reliability.sources.context import ReadContext
+
+log = logging.getLogger(__name__)
+
+# A piece of reading that can run beside the others.
+Job = Callable[[], Iterable[Entry]]
+
+_DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx)(\.gz)?", re.IGNORECASE)
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".parquet", ".pq", ".xlsx", ".xlsm", ".gz"}
+_HEAD_BYTES = 1 << 16
+
+
+def read_source(path: Path, context: ReadContext) -> Iterator[Entry]:
+    for job in plan_jobs(path, context):
+        yield from job()
+
+
+def plan_jobs(path: Path, context: ReadContext) -> list[Job]:
+    if not path.exists():
+        raise InputError(path, "no such file or folder")
+    if path.is_dir() and inbox.is_inbox(path):
+        return [partial(inbox.read_inbox, path, context)]
+
+    jobs: list[Job] = []
+    tool_outputs = []
+    for file in _walk(path, context.settings.limits.nesting) if path.is_dir() else [path]:
+        members = archives.list_members(file, context.settings.limits)
+        if members is not None:
+            jobs += [
+                partial(_read_member, member, context)
+                for member in members
+                if not _is_litter(member.info.filename) and _looks_like_table(member.name)
+            ]
+        elif tools.is_tool_output(_head(file)):
+            tool_outputs.append(file)
+        elif file == path or _looks_like_table(str(file)):
+            jobs.append(partial(_read_file, file, context))
+    if tool_outputs:
+        jobs.append(partial(inbox.read_loose_outputs, tool_outputs, context))
+    if not jobs:
+        raise InputError(
+            path,
+            "holds nothing that can be read",
+            cure="Expected daily CSV files, other tables, or controller or smartctl output.",
+        )
+    return jobs
+
+
+def _walk(folder: Path, levels_left: int) -> Iterator[Path]:
+    if levels_left < 0:
+        cure = "Look for a link that loops, or raise limits.nesting."
+        raise InputError(folder, "folders are nested too deeply", cure=cure)
+    for path in sorted(folder.iterdir()):
+        if _is_litter(path.name):
+            continue
+        if path.is_dir():
+            yield from _walk(path, levels_left - 1)
+        elif path.is_file():
+            yield path
+
+
+def _is_litter(name: str) -> bool:
+    """What macOS, Windows and spreadsheets leave among people's files."""
+    parts = [part for part in name.replace("\\", "/").split("/") if part not in (".", "..")]
+    return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db") for part in parts)
+
+
+def _looks_like_table(name: str) -> bool:
+    is_table = PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES or _day_in(name) is not None
+    if not is_table:
+        log.warning("Skipped %s: not named like a table. Give it by itself to load it.", name)
+    return is_table
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES)
+
+
+def _day_in(name: str) -> dt.date | None:
+    match = _DATED_NAME.fullmatch(PurePosixPath(name.replace("\\", "/")).name)
+    try:
+        return dt.date.fromisoformat(match[1]) if match else None
+    except ValueError:
+        raise InputError(name, "is named for a day that does not exist") from None
+
+
+def _read_member(member: archives.Member, context: ReadContext) -> Iterable[Entry]:
+    _check_size(member.name, member.info.file_size, context)
+    packed = member.read_packed()
+    source = f"{member.archive.name}/{PurePosixPath(member.info.filename).name}"
+    digest = f"{member.info.CRC:08x}-{_digest(packed)}"
+    return _read_table(member.name, source, digest, partial(member.unpack, packed), context)
+
+
+def _read_file(path: Path, context: ReadContext) -> Iterable[Entry]:
+    _check_size(str(path), path.stat().st_size, context)
+    content = path.read_bytes()
+    return _read_table(str(path), path.name, _digest(content), lambda: content, context)
+
+
+def _read_table(
+    name: str, source: str, digest: str, load: Callable[[], bytes], context: ReadContext
+) -> Iterable[Entry]:
+    day = _day_in(name)
+    if day is None or context.settings.tables != TableSettings():
+        return tables.read_table(name, load(), context, day=day)
+    fleet = context.fleet_for("backblaze")
+    if context.stored and context.stored.holds(fleet, TABLE_ORIGIN, day, digest):
+        return []
+    content = load()
+    entry = backblaze.read_clean_day(content, day=day, fleet=fleet, source=source, digest=digest)
+    return [entry] if entry else tables.read_table(name, content, context, day=day)
+
+
+def _digest(content: bytes) -> str:
+    return f"{isal_zlib.crc32(content):08x}-{len(content)}"
+
+
+def _check_size(name: str, size: int, context: ReadContext) -> None:
+    limit = context.settings.limits.file_mb
+    if size > limit * 10**6:
+        cause = f"is {size / 1e6:,.0f} MB unpacked, over the limit of {limit:,} MB"
+        raise InputError(name, cause, cure="Split the file, or raise limits.file_mb.")

@@ -1,0 +1,255 @@
+"""Writing to the lake. Writers share no lock: each stages its files, then renames them in."""
+
+import datetime as dt
+import fcntl
+import hashlib
+import itertools
+import json
+import os
+import shutil
+import time
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import polars as pl
+
+from reliability.counters import COUNTER_NAMES
+from reliability.entries import SCHEMAS, TABLE_ORIGIN, Entry
+from reliability.errors import UserError
+from reliability.files import flush_to_disk
+from reliability.home import Home
+from reliability.warehouse import lake_index
+from reliability.warehouse.lake_index import origin_folder, read_label, rejected_path
+
+REJECTED_SCHEMA = pl.Schema(
+    {"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String}
+)
+_STAGING_PREFIX = ".staging-"
+
+
+@dataclass(frozen=True)
+class IngestSummary:
+    rows: int
+    days: int
+    replaced_days: int
+    unchanged_days: int
+    rejected_rows: int
+
+    def __str__(self) -> str:
+        counts = {
+            "days loaded": self.days,
+            "of them corrections": self.replaced_days,
+            "days already loaded": self.unchanged_days,
+            "rows rejected (see `status`)": self.rejected_rows,
+        }
+        details = [f"{count:,} {what}" for what, count in counts.items() if count]
+        return ", ".join([f"{self.rows:,} new rows", *details])
+
+
+class LakeWriter:
+    """One all-or-nothing load. `stage` may be called from many threads."""
+
+    def __init__(self, home: Home, staging: Path):
+        self._home, self._staging = home, staging
+        self._skipped: set[tuple[str, str, dt.date, str]] = set()
+
+    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
+        siblings = _siblings(origin_folder(self._home, fleet, origin), day.isoformat())
+        is_held = any(read_label(path)["digest"] == digest for path in siblings)
+        if is_held:
+            self._skipped.add((fleet, origin, day, digest))
+        return is_held
+
+    def days(self, fleet: str, origin: str) -> list[dt.date]:
+        paths = origin_folder(self._home, fleet, origin).glob("????-??-??.parquet")
+        return sorted(dt.date.fromisoformat(path.stem) for path in paths)
+
+    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
+        return read_rows(origin_folder(self._home, fleet, origin) / f"{day}.parquet")
+
+    def stage(self, entry: Entry) -> Path:
+        staged = self._staging / f"{uuid.uuid4().hex}.parquet"
+        label = json.dumps(_label(entry))
+        with staged.open("wb") as file:
+            _conform(entry).write_parquet(
+                file,
+                compression="zstd",
+                compression_level=1,
+                statistics=False,
+                metadata={lake_index.LABEL_KEY: label},
+            )
+        flush_to_disk(staged)
+        if entry.rejected:
+            rejected = pl.DataFrame([asdict(row) for row in entry.rejected], schema=REJECTED_SCHEMA)
+            with rejected_path(staged).open("wb") as file:
+                rejected.write_parquet(file)
+            flush_to_disk(rejected_path(staged))
+        return staged
+
+    def commit(self, staged_files: Iterable[Path]) -> IngestSummary:
+        totals: Counter[str] = Counter()
+        lake_index.mark_format(self._home)
+        for staged in staged_files:
+            label = read_label(staged)
+            outcome = self._place(staged, label)
+            totals[outcome] += label["day"] is not None
+            if outcome != "unchanged":
+                totals.update(rows=label["rows"], rejected=label["rejected_rows"])
+        return IngestSummary(
+            rows=totals["rows"],
+            days=totals["added"] + totals["replaced"],
+            replaced_days=totals["replaced"],
+            unchanged_days=totals["unchanged"] + len(self._skipped),
+            rejected_rows=totals["rejected"],
+        )
+
+    def _place(self, staged: Path, label: dict[str, Any]) -> str:
+        folder = origin_folder(self._home, label["fleet"], label["origin"])
+        folder.mkdir(parents=True, exist_ok=True)
+        name_hash = hashlib.sha256(_base_name(label).encode()).hexdigest()[:16]
+        stem = label["day"] or f"{label['kind']}-{name_hash}"
+        while True:
+            stored = {path: read_label(path) for path in _siblings(folder, stem)}
+            if any(other["digest"] == label["digest"] for other in stored.values()):
+                return "unchanged"
+            outdated = [path for path in stored if _corrects(staged, label, path, stored[path])]
+            if outdated:
+                _move_rejected(staged, outdated[0])
+                staged.replace(outdated[0])
+                if not label["rejected_rows"]:
+                    rejected_path(outdated[0]).unlink(missing_ok=True)
+                for path in outdated[1:]:
+                    remove_file(path)
+                return "replaced"
+            if _claim(staged, next(path for path in _slots(folder, stem) if path not in stored)):
+                return "added"
+
+
+@contextmanager
+def open_writer(home: Home) -> Iterator[LakeWriter]:
+    lake_index.check_format(home)
+    _sweep_abandoned_staging(home)
+    staging = home.lake / f"{_STAGING_PREFIX}{uuid.uuid4().hex}"
+    staging.mkdir(parents=True)
+    try:
+        with (staging / "alive").open("w") as alive:
+            fcntl.flock(alive, fcntl.LOCK_EX)
+            yield LakeWriter(home, staging)
+    except pl.exceptions.ComputeError as error:
+        # Polars reports a full disk as its own error.
+        raise UserError(f"Cannot write to the lake at {home.lake}: {error}") from error
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def remove_file(path: Path) -> None:
+    path.unlink(missing_ok=True)
+    rejected_path(path).unlink(missing_ok=True)
+
+
+def _corrects(new: Path, label: dict[str, Any], old: Path, old_label: dict[str, Any]) -> bool:
+    """Whether a file replaces the stored one, or holds other drives and belongs beside it."""
+    if label["origin"] != TABLE_ORIGIN or not old_label["rows"]:
+        return True
+    new_rows, old_rows = read_rows(new), read_rows(old)
+    identity = [name for name in ("serial_number", "host", "slot") if name in old_rows.columns]
+    drive = pl.coalesce("serial_number", pl.concat_str(identity, ignore_nulls=True))
+    shared = old_rows.select(drive).join(new_rows.select(drive), on="serial_number", how="semi")
+    if _base_name(label) == _base_name(old_label):
+        return shared.height > 0
+    return 2 * shared.height >= old_rows.height and _counters(old_rows) <= _counters(new_rows)
+
+
+def _counters(readings: pl.DataFrame) -> set[str]:
+    names = ("power_on_hours", *COUNTER_NAMES)
+    return {name for name in names if readings[name].null_count() < readings.height}
+
+
+def _claim(staged: Path, final: Path) -> bool:
+    """Take a free name. A hard link fails where a rename would overwrite another writer."""
+    try:
+        os.link(staged, final)
+    except FileExistsError:
+        return False
+    except OSError:
+        staged.replace(final)
+    _move_rejected(staged, final)
+    return True
+
+
+def _move_rejected(staged: Path, final: Path) -> None:
+    if rejected_path(staged).exists():
+        rejected_path(staged).replace(rejected_path(final))
+
+
+def _slots(folder: Path, stem: str) -> Iterator[Path]:
+    yield folder / f"{stem}.parquet"
+    for number in itertools.count(2):
+        yield folder / f"{stem}+{number}.parquet"
+
+
+def _siblings(folder: Path, stem: str) -> list[Path]:
+    names = os.listdir(folder) if folder.exists() else []  # noqa: PTH208 (far quicker than glob)
+    return [
+        folder / name
+        for name in sorted(names)
+        if name.startswith(stem) and not name.endswith(lake_index.REJECTED_SUFFIX)
+    ]
+
+
+def _base_name(label: dict[str, Any]) -> str:
+    return PurePosixPath(label["source"]).name.removesuffix(".gz")
+
+
+def read_rows(path: Path, columns: list[str] | None = None) -> pl.DataFrame:
+    return pl.read_parquet(path.read_bytes(), columns=columns)
+
+
+def _conform(entry: Entry) -> pl.DataFrame:
+    rows, schema = entry.rows, SCHEMAS[entry.kind]
+    if rows.schema == schema:
+        return rows
+    return pl.DataFrame(
+        rows[name].cast(dtype)
+        if name in rows.columns
+        else pl.Series(name, dtype=dtype).clear(rows.height)
+        for name, dtype in schema.items()
+    )
+
+
+def _label(entry: Entry) -> dict[str, Any]:
+    return {
+        "fleet": entry.fleet,
+        "origin": entry.origin,
+        "kind": entry.kind,
+        "day": entry.day and entry.day.isoformat(),
+        "rows": entry.rows.height,
+        "rejected_rows": len(entry.rejected),
+        "source": entry.source,
+        "digest": entry.digest,
+        "layout": entry.layout,
+        "smart_counters": sorted(entry.smart_counters),
+        "findings": [
+            {**asdict(finding), "occurrences": int(count)}
+            for finding, count in entry.findings.items()
+            if count
+        ],
+    }
+
+
+def _sweep_abandoned_staging(home: Home) -> None:
+    """A killed writer leaves its staging folder behind, and its lock free."""
+    for staging in home.lake.glob(f"{_STAGING_PREFIX}*"):
+        with suppress(OSError):
+            # An empty folder may belong to a writer that is about to take its lock.
+            is_new = time.time() - staging.stat().st_mtime < 60
+            if is_new and not any(staging.glob("*.parquet")):
+                continue
+            with (staging / "alive").open("a") as alive:
+                fcntl.flock(alive, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                shutil.rmtree(staging)
