@@ -1,0 +1,30 @@
+name: drive_reliability
+profile: drive_reliability
+require-dbt-version: ">=1.11.0"
+
+flags:
+  send_anonymous_usage_stats: false
+
+# The pipeline adds `counters`, the list of counter columns.
+vars:
+  # Twenty years. Real drives pass 100,000 hours; 255,111 has been reported too.
+  most_plausible_hours: 175200
+  # Readings are taken at any hour of the day, and some are a day stale.
+  hours_slack: 48
+  # Without a report for longer than this, nobody was watching for failures.
+  longest_watched_gap_days: 14
+  boot_drive_below_bytes: 1000000000000
+
+models:
+  drive_reliability:
+    staging:
+      +schema: staging
+      +materialized: view
+    intermediate:
+      +schema: intermediate
+      +materialized: table
+    marts:
+      +schema: marts
+      +materialized: table
+      +contract:
+        enforced: true

@@ -1,0 +1,61 @@
+version: 2
+
+models:
+  - name: int_report_days
+    description: One row per day on which a fleet reported. Neighbouring reports have consecutive numbers.
+  - name: int_months
+    description: One row per fleet and month, stamped with its files. These are the batches of int_monthly_spells.
+  - name: int_monthly_spells
+    description: >
+      One row per spell within a month. A spell is a run of a drive's readings with no missed
+      report, no change of counter, model or place, and no break in its clock. This is the only
+      model that reads daily rows, and it reads only the months whose files changed.
+  - name: int_settled_months
+    description: One row per fleet, stamped with every month but its latest. These are the batches of int_settled_spells.
+  - name: int_settled_spells
+    description: Spells joined across all months but the latest, so that a new day does not join them again.
+  - name: int_spells
+    description: One row per spell over the whole history, with values as reported.
+  - name: int_fleet_days
+    description: One row per day on which a fleet reported, with its number of drives.
+  - name: int_host_days
+    description: One row per day on which a host reported. Drives with no host count as one host.
+
+  - name: int_fleets
+    description: One row per fleet, with its span and its way of counting drive-days.
+  - name: int_model_names
+    description: One row per reported spelling of a model, with the model's name and usual capacity.
+  - name: int_drive_names
+    description: One row per serial number and reported model, with the drive that it belongs to.
+  - name: int_removals
+    description: One row per line of a replacement log, with the serial number found from the slot if need be.
+  - name: int_drive_records
+    description: One row per drive in an inventory or a replacement log.
+  - name: int_drives
+    description: One row per drive that has readings or dated records.
+  - name: int_smart_stand_ins
+    description: One row per fleet and counter for which a SMART attribute stands in.
+
+  - name: int_drive_spells
+    description: One row per spell of a life, with logged failures added and everything after the first failure cut.
+  - name: int_clock_runs
+    description: One row per unbroken run of a drive's power-on hours, with the correction that it needs.
+  - name: int_aged_spells
+    description: One row per spell of a life, with repaired ages and blank counters carried forward.
+  - name: int_life_spells
+    description: >
+      One row per spell of a life, with the time at risk that follows its readings: from
+      first_age_hours to end_age_hours, ending in a failure or not. Nothing in it looks ahead.
+  - name: int_lives
+    description: One row per drive life.
+  - name: int_risk_intervals
+    description: One row per stretch of a life in which a failure would have been seen.
+  - name: int_last_counters
+    description: One row per drive and counter that it reports, with the last value and its bucket.
+
+  - name: int_day_findings
+    description: One row per missing, empty or partial report.
+  - name: int_drive_findings
+    description: One row per repair or oddity in a drive's history.
+  - name: int_finding_kinds
+    description: One row per kind of finding that the models make.

@@ -1,0 +1,44 @@
+with logged as (
+    select
+        *,
+        row_number() over () as line
+    from (select distinct * from {{ source('lake', 'replacements') }})
+),
+
+tenures as (
+    select fleet, host, slot, serial_number, min(first_date) as first_date
+    from {{ ref('int_spells') }}
+    where slot is not null and fleet in (select fleet from logged where serial_number is null)
+    group by all
+),
+
+-- The log may be written a few days after the new drive went in, so a newcomer is the last choice.
+occupants as (
+    select
+        logged.line,
+        first(
+            tenures.serial_number
+            order by tenures.first_date >= logged.date - 3 asc, tenures.first_date desc
+        ) as serial_number
+    from logged
+    inner join tenures
+        on
+            logged.fleet = tenures.fleet
+            and (
+                lower(logged.slot) = lower(tenures.slot)
+                -- People write "252:3" or "bay 3" for c0/e252/s3.
+                or ends_with({{ slot_numbers('tenures.slot') }}, {{ slot_numbers('logged.slot') }})
+            )
+            and coalesce(lower(logged.host) = lower(tenures.host), true)
+            and logged.date >= tenures.first_date
+    where logged.serial_number is null
+    group by logged.line
+    having count(distinct (tenures.host, tenures.slot)) = 1
+)
+
+select
+    logged.* exclude (line, serial_number, is_failure),
+    coalesce(logged.serial_number, occupants.serial_number) as serial_number,
+    coalesce(logged.is_failure, true) as is_failure
+from logged
+left join occupants using (line)

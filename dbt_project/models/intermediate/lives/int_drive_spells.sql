@@ -1,0 +1,84 @@
+with drives as (
+    select * from {{ ref('int_drives') }}
+),
+
+read_spells as (
+    select
+        names.drive_id,
+        spells.* exclude (fleet, serial_number, model, capacity_bytes, duplicate_rows)
+    from {{ ref('int_spells') }} as spells
+    inner join {{ ref('int_drive_names') }} as names
+        on
+            spells.fleet = names.fleet
+            and spells.serial_number = names.serial_number
+            and spells.model = names.reported_model
+),
+
+-- What the records say becomes spells of no readings. Logged hours are used only for a drive
+-- that was never read: otherwise failed drives would have true ages and their neighbours none.
+recorded_days as (
+    select drive_id, first_date, false as is_failure, null::integer as first_hours
+    from drives
+    where not has_readings and first_date < last_date
+    union all
+    select
+        drive_id,
+        last_date as first_date,
+        logged_failure_date is not null as is_failure,
+        case
+            when install_date is null and logged_hours between 1 and {{ var('most_plausible_hours') }}
+                then logged_hours::integer
+        end as first_hours
+    from drives
+    where not has_readings
+    union all
+    select drive_id, logged_failure_date as first_date, true as is_failure, null as first_hours
+    from drives
+    where has_readings and logged_failure_date >= first_date
+),
+
+spells as (
+    select * from read_spells
+    union all by name
+    select
+        *,
+        first_date as last_date,
+        first_hours as last_hours,
+        0 as readings
+    from recorded_days
+),
+
+first_failures as (
+    select
+        drive_id,
+        min(first_date) as failure_date,
+        first(readings > 0 order by first_date asc, readings desc) as is_flagged
+    from spells
+    where is_failure
+    group by drive_id
+),
+
+-- A life ends at its first failure, and a failure both flagged and logged is one failure.
+within_life as (
+    select
+        spells.*,
+        least(spells.last_date, first_failures.failure_date) - spells.first_date as kept_days
+    from spells
+    left join first_failures using (drive_id)
+    where
+        first_failures.failure_date is null
+        or not spells.is_failure and spells.first_date <= first_failures.failure_date
+        or spells.first_date = first_failures.failure_date
+        and (spells.readings > 0) = first_failures.is_flagged
+)
+
+select
+    * exclude (kept_days, last_date, readings, last_hours),
+    first_date + kept_days::integer as last_date,
+    least(readings, kept_days + 1)::integer as readings,
+    case
+        when first_date + kept_days::integer < last_date
+            then least(last_hours, first_hours + 24 * kept_days)
+        else last_hours
+    end::integer as last_hours
+from within_life

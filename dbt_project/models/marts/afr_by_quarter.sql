@@ -1,0 +1,109 @@
+with lives as (
+    select
+        lives.*,
+        fleets.is_counted_by_row and lives.has_readings as is_counted_by_row
+    from {{ ref('int_lives') }} as lives
+    inner join {{ ref('int_fleets') }} as fleets using (fleet)
+    where lives.first_date is not null
+),
+
+report_days as (
+    select * from {{ ref('int_report_days') }}
+),
+
+report_quarters as (
+    select
+        fleet,
+        date_trunc('quarter', date)::date as quarter_start,
+        min(day_number) as first_day_number,
+        max(day_number) as last_day_number
+    from report_days
+    group by all
+),
+
+-- Backblaze's way: every row is a drive-day, the rows after a failure too.
+row_days as (
+    select
+        lives.drive_id,
+        lives.fleet,
+        lives.model,
+        quarters.quarter_start,
+        least(last_day.day_number, quarters.last_day_number)
+        - greatest(first_day.day_number, quarters.first_day_number) + 1 as drive_days
+    from {{ ref('int_spells') }} as spells
+    inner join {{ ref('int_drive_names') }} as names
+        on
+            spells.fleet = names.fleet
+            and spells.serial_number = names.serial_number
+            and spells.model = names.reported_model
+    inner join lives on names.drive_id = lives.drive_id and lives.is_counted_by_row
+    inner join report_days as first_day
+        on spells.fleet = first_day.fleet and spells.first_date = first_day.date
+    inner join report_days as last_day
+        on spells.fleet = last_day.fleet and spells.last_date = last_day.date
+    inner join report_quarters as quarters
+        on
+            spells.fleet = quarters.fleet
+            and first_day.day_number <= quarters.last_day_number
+            and last_day.day_number >= quarters.first_day_number
+),
+
+-- A drive that is read once a week still runs on all seven days.
+life_quarters as (
+    select
+        *,
+        unnest(
+            generate_series(date_trunc('quarter', first_date), last_date, interval 3 months)
+        )::date as quarter_start
+    from lives
+    where not is_counted_by_row
+),
+
+calendar_days as (
+    select
+        drive_id,
+        fleet,
+        model,
+        quarter_start,
+        least(last_date + 1, (quarter_start + interval 3 months)::date)
+        - greatest(first_date, quarter_start) as drive_days
+    from life_quarters
+),
+
+failures as (
+    select
+        drive_id,
+        fleet,
+        model,
+        date_trunc('quarter', last_date)::date as quarter_start,
+        1 as failures
+    from lives
+    where is_failure
+),
+
+totals as (
+    select
+        fleet,
+        model,
+        year(quarter_start) || 'Q' || quarter(quarter_start) as quarter,
+        count(distinct drive_id) as drives,
+        coalesce(sum(drive_days), 0)::bigint as drive_days,
+        count(failures) as failures
+    from (
+        select * from row_days
+        union all by name
+        select * from calendar_days
+        union all by name
+        select * from failures
+    )
+    group by fleet, model, quarter_start
+)
+
+select
+    *,
+    100 * failures / (nullif(drive_days, 0) / 365) as afr_pct,
+    100 * case when failures > 0 then gamma_quantile(failures, 0.025) else 0 end
+    / (nullif(drive_days, 0) / 365) as afr_lower_pct,
+    100 * gamma_quantile(failures + 1, 0.975) / (nullif(drive_days, 0) / 365) as afr_upper_pct,
+    drives > 100 and drive_days > 10000 as is_large_sample
+from totals

@@ -1,0 +1,36 @@
+version: 2
+
+models:
+  - name: afr_by_quarter
+    description: One row per model and calendar quarter, with the annualised failure rate (AFR).
+    columns:
+      - name: fleet
+        data_type: varchar
+        description: The fleet's name.
+      - name: model
+        data_type: varchar
+        description: The drive model, under its most common spelling.
+      - name: quarter
+        data_type: varchar
+        description: The quarter, such as 2018Q1.
+      - name: drives
+        data_type: bigint
+        description: Drives seen at any time in the quarter.
+      - name: drive_days
+        data_type: bigint
+        description: Days of observation. In Backblaze's daily files these are rows, including rows after a failure.
+      - name: failures
+        data_type: bigint
+        description: First failures in the quarter.
+      - name: afr_pct
+        data_type: double
+        description: "Failures per 100 drive-years: 100 * failures / (drive_days / 365)."
+      - name: afr_lower_pct
+        data_type: double
+        description: The lower exact Poisson 95 % bound.
+      - name: afr_upper_pct
+        data_type: double
+        description: The upper exact Poisson 95 % bound.
+      - name: is_large_sample
+        data_type: boolean
+        description: Whether there are over 100 drives and 10,000 drive-days, Backblaze's bar for listing a model.

@@ -1,0 +1,14 @@
+drive_reliability:
+  target: working
+  outputs:
+    working:
+      type: duckdb
+      path: "{{ env_var('DBT_WORKING_DATABASE') }}"
+      # One model at a time keeps memory bounded; DuckDB uses every core for each.
+      threads: 1
+      plugins:
+        - module: reliability.warehouse.dbt_functions
+      settings:
+        memory_limit: "{{ env_var('DBT_MEMORY_LIMIT') }}"
+        preserve_insertion_order: false
+        autoinstall_known_extensions: false

@@ -1,0 +1,151 @@
+"""Presents the lake to dbt as the schema `lake`, with everything after --as-of hidden."""
+
+import datetime as dt
+import glob
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from reliability.entries import LOCATION_COLUMNS, SCHEMAS, Kind
+from reliability.home import Home
+from reliability.warehouse.lake import REJECTED_SCHEMA, read_rows
+from reliability.warehouse.lake_index import LakeFile, rejected_path
+from reliability.warehouse.working import code_digest, text_literal
+
+_FILES = {
+    "fleet": pl.String,
+    "kind": pl.String,
+    "day": pl.String,
+    "layout": pl.String,
+    "row_count": pl.Int64,
+    "smart_counters": pl.List(pl.String),
+    "path": pl.String,
+    "stamp": pl.String,
+}
+_FINDINGS = {
+    **dict.fromkeys(("fleet", "day", "finding", "action", "description"), pl.String),
+    "occurrences": pl.Int64,
+}
+_REJECTED = "Rows or files that could not be read; rejected_rows has each with its reason."
+_RECORD_DATES: dict[Kind, str] = {"replacements": "date", "inventory": "install_date"}
+
+
+def visible_files(files: Sequence[LakeFile], as_of: dt.date | None) -> list[LakeFile]:
+    if as_of is None:
+        return list(files)
+    days = [file for file in files if file.day]
+    shown = [file for file in days if str(file.day) <= as_of.isoformat()]
+    hidden_sources = {file.source for file in days} - {file.source for file in shown}
+    return shown + [file for file in files if not file.day and file.source not in hidden_sources]
+
+
+def attach_lake(
+    connection: duckdb.DuckDBPyConnection,
+    home: Home,
+    files: Sequence[LakeFile],
+    *,
+    as_of: dt.date | None,
+    base_date: dt.date | None,
+) -> None:
+    tables = {
+        "files": _files(files),
+        "findings": _findings(files),
+        "rejected_rows": _rejected_rows(files),
+        "locations": _locations(files),
+        "lives": _lives(files, as_of),
+        "options": pl.select(
+            base_date=pl.lit(base_date, pl.Date), code_digest=pl.lit(code_digest())
+        ),
+    }
+    for kind, column in _RECORD_DATES.items():
+        is_later = pl.col(column) > pl.lit(as_of, pl.Date)
+        tables[kind] = _records(files, kind).filter(~is_later.fill_null(False))
+
+    # Between batches the view has no files of its own, but must still have its columns.
+    no_readings = home.work / "no_readings.parquet"
+    with no_readings.open("wb") as file:
+        pl.DataFrame(schema=SCHEMAS["readings"]).write_parquet(file)
+
+    connection.begin()
+    connection.execute("create schema if not exists lake")
+    for name, frame in tables.items():
+        connection.register("frame", frame.to_arrow())
+        connection.execute(f"create or replace table lake.{name} as select * from frame")
+    connection.execute(
+        "create or replace view lake.readings as select * from read_parquet("
+        f"coalesce(getvariable('files'), [{text_literal(_pattern(no_readings))}]), "
+        "hive_partitioning = false)"
+    )
+    connection.commit()
+
+
+def _pattern(path: Path) -> str:
+    """DuckDB reads every path as a glob."""
+    return glob.escape(str(path))
+
+
+def _files(files: Sequence[LakeFile]) -> pl.DataFrame:
+    rows = [
+        (f.fleet, f.kind, f.day, f.layout, f.rows, f.smart_counters, _pattern(f.path), f.stamp)
+        for f in files
+    ]
+    return pl.DataFrame(rows, _FILES, orient="row").with_columns(pl.col("day").str.to_date("%F"))
+
+
+def _findings(files: Sequence[LakeFile]) -> pl.DataFrame:
+    rows = []
+    for file in files:
+        rows.append(
+            (file.fleet, file.day, "rejected_row", "rejected", _REJECTED, file.rejected_rows)
+        )
+        for found in file.findings:
+            details = (found[key] for key in ("name", "action", "description", "occurrences"))
+            rows.append((file.fleet, file.day, *details))
+    return pl.DataFrame(rows, _FINDINGS, orient="row").with_columns(pl.col("day").str.to_date("%F"))
+
+
+def _stack(frames: Iterable[tuple[str, pl.DataFrame]], schema: pl.Schema) -> pl.DataFrame:
+    parts = [("", pl.DataFrame(schema=schema)), *frames]
+    return pl.concat(rows.select(pl.lit(fleet).alias("fleet"), pl.all()) for fleet, rows in parts)
+
+
+def _records(files: Sequence[LakeFile], kind: Kind) -> pl.DataFrame:
+    return _stack(((f.fleet, read_rows(f.path)) for f in files if f.kind == kind), SCHEMAS[kind])
+
+
+def _rejected_rows(files: Sequence[LakeFile]) -> pl.DataFrame:
+    kept = [(f.fleet, rejected_path(f.path)) for f in files if f.rejected_rows]
+    return _stack(
+        ((fleet, read_rows(path)) for fleet, path in kept if path.exists()), REJECTED_SCHEMA
+    )
+
+
+def _lives(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
+    """A life that ended after --as-of was still running then, and younger."""
+    day = pl.lit(as_of, pl.Date)
+    hidden_hours = (24 * (pl.col("last_date") - day).dt.total_days()).clip(0).fill_null(0)
+    exit_age = pl.col("exit_age_hours") - hidden_hours
+    return (
+        _records(files, "lives")
+        .filter((hidden_hours == 0) | (exit_age > pl.col("entry_age_hours").fill_null(0)))
+        .with_columns(
+            exit_age,
+            pl.col("is_failure") & (hidden_hours == 0),
+            last_date=pl.when(hidden_hours > 0).then(day).otherwise("last_date"),
+        )
+    )
+
+
+def _locations(files: Sequence[LakeFile]) -> pl.DataFrame:
+    days = [file for file in files if file.day and file.layout == "backblaze"]
+    latest = {file.fleet: file.day for file in sorted(days, key=lambda file: str(file.day))}
+    columns = ["serial_number", *LOCATION_COLUMNS]
+    rows = _stack(
+        ((f.fleet, read_rows(f.path, columns)) for f in days if f.day == latest[f.fleet]),
+        pl.Schema(dict.fromkeys(columns, pl.String)),
+    )
+    location = pl.concat_str(LOCATION_COLUMNS, separator="/", ignore_nulls=True).alias("location")
+    located = rows.select("fleet", "serial_number", location).filter(pl.col("location") != "")
+    return located.unique(["fleet", "serial_number"], keep="first")
