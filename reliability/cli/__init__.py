@@ -1,28 +1,50 @@
 """The `drive-reliability` command. Commands import their work when called, so help is quick."""
 
+import logging
 import sys
+from typing import Annotated
 
 import typer
 
-from reliability.cli import decisions, fetch, fit, flow, inspect, raid
+from reliability.cli import decisions, fetch, fit, flow, inspect, path, raid, status
 from reliability.cli.common import say
 from reliability.errors import UserError
 
 app = typer.Typer(
     name="drive-reliability",
-    help="How long drives live, how many spares to buy, which to replace, and array risk.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (flow, fetch, inspect, fit, decisions, raid):
+for module in (flow, fetch, status, inspect, fit, decisions, raid, path):
     app.add_typer(module.commands)
 
 
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), stderr=True)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        say(version("drive-reliability"))
+        raise typer.Exit
+
+
 @app.callback()
-def _keep_subcommands() -> None:
-    pass
+def _start(
+    verbose: Annotated[bool, typer.Option("--verbose", help="Also log each dbt model.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """How long drives live, how many spares to buy, which to replace, and array risk."""
+    log = logging.getLogger("reliability")
+    log.handlers = [_StandardError()]
+    log.setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
 def main() -> None:

@@ -1,3 +1,131 @@
+"""The commands that change a home: run, demo, ingest and remove."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from reliability.cli import table_options as options
+from reliability.cli.common import HomeOption, say
+from reliability.home import Home
+
 commands = typer.Typer()
+
+FleetOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="The fleet to load into. Default: backblaze for Backblaze's layout, else local.",
+    ),
+]
+
+
+@commands.command()
+def run(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SOURCE]...",
+            help="Files, folders, or Backblaze periods: 2025Q1, 2018..2021, latest, all. "
+            "With none, rebuild from the lake.",
+        ),
+    ] = None,
+    home: HomeOption = None,
+    fleet: FleetOption = None,
+    as_of: Annotated[
+        dt.datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Hide every later day."),
+    ] = None,
+    column: options.ColumnOption = None,
+    outcome: options.OutcomeOption = None,
+    kind: options.KindOption = None,
+    date_order: options.DateOrderOption = None,
+    decimal_mark: options.DecimalMarkOption = None,
+    time_unit: options.TimeUnitOption = None,
+    observed_until: options.ObservedUntilOption = None,
+    encoding: options.EncodingOption = None,
+    sheet: options.SheetOption = None,
+) -> None:
+    """Load the sources, then build, validate, analyse and publish."""
+    ingest(
+        [Path(source) for source in sources or []],
+        home, fleet, column, outcome, kind, date_order, decimal_mark, time_unit, observed_until, encoding, sheet,
+    )  # fmt: skip
+    _refresh(Home.find(home), as_of.date() if as_of else None)
+
+
+@commands.command()
+def demo(home: HomeOption = None) -> None:
+    """Run the whole flow offline, on a seeded simulated fleet."""
+    from reliability import pipeline
+    from reliability.sources import simulated
+
+    place = Home.find(home)
+    say("Simulating a fleet: none of these drives exist", stderr=True)
+    for path in simulated.write_fleet(place.root / "simulated"):
+        pipeline.ingest(place, path, simulated.FLEET)
+    _refresh(place)
+
+
+@commands.command()
+def ingest(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
+    home: HomeOption = None,
+    fleet: FleetOption = None,
+    column: options.ColumnOption = None,
+    outcome: options.OutcomeOption = None,
+    kind: options.KindOption = None,
+    date_order: options.DateOrderOption = None,
+    decimal_mark: options.DecimalMarkOption = None,
+    time_unit: options.TimeUnitOption = None,
+    observed_until: options.ObservedUntilOption = None,
+    encoding: options.EncodingOption = None,
+    sheet: options.SheetOption = None,
+) -> None:
+    """Load files into the lake and stop there. Each loads wholly or not at all."""
+    from reliability.pipeline import load
+    from reliability.settings import load_settings
+
+    place = Home.find(home)
+    settings = options.with_table_options(
+        load_settings(place),
+        column=column,
+        outcome=outcome,
+        observed_until=observed_until,
+        kind=kind,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        time_unit=time_unit,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    load(place, [str(path) for path in paths], fleet, settings)
+
+
+@commands.command()
+def remove(
+    fleet: Annotated[
+        str, typer.Option(metavar="NAME", help="The fleet to remove, or remove from.")
+    ],
+    source: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Remove only what this file or archive gave."),
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Take a wrongly loaded file or fleet out of the lake. Your own files are not touched."""
+    from reliability import pipeline
+
+    files = pipeline.remove(Home.find(home), fleet, source)
+    days = {file.day for file in files if file.day}
+    say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
+    say("Run `drive-reliability run` to publish the warehouse without them.")
+
+
+def _refresh(home: Home, as_of: dt.date | None = None) -> None:
+    from reliability import pipeline
+    from reliability.cli.summary import print_summary
+
+    pipeline.refresh(home, as_of)
+    print_summary(home)

@@ -1,0 +1,2 @@
+def print_summary(home):
+    pass

@@ -1,0 +1,30 @@
+"""One function per stage. The command line and the Airflow tasks call the same ones.
+
+fetch -> ingest -> build -> validate_tables -> analyse -> validate_results -> publish
+"""
+
+from reliability.pipeline.loading import ingest, load, remove
+from reliability.pipeline.runs import is_up_to_date
+from reliability.pipeline.stages import (
+    RunSummary,
+    analyse,
+    build,
+    publish,
+    refresh,
+    validate_results,
+    validate_tables,
+)
+
+__all__ = [
+    "RunSummary",
+    "analyse",
+    "build",
+    "ingest",
+    "is_up_to_date",
+    "load",
+    "publish",
+    "refresh",
+    "remove",
+    "validate_results",
+    "validate_tables",
+]

@@ -1,0 +1,89 @@
+"""Into and out of the lake."""
+
+import logging
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from reliability.errors import UserError
+from reliability.home import Home
+from reliability.pipeline.runs import exclusive
+from reliability.progress import track
+from reliability.settings import Settings, load_settings
+from reliability.sources import dispatch, periods
+from reliability.sources.context import ReadContext
+from reliability.warehouse import lake, lake_index
+from reliability.warehouse.lake import IngestSummary
+
+log = logging.getLogger(__name__)
+
+# What one reader holds at its peak on a 130 MB day.
+_GB_PER_READER = 0.5
+_LONGEST_FLEET_NAME_BYTES = 80
+
+
+def load(home: Home, sources: Sequence[str], fleet: str | None, settings: Settings) -> None:
+    """Ingest files and folders, fetching first what is named by a Backblaze period."""
+    lake_index.check_format(home)
+    for source in sources:
+        if not Path(source).exists() and not periods.is_period(source):
+            raise UserError(
+                f"{source}: no such file or folder, and not a Backblaze period such as 2025Q1, "
+                "2018..2021, latest or all."
+            )
+    for source in sources:
+        if Path(source).exists():
+            paths = [Path(source)]
+        else:
+            from reliability.sources.download import fetch_periods
+
+            paths = fetch_periods([source], home.archives, settings.fetch)
+        for path in paths:
+            ingest(home, path, fleet, settings)
+
+
+def ingest(
+    home: Home, path: Path, fleet: str | None = None, settings: Settings | None = None
+) -> IngestSummary:
+    """Load one file or folder, wholly or not at all. Any number may run at once."""
+    settings = settings or load_settings(home)
+    if fleet is not None and not 0 < len(fleet.strip().encode()) <= _LONGEST_FLEET_NAME_BYTES:
+        raise UserError(f"A fleet's name must have 1 to {_LONGEST_FLEET_NAME_BYTES} bytes.")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    readers = max(1, min(cores or 1, int(settings.memory_gb / _GB_PER_READER) - 1))
+
+    with lake.open_writer(home) as writer:
+        jobs = dispatch.plan_jobs(path, ReadContext(settings, fleet and fleet.strip(), writer))
+        staged: list[Path] = []
+        with (
+            track(f"Reading {path.name}", len(jobs)) as advance,
+            ThreadPoolExecutor(readers) as pool,
+        ):
+            for files in pool.map(lambda job: [writer.stage(entry) for entry in job()], jobs):
+                staged += files
+                advance(1)
+        summary = writer.commit(staged)
+    log.info("%s: %s", path.name or path, summary)
+    return summary
+
+
+def remove(home: Home, fleet: str, source: str | None = None) -> list[lake_index.LakeFile]:
+    """Delete a fleet from the lake, or only what one of its sources gave."""
+    with exclusive(home):
+        everything = lake_index.list_files(home)
+        files = [file for file in everything if file.fleet == fleet]
+        if not files:
+            names = ", ".join(sorted({file.fleet for file in everything})) or "none"
+            raise UserError(f"The lake has no fleet named {fleet!r}. Its fleets: {names}.")
+        if source is not None:
+            known = sorted({file.input_name for file in files})
+            files = [file for file in files if file.came_from(source)]
+            if not files:
+                listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+                raise UserError(
+                    f"Nothing in {fleet!r} came from {source!r}. Its sources: {listed}."
+                )
+        for file in files:
+            lake.remove_file(file.path)
+    return files

@@ -1,0 +1,113 @@
+"""Keeps runs apart and their stages in order, across processes and machines."""
+
+import datetime as dt
+import fcntl
+import hashlib
+import json
+import logging
+import threading
+import uuid
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+
+from reliability.errors import UserError
+from reliability.home import Home
+from reliability.settings import Settings, load_settings
+from reliability.warehouse import lake_index, run_log
+from reliability.warehouse.lake_index import LakeFile
+from reliability.warehouse.run_log import Run
+from reliability.warehouse.working import code_digest
+
+log = logging.getLogger(__name__)
+
+STAGES = ("build", "validate_tables", "analyse", "validate_results", "publish")
+_PACKAGES = ("drive-reliability", "duckdb", "dbt-core", "great-expectations", "scipy", "polars")
+_held: set[tuple[Home, int]] = set()
+
+
+@contextmanager
+def exclusive(home: Home) -> Iterator[None]:
+    """Wait for the home's lock. The system frees it when its holder dies, so it is never stale."""
+    holder = (home, threading.get_ident())
+    if holder in _held:
+        yield
+        return
+    home.root.mkdir(parents=True, exist_ok=True)
+    with (home.root / ".lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            log.info("Another run is in progress in %s; waiting for it", home.root)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        _held.add(holder)
+        try:
+            yield
+        finally:
+            _held.remove(holder)
+
+
+def start_run(
+    home: Home, settings: Settings, files: Sequence[LakeFile], as_of: dt.date | None
+) -> Run:
+    inputs: Counter[str] = Counter()
+    for file in files:
+        inputs[file.input_name] += file.rows
+    run = Run(
+        run_id=f"{dt.datetime.now(dt.UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}",
+        started_at=run_log.now(),
+        fingerprint=_fingerprint(home, settings, files, as_of),
+        fleets=sorted({file.fleet for file in files}),
+        as_of=as_of.isoformat() if as_of else None,
+        # The largest: a fleet fed by loose files has thousands.
+        inputs=dict(inputs.most_common(60)),
+        # The other sections hold addresses and commands, which may hold secrets.
+        settings=settings.model_dump(mode="json", exclude={"fetch", "publish", "notify"}),
+        versions={package: version(package) for package in _PACKAGES},
+    )
+    return run_log.record(home, run)
+
+
+@contextmanager
+def stage(home: Home, run_id: str, name: str) -> Iterator[Run]:
+    """Run a stage under the lock and log how it ended. A stage may be repeated, never skipped."""
+    with exclusive(home):
+        runs = run_log.read_runs(home)
+        if not runs or runs[-1].run_id != run_id:
+            raise UserError(f"Run {run_id} was overtaken by a later run, whose tables are newer.")
+        run, index = runs[-1], STAGES.index(name)
+        if index > (STAGES.index(run.stage) + 1 if run.stage else 0):
+            raise UserError(f"Run {run_id} cannot {name} before {STAGES[index - 1]} has passed.")
+        run_log.record(home, run, stage=STAGES[index - 1] if index else None, status="unfinished")
+        try:
+            yield run
+        except Exception as error:
+            with suppress(OSError):
+                cause = f"{name}: {error}"
+                run_log.record(home, run, status="failed", finished_at=run_log.now(), error=cause)
+            raise
+        ending = {"status": "published", "finished_at": run_log.now()} if name == "publish" else {}
+        run_log.record(home, run, stage=name, error=None, **ending)
+
+
+def is_up_to_date(home: Home) -> bool:
+    """Whether a run now would publish what is published already."""
+    runs = run_log.read_runs(home)
+    if not runs or runs[-1].status != "published" or not home.warehouse.exists():
+        return False
+    files = lake_index.list_files(home)
+    return runs[-1].fingerprint == _fingerprint(home, load_settings(home), files, None)
+
+
+def _fingerprint(
+    home: Home, settings: Settings, files: Sequence[LakeFile], as_of: dt.date | None
+) -> str:
+    parts = [
+        code_digest(),
+        settings.model_dump(mode="json"),
+        [file.stamp for file in files],
+        [path.read_bytes() for path in sorted(home.expectations.glob("*.json"))],
+        as_of,
+    ]
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()

@@ -1,0 +1,186 @@
+"""From the lake to the published warehouse."""
+
+import datetime as dt
+import json
+import logging
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+
+import duckdb
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.counters import COUNTER_NAMES
+from reliability.errors import UserError
+from reliability.home import Home
+from reliability.pipeline.runs import exclusive, stage, start_run
+from reliability.settings import load_settings
+from reliability.warehouse import (
+    catalog,
+    dbt,
+    lake_index,
+    lake_sources,
+    publishing,
+    run_log,
+    validation,
+    working,
+)
+from reliability.warehouse.frames import read_frame, write_table
+from reliability.warehouse.postgres import publish_to_postgres
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    rows: int
+    failures: int
+    drives_to_replace: int
+
+
+def refresh(home: Home, as_of: dt.date | None = None) -> RunSummary:
+    """Every stage after ingest, with no other run in between."""
+    with exclusive(home):
+        run_id = build(home, as_of)
+        validate_tables(home, run_id)
+        analyse(home, run_id)
+        validate_results(home, run_id)
+        return publish(home, run_id)
+
+
+def build(home: Home, as_of: dt.date | None = None) -> str:
+    """Start a run and build the dbt models. Returns the id that the later stages take."""
+    settings = load_settings(home)
+    with exclusive(home):
+        everything = lake_index.list_files(home)
+        files = lake_sources.visible_files(everything, as_of)
+        if everything and all(file.kind == "notes" for file in files) and as_of:
+            raise UserError(f"The lake has nothing on or before {as_of}. Choose a later --as-of.")
+        # With a warehouse in place, an empty lake means that its last fleet was removed.
+        if not files and not (home.warehouse.exists() and home.lake.exists()):
+            raise UserError(
+                f"The lake at {home.lake} is empty. Name a file, a folder or a Backblaze period, "
+                "as in `drive-reliability run 2025Q1`, or try `drive-reliability demo`."
+            )
+        run = start_run(home, settings, files, as_of)
+        with stage(home, run.run_id, "build"):
+            log.info("Building lives and buckets")
+            working.discard_if_outdated(home)
+            with working.open_working(home, settings) as connection:
+                lake_sources.attach_lake(
+                    connection, home, files, as_of=as_of, base_date=settings.fits.base_date
+                )
+            dbt.build_models(home, settings)
+    return run.run_id
+
+
+def validate_tables(home: Home, run_id: str) -> None:
+    with stage(home, run_id, "validate_tables"):
+        log.info("Validating the tables")
+        _validate(home, catalog.dbt_tables().values(), "checks_of_tables")
+
+
+def analyse(home: Home, run_id: str) -> None:
+    from reliability.analysis import decisions, life, raid
+
+    settings = load_settings(home)
+    with stage(home, run_id, "analyse"), working.open_working(home, settings) as connection:
+        fleets = connection.sql("select fleet, last_date from marts.fleets order by 1").fetchall()
+        histories = {fleet: _history(connection, fleet, last_date) for fleet, last_date in fleets}
+        histories = {fleet: found for fleet, found in histories.items() if found.lives.height}
+        results: dict[str, pl.DataFrame] = {}
+        for activity, analysis in (
+            ("Fitting lifetimes", life),
+            ("Forecasting spares and drive risk", decisions),
+            ("Assessing arrays", raid),
+        ):
+            log.info(activity)
+            results |= analysis.analyse(histories, settings, results) if histories else {}
+        connection.begin()
+        for name, table in catalog.result_tables().items():
+            write_table(connection, table, results[name] if histories else pl.DataFrame())
+        connection.commit()
+
+
+def validate_results(home: Home, run_id: str) -> None:
+    with stage(home, run_id, "validate_results"):
+        log.info("Validating the results")
+        _validate(home, catalog.result_tables().values(), "checks_of_results")
+
+
+def publish(home: Home, run_id: str) -> RunSummary:
+    settings = load_settings(home)
+    with stage(home, run_id, "publish") as run, publishing.staged_home(home) as staged:
+        log.info("Publishing")
+        with working.open_working(home, settings) as connection:
+            _write_audit_tables(connection, home, run)
+            publishing.write_outputs(connection, staged)
+            (totals,) = connection.sql(
+                "select coalesce(sum(readings), 0), coalesce(sum(failures), 0), "
+                "(select count(*) from marts.drive_risk where should_replace) from marts.fleets"
+            ).fetchall()
+        publishing.switch_over(staged, home)
+        publish_to_postgres(home.warehouse, settings.publish)
+    return RunSummary(*totals)
+
+
+def _validate(home: Home, tables: Iterable[catalog.Table], kept_as: str) -> None:
+    with working.open_working(home, load_settings(home)) as connection:
+        checks = validation.check_tables(connection, home, tables)
+        frame = pl.DataFrame(map(asdict, checks), schema_overrides={"detail": pl.String})
+        connection.register("frame", frame.to_arrow())
+        connection.execute(f"create or replace table intermediate.{kept_as} as from frame")
+    validation.require_passed(checks)
+
+
+def _history(
+    connection: duckdb.DuckDBPyConnection, fleet: str, last_date: dt.date | None
+) -> History:
+    def rows(table: str, columns: str, order: str, condition: str = "true") -> pl.DataFrame:
+        sql = f"select {columns} from {table} where fleet = ? and {condition} order by {order}"
+        return read_frame(connection, sql, [fleet])
+
+    life_columns = [column.name for column in catalog.dbt_tables()["drive_lifetimes"].columns]
+    spell_columns = (
+        "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
+        f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
+    )
+    return History(
+        fleet=fleet,
+        last_date=last_date,
+        days=rows("intermediate.int_fleet_days", "date, drives, is_partial", "date"),
+        lives=rows("intermediate.int_lives", ", ".join(["drive_id", *life_columns]), "drive_id"),
+        risk_intervals=rows(
+            "intermediate.int_risk_intervals", "* exclude (fleet)", "drive_id, first_date"
+        ),
+        # Drives that were never read have negative ids, and spells that only mark their dates.
+        spells=rows(
+            "intermediate.int_life_spells", spell_columns, "drive_id, spell_number", "drive_id > 0"
+        ),
+        status_buckets=rows("marts.status_buckets", "*", "all"),
+        afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
+    )
+
+
+def _write_audit_tables(
+    connection: duckdb.DuckDBPyConnection, home: Home, run: run_log.Run
+) -> None:
+    this_run = replace(run, status="published", finished_at=run_log.now(), error=None)
+    runs = [
+        asdict(logged)
+        | {key: json.dumps(getattr(logged, key)) for key in ("inputs", "settings", "versions")}
+        | {"fleet": ", ".join(logged.fleets)}
+        for logged in (*run_log.read_runs(home)[:-1], this_run)
+    ]
+    frames = {
+        "runs": pl.DataFrame(runs, infer_schema_length=None),
+        "rejected_rows": read_frame(connection, "from lake.rejected_rows"),
+        "validations": read_frame(
+            connection,
+            "select ? as fleet, * from "
+            "(from intermediate.checks_of_tables union all from intermediate.checks_of_results)",
+            [", ".join(run.fleets)],
+        ),
+    }
+    for name, table in catalog.audit_tables().items():
+        write_table(connection, table, frames[name])

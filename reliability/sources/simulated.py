@@ -1,0 +1,134 @@
+"""The demo's simulated fleet, written as the files that a real one would come in.
+
+A drive's life is Weibull, with a scale that falls as a power of the midpoint of the log2 bucket
+that its media errors are in. Tests check that the pipeline finds that law again. Pending sectors
+only follow the media errors, and link failures do no harm.
+"""
+
+import datetime as dt
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+FLEET = "simulated"
+FIRST_DAY = dt.date(2025, 1, 1)
+# ln(mean life) falls by this much per unit of ln(bucket midpoint).
+LIFE_SLOPE = -0.5
+
+_DRIVES_PER_ARRAY, _DRIVES_PER_HOST = 8, 24
+_DAILY_CHANCE_OF_FIRST_ERROR, _DAILY_CHANCE_OF_MORE_ERRORS = 4e-4, 0.03
+_DAILY_CHANCE_OF_LINK_FAILURE, _DAILY_CHANCE_OF_RETIREMENT = 3e-4, 1.5e-4
+
+
+@dataclass(frozen=True)
+class SimulatedModel:
+    name: str
+    terabytes: int
+    slots: int
+    shape: float
+    scale_hours: float
+    oldest_hours: int
+
+
+MODELS = (
+    SimulatedModel("SIMULATED-4T", 4, 2400, 2.0, 110_000, 45_000),
+    SimulatedModel("SIMULATED-8T", 8, 1680, 1.4, 260_000, 30_000),
+    SimulatedModel("SIMULATED-16T", 16, 960, 0.9, 900_000, 12_000),
+    # Too few to fit, as some model always is.
+    SimulatedModel("SIMULATED-24T", 24, 24, 1.0, 2_000_000, 2_000),
+)
+
+
+def write_fleet(folder: Path, *, days: int = 365, seed: int = 1) -> list[Path]:
+    """Write an archive of daily readings and an inventory. The same seed gives the same bytes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    archive, inventory = folder / "simulated_readings.zip", folder / "simulated_inventory.csv"
+    fleet = _Fleet(np.random.default_rng(seed))
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for day in (FIRST_DAY + dt.timedelta(number) for number in range(days)):
+            text = fleet.advance(day).write_csv()
+            zipped.writestr(zipfile.ZipInfo(f"{day}.csv"), text, zipfile.ZIP_DEFLATED, 1)
+    fleet.inventory().write_csv(inventory)
+    return [archive, inventory]
+
+
+class _Fleet:
+    """One array element per slot. A drive that leaves is replaced by a new one the next day."""
+
+    def __init__(self, random: np.random.Generator):
+        self.random = random
+        slots = pl.DataFrame(MODELS)
+        self.slots = slots.select(pl.all().gather(np.repeat(range(len(MODELS)), slots["slots"])))
+        size = self.slots.height
+        self.serials, self.next_serial = np.arange(size), size
+        self.hours = random.integers(24, self.slots["oldest_hours"].to_numpy())
+        self.media_errors, self.pending_sectors, self.link_failures = np.zeros((3, size), int)
+        self.temperature = random.normal(32, 4, size)
+        self.has_left = np.zeros(size, bool)
+
+    def advance(self, day: dt.date) -> pl.DataFrame:
+        self._replace(self.has_left)
+        has_failed = self._chance(self._failure_probability())
+        self.hours += 24
+        self._grow_counters()
+        self.has_left = has_failed | self._chance(_DAILY_CHANCE_OF_RETIREMENT)
+        return pl.DataFrame(
+            {
+                "date": day,
+                "serial_number": self._serial_numbers(),
+                "model": self.slots["name"],
+                "capacity_bytes": self.slots["terabytes"] * 10**12,
+                "failure": has_failed.astype(int),
+                "smart_5_raw": self.media_errors,
+                "smart_9_raw": self.hours,
+                "smart_194_raw": self.random.normal(self.temperature, 1).round().astype(int),
+                "smart_197_raw": self.pending_sectors,
+                "smart_199_raw": self.link_failures,
+            }
+        )
+
+    def inventory(self) -> pl.DataFrame:
+        slot = pl.int_range(pl.len())
+        host = "simulated-host-" + (slot // _DRIVES_PER_HOST).cast(pl.String).str.zfill(3)
+        bay = slot % _DRIVES_PER_HOST
+        return self.slots.select(
+            serial_number=self._serial_numbers(),
+            model="name",
+            host=host,
+            slot=bay,
+            array_name=host + "/md" + (bay // _DRIVES_PER_ARRAY).cast(pl.String),
+            array_layout=pl.lit("raid6"),
+        )
+
+    def _failure_probability(self) -> np.ndarray:
+        low = 2.0 ** np.floor(np.log2(np.maximum(self.media_errors, 1)))
+        midpoint = np.where(self.media_errors < 2, 0.5, 1.5 * low - 0.5)
+        scale = self.slots["scale_hours"].to_numpy() * (midpoint / 0.5) ** LIFE_SLOPE
+        shape = self.slots["shape"].to_numpy()
+        return -np.expm1((self.hours / scale) ** shape - ((self.hours + 24) / scale) ** shape)
+
+    def _grow_counters(self) -> None:
+        size = self.slots.height
+        is_growing = self._chance(
+            np.where(self.media_errors, _DAILY_CHANCE_OF_MORE_ERRORS, _DAILY_CHANCE_OF_FIRST_ERROR)
+        )
+        self.media_errors += is_growing * self.random.integers(1, self.media_errors + 3)
+        self.pending_sectors += is_growing * self.random.poisson(0.7, size)
+        is_link_failing = self._chance(_DAILY_CHANCE_OF_LINK_FAILURE)
+        self.link_failures += is_link_failing * self.random.geometric(0.05, size)
+
+    def _replace(self, is_empty: np.ndarray) -> None:
+        count = int(is_empty.sum())
+        self.serials[is_empty] = np.arange(count) + self.next_serial
+        self.next_serial += count
+        for values in (self.hours, self.media_errors, self.pending_sectors, self.link_failures):
+            values[is_empty] = 0
+
+    def _chance(self, probability: float | np.ndarray) -> np.ndarray:
+        return self.random.random(self.slots.height) < probability
+
+    def _serial_numbers(self) -> pl.Series:
+        return "SIM" + pl.Series(self.serials).cast(pl.String).str.zfill(5)

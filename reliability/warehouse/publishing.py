@@ -1,0 +1,59 @@
+"""Write, then rename: a reader finds the old warehouse or the new one, never part of either."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from reliability.files import flush_to_disk, replace_file
+from reliability.home import Home
+from reliability.warehouse.catalog import published_tables
+from reliability.warehouse.working import text_literal
+
+
+@contextmanager
+def staged_home(home: Home) -> Iterator[Home]:
+    """A look-alike of the home on the same file system, to write the next outputs in."""
+    staged = Home(home.root / ".publishing")
+    shutil.rmtree(staged.root, ignore_errors=True)
+    for folder in (staged.parquet, staged.report.parent):
+        folder.mkdir(parents=True)
+    try:
+        yield staged
+    finally:
+        shutil.rmtree(staged.root, ignore_errors=True)
+
+
+def write_outputs(connection: duckdb.DuckDBPyConnection, staged: Home) -> None:
+    """Copy the marts to a new warehouse and to Parquet."""
+    # BI drivers embed DuckDB 1.x, which cannot open the current storage format.
+    connection.execute(
+        f"attach {text_literal(staged.warehouse)} as next (storage_version 'v1.0.0')"
+    )
+    connection.begin()
+    connection.execute("create schema next.marts")
+    for table in published_tables().values():
+        target = f"next.marts.{table.name}"
+        connection.execute(f"create table {target} as from marts.{table.name} order by all")
+        connection.execute(f"comment on table {target} is {text_literal(table.description)}")
+        for column in table.columns:
+            comment = text_literal(column.description)
+            connection.execute(f'comment on column {target}."{column.name}" is {comment}')
+    connection.commit()
+    for name in published_tables():
+        path = text_literal(staged.parquet / f"{name}.parquet")
+        connection.execute(f"copy next.marts.{name} to {path} (format parquet)")
+    connection.execute("checkpoint next")
+    connection.execute("detach next")
+
+
+def switch_over(staged: Home, home: Home) -> None:
+    # A log left by a client that opened the old file for writing would be replayed on the new.
+    Path(f"{home.warehouse}.wal").unlink(missing_ok=True)
+    replace_file(staged.warehouse, home.warehouse)
+    flush_to_disk(home.root)
+    for path in sorted(staged.root.rglob("*")):
+        if path.is_file():
+            replace_file(path, home.root / path.relative_to(staged.root))
