@@ -1,13 +1,69 @@
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+
 from reliability.settings.section import Section
+
+# Compose and systemd pass a variable that was left out as an empty string.
+OptionalSecret = Annotated[SecretStr | None, BeforeValidator(lambda value: value or None)]
+
+
+def _require_web_address(url: str) -> None:
+    try:
+        parts = urlsplit(url)
+        is_usable = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        is_usable = False
+    if not is_usable or not url.isprintable():
+        raise ValueError("must be an http:// or https:// address")
 
 
 class FetchSettings(Section):
-    pass
+    base_url: str = Field(
+        "https://f001.backblazeb2.com/file/Backblaze-Hard-Drive-Data/",
+        description="The web folder that holds Backblaze's archives, or a mirror of it.",
+    )
+    retries: int = Field(
+        6, ge=0, description="How often in a row a download that makes no headway is tried again."
+    )
+    backoff_seconds: float = Field(
+        1.0, ge=0, description="The wait before the first retry. It doubles with each one."
+    )
+    timeout_seconds: float = Field(
+        60.0, gt=0, description="How long the server may stay silent before a retry."
+    )
+
+    @field_validator("base_url")
+    @classmethod
+    def _name_a_folder(cls, url: str) -> str:
+        _require_web_address(url)
+        if "@" in urlsplit(url).netloc:
+            raise ValueError("must hold no user or password, since it is published with each run")
+        return url.rstrip("/") + "/"
 
 
 class PublishSettings(Section):
-    pass
+    postgres_url: OptionalSecret = Field(
+        None,
+        description="Also publish to this database: postgresql://USER:PASSWORD@HOST/DATABASE.",
+    )
+    postgres_schema: str = Field(
+        "marts", min_length=1, max_length=63, description="The schema to publish to there."
+    )
+    postgres_lock_seconds: float = Field(
+        60.0, ge=0.001, description="How long to wait for another session's lock before failing."
+    )
 
 
 class NotifySettings(Section):
-    pass
+    webhook_url: OptionalSecret = Field(
+        None, description="Where to POST a JSON message when an Airflow task fails for good."
+    )
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _name_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url:
+            _require_web_address(url.get_secret_value())
+        return url
