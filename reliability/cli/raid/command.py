@@ -1,0 +1,142 @@
+"""The options of `raid`."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from reliability.cli.common import HomeOption, JsonOption, print_json, say
+from reliability.errors import UserError
+from reliability.home import Home
+
+commands = typer.Typer()
+
+
+class MethodName(StrEnum):
+    AUTO = "auto"
+    RENEWAL = "renewal"
+    SIMULATION = "simulation"
+    BOTH = "both"
+
+
+def _option(help_text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=help_text, metavar=metavar)
+
+
+@commands.command()
+def raid(
+    drives: Annotated[int | None, _option("Drives in the array. Default: 8.", "N")] = None,
+    parity: Annotated[int | None, _option("Failures it survives. Default: 2.", "K")] = None,
+    layout: Annotated[
+        str | None,
+        _option("Instead of --parity: raid0, 1, 5, 6, 10, 50, 60, z1 to z3, or 17+3.", "NAME"),
+    ] = None,
+    groups: Annotated[
+        int | None, _option("Equal groups that each have this parity, as in RAID 60.", "N")
+    ] = None,
+    repair_days: Annotated[float, _option("From a failure to the end of its rebuild.", "DAYS")] = 1,
+    mission_days: Annotated[float, _option("How far to look ahead.", "DAYS")] = 1826,
+    two_phase: Annotated[
+        str | None,
+        _option(
+            "Lives with a step into wear-out, in days.",
+            "RANDOM_MEAN,WEAROUT_MEAN,ONSET_MEAN,ONSET_SD",
+        ),
+    ] = None,
+    weibull: Annotated[str | None, _option("Weibull lives, scale in days.", "SHAPE,SCALE")] = None,
+    afr: Annotated[
+        float | None, _option("Lives with a constant annual failure rate.", "PCT")
+    ] = None,
+    model: Annotated[
+        str | None, _option("Lives from this model's recommended fit in the warehouse.", "NAME")
+    ] = None,
+    fleet: Annotated[
+        str | None, _option("The fleet of --model, if several have it.", "NAME")
+    ] = None,
+    start_days: Annotated[
+        str | None, _option("The day on which each drive starts.", "DAY,...")
+    ] = None,
+    ages_days: Annotated[
+        str | None, _option("The drives' present ages: one for all, or one each.", "AGE,...")
+    ] = None,
+    failed_drives: Annotated[
+        int, _option("The first N drives have failed and are rebuilt from day 0.", "N")
+    ] = 0,
+    read_error_rate: Annotated[
+        float | None, _option("Unrecoverable read errors per bit, such as 1e-15.", "RATE")
+    ] = None,
+    capacity_tb: Annotated[
+        float | None, _option("What a rebuild reads of each drive, for --read-error-rate.", "TB")
+    ] = None,
+    stagger: Annotated[
+        list[str] | None, _option("Add a scenario with these start days. Repeatable.", "DAY,...")
+    ] = None,
+    best_stagger: Annotated[
+        float | None, _option("Add the best stagger in which all start by this day.", "DAYS")
+    ] = None,
+    delayed_drives: Annotated[
+        int | None, _option("How many drives --best-stagger may delay. Default: half.", "N")
+    ] = None,
+    replace_at: Annotated[
+        list[float] | None,
+        _option("Add a scenario that replaces healthy drives at this age. Repeatable.", "DAYS"),
+    ] = None,
+    sweep: Annotated[
+        str | None,
+        _option(
+            "Repeat the scenarios over values, given as 1,2,3 or LOW..HIGH[:COUNT], of "
+            "repair-days, mission-days, drives, parity, age-days, read-error-rate, replace-at, "
+            "best-stagger, afr, shape, scale, random-mean, wearout-mean, onset-mean or "
+            "onset-sd.",
+            "NAME=VALUES",
+        ),
+    ] = None,
+    method: Annotated[
+        MethodName, _option("auto simulates only outside the renewal equation's range.")
+    ] = MethodName.AUTO,
+    trials: Annotated[
+        int | None, _option("Missions to simulate. Default: up to 200,000.", "N")
+    ] = None,
+    seed: Annotated[int, _option("The simulation's seed.", "N")] = 0,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """How likely an array is to lose data, and what lowers that.
+
+    Give the drives' lives with one of --two-phase, --weibull, --afr or --model. The first scenario
+    is the array as you describe it. Failures are taken to be independent.
+    """
+    from reliability.cli.raid import lives, question, table
+    from reliability.stats.raid import ImpossibleArrayError, Method
+
+    try:
+        source = lives.choose(two_phase, weibull, afr, model, fleet, Home.find(home))
+        asked = question.Question(
+            life=source.life,
+            drives=drives,
+            parity=parity,
+            layout=layout,
+            groups=groups,
+            repair_days=repair_days,
+            mission_days=mission_days,
+            start_days=question.optional_numbers("--start-days", start_days),
+            ages_days=question.optional_numbers("--ages-days", ages_days) or (0.0,),
+            failed_drives=failed_drives,
+            read_error_rate=read_error_rate,
+            capacity_tb=capacity_tb,
+            staggers=tuple(question.numbers("--stagger", days) for days in stagger or ()),
+            best_stagger=best_stagger,
+            delayed_drives=delayed_drives,
+            replace_at=tuple(replace_at or ()),
+        )
+        names: Any = ("renewal", "simulation") if method is MethodName.BOTH else (method.value,)
+        rows = question.answer(asked, sweep, [Method(name, trials, seed) for name in names])
+    except ImpossibleArrayError as error:
+        raise UserError(str(error)) from None
+    rows = [row | {"life_basis": source.description} for row in rows]
+    for caution in source.cautions(asked.array()):
+        say(caution, stderr=True)
+    if as_json:
+        print_json(rows)
+    else:
+        table.show(rows)

@@ -1,0 +1,33 @@
+"""The chance that an array loses data, and what lowers it. Times are in days."""
+
+from reliability.stats.raid.arrays import Array, Layout, Member
+from reliability.stats.raid.assessment import Method, assess
+from reliability.stats.raid.checks import ImpossibleArrayError
+from reliability.stats.raid.lives import TwoPhaseLife, WeibullLife
+from reliability.stats.raid.policies import (
+    NoPolicy,
+    ReplaceAt,
+    Scenario,
+    Stagger,
+    StaggerWithin,
+    compare,
+)
+from reliability.stats.raid.results import ArrayRisk
+
+__all__ = [
+    "Array",
+    "ArrayRisk",
+    "ImpossibleArrayError",
+    "Layout",
+    "Member",
+    "Method",
+    "NoPolicy",
+    "ReplaceAt",
+    "Scenario",
+    "Stagger",
+    "StaggerWithin",
+    "TwoPhaseLife",
+    "WeibullLife",
+    "assess",
+    "compare",
+]

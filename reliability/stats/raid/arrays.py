@@ -1,0 +1,217 @@
+"""What is assessed: a layout, its members and how the array is run."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from reliability.stats.raid.checks import (
+    ImpossibleArrayError,
+    require_between,
+    require_count,
+    require_days,
+)
+from reliability.stats.raid.lives import Life
+
+MOST_DRIVES = 1024
+_LONGEST_PLAN_DAYS = 1e7
+
+# Level: the failures a group tolerates, and the fewest drives it needs.
+_LEVELS = {
+    "0": (0, 1),
+    "5": (1, 3),
+    "6": (2, 4),
+    "z": (1, 2),
+    "z1": (1, 2),
+    "z2": (2, 3),
+    "z3": (3, 4),
+}
+_STRIPED_LEVELS = {"50": "5", "60": "6"}
+_NESTED_SPELLINGS = {"raid1+0": "10", "raid5+0": "50", "raid6+0": "60"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`drives` in equal, consecutive `groups`, each of which survives `parity` failures."""
+
+    drives: int
+    parity: int
+    groups: int = 1
+
+    def __post_init__(self) -> None:
+        require_count("The number of drives", self.drives, 1, MOST_DRIVES)
+        require_count("The parity", self.parity, 0, MOST_DRIVES)
+        require_count("The number of groups", self.groups, 1, MOST_DRIVES)
+        if self.drives % self.groups:
+            raise ImpossibleArrayError(
+                f"{self.drives} drives cannot be split into {self.groups} equal groups."
+            )
+        if self.parity >= self.group_size:
+            raise ImpossibleArrayError(
+                f"A parity of {self.parity} needs at least {self.parity + 1} drives"
+                f"{' in each group' if self.groups > 1 else ''}, not {self.group_size}: "
+                "one must be left to hold the data."
+            )
+
+    @property
+    def group_size(self) -> int:
+        return self.drives // self.groups
+
+    @classmethod
+    def parse(cls, name: str, drives: int | None = None, groups: int | None = None) -> "Layout":
+        """The layout called raid0, 1, 5, 6, 10, 50, 60, z1, z2, z3, or data+parity as in 17+3."""
+        spelling = re.sub(r"[\s_-]", "", name.lower())
+        level = _NESTED_SPELLINGS.get(spelling, spelling.removeprefix("raid"))
+        if code := re.fullmatch(r"(\d{1,6})\+(\d{1,6})", level):
+            return cls._of_code(int(code[1]), int(code[2]), drives, groups)
+        if level not in {"1", "10", *_LEVELS, *_STRIPED_LEVELS}:
+            raise ImpossibleArrayError(
+                f"The layout {name!r} is not known. Use raid0, raid1, raid5, raid6, raid10, "
+                "raid50, raid60, raidz1, raidz2, raidz3, or data+parity such as 17+3."
+            )
+        if drives is None:
+            raise ImpossibleArrayError(f"The layout raid{level} needs a number of drives.")
+        if level == "10" and groups is None and drives % 2:
+            raise ImpossibleArrayError(f"raid10 needs an even number of drives, not {drives}.")
+        if groups is None:
+            groups = max(drives // 2, 1) if level == "10" else 2 if level in _STRIPED_LEVELS else 1
+        size = cls(drives, 0, groups).group_size
+        parity, fewest = _LEVELS.get(_STRIPED_LEVELS.get(level, level), (size - 1, 2))
+        if size < fewest:
+            raise ImpossibleArrayError(
+                f"raid{level} needs at least {fewest * groups} drives, not {drives}."
+            )
+        return cls(drives, parity, groups)
+
+    @classmethod
+    def _of_code(cls, data: int, parity: int, drives: int | None, groups: int | None) -> "Layout":
+        size = cls(data + parity, parity).drives
+        if groups is None:
+            groups = max((drives or size) // size, 1)
+        if drives not in (None, size * groups):
+            raise ImpossibleArrayError(
+                f"The layout {data}+{parity} needs {size} drives in each group: "
+                f"{size * groups} in all, not {drives}."
+            )
+        return cls(size * groups, parity, groups)
+
+
+@dataclass(frozen=True)
+class Member:
+    """One slot. Its drive is `age_days` old when it starts, on `start_day`; later ones are new.
+
+    A drive that has not started cannot fail and does not count as lost. `extra_hazard_per_day`
+    is added for the present drive alone. A member that `is_failed` is rebuilt from day 0.
+    """
+
+    life: Life
+    age_days: float = 0.0
+    start_day: float = 0.0
+    extra_hazard_per_day: float = 0.0
+    is_failed: bool = False
+
+    def __post_init__(self) -> None:
+        require_between("A drive's age in days", self.age_days, 0, _LONGEST_PLAN_DAYS)
+        require_between("A start day", self.start_day, 0, _LONGEST_PLAN_DAYS)
+        require_between("An extra hazard per day", self.extra_hazard_per_day, 0, 1e6)
+        if self.is_failed and self.start_day > 0:
+            raise ImpossibleArrayError("A drive cannot have failed before its start day.")
+
+
+@dataclass(frozen=True)
+class Array:
+    """An array over a mission. Each failure is repaired in `repair_days`, all in parallel.
+
+    A healthy drive that reaches `replace_at_days` of age is copied to a new one before it leaves,
+    at no risk. `read_errors_per_drive` is the mean number of unreadable sectors met in reading one
+    whole drive; one loses data if it is met in a rebuild with no redundancy left.
+    """
+
+    layout: Layout
+    members: tuple[Member, ...]
+    repair_days: float = 1.0
+    mission_days: float = 1826.0
+    replace_at_days: float | None = None
+    read_errors_per_drive: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "members", tuple(self.members))
+        layout = self.layout
+        _require_one_each("members", self.members, layout.drives)
+        require_days("The repair time", self.repair_days, _LONGEST_PLAN_DAYS)
+        require_days("The mission", self.mission_days, _LONGEST_PLAN_DAYS)
+        require_between("The read errors per drive", self.read_errors_per_drive, 0, 1e12)
+        if self.replace_at_days is not None:
+            require_between(
+                "The age of replacement in days", self.replace_at_days, 1, _LONGEST_PLAN_DAYS
+            )
+        if (failed := max(self.failed_by_group)) > layout.parity:
+            raise ImpossibleArrayError(
+                f"With {failed} failed where {layout.parity} can be tolerated, "
+                "the data is already lost."
+            )
+
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        life: Life,
+        *,
+        ages_days: Sequence[float] = (0.0,),
+        repair_days: float = 1.0,
+        mission_days: float = 1826.0,
+        read_errors_per_drive: float = 0.0,
+        failed_drives: int = 0,
+    ) -> "Array":
+        """An array of one model, with one age for all or one each. The first drives are failed."""
+        ages = list(ages_days) * layout.drives if len(ages_days) == 1 else ages_days
+        _require_one_each("ages", ages, layout.drives)
+        require_count("The number of failed drives", failed_drives, 0, layout.drives)
+        members = (Member(life, age, is_failed=at < failed_drives) for at, age in enumerate(ages))
+        return cls(layout, tuple(members), repair_days, mission_days, None, read_errors_per_drive)
+
+    def started_on(self, start_days: Sequence[float]) -> "Array":
+        _require_one_each("start days", start_days, self.layout.drives)
+        pairs = zip(self.members, start_days, strict=True)
+        return replace(self, members=tuple(replace(one, start_day=day) for one, day in pairs))
+
+    @property
+    def start_days(self) -> tuple[float, ...]:
+        return tuple(member.start_day for member in self.members)
+
+    @property
+    def failed_by_group(self) -> list[int]:
+        is_failed, size = [member.is_failed for member in self.members], self.layout.group_size
+        return [sum(is_failed[first : first + size]) for first in range(0, len(is_failed), size)]
+
+    @property
+    def rebuild_read_hazard(self) -> float:
+        """The mean number of read errors in a rebuild that has no redundancy left."""
+        if self.layout.parity == 0:
+            return 0.0
+        return self.read_errors_per_drive * (self.layout.group_size - self.layout.parity)
+
+    @property
+    def rebuild_failure_probability(self) -> float:
+        return -math.expm1(-self.rebuild_read_hazard)
+
+    def first_drive(self, member: Member) -> Member:
+        """The first drive that runs in a slot: a failed or overdue one gives way to a new one."""
+        if member.is_failed:
+            return Member(member.life, start_day=self.repair_days)
+        if self.replace_at_days is not None and member.age_days >= self.replace_at_days:
+            return Member(member.life, start_day=member.start_day)
+        return member
+
+
+def read_errors_per_drive(errors_per_bit: float, capacity_bytes: float) -> float:
+    require_between("The rate of read errors per bit", errors_per_bit, 0, 1e-6)
+    require_between("A drive's capacity in bytes", capacity_bytes, 1, 1e17)
+    return errors_per_bit * 8 * capacity_bytes
+
+
+def _require_one_each(what: str, values: Sequence[object], drives: int) -> None:
+    if len(values) != drives:
+        raise ImpossibleArrayError(
+            f"{drives} drives need {drives} {what}, one each, not {len(values)}."
+        )

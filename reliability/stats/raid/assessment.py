@@ -1,0 +1,88 @@
+"""Choosing the route to an array's risk."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from reliability.stats.raid.arrays import Array
+from reliability.stats.raid.checks import ImpossibleArrayError, require_count
+from reliability.stats.raid.overlaps import SMALLEST
+from reliability.stats.raid.renewal import renewal_risk
+from reliability.stats.raid.results import ArrayRisk, Estimate
+from reliability.stats.raid.simulation import simulate_loss, simulate_mttdl
+
+# The renewal equation is in its range while it puts its own error below this.
+RENEWAL_TOLERANCE = 0.03
+_DEFAULT_TRIALS = 200_000
+# About a third of a second.
+_DEFAULT_DRAWS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Method:
+    """`auto` takes each figure from the renewal equation in its range, else from the closer route.
+
+    With `trials`, exactly that many missions are simulated. Without, the simulation stops at
+    200,000 missions or two million drive lives.
+    """
+
+    name: Literal["auto", "renewal", "simulation"] = "auto"
+    trials: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.name not in ("auto", "renewal", "simulation"):
+            raise ImpossibleArrayError(
+                f"The method must be auto, renewal or simulation, not {self.name!r}."
+            )
+        if self.trials is not None:
+            require_count("The number of trials", self.trials, 100, 10**10)
+        require_count("The seed", self.seed, 0, 2**63)
+
+
+AUTO = Method()
+
+
+def assess(array: Array, method: Method = AUTO) -> ArrayRisk:
+    """The chance that `array` loses data within its mission, its MTTDL, and its costs."""
+    fast = renewal_risk(array)
+    trials = method.trials or _DEFAULT_TRIALS
+    loss_draws = float("inf") if method.trials else _DEFAULT_DRAWS
+    mttdl_draws = max(_DEFAULT_DRAWS, 4 * array.layout.drives * (method.trials or 0))
+    loss = _choose(
+        method,
+        fast.loss_probability,
+        partial(simulate_loss, array, trials, method.seed, loss_draws),
+    )
+    mttdl = _choose(
+        method, fast.mttdl_days, partial(simulate_mttdl, array, trials, method.seed, mttdl_draws)
+    )
+    notes = _note("loss probability", loss, method), _note("MTTDL", mttdl, method)
+    return ArrayRisk(loss, mttdl, fast.costs, " ".join(filter(None, notes)))
+
+
+def is_in_range(fast: Estimate) -> bool:
+    # A figure too small or too large for a float is also beyond any simulation.
+    return not fast.value or fast.relative_error <= RENEWAL_TOLERANCE
+
+
+def _choose(method: Method, fast: Estimate, simulate: Callable[[], Estimate]) -> Estimate:
+    if method.name == "simulation":
+        return simulate()
+    if method.name == "renewal" or is_in_range(fast):
+        return fast
+    return min(fast, simulate(), key=lambda estimate: estimate.relative_error)
+
+
+def _note(figure: str, estimate: Estimate, method: Method) -> str:
+    if estimate.method == "simulation":
+        if estimate.value:
+            return ""
+        return f"Too few simulated losses to estimate the {figure}: read its bound."
+    if not estimate.value:
+        return f"The {figure} is beyond the range of {SMALLEST:g} to {1 / SMALLEST:g}."
+    if is_in_range(estimate):
+        return ""
+    cure = "run more trials" if method.name == "auto" else "simulate it"
+    return f"The {figure} is outside the renewal equation's range: read its bounds, or {cure}."
