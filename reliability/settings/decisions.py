@@ -1,9 +1,62 @@
+from typing import Annotated, Literal
+
+from pydantic import Field
+
 from reliability.settings.section import Section
+
+LONGEST_HORIZON_DAYS = 3650
 
 
 class SparesSettings(Section):
-    pass
+    horizons_days: tuple[Annotated[int, Field(gt=0, le=LONGEST_HORIZON_DAYS)], ...] = Field(
+        (30, 92, 365), min_length=1, description="The horizons of `spares_forecast`."
+    )
+    service_level_pct: float = Field(
+        95.0, ge=50, lt=100, description="The chance that `spares_needed` is enough."
+    )
+    prior_afr_pct: float = Field(
+        2.0,
+        gt=0,
+        le=100,
+        description="The annual failure rate assumed for a fleet that has shown none of its own.",
+    )
+    retirements_per_year: float | None = Field(
+        None,
+        ge=0,
+        le=100,
+        description="Healthy drives taken out for good, per drive-year. "
+        "Default: each model's rate over the last year.",
+    )
 
 
 class RiskSettings(Section):
-    pass
+    rule: Literal["probability", "remaining_life"] = Field(
+        "probability",
+        description="What sets `should_replace`: the 30-day probability, or the paper's rule.",
+    )
+    threshold_pct: float = Field(
+        5.0, gt=0, le=100, description="Replace a drive whose 30-day probability reaches this."
+    )
+    remaining_life_days: float = Field(
+        60.0, description="Under the paper's rule, replace a drive with no more than this left."
+    )
+    budget: int | None = Field(
+        None,
+        ge=0,
+        description="Replace this many drives of each fleet, the worst first, "
+        "in place of either threshold.",
+    )
+    reference_fleet: str = Field(
+        "backblaze",
+        description="The fleet to borrow from. Where the home lacks it, or it has too few "
+        "failures itself, the built-in coefficients stand in.",
+    )
+    min_failures: int = Field(
+        30, ge=1, description="A fleet with fewer failures in the training window borrows."
+    )
+    training_days: int = Field(
+        365, ge=30, le=36_500, description="How far back the risk model learns from."
+    )
+    backtest_cutoffs: int = Field(
+        6, ge=0, description="How many of the latest month ends are backtested."
+    )

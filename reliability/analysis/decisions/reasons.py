@@ -1,0 +1,104 @@
+"""Why a drive has its risk, in plain words."""
+
+import polars as pl
+
+from reliability.analysis.decisions.built_in import BUILT_IN_NAME
+from reliability.analysis.decisions.distinct import distinct_rows
+from reliability.analysis.decisions.risk_model import RiskModel
+from reliability.analysis.decisions.signals import LINK_COUNTERS, MONTH_DAYS, growth_column
+from reliability.counters import COUNTER_LABELS, COUNTER_NAMES
+
+NO_COUNTERS = "No counters reported: judged by its age and by its model's failures."
+_STALE_DAYS = 14
+
+# The most telling first.
+_FIRST = ("smart_warnings", "uncorrectable_errors", "pending_sectors", "offline_uncorrectable")
+_DRIVE_COUNTERS = (
+    *_FIRST,
+    *(name for name in COUNTER_NAMES if name not in (*_FIRST, *LINK_COUNTERS, "aborted_commands")),
+    "aborted_commands",
+)
+
+
+def counter_reasons(signals: pl.DataFrame) -> pl.Series:
+    """The sentences for each row of `Signals.on`."""
+    columns = [*COUNTER_NAMES, *map(growth_column, COUNTER_NAMES), "is_newly_read"]
+    distinct, row = distinct_rows(signals.select(columns))
+    return distinct.select(_counter_reason()).to_series().gather(row)
+
+
+def _counter_reason() -> pl.Expr:
+    is_growing = {name: pl.col(growth_column(name)) > 0 for name in COUNTER_NAMES}
+    growing = _join(*(pl.when(is_growing[name]).then(_count(name)) for name in _DRIVE_COUNTERS))
+    still = _join(*(pl.when(~is_growing[name]).then(_count(name)) for name in _DRIVE_COUNTERS))
+    links = _join(*map(_count, LINK_COUNTERS))
+
+    reported = pl.sum_horizontal(pl.col(_DRIVE_COUNTERS).is_not_null())
+    no_errors = (
+        pl.when(reported > 1)
+        .then(pl.format("No errors on the {} drive counters that it reports", reported))
+        .when(reported == 1)
+        .then(pl.lit("No errors on the one drive counter that it reports"))
+        .otherwise(pl.lit("It reports no counter of the drive itself"))
+    )
+    return pl.concat_str(
+        pl.format("Growing: {}.", growing),
+        pl.when("is_newly_read")
+        .then(pl.format("Too soon to tell if growing: {}.", still))
+        .otherwise(pl.format("Not growing: {}.", still)),
+        pl.when(growing.is_null() & still.is_null()).then(
+            pl.format("{}: the risk is that of its model and age.", no_errors)
+        ),
+        pl.format("Check the cable, backplane or controller, not the drive, for {}.", links),
+        separator=" ",
+        ignore_nulls=True,
+    )
+
+
+def staleness_reason(days_unread: pl.Expr) -> pl.Expr:
+    return pl.when(days_unread >= _STALE_DAYS).then(
+        pl.format("Last read {} days ago.", days_unread)
+    )
+
+
+def paper_reason(remaining_days: pl.Expr, counter: pl.Expr) -> pl.Expr:
+    days = remaining_days.abs().round().cast(pl.Int64, strict=False)
+    label = counter.replace(COUNTER_LABELS)
+    return (
+        pl.when(remaining_days >= 0)
+        .then(pl.format("By its {}, {} days of mean life are left.", label, days))
+        .otherwise(pl.format("By its {}, it is {} days past its mean life.", label, days))
+    )
+
+
+def borrowing_reason(model: RiskModel) -> str | None:
+    if model.borrowed_from is None:
+        return None
+    source = (
+        "the built-in reference (Backblaze, 2018)"
+        if model.borrowed_from == BUILT_IN_NAME
+        else f"reference fleet {model.borrowed_from}"
+    )
+    own = {0: "no failures", 1: "only 1 failure"}.get(
+        model.failures, f"only {model.failures} failures"
+    )
+    return f"Borrowed from {source}, as this fleet has {own} to learn from."
+
+
+def _count(counter: str) -> pl.Expr:
+    """Such as "media errors 24 (8 new in 30 days)". Null when there is nothing to say."""
+    value, growth = pl.col(counter), pl.col(growth_column(counter))
+    return pl.when((value > 0) | (growth > 0)).then(
+        pl.concat_str(
+            pl.lit(COUNTER_LABELS[counter]),
+            value,
+            pl.when(growth > 0).then(pl.format(f"({{}} new in {MONTH_DAYS} days)", growth)),
+            separator=" ",
+            ignore_nulls=True,
+        )
+    )
+
+
+def _join(*parts: pl.Expr) -> pl.Expr:
+    joined = pl.concat_str(parts, separator=", ", ignore_nulls=True)
+    return pl.when(joined != "").then(joined)

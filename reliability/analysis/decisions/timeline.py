@@ -1,0 +1,188 @@
+"""A fleet's history as arrays, and what was known of it on any day.
+
+Days are whole numbers since 1970. A drive is its row in `History.lives`. Nothing here reads a
+spell's end age, and ages advance 24 hours a day from a spell's first reading, because the true
+age at a past cut-off is not stored and the later one would look ahead.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from reliability.analysis.history import HOURS_PER_DAY, History
+from reliability.counters import COUNTER_NAMES
+from reliability.stats.lifedata import Floats
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# Before and after every real date.
+UNDATED = -(2**22)
+NEVER = 2**22
+_EPOCH = dt.date(1970, 1, 1)
+_DAY_BITS = 24
+_SPELL_COLUMNS = ("first_date", "last_date", "first_age_hours")
+
+
+def to_day(date: dt.date) -> int:
+    return (date - _EPOCH).days
+
+
+def to_date(day: int) -> dt.date | None:
+    return None if day == UNDATED else _EPOCH + dt.timedelta(days=day)
+
+
+def to_days(dates: pl.Series) -> Ints:
+    return dates.cast(pl.Int64).fill_null(UNDATED).to_numpy()
+
+
+def to_keys(drive: Ints, day: Ints | int) -> Ints:
+    """One number that sorts by drive, then by day."""
+    return (drive << _DAY_BITS) + (day - UNDATED)
+
+
+def from_keys(keys: Ints) -> tuple[Ints, Ints]:
+    return keys >> _DAY_BITS, (keys & (2**_DAY_BITS - 1)) + UNDATED
+
+
+class Stretches:
+    """Runs of days of each drive, in order: its spells, or its risk intervals."""
+
+    def __init__(self, drive: Ints, first: Ints, last: Ints):
+        self.drive, self.first, self.last = drive, first, last
+        self.keys = to_keys(drive, first)
+
+    def find(self, drive: Ints, day: Ints | int) -> Ints:
+        """The row of each drive's latest stretch to have begun by the day, or -1."""
+        rows = np.searchsorted(self.keys, to_keys(drive, day), side="right") - 1
+        return np.where(take(self.drive, rows, -1) == drive, rows, -1)
+
+
+def take(values: np.ndarray, rows: Ints, missing: float) -> np.ndarray:
+    """`values[rows]`, with `missing` where the row is -1."""
+    if not len(values):
+        return np.full(len(rows), missing, dtype=values.dtype)
+    return np.where(rows < 0, missing, values[rows])
+
+
+@dataclass(frozen=True)
+class Known:
+    """A fleet as it stood at the end of one day."""
+
+    day: int
+    # By drive. `last_read` is UNDATED before the first reading; ages hold for drives in service.
+    is_in_service: Flags
+    is_retired: Flags
+    last_read: Ints
+    last_watched: Ints
+    age_hours: Floats
+    # By risk interval, cut off at the day. Ignore the rows that have not begun.
+    has_begun: Flags
+    end: Ints
+    entry_age_hours: Floats
+    exit_age_hours: Floats
+    is_failure: Flags
+
+
+class Timeline:
+    def __init__(self, history: History):
+        self.history = history
+        lives, intervals = history.lives, history.risk_intervals
+        # A spell with no counter says nothing that the drive's risk interval does not.
+        spells = history.spells.select("drive_id", *_SPELL_COLUMNS, *COUNTER_NAMES).filter(
+            pl.any_horizontal(pl.col(COUNTER_NAMES).is_not_null())
+        )
+        self.counters = spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64))
+        self.models: list[str] = lives["model"].unique().sort().to_list()
+        self.model = lives["model"].rank("dense").cast(pl.Int64).to_numpy() - 1
+        self.report_days = to_days(history.days["date"])
+        self.today = UNDATED if history.last_date is None else to_day(history.last_date)
+
+        def drives(frame: pl.DataFrame) -> Ints:
+            return np.searchsorted(lives["drive_id"].to_numpy(), frame["drive_id"].to_numpy())
+
+        self.spells = Stretches(
+            drives(spells), to_days(spells["first_date"]), to_days(spells["last_date"])
+        )
+        self._first_age_hours = spells["first_age_hours"].cast(pl.Float64).to_numpy()
+
+        self._entry_hours = intervals["entry_age_hours"].cast(pl.Float64).to_numpy()
+        self._exit_hours = intervals["exit_age_hours"].cast(pl.Float64).to_numpy()
+        self._is_failure = intervals["is_failure"].to_numpy().astype(bool)
+        first, last = to_days(intervals["first_date"]), to_days(intervals["last_date"])
+        # A life table may date only the end of a life.
+        length = np.minimum((self._exit_hours - self._entry_hours) / HOURS_PER_DAY, NEVER / 2)
+        self._is_tabled = first == UNDATED
+        first = np.where(self._is_tabled & (last != UNDATED), last - length.astype(int), first)
+        self.intervals = Stretches(drives(intervals), first, last)
+
+        self.failure_day = np.full(lives.height, NEVER)
+        self.failure_day[self.intervals.drive[self._is_failure]] = last[self._is_failure]
+
+    def age_hours_on(self, spell: Ints, day: Ints | int) -> Floats:
+        """The age on a day, counted from a spell's first reading. NaN for spell -1."""
+        since = day - take(self.spells.first, spell, 0)
+        return take(self._first_age_hours, spell, np.nan) + HOURS_PER_DAY * since
+
+    def known_on(self, day: int) -> Known:
+        """On the last day, lives say who is in service. Earlier, only who was seen can."""
+        drives = np.arange(len(self.model))
+        spell = self.spells.find(drives, day)
+        last_read = self._last_read(spell, day)
+
+        drive, first, last = self.intervals.drive, self.intervals.first, self.intervals.last
+        is_failure = self._is_failure & (last <= day)
+        is_read = last_read[drive] >= np.maximum(first, UNDATED + 1)
+        end = np.minimum(last, np.where(is_read & ~is_failure, last_read[drive], day))
+        watched_hours = HOURS_PER_DAY * (end - first)
+        is_whole = self._is_tabled & (last <= day)
+        exit_hours = np.where(is_whole, self._exit_hours, self._entry_hours + watched_hours)
+        exit_hours[is_read] = self.age_hours_on(self.spells.find(drive, end), end)[is_read]
+        entry_hours = np.where(is_read, exit_hours - watched_hours, self._entry_hours).clip(0)
+
+        latest = self.intervals.find(drives, day)
+        last_watched = take(end, latest, UNDATED)
+        idle_hours = HOURS_PER_DAY * np.where(last_watched == UNDATED, 0, day - last_watched)
+        age_hours = take(exit_hours, latest, 0.0) + idle_hours
+
+        if day >= self.today:
+            reasons = self.history.lives["exit_reason"]
+            is_in_service = (reasons == "in_service").to_numpy()
+            is_retired = (reasons == "retired").to_numpy()
+            has_begun = np.ones(len(drive), dtype=bool)
+        else:
+            is_alive = (self.failure_day > day) & (last_watched != UNDATED)
+            is_seen = np.where(spell >= 0, last_read >= self._seen_since(day), last_watched == day)
+            is_in_service, is_retired = is_alive & is_seen, is_alive & ~is_seen
+            has_begun = (first <= day) & (last != UNDATED)
+        return Known(
+            day=day,
+            is_in_service=is_in_service,
+            is_retired=is_retired,
+            last_read=last_read,
+            last_watched=last_watched,
+            age_hours=age_hours,
+            has_begun=has_begun,
+            end=end,
+            entry_age_hours=entry_hours,
+            exit_age_hours=exit_hours,
+            is_failure=is_failure,
+        )
+
+    def _last_read(self, spell: Ints, day: int) -> Ints:
+        last = take(self.spells.last, spell, UNDATED)
+        return np.minimum(last, self.report_days[self.report_days <= day].max(initial=UNDATED))
+
+    def _seen_since(self, day: int) -> int:
+        """The first day of the last complete round of reports, which hosts may spread over days."""
+        is_complete = ~self.history.days["is_partial"].to_numpy().astype(bool)
+        last_complete = self.report_days[is_complete & (self.report_days <= day)]
+        spells = self.spells
+        follows = (spells.drive[1:] == spells.drive[:-1]) & (spells.first[1:] <= day)
+        gaps = (spells.first[1:] - spells.last[:-1])[follows]
+        # A low quantile, because missed reports lengthen gaps and nothing shortens them.
+        usual_gap = int(np.quantile(gaps, 0.1, method="lower")) if gaps.size else 1
+        return int(last_complete.max(initial=UNDATED)) - max(usual_gap, 1) + 1
