@@ -1,3 +1,183 @@
+"""The `fit` command."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from reliability.cli import table_options as options
+from reliability.cli.common import HomeOption, JsonOption, cell, print_json, print_table, say
+from reliability.errors import InputError, UserError
+from reliability.home import Home
+
+if TYPE_CHECKING:
+    from reliability.sources.tables import LifeTable
+
 commands = typer.Typer()
+
+Row = dict[str, Any]
+
+MOST_REJECTED_SHOWN = 10
+
+
+@commands.command()
+def fit(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A life table: ages, and optionally failed, count and entry."
+        ),
+    ],
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Fit each value of this column apart.")
+    ] = None,
+    survival_at: Annotated[
+        float | None,
+        typer.Option(metavar="AGE", help="Also give survival to this age, in the file's unit."),
+    ] = None,
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN", help="Regress the Weibull's log scale on this column. Repeatable."
+        ),
+    ] = None,
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+    column: options.ColumnOption = None,
+    outcome: options.OutcomeOption = None,
+    observed_until: options.ObservedUntilOption = None,
+    date_order: options.DateOrderOption = None,
+    decimal_mark: options.DecimalMarkOption = None,
+    time_unit: options.TimeUnitOption = None,
+    encoding: options.EncodingOption = None,
+    sheet: options.SheetOption = None,
+) -> None:
+    """Fit life distributions to a life table, with 95 % bounds. Needs no warehouse."""
+    covariates = list(dict.fromkeys(covariate or ()))
+    if survival_at is not None and not 0 <= survival_at < math.inf:
+        raise UserError(f"--survival-at {survival_at:g}: give an age of 0 or more.")
+    if survival_at is not None and covariates:
+        raise UserError("Survival depends on the covariates. Use --survival-at with --by instead.")
+
+    from reliability.analysis.life.life_tables import fit_rows, regression_rows, split_groups
+    from reliability.settings import load_settings
+    from reliability.sources.tables import read_life_table
+
+    settings = options.with_table_options(
+        load_settings(Home.find(home)),
+        column=column,
+        outcome=outcome,
+        observed_until=observed_until,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        time_unit=time_unit,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    table = read_life_table(file, settings, by=by, covariates=covariates)
+    _report_reading(table)
+    if table.rows.is_empty():
+        raise InputError(file, "it has no usable life", cure="Give a row for each unit or age.")
+
+    results = [
+        regression_rows(group, covariates) if covariates else fit_rows(group, survival_at)
+        for group in split_groups(table.rows)
+    ]
+    if as_json:
+        print_json(row | {"unit": table.unit} for rows in results for row in rows)
+        return
+    for rows in results:
+        first = rows[0]
+        title = (
+            f"{file.name if by is None else first['group']}: "
+            f"{first['failures']:,} failed, {first['censored']:,} censored; "
+            f"ages in {table.unit or 'the unit of the file'}"
+        )
+        say(title)
+        (_print_regression if covariates else _print_fits)(rows)
+
+
+def _report_reading(table: "LifeTable") -> None:
+    for rejected in table.rejected[:MOST_REJECTED_SHOWN]:
+        place = rejected.file if rejected.line is None else f"{rejected.file}, line {rejected.line}"
+        say(f"Left out {place}: {rejected.reason}", stderr=True)
+    if len(table.rejected) > MOST_REJECTED_SHOWN:
+        say(f"Left out {len(table.rejected):,} rows in all.", stderr=True)
+    for finding, rows in table.findings.items():
+        say(f"{finding.description} Rows: {rows:,}.", stderr=True)
+
+
+def _print_fits(rows: list[Row]) -> None:
+    """The recommended fit with its bounds, then every fit side by side."""
+    main = rows[0]
+    if main["is_recommended"]:
+        _print_recommended(main)
+    if fitted := [row for row in rows if row["status"] == "ok"]:
+        headings = {
+            "distribution": "Distribution",
+            "method": "Method",
+            "shape": "Shape",
+            "scale": "Scale",
+            "b10_life": "B10 life",
+        }
+        # Only the truncated fits share their data, so only their AICs compare.
+        best = min((row["aic"] for row in fitted if row["aic_rank"]), default=0)
+        lines = [
+            [*(row[name] for name in headings), row["aic_rank"] and round(row["aic"] - best, 2)]
+            for row in fitted
+        ]
+        print_table("", [*headings.values(), "AIC above best"], lines)
+
+    reasons: dict[str, list[str]] = {}
+    for row in rows:
+        if row["status"] != "ok":
+            reasons.setdefault(row["status"], []).append(f"{row['distribution']} ({row['method']})")
+    for reason, names in reasons.items():
+        which = "" if len(names) == len(rows) else f" for {', '.join(names)}"
+        say(f"No fit{which}: {reason}.")
+    if note := next((row["note"] for row in rows if row["note"]), None):
+        say(f"Note: {note}.")
+    if reasons or note:
+        say("")
+
+
+def _print_recommended(row: Row) -> None:
+    labels = {"b1_life": "B1 life", "b10_life": "B10 life"}
+    if row["survival_age"] is not None:
+        labels["survival"] = f"Survival to {cell(row['survival_age'])}"
+    labels |= {"mean_life": "Mean life", "shape": "Shape", "scale": "Scale"}
+    print_table(
+        "",
+        ["Weibull (recommended)", "Estimate", "95 % lower", "95 % upper", ""],
+        [[label, *_with_bounds(row, name), _remark(row, name)] for name, label in labels.items()],
+    )
+
+
+def _with_bounds(row: Row, name: str) -> list[Any]:
+    return [row[name], row[f"{name}_lower"], row[f"{name}_upper"]]
+
+
+def _remark(row: Row, name: str) -> str:
+    if name == "shape":
+        phase = row["hazard_phase"]
+        return "hazard may be constant" if phase == "constant" else f"{phase} hazard"
+    age = row["survival_age" if name == "survival" else name]
+    is_beyond = name != "scale" and (age is None or age > row["oldest_age"])
+    return f"extrapolated past {cell(row['oldest_age'])}" if is_beyond else ""
+
+
+def _print_regression(rows: list[Row]) -> None:
+    first = rows[0]
+    if first["status"] != "ok":
+        say(f"No fit: {first['status']}.\n")
+        return
+    print_table(
+        "",
+        ["Term of ln(life)", "Coefficient", "95 % lower", "95 % upper", "p"],
+        [[row["term"], *_with_bounds(row, "coefficient"), row["p_value"]] for row in rows],
+    )
+    say(
+        f"Weibull shape {cell(first['shape'])} (1 / sigma), "
+        f"log-likelihood {first['log_likelihood']:,.3f}, AIC {first['aic']:,.1f}.\n"
+    )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,6 +91,7 @@ class LifeCurve:
         return float(np.exp(self.log_scale + x))
 
 
+@final
 @dataclass(frozen=True)
 class LifeFit(LifeCurve):
     """The curve that makes the data most likely. Made by `fit_life`."""

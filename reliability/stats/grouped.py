@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ _SHAPE_LIMITS = (0.02, 50.0)
 _SHAPES_ACROSS_INTERVAL = (1 - np.cos(np.linspace(0, np.pi, 65))) / 2
 
 
+@final
 @dataclass(frozen=True)
 class GroupLife:
     scale: float
@@ -27,6 +29,7 @@ class GroupLife:
     mean_life_interval: Interval
 
 
+@final
 @dataclass(frozen=True)
 class Trend:
     """ln(scale) as a straight line in the groups' scores, against one scale for all."""

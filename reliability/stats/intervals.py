@@ -8,7 +8,7 @@ is traced once, and each interval costs a search along it.
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 import numpy as np
 from scipy import optimize
@@ -57,6 +57,7 @@ def shape_interval(
     return Interval(math.exp(lower), math.exp(upper))
 
 
+@final
 class Intervals:
     """The likelihood-ratio intervals of one fit at one confidence. Made by `LifeFit.intervals`."""
 

@@ -7,6 +7,7 @@ late entry included. Newton's method therefore finds the one maximum from any st
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ SEPARATED = "a covariate separates failures from survivors, so its effect has no
 _MIN_SHAPE = 0.01
 
 
+@final
 @dataclass(frozen=True)
 class Coefficient:
     """The change in ln(scale), and so in the log of every life, per unit of a covariate."""
@@ -43,6 +45,7 @@ class Coefficient:
         return Interval(self.estimate - margin, self.estimate + margin)
 
 
+@final
 @dataclass(frozen=True)
 class WeibullRegression:
     """ln(scale) = intercept + Σ coefficient · covariate. Made by `fit_weibull_regression`."""

@@ -4,11 +4,70 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from reliability.analysis.history import History
+from reliability.analysis.history import HOURS_PER_YEAR, History
+from reliability.analysis.life import buckets, comparisons, covariates, hazards, plots, ranking
+from reliability.analysis.life.lifetimes import likelihood_rows, weibull_fits
+from reliability.analysis.life.models import ModelHistory, by_model, life_data
+from reliability.analysis.life.rows import Row, to_frame
 from reliability.settings import Settings
+from reliability.settings.fits import FitSettings
+
+_ROW_TABLES = (
+    "lifetime_fits",
+    "probability_plot_points",
+    "bucket_fits",
+    "bucket_correlations",
+    "covariate_effects",
+    "fit_comparisons",
+    "age_histograms",
+    "model_correlations",
+    "model_ranking",
+)
 
 
 def analyse(
     histories: Mapping[str, History], settings: Settings, earlier: Mapping[str, pl.DataFrame]
 ) -> dict[str, pl.DataFrame]:
-    return {}
+    tables: dict[str, list[Row]] = {name: [] for name in _ROW_TABLES}
+    monthly = []
+    for fleet, history in sorted(histories.items()):
+        made: dict[str, list[Row]] = {name: [] for name in _ROW_TABLES}
+        for model in by_model(history):
+            for name, rows in _model_rows(model, settings.fits).items():
+                made[name] += [{"model": model.name} | row for row in rows]
+            key = {"fleet": pl.lit(fleet), "model": pl.lit(model.name, pl.String)}
+            monthly.append(hazards.hazard_by_age(model.aged_intervals).with_columns(**key))
+        ranking.rank_models(made["model_ranking"])
+        made["model_correlations"] = comparisons.correlation_rows(made["fit_comparisons"])
+        for name, rows in made.items():
+            tables[name] += [{"fleet": fleet} | row for row in rows]
+    frames = {name: to_frame(rows) for name, rows in tables.items()}
+    return frames | {"hazard_by_age": pl.concat(monthly) if monthly else pl.DataFrame()}
+
+
+def _model_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]]:
+    age = settings.survival_age_years * HOURS_PER_YEAR
+    lives = life_data(model.aged_lives)
+    weibulls = weibull_fits(lives, life_data(model.aged_intervals), settings.min_failures)
+    ages = {
+        "lives_left_out": len(model.lives) - len(model.aged_lives),
+        "is_age_since_first_seen": model.is_age_since_first_seen,
+    }
+    by_likelihood = likelihood_rows(weibulls, lives, settings.min_failures, "_hours", age)
+
+    cohort = plots.follow_cohort(model, settings)
+    by_plot = plots.plot_rows(cohort, settings)
+    plot_shape = next(row["shape"] for row in by_plot if row["distribution"] == "weibull")
+    bucket_fits, bucket_correlations = buckets.bucket_rows(model, plot_shape, settings)
+
+    in_window = comparisons.window_fits(model, weibulls, settings)
+    return {
+        "lifetime_fits": [row | ages for row in by_likelihood] + by_plot,
+        "probability_plot_points": plots.point_rows(cohort, settings),
+        "bucket_fits": bucket_fits,
+        "bucket_correlations": bucket_correlations,
+        "covariate_effects": covariates.covariate_rows(model),
+        "fit_comparisons": [comparisons.comparison_row(model, in_window, settings)],
+        "age_histograms": comparisons.histogram_rows(in_window),
+        "model_ranking": [ranking.ranking_row(model, weibulls.truncated, age)],
+    }

@@ -1,0 +1,202 @@
+"""Mean life per log2 bucket of each counter, and the test of its power law."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+from scipy import special
+
+from reliability.analysis.history import HOURS_PER_DAY
+from reliability.analysis.life.lifetimes import BEYOND_FLOATS
+from reliability.analysis.life.models import ModelHistory, spell_data
+from reliability.analysis.life.rows import OK, Row, bounded
+from reliability.counters import COUNTER_NAMES
+from reliability.settings.fits import FitSettings
+from reliability.stats.correlation import fit_line, holm
+from reliability.stats.fitting import LifeCurve
+from reliability.stats.grouped import GroupedWeibull, GroupLife, Trend
+from reliability.stats.intervals import Interval
+from reliability.stats.lifedata import FitError, LifeData
+
+SIGNIFICANCE = 0.05
+ASSUMED = "assumed"
+
+# A plot through a handful of points can give any slope. Outside these it is not believed.
+_PLAUSIBLE_SHAPES = (0.05, 100)
+_COUNTED = ("bucket_low", "bucket_high", "bucket_midpoint", "drives", "drive_days", "failures")
+
+
+@dataclass(frozen=True)
+class CounterFit:
+    """One counter by one method: for each bucket, a life or the reason why it has none."""
+
+    lives: list[GroupLife | str] = field(default_factory=list)
+    oldest_hours: float = 0.0
+    shape: float | None = None
+    shape_source: str | None = None
+    trend: Trend | None = None
+
+
+def bucket_rows(
+    model: ModelHistory, plot_shape: float | None, settings: FitSettings
+) -> tuple[list[Row], list[Row]]:
+    """Rows of `bucket_fits` and of `bucket_correlations`."""
+    counted: dict[tuple[str, str], list[Row]] = {}
+    for bucket in sorted(model.status_buckets.to_dicts(), key=lambda row: row["bucket_low"]):
+        counted.setdefault((bucket["counter"], bucket["method"]), []).append(bucket)
+    spells = spell_data(model.aged_spells)
+    highest = model.spells.select(pl.col(COUNTER_NAMES).max()).row(0, named=True)
+
+    fits, correlations = [], []
+    for method in ("snapshot", "exposure"):
+        tests = []
+        for counter in COUNTER_NAMES:
+            buckets = counted.get((counter, method), [])
+            if not buckets:
+                fit = CounterFit()
+            elif method == "snapshot":
+                fit = _snapshot(buckets, *_snapshot_shape(plot_shape, settings))
+            else:
+                fit = _exposure(buckets, spells, model.aged_spells[counter])
+            key = {"counter": counter, "method": method}
+            fits += [key | _fit_row(*pair, fit) for pair in zip(buckets, fit.lives, strict=True)]
+            tests.append(key | _correlation_row(buckets, fit, highest[counter], method))
+        _adjust(tests, "p_value")
+        _adjust(tests, "trend_p_value")
+        correlations += tests
+    return fits, correlations
+
+
+def _snapshot_shape(plot_shape: float | None, settings: FitSettings) -> tuple[float, str]:
+    if settings.snapshot_shape:
+        return settings.snapshot_shape, "setting"
+    if plot_shape and _PLAUSIBLE_SHAPES[0] <= plot_shape <= _PLAUSIBLE_SHAPES[1]:
+        return plot_shape, "probability_plot"
+    # The shape only stretches the axis of log mean life, so r and p are the same for any.
+    return 1.0, ASSUMED
+
+
+def _snapshot(buckets: list[Row], shape: float, shape_source: str) -> CounterFit:
+    hours = (buckets[0]["elapsed_days"] or 0) * HOURS_PER_DAY
+
+    def curve(failed_share: float) -> LifeCurve:
+        log_scale = math.log(hours) - math.log(-math.log1p(-failed_share)) / shape
+        return LifeCurve("weibull", shape, log_scale)
+
+    def life(failures: int, survivors: int) -> GroupLife | str:
+        if not (failures and survivors):
+            return "no survivors" if failures else "no failures"
+        if hours <= 0:
+            return "no time has passed since the base date"
+        # Clopper and Pearson's exact bounds on the failed share.
+        most = special.betaincinv(failures + 1, survivors, 0.975)
+        least = special.betaincinv(failures, survivors + 1, 0.025)
+        best = curve(failures / (failures + survivors))
+        bounds = Interval(curve(most).mean_life, curve(least).mean_life)
+        return GroupLife(best.scale, best.mean_life, bounds)
+
+    lives = [life(row["failures"], row["drives"] - row["failures"]) for row in buckets]
+    return CounterFit(lives, hours, shape, shape_source)
+
+
+def _exposure(buckets: list[Row], spells: LifeData, counter: pl.Series) -> CounterFit:
+    lows, highs = (np.array([row[end] for row in buckets]) for end in ("bucket_low", "bucket_high"))
+    values = counter.fill_null(-1).to_numpy()
+    bucket = np.searchsorted(lows, values, side="right") - 1
+    # A value that was only ever a last reading has no bucket, and nor has an unknown one.
+    is_inside = (bucket >= 0) & (values <= highs[bucket])
+    if not is_inside.all():
+        rows = np.flatnonzero(is_inside)
+        spells = LifeData(spells.time[rows], spells.failed[rows], entry=spells.entry[rows])
+        bucket = bucket[rows]
+
+    def missing(row: Row) -> str:
+        return "its failures have no usable age" if row["failures"] else "no failures"
+
+    try:
+        grouped = GroupedWeibull(spells, bucket, len(buckets))
+    except FitError:
+        return CounterFit([missing(row) for row in buckets])
+    try:
+        trend = grouped.trend(np.log([float(row["bucket_midpoint"]) for row in buckets]))
+    except FitError:
+        trend = None
+    lives = grouped.lives()
+    return CounterFit(
+        [_writable(lives.get(index) or missing(row)) for index, row in enumerate(buckets)],
+        spells.oldest_age,
+        grouped.shape,
+        "likelihood" if grouped.is_shape_fitted else ASSUMED,
+        trend,
+    )
+
+
+def _writable(life: GroupLife | str) -> GroupLife | str:
+    if isinstance(life, GroupLife) and not (life.scale > 0 and life.mean_life < math.inf):
+        return BEYOND_FLOATS
+    return life
+
+
+def _fit_row(bucket: Row, outcome: GroupLife | str, fit: CounterFit) -> Row:
+    life = outcome if isinstance(outcome, GroupLife) else None
+    return {
+        **{name: bucket[name] for name in _COUNTED},
+        "shape": life and fit.shape,
+        "shape_source": life and fit.shape_source,
+        "scale_hours": life and life.scale,
+        **bounded("mean_life", "_hours", life and life.mean_life, life and life.mean_life_interval),
+        "is_extrapolation": life and life.mean_life > fit.oldest_hours,
+        "is_smart_stand_in": bucket["is_smart_stand_in"],
+        "status": OK if life else outcome,
+    }
+
+
+def _correlation_row(buckets: list[Row], fit: CounterFit, highest: int | None, method: str) -> Row:
+    points = [
+        (math.log(bucket["bucket_midpoint"]), math.log(life.mean_life))
+        for bucket, life in zip(buckets, fit.lives, strict=True)
+        if isinstance(life, GroupLife)
+    ]
+    line, status = None, _obstacle(buckets, len(points), highest, method)
+    if status == OK:
+        try:
+            line = fit_line(*zip(*points, strict=True))
+        except FitError:
+            status = "mean life is the same in every bucket"
+    slope = fit.trend and fit.trend.slope
+    return {
+        "buckets": len(points),
+        "shape": line and fit.shape,
+        "shape_source": line and fit.shape_source,
+        "slope": line and line.slope,
+        "intercept": line and line.intercept,
+        "pearson_r": line and line.pearson_r,
+        "t_statistic": line and line.t_statistic,
+        "p_value": line and line.p_value,
+        "is_significant": line and line.p_value < SIGNIFICANCE,
+        **bounded("trend_slope", "", slope and slope.estimate, slope and slope.interval()),
+        "trend_chi_square": fit.trend and fit.trend.chi_square,
+        "trend_p_value": fit.trend and fit.trend.p_value,
+        "is_smart_stand_in": any(bucket["is_smart_stand_in"] for bucket in buckets),
+        "status": status,
+    }
+
+
+def _obstacle(buckets: list[Row], points: int, highest: int | None, method: str) -> str:
+    if not highest:
+        return "never reported" if highest is None else "always 0"
+    if not buckets and method == "snapshot":
+        return "no drive in service on the base date reported it"
+    if not buckets:
+        return "no drive was seen again after reporting it"
+    if not any(bucket["failures"] for bucket in buckets):
+        return "no failures"
+    return OK if points >= 3 else f"too few buckets with a mean life: {points} of the 3 needed"
+
+
+def _adjust(rows: list[Row], column: str) -> None:
+    """Allow for testing every counter."""
+    adjusted = iter(holm([row[column] for row in rows if row[column] is not None]).tolist())
+    for row in rows:
+        row[f"adjusted_{column}"] = None if row[column] is None else next(adjusted)

@@ -1,0 +1,83 @@
+"""A fleet's history, cut into one piece per model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.stats.lifedata import LifeData
+
+
+@dataclass(frozen=True)
+class ModelHistory:
+    """The frames of `History` for one model. Those named `aged_` hold comparable ages only."""
+
+    name: str
+    lives: pl.DataFrame
+    spells: pl.DataFrame
+    status_buckets: pl.DataFrame
+    afr_by_quarter: pl.DataFrame
+    aged_lives: pl.DataFrame
+    aged_intervals: pl.DataFrame
+    aged_spells: pl.DataFrame
+
+    @property
+    def is_age_since_first_seen(self) -> bool:
+        return bool((self.aged_lives["age_source"] == "first_seen").any())
+
+
+def by_model(history: History) -> Iterator[ModelHistory]:
+    frames = (
+        history.risk_intervals,
+        history.spells,
+        history.status_buckets,
+        history.afr_by_quarter,
+    )
+    row_numbers = [_row_numbers(frame) for frame in frames]
+    for name, rows in sorted(_row_numbers(history.lives).items(), key=lambda item: str(item[0])):
+        lives = history.lives[rows]
+        intervals, spells, buckets, rates = (
+            frame[numbers[name]] if name in numbers else frame.clear()
+            for frame, numbers in zip(frames, row_numbers, strict=True)
+        )
+        yield ModelHistory(
+            name,
+            lives,
+            spells,
+            buckets,
+            rates,
+            *(_with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)),
+        )
+
+
+def _row_numbers(frame: pl.DataFrame) -> dict[str, pl.Series]:
+    """Not `partition_by`, which would hold a second copy of every model at once."""
+    if frame.is_empty():
+        return {}
+    groups = frame.select("model").with_row_index("row").group_by("model").agg("row")
+    return dict(zip(groups["model"], groups["row"], strict=True))
+
+
+def _with_comparable_ages(frame: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+    """Without the drives of unknown age, if they are the minority.
+
+    Their clock starts when they were first seen, so among drives of known age each of their
+    failures would pass for infant mortality.
+    """
+    unknown = lives.filter(pl.col("age_source") == "first_seen")["drive_id"]
+    if unknown.is_empty() or frame.is_empty():
+        return frame
+    known = frame.filter(~pl.col("drive_id").is_in(unknown.implode()))
+    return known if 2 * known["drive_id"].n_unique() > frame["drive_id"].n_unique() else frame
+
+
+def life_data(frame: pl.DataFrame) -> LifeData:
+    """From lives or risk intervals."""
+    return LifeData(frame["exit_age_hours"], frame["is_failure"], entry=frame["entry_age_hours"])
+
+
+def spell_data(spells: pl.DataFrame) -> LifeData:
+    return LifeData(
+        spells["end_age_hours"], spells["ends_in_failure"], entry=spells["first_age_hours"]
+    )
