@@ -4,6 +4,7 @@ Both run on the paper's clock, the days since a model's base date. Today's fits 
 ones. A backtest makes them again from what its cut-off knew.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,15 +13,26 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.decisions.outlook import split_by_model
-from reliability.analysis.decisions.timeline import NEVER, UNDATED, Ints, Known, Timeline, to_day
+from reliability.analysis.decisions.timeline import (
+    NEVER,
+    UNDATED,
+    Flags,
+    Ints,
+    Known,
+    Timeline,
+    to_date,
+    to_day,
+)
 from reliability.analysis.history import HOURS_PER_DAY
+from reliability.analysis.life.buckets import snapshot_correlation
+from reliability.analysis.life.plots import cohort_of, fit_cohort
 from reliability.counters import COUNTER_NAMES
 from reliability.settings.fits import FitSettings
-from reliability.stats.correlation import fit_line
 from reliability.stats.lifedata import FitError
-from reliability.stats.probability_plot import fit_probability_plot
 from reliability.stats.risk import remaining_life
 from reliability.stats.spares import cohort_failures
+
+_BITS = 64
 
 
 @dataclass(frozen=True)
@@ -37,8 +49,12 @@ class PaperFits:
         self.first_day = np.full(len(timeline.model), NEVER)
         is_dated = known.has_begun & (intervals.first != UNDATED)
         np.minimum.at(self.first_day, intervals.drive[is_dated], intervals.first[is_dated])
-        self.base_day = np.full(len(timeline.models), NEVER)
-        np.minimum.at(self.base_day, timeline.model, self.first_day)
+        # A model's first day is its first reading, where it has any.
+        of_all, of_read = np.full((2, len(timeline.models)), NEVER)
+        np.minimum.at(of_all, timeline.model, self.first_day)
+        is_read = known.last_read != UNDATED
+        np.minimum.at(of_read, timeline.model[is_read], self.first_day[is_read])
+        self.base_day = np.where(of_read == NEVER, of_all, of_read)
         if settings.base_date:
             self.base_day = np.maximum(self.base_day, to_day(settings.base_date))
 
@@ -99,4 +115,53 @@ def published_paper_fits(
 
 
 def rebuilt_paper_fits(timeline: Timeline, known: Known, settings: FitSettings) -> PaperFits:
-    return PaperFits(timeline, known, settings)
+    fits = PaperFits(timeline, known, settings)
+    base_day = fits.base_day[timeline.model]
+    members = np.flatnonzero((fits.first_day <= base_day) & (base_day <= known.last_watched))
+    failed = timeline.failure_day <= known.day
+    spell = timeline.spells.find(members, known.day)
+    buckets = _snapshot_buckets(timeline, members[spell >= 0], spell[spell >= 0], failed)
+    last_day = np.full(len(timeline.models), UNDATED)
+    np.maximum.at(last_day, timeline.model, known.last_watched)
+
+    for code, rows in enumerate(split_by_model(timeline.model[members], len(timeline.models))):
+        drives, model, base = members[rows], timeline.models[code], int(fits.base_day[code])
+        if not failed[drives].any():
+            continue
+        shape = None
+        with suppress(FitError):
+            cohort = cohort_of(to_date(base), known.last_watched[drives] - base, failed[drives])
+            plot = fit_cohort(cohort, "weibull", settings)
+            shape, fits.curves[model] = plot.shape, _Curve(len(drives), plot.shape, plot.scale)
+        shared = {"elapsed_days": int(last_day[code]) - base, "is_smart_stand_in": False}
+        for counter, counted in buckets[code].items():
+            test = snapshot_correlation([bucket | shared for bucket in counted], shape, settings)
+            if test["is_significant"]:
+                fits.laws[model, counter] = test["slope"], test["intercept"]
+    return fits
+
+
+def _snapshot_buckets(
+    timeline: Timeline, drive: Ints, spell: Ints, failed: Flags
+) -> list[dict[str, list[dict]]]:
+    """By model and counter, the log2 buckets of the last readings that hold a failure."""
+    found: list[dict[str, list[dict]]] = [defaultdict(list) for _ in timeline.models]
+    first_cell, has_failed = _BITS * timeline.model[drive], failed[drive]
+    for counter in timeline.counters:
+        if not counter.max():
+            continue
+        # A blank reading goes to cell 0, which no value has.
+        digits = _BITS - counter.gather(spell).clip(1).bitwise_leading_zeros()
+        cell = first_cell + digits.fill_null(0).to_numpy()
+        drives, failures = np.bincount(cell), np.bincount(cell[has_failed])
+        for index in np.flatnonzero(failures).tolist():
+            code, length = divmod(index, _BITS)
+            if length:
+                found[code][counter.name].append(
+                    {
+                        "bucket_midpoint": 0.5 if length == 1 else 0.75 * 2**length - 0.5,
+                        "drives": int(drives[index]),
+                        "failures": int(failures[index]),
+                    }
+                )
+    return found
