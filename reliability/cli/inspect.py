@@ -1,3 +1,147 @@
+"""`inspect`: what a file gives, without loading it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from reliability.cli import table_options as options
+from reliability.cli.common import HomeOption, JsonOption, print_json, print_table, say
+from reliability.errors import InputError
+from reliability.home import Home
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from reliability.entries import Entry
+    from reliability.settings import Settings
+
 commands = typer.Typer()
+
+_ROWS_SHOWN = 50
+_REJECTIONS_SHOWN = 20
+_ONLY_IN_JSON = ("capacity_bytes", "packed_smart_188")
+
+
+@commands.command("inspect")
+def inspect(
+    file: Annotated[
+        Path, typer.Argument(help="A tool's output, a table, a Backblaze archive or an inbox.")
+    ],
+    as_json: JsonOption = False,
+    home: HomeOption = None,
+    column: options.ColumnOption = None,
+    outcome: options.OutcomeOption = None,
+    kind: options.KindOption = None,
+    date_order: options.DateOrderOption = None,
+    decimal_mark: options.DecimalMarkOption = None,
+    time_unit: options.TimeUnitOption = None,
+    observed_until: options.ObservedUntilOption = None,
+    encoding: options.EncodingOption = None,
+    sheet: options.SheetOption = None,
+) -> None:
+    """Show the readings that a file gives, or why it gives none. Nothing is written."""
+    from reliability.settings import load_settings
+    from reliability.sources import folders, tools
+    from reliability.sources.context import ReadContext
+
+    settings = options.with_table_options(
+        load_settings(Home.find(home)),
+        column=column,
+        outcome=outcome,
+        kind=kind,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        time_unit=time_unit,
+        observed_until=observed_until,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    if file.is_file() and tools.is_tool_output(folders.read_head(file)):
+        _show_output(file, settings, as_json)
+    else:
+        from reliability.sources.dispatch import read_source
+
+        frames = _frames(read_source(file, ReadContext(settings)))
+        (_stream_json if as_json else _show_frames)(frames)
+
+
+def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
+    from reliability.sources import inbox, tools
+
+    output = tools.read_output(str(file), tools.load_output(file, settings), settings)
+    rows = inbox.describe(output)
+    if as_json:
+        print_json(rows)
+    if not rows:
+        raise InputError(file, f"no drives. {' '.join(output.remarks)}")
+    if not as_json:
+        _print_rows(f"{output.tool}: {_counted(len(rows), 'drive')}", rows)
+    for remark in output.remarks:
+        say(remark, stderr=True)
+
+
+def _frames(entries: Iterable["Entry"]) -> Iterator[tuple[str, "pl.DataFrame"]]:
+    """Each entry's kind and rows with every column; then, on stderr, what was amiss."""
+    import polars as pl
+
+    from reliability.entries import SCHEMAS
+
+    findings: Counter[str] = Counter()
+    rejections: list[str] = []
+    for entry in entries:
+        findings.update({finding.description: n for finding, n in entry.findings.items()})
+        rejections += [
+            f"{row.file}{f', line {row.line}' if row.line else ''}: {row.reason}"
+            for row in entry.rejected
+        ]
+        if entry.rows.height:
+            every_column = pl.DataFrame(schema=SCHEMAS[entry.kind])
+            yield entry.kind, pl.concat([every_column, entry.rows], how="diagonal_relaxed")
+    for description, count in (+findings).items():
+        say(f"{count:,}: {description}", stderr=True)
+    for rejection in rejections[:_REJECTIONS_SHOWN]:
+        say(f"Rejected {rejection}", stderr=True)
+    if len(rejections) > _REJECTIONS_SHOWN:
+        say(f"Rejected {len(rejections) - _REJECTIONS_SHOWN:,} more.", stderr=True)
+
+
+def _stream_json(frames: Iterable[tuple[str, "pl.DataFrame"]]) -> None:
+    """One day at a time, because an archive's rows do not fit in memory as objects."""
+    separator = "["
+    for _, rows in frames:
+        typer.echo(separator + "\n" + rows.write_ndjson().rstrip().replace("\n", ",\n"), nl=False)
+        separator = ","
+    typer.echo("[]" if separator == "[" else "\n]")
+
+
+def _show_frames(frames: Iterable[tuple[str, "pl.DataFrame"]]) -> None:
+    totals: Counter[str] = Counter()
+    shown: dict[str, list[dict[str, Any]]] = {}
+    for kind, rows in frames:
+        totals[kind] += rows.height
+        first = shown.setdefault(kind, [])
+        first += rows.head(_ROWS_SHOWN - len(first)).to_dicts()
+    for kind, first in shown.items():
+        more = f"; the first {len(first)} follow, and --json prints all"
+        title = f"{kind}: {_counted(totals[kind], 'row')}{more * (totals[kind] > len(first))}"
+        _print_rows(title, first)
+    if not shown:
+        say("It gives no rows.")
+
+
+def _print_rows(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
+    keys = [
+        key
+        for key in rows[0]
+        if key not in _ONLY_IN_JSON and any(row[key] is not None for row in rows)
+    ]
+    headers = [key.replace("_", "\n") for key in keys]
+    say(title)
+    print_table("", headers, [[row[key] for key in keys] for row in rows])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

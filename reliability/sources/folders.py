@@ -1,0 +1,52 @@
+"""The files of a folder that are worth reading."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+from reliability.errors import InputError
+
+HEAD_BYTES = 1 << 16
+
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".parquet", ".pq", ".xlsx", ".xlsm", ".gz"}
+_LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini", "lost+found"}
+
+
+def walk(folder: Path, levels_left: int, *, lists_locked: bool = False) -> Iterator[Path]:
+    """Every regular file under a folder, in order of name, without the litter.
+
+    With `lists_locked`, a folder that cannot be opened is given like a file, and raises nothing.
+    """
+    if levels_left < 0:
+        cure = "Look for a link that loops, or raise limits.nesting."
+        raise InputError(folder, "folders are nested too deeply", cure=cure)
+    try:
+        with os.scandir(folder) as listing:
+            found = sorted(listing, key=lambda item: item.name)
+    except PermissionError:
+        if not lists_locked:
+            raise
+        yield folder
+        return
+    for item in found:
+        if is_litter(item.name):
+            continue
+        if item.is_dir():
+            yield from walk(folder / item.name, levels_left - 1, lists_locked=lists_locked)
+        elif item.is_file():
+            yield folder / item.name
+
+
+def is_litter(name: str) -> bool:
+    """What macOS, Windows, spreadsheets and unfinished copies leave among people's files."""
+    parts = [part for part in name.replace("\\", "/").split("/") if part not in (".", "..")]
+    return any(part.startswith((".", "~$")) or part in _LITTER for part in parts)
+
+
+def is_named_like_table(name: str) -> bool:
+    return PurePath(name).suffix.lower() in _TABLE_SUFFIXES
+
+
+def read_head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)

@@ -1,0 +1,77 @@
+"""An inbox, `<fleet>/<host>/<date>/...`, and tool output that lies outside one."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from reliability.entries import Entry
+from reliability.errors import InputError, UserError
+from reliability.sources import tables, tools
+from reliability.sources.context import ReadContext
+from reliability.sources.inbox import layout
+from reliability.sources.inbox.host import Host, read_host
+from reliability.sources.inbox.layout import is_inbox
+from reliability.sources.inbox.notes import UNREADABLE, Notes
+from reliability.sources.inbox.rows import describe
+
+__all__ = ["describe", "is_inbox", "read_inbox", "read_loose_outputs"]
+
+
+def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
+    """Read a whole inbox, one fleet's folder or one host's. An unreadable file stops nothing."""
+    contents = layout.survey(folder, context)
+    for fleet, strays in contents.strays.items():
+        notes = Notes(fleet, "inbox")
+        for stray in strays:
+            try:
+                yield from _read_stray(stray, context, fleet)
+            except UNREADABLE as error:
+                notes.set_aside(stray.path, error)
+        yield notes.entry()
+    for host, days in contents.hosts.items():
+        notes = Notes(host.fleet, host.origin)
+        yield from read_host(host, days, context, notes)
+        yield notes.entry()
+
+
+def _read_stray(stray: layout.Stray, context: ReadContext, fleet: str) -> Iterator[Entry]:
+    if stray.fault:
+        raise InputError(stray.path, stray.fault, cure="Move it under <fleet>/<host>/<date>/.")
+    limit = context.settings.limits.file_mb
+    if stray.path.stat().st_size > limit * 10**6:
+        cause = f"is larger than the limit of {limit:,} MB"
+        raise InputError(stray.path, cause, cure="Split the file, or raise limits.file_mb.")
+    in_fleet = ReadContext(context.settings, fleet, context.stored)
+    return tables.read_table(str(stray.path), stray.path.read_bytes(), in_fleet, day=stray.day)
+
+
+def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[Entry]:
+    """Read outputs that were named one by one. They add to what the lake has of their day."""
+    hosts: dict[Host, dict[dt.date, list[Path]]] = defaultdict(lambda: defaultdict(list))
+    undated: dict[Host, int] = defaultdict(int)
+    for path in paths:
+        host = layout.loose_host(path, context)
+        day = layout.day_in_path(path) or _day_in_content(path, context)
+        undated[host] += day is None
+        hosts[host][day or dt.date.fromtimestamp(path.stat().st_mtime)].append(path)
+
+    reasons: list[str] = []
+    has_drives = False
+    for host, days in hosts.items():
+        notes = Notes(host.fleet, host.origin, undated_files=undated[host])
+        yield from read_host(host, days, context, notes, adds_to_stored=True)
+        yield notes.entry()
+        has_drives |= notes.days_with_drives > 0
+        reasons += notes.reasons
+    if not has_drives:
+        raise UserError("\n".join(["No drive was found.", *reasons[:20]]))
+
+
+def _day_in_content(path: Path, context: ReadContext) -> dt.date | None:
+    try:
+        content = tools.load_output(path, context.settings)
+        return tools.read_output(str(path), content, context.settings).day
+    except UNREADABLE:
+        # It is reported when its day is read.
+        return None

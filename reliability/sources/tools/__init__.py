@@ -1,0 +1,81 @@
+"""The output of RAID controllers' tools and smartctl, recognised by content.
+
+A format is any module of this package that defines `FORMAT`.
+"""
+
+import gzip
+import importlib
+import io
+import pkgutil
+import zlib
+from functools import cache
+from pathlib import Path
+
+from reliability.errors import InputError
+from reliability.settings import Settings
+from reliability.sources.decoding import decode_text
+from reliability.sources.folders import HEAD_BYTES
+from reliability.sources.tools.output import Format, Output, Text
+from reliability.sources.tools.syntax import COLLECT_AGAIN
+
+_GZIP_MARK = b"\x1f\x8b"
+
+
+@cache
+def formats() -> tuple[Format, ...]:
+    names = sorted(module.name for module in pkgutil.iter_modules(__path__))
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
+    return tuple(module.FORMAT for module in modules if hasattr(module, "FORMAT"))
+
+
+def format_of(head: bytes) -> Format | None:
+    """The format whose signature shows in the start of a file."""
+    if head.startswith(_GZIP_MARK):
+        try:
+            head = zlib.decompressobj(wbits=31).decompress(head, HEAD_BYTES)
+        except zlib.error:
+            return None
+    # Signatures are ASCII, which in UTF-16 and UTF-32 only gains zero bytes.
+    plain = head[:HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    text = plain.replace(b"\r", b"\n").decode("latin-1")
+    # Most outputs show what they are at once, and the searches that fail are the slow ones.
+    for length in (256, 4096, len(text)):
+        for candidate in formats():
+            if candidate.signature.search(text, 0, length):
+                return candidate
+    return None
+
+
+def is_tool_output(head: bytes) -> bool:
+    return format_of(head) is not None
+
+
+def load_output(path: Path, settings: Settings) -> bytes:
+    """The unpacked bytes of a file, unless they are too many to be a tool's output."""
+    limit = settings.limits.tool_output_mb
+    most = limit * 10**6
+    size = path.stat().st_size
+    content = path.read_bytes() if size <= most else b""
+    if content.startswith(_GZIP_MARK):
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError(path, "the gzip data is damaged", cure=COLLECT_AGAIN) from None
+    if max(size, len(content)) > most:
+        raise InputError(
+            path,
+            f"is larger than the limit of {limit:,} MB for a tool's output",
+            cure="Keep one command's output per file, or raise limits.tool_output_mb.",
+        )
+    return content
+
+
+def read_output(name: str, content: bytes, settings: Settings) -> Output:
+    found = format_of(content)
+    if found is None:
+        tools = ", ".join(sorted({candidate.tool for candidate in formats()}, key=str.lower))
+        cause = f"is not the output of a known tool ({tools})" if content else "is empty"
+        raise InputError(name, cause, cure="Check the command that wrote it.")
+    output = found.parse(Text(name, decode_text(name, content), settings.limits))
+    output.tool = found.tool
+    return output

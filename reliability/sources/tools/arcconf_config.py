@@ -1,0 +1,172 @@
+"""Adaptec's `arcconf GETCONFIG 1 AL`, or its `PD` or `LD` part."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from reliability.errors import InputError
+from reliability.sources.tools import values
+from reliability.sources.tools.arrays import arrays_of
+from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.tools.syntax import field, whole_lines
+
+Fields = dict[str, str]
+
+_BLOCK_START = re.compile(
+    r"(?P<device>device #\d+$)|(?P<volume>logical (?:device|drive) number \d+$)"
+    r"|(?P<listing>controllers found$)"
+    r"|(?P<other>(?:controller|array|connector|maxcache.*|physical device) information$)"
+)
+_SEGMENT = re.compile(r"(?:group (\d{1,4}), ?)?(?:segment|device) \d+$")
+_MEMBER = re.compile(r"\s*(\w+)[^(]*(?:\((.*)\)(.*))?")
+_ADDRESS = re.compile(r"\s*(\d{1,5}), ?(\d{1,5})")
+_BAY = re.compile(r"(?:Enclosure[ :]*([\w ]+), ?)Slot[ :]*(\d{1,5})", re.IGNORECASE)
+_NAMED_CONTROLLER = re.compile(r"(?:getconfig +|\(controller:)(\d{1,2})\b")
+_SEVERAL_CONTROLLERS = re.compile(r"controllers found: *(?!1\b)[1-9]")
+_NUMBER_IN_NAME = re.compile(r"(?<![\d-])-?0?([1-9])(?!\d)")
+
+
+def parse(text: Text) -> Output:
+    lines, may_be_cut = whole_lines(text, "command completed")
+    output = Output(may_be_cut=may_be_cut)
+    controller = _controller_number(text)
+    others = 0
+    has_devices = False
+    for kind, title, fields in _blocks(lines):
+        if kind == "listing" and has_devices:
+            # One file holds the output for several controllers, one after another.
+            controller, has_devices = controller + 1, False
+        elif kind == "volume":
+            output.arrays += _arrays(controller, title.rpartition(" ")[2], fields)
+        elif kind == "device":
+            has_devices = True
+            if not _is_drive(fields):
+                others += 1
+            elif (drive := _drive(controller, title, fields)).state or drive.serial_number:
+                output.drives.append(drive)
+            else:
+                output.may_be_cut = True
+    if not output.drives:
+        output.remarks.append(_why_no_drives(text, output, others))
+    return output
+
+
+def _blocks(lines: list[str]) -> Iterator[tuple[str, str, Fields]]:
+    """Each device or volume with its fields. Of a key that repeats, the first value counts."""
+    pairs = list(map(field, lines))
+    kinds = {key: match.lastgroup for key in dict(pairs) if (match := _BLOCK_START.match(key))}
+    starts = [index for index, (key, _) in enumerate(pairs) if key in kinds]
+    for start, end in zip(starts, [*starts[1:], len(pairs)], strict=False):
+        title = pairs[start][0]
+        yield str(kinds[title]), title, dict(reversed(pairs[start + 1 : end]))
+
+
+def _controller_number(text: Text) -> int:
+    """The output seldom says which controller it is of; the command or the file's name may."""
+    head = text.content[:8000].lower()
+    if named := _NAMED_CONTROLLER.search(head):
+        return int(named[1])
+    numbers = _NUMBER_IN_NAME.findall(PurePath(text.name).stem)
+    return int(numbers[-1]) if numbers and _SEVERAL_CONTROLLERS.search(head) else 1
+
+
+def _is_drive(fields: Fields) -> bool:
+    if "device is a hard drive" in fields:
+        return True
+    kind = next((key for key in fields if key.startswith("device is a")), None)
+    if kind is None:
+        return "enclosure id" not in fields
+    return bool(re.search(r"hard|solid|ssd|nvme|disk", kind))
+
+
+def _drive(controller: int, title: str, fields: Fields) -> Sighting:
+    address = _ADDRESS.match(
+        fields.get("reported channel,device(t:l)") or fields.get("reported channel,device", "")
+    )
+    channel, device_id = address.groups() if address else ("0", title.partition("#")[2][:5])
+    state = values.text(fields.get("state"))
+    array = values.count(fields.get("array"))
+    return Sighting(
+        serial_number=values.text(fields.get("serial number")),
+        model=_model(fields.get("vendor", "").strip(), fields.get("model", "")),
+        capacity_bytes=values.capacity(fields.get("total size") or fields.get("size", "")),
+        wwn=values.wwn(fields.get("world-wide name")),
+        slot=_bay(controller, fields.get("reported location", ""))
+        or _address_slot(controller, channel, device_id),
+        device_id=int(device_id),
+        channel=int(channel),
+        state=state,
+        is_failed=values.is_failed(state),
+        temperature_c=values.celsius(
+            fields.get("current temperature") or fields.get("temperature")
+        ),
+        counters=values.counters(fields, values.ARCCONF_NAMES) or _alert(fields),
+        array_name=None if array is None else f"c{controller}/array{array}",
+    )
+
+
+def _alert(fields: Fields) -> dict[str, int]:
+    """The oldest cards say only whether the drive predicts its failure."""
+    answer = (fields.get("s.m.a.r.t.") or fields.get("pfa", "")).strip().lower()
+    return {"smart_warnings": int(answer == "yes")} if answer in ("yes", "no") else {}
+
+
+def _model(vendor: str, model: str) -> str | None:
+    # Old cards put the first 8 characters of a SATA model under Vendor: ST310003, 40NS.
+    is_split = len(vendor) == 8 and any(map(str.isdigit, vendor))
+    return values.text(vendor + model.strip() if is_split else model)
+
+
+def _bay(controller: int, location: str) -> str | None:
+    bay = _BAY.search(location)
+    return slot_name(controller, bay[1], int(bay[2])) if bay else None
+
+
+def _address_slot(controller: int, channel: str, device_id: str) -> str:
+    return f"c{controller}/ch{int(channel)}/d{int(device_id)}"
+
+
+def _arrays(controller: int, number: str, fields: Fields) -> list[Array]:
+    spans: dict[int, list[str | None]] = defaultdict(list)
+    for key, value in reversed(fields.items()):
+        if (segment := _SEGMENT.match(key)) and (member := _MEMBER.match(value)):
+            spans[int(segment[1] or 0)].append(_member(controller, *member.groups("")))
+    name, level = f"c{controller}/ld{number}", fields.get("raid level", "")
+    return arrays_of(name, level, [spans[group] for group in sorted(spans)])
+
+
+def _member(controller: int, state: str, place: str, serial_number: str) -> str | None:
+    if state.lower() == "missing":
+        return None
+    address = _ADDRESS.match(place)
+    return (
+        _bay(controller, place)
+        or values.text(serial_number)
+        or (_address_slot(controller, *address.groups()) if address else state)
+    )
+
+
+def _why_no_drives(text: Text, output: Output, others: int) -> str:
+    if others:
+        return "It lists only enclosures and other devices that are not drives."
+    if re.search(r"controllers found: *0|invalid controller", text.content, re.IGNORECASE):
+        return "arcconf found no such controller. Run it as root."
+    if output.may_be_cut and not output.arrays:
+        raise InputError(
+            text.name,
+            "arcconf's output ends before any drive",
+            cure="Collect it again with `arcconf GETCONFIG 1 AL`.",
+        )
+    return "It lists no physical drives. `arcconf GETCONFIG 1 AL` lists them all."
+
+
+FORMAT = Format(
+    "arcconf",
+    re.compile(
+        r"^ *(?:(?:physical device|logical (?:device|drive)|controller) information *$"
+        r"|device is a hard drive|controllers found: *0|invalid controller number)",
+        re.IGNORECASE | re.MULTILINE,
+    ),
+    parse,
+)

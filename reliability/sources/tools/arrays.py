@@ -1,0 +1,39 @@
+"""A controller's RAID levels as array layouts."""
+
+import re
+from collections.abc import Sequence
+
+from reliability.sources.tools.output import Array
+
+_LEVEL = re.compile(r"(?:raid)?[ -]?(0|00|1|10|5|50|6|60)(?:ee)?\b", re.IGNORECASE)
+
+
+def arrays_of(name: str, level: str, spans: Sequence[Sequence[str | None]]) -> list[Array]:
+    """The arrays of one volume, from its members by span. A missing member is None.
+
+    RAID 50 and 60 lose data when any one span does, so each span is an array of its own.
+    """
+    match = _LEVEL.match(level.strip())
+    number = match[1] if match else ""
+    if number[:1] in ("5", "6") and len(spans) > 1:
+        return [
+            _array(f"{name}/span{index}", f"raid{number[0]}", span)
+            for index, span in enumerate(spans)
+        ]
+    members = [member for span in spans for member in span]
+    return [_array(name, _layout(number, level, len(members)), members)]
+
+
+def _layout(number: str, level: str, drives: int) -> str | None:
+    if re.search("triple|adm", level, re.IGNORECASE):
+        return "1+2" if number == "1" else None
+    if number == "1" and drives > 2:
+        # MegaRAID reports striped mirrors as RAID 1. An odd number of drives is RAID 1E.
+        return None if drives % 2 else "raid10"
+    if number in ("0", "1", "5", "6", "10"):
+        return f"raid{number}"
+    return "raid0" if number == "00" else None
+
+
+def _array(name: str, layout: str | None, members: Sequence[str | None]) -> Array:
+    return Array(name, layout, tuple(filter(None, members)), has_missing_member=None in members)

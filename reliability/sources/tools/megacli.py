@@ -1,0 +1,155 @@
+"""LSI's `MegaCli -PDList -aALL` and `-LDPDInfo -aALL`."""
+
+import re
+from dataclasses import dataclass, field
+
+from reliability.sources.tools import syntax, values
+from reliability.sources.tools.arrays import arrays_of
+from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
+
+Fields = dict[str, str]
+
+_ADAPTER = re.compile(r"adapter #?(\d{1,3})\b")
+_VOLUME_KEYS = ("virtual drive", "virtual disk")
+_POSITION = re.compile(r"DiskGroup: *(\d{1,4})", re.IGNORECASE)
+_PRIMARY_LEVEL = re.compile(r"Primary-(\d+)", re.IGNORECASE)
+_SCSI_VENDORS = ("ATA     ", "NVMe    ", "SEAGATE ", "TOSHIBA ", "HITACHI ", "IBM-", "LENOVO")
+# A vendor is letters padded to 8, which tells it from the start of an ATA serial.
+_VENDOR = re.compile(r"[A-Za-z][A-Za-z_. -]{7}|HP ")
+# These follow an 8-character serial with date and firmware codes.
+_SHORT_SERIAL_VENDORS = ("IBM-", "LENOVO")
+_SHORTEST_SERIAL = 8
+
+
+@dataclass
+class _Volume:
+    name: str
+    level: str = ""
+    # Each member's fields, by span. A missing member has a heading and no fields.
+    spans: list[list[Fields]] = field(default_factory=list)
+
+
+def parse(text: Text) -> Output:
+    lines, may_be_cut = syntax.whole_lines(text, "exit code")
+    records: list[Fields] = []
+    volumes: list[_Volume] = []
+    adapter = "0"
+    volume: _Volume | None = None
+    fields: Fields = {}
+    for key, value in map(syntax.field, lines):
+        if named := _ADAPTER.match(key):
+            adapter, volume, fields = named[1], None, {}
+        elif key in _VOLUME_KEYS:
+            volume, fields = _Volume(f"c{adapter}/vd{value.partition('(')[0].strip()}"), {}
+            volumes.append(volume)
+        elif volume and key == "raid level":
+            volume.level = value
+        elif volume and key == "span":
+            volume.spans.append([])
+        elif volume and volume.spans and key == "pd":
+            fields = {"adapter": adapter}
+            records.append(fields)
+            volume.spans[-1].append(fields)
+        else:
+            starts_drive = key in ("enclosure device id", "enclosure number", "slot number")
+            if starts_drive and ("adapter" not in fields or "slot number" in fields):
+                fields = {"adapter": adapter}
+                records.append(fields)
+            fields.setdefault(key, value)
+
+    output = Output(may_be_cut=may_be_cut)
+    # A drive that carries several volumes is listed under each.
+    drives = {_slot(record): record for record in reversed(records) if _is_drive(record)}
+    output.drives = [_drive(record) for record in records if drives.get(_slot(record)) is record]
+    for volume in volumes:
+        output.arrays += _arrays(volume, may_be_cut)
+    if not output.drives:
+        output.remarks.append(
+            "It lists no physical drives. `MegaCli -PDList -aALL` lists them all, also those "
+            "that belong to no volume."
+        )
+    return output
+
+
+def _is_drive(fields: Fields) -> bool:
+    has_readings = "media error count" in fields or "firmware state" in fields
+    return has_readings and _slot(fields) is not None
+
+
+def _slot(fields: Fields) -> str | None:
+    number = values.count(fields.get("slot number"))
+    enclosure = fields.get("enclosure device id") or fields.get("enclosure number")
+    return None if number is None else slot_name(fields["adapter"], enclosure, number)
+
+
+def _drive(fields: Fields) -> Sighting:
+    serial_number, model = split_inquiry(fields.get("inquiry data", "").removeprefix(" "))
+    state = values.text(fields.get("firmware state"))
+    # Some versions misspell the key.
+    group = _POSITION.search(fields.get("drive's position") or fields.get("drive's postion", ""))
+    return Sighting(
+        serial_number=serial_number,
+        model=model,
+        capacity_bytes=values.capacity(fields.get("raw size", "")),
+        wwn=values.wwn(fields.get("wwn")),
+        slot=_slot(fields),
+        device_id=values.count(fields.get("device id")),
+        state=state,
+        is_failed=values.is_failed(state),
+        temperature_c=values.celsius(fields.get("drive temperature")),
+        counters=values.counters(fields, values.MEGARAID_NAMES),
+        array_name=f"c{fields['adapter']}/dg{group[1]}" if group else None,
+    )
+
+
+def split_inquiry(inquiry: str) -> tuple[str | None, str | None]:
+    """The serial number and the model, from fixed-width fields that may touch.
+
+    ATA's order is serial (20), model (40), firmware (8). SCSI's, which SATA drives also come in,
+    is vendor (8), product (16), firmware (4), serial (20).
+    """
+    line = inquiry.rstrip()
+    words = line.split()
+    if len(words) == 3 and line == " ".join(words) and len(words[2]) >= 12 and words[0].isalpha():
+        # No padding is left, as after a paste into a web page.
+        return values.text(words[2][4:]), values.text(words[1])
+    if line.startswith(_SCSI_VENDORS) or (len(line) <= 48 and _VENDOR.match(line)):
+        return _split_scsi(line)
+    # The firmware, after the model's padding, shows whether a serial lost its left padding.
+    firmware_at = line.rfind("    ") + 4
+    if 44 < firmware_at < 60:
+        line = " " * (60 - firmware_at) + line
+    is_aligned = len(line) > 60 or line.startswith(" ") or line[18:20] == "  "
+    if not is_aligned or len(line) <= 20:
+        return None, None
+    return values.text(line[:20]), values.text(line[20:60])
+
+
+def _split_scsi(line: str) -> tuple[str | None, str | None]:
+    serial_number = line[28:48].strip()
+    if line.startswith(_SHORT_SERIAL_VENDORS):
+        serial_number = serial_number[:8]
+    return (
+        values.text(serial_number) if len(serial_number) >= _SHORTEST_SERIAL else None,
+        values.text(line[8:24]) if len(line) >= 24 else None,
+    )
+
+
+def _arrays(volume: _Volume, may_be_cut: bool) -> list[Array]:
+    level = _PRIMARY_LEVEL.search(volume.level)
+    spans = [[_slot(member) for member in span] for span in volume.spans]
+    if may_be_cut and spans and spans[-1] and spans[-1][-1] is None:
+        spans[-1].pop()
+    members = (member for span in volume.spans for member in span if _is_drive(member))
+    name = values.first(_drive(member).array_name for member in members) or volume.name
+    return arrays_of(name, level[1] if level else "", spans) if spans else []
+
+
+FORMAT = Format(
+    "MegaCli",
+    re.compile(
+        r"^ *(?:adapter #\d+ *$|enclosure device id *: *\S+ *$|exit code: 0x[0-9a-f]+ *$)",
+        re.IGNORECASE | re.MULTILINE,
+    ),
+    parse,
+)

@@ -1,0 +1,120 @@
+"""What a format is given, and what it gives back."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from reliability.settings.limits import LimitSettings
+
+
+@dataclass(frozen=True)
+class Text:
+    """A decoded file, with LF line ends."""
+
+    name: str
+    content: str
+    limits: LimitSettings
+
+
+@dataclass(slots=True)
+class Sighting:
+    """One drive as one tool shows it. None is unknown."""
+
+    # As printed, masked or not.
+    serial_number: str | None = None
+    # True once the serial number is found to be masked, or shared with another drive.
+    has_doubtful_serial: bool = False
+    model: str | None = None
+    capacity_bytes: int | None = None
+    wwn: str | None = None
+    # Unique in the host: `c0/e252/s3` behind a controller, else the device, `/dev/sda`.
+    slot: str | None = None
+    # The controller's own number for the drive, by which logs and smartctl refer to it.
+    device_id: int | None = None
+    channel: int | None = None
+    state: str | None = None
+    is_failed: bool = False
+    power_on_hours: int | None = None
+    temperature_c: int | None = None
+    counters: dict[str, int] = field(default_factory=dict)
+    # Those of `counters` that the drive itself reported, not a controller.
+    smart_counters: frozenset[str] = frozenset()
+    packed_smart_188: int | None = None
+    # Unique in the host: `c0/dg1`.
+    array_name: str | None = None
+    array_layout: str | None = None
+
+    @property
+    def controller(self) -> str | None:
+        return controller_of(self.slot)
+
+    @property
+    def is_from_log(self) -> bool:
+        """Whether its slot is only an address in a log: `c1/log/d10`."""
+        return "/log/" in (self.slot or "")
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether the drive was only known to be there, and nothing was read from it."""
+        measures = (self.power_on_hours, self.temperature_c, self.capacity_bytes)
+        return not (self.counters or self.is_failed or any(measures))
+
+
+@dataclass(frozen=True)
+class Array:
+    name: str
+    layout: str | None
+    # The slots or the serial numbers of its drives.
+    members: tuple[str, ...]
+    has_missing_member: bool = False
+
+
+@dataclass(frozen=True)
+class Log:
+    """A controller's error log: drives that have had errors, replaced ones among them."""
+
+    controller: str
+    entries: tuple[Sighting, ...]
+    # True when a drive with no entry has had no error.
+    is_complete: bool
+
+
+@dataclass
+class Output:
+    """What one file shows."""
+
+    tool: str = ""
+    # The drives that are in the host now.
+    drives: list[Sighting] = field(default_factory=list)
+    logs: list[Log] = field(default_factory=list)
+    arrays: list[Array] = field(default_factory=list)
+    # Slots whose drive is asleep or did not answer.
+    unread_slots: list[str] = field(default_factory=list)
+    # True when the file ends without its tool's closing line, so that drives may be lacking.
+    may_be_cut: bool = False
+    day: dt.date | None = None
+    # What the user should know; for a file with no drives, why it has none.
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Format:
+    tool: str
+    # Searched for in the start of a file. It must not match a table or another format.
+    signature: re.Pattern[str]
+    # Raises InputError for a damaged file.
+    parse: Callable[[Text], Output]
+    is_controller: bool = True
+
+
+def controller_of(slot: str | None) -> str | None:
+    """`c0` for a slot behind controller 0; None for a device of the operating system."""
+    first = (slot or "").partition("/")[0]
+    return first if first[:1] == "c" and first[1:].isdigit() else None
+
+
+def slot_name(controller: object, enclosure: object, slot: object) -> str:
+    """A slot as storcli writes it, so that all tools name one bay alike."""
+    has_enclosure = str(enclosure).strip().isdigit()
+    return f"c{controller}{f'/e{str(enclosure).strip()}' if has_enclosure else ''}/s{slot}"

@@ -1,0 +1,150 @@
+"""Broadcom's `storcli /call/eall/sall show all J`, also as StorCLI2 and Dell's perccli."""
+
+import datetime as dt
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from reliability.errors import InputError
+from reliability.sources.tools import values
+from reliability.sources.tools.arrays import arrays_of
+from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.tools.syntax import COLLECT_AGAIN, dig, json_documents, objects
+
+Fields = dict[str, Any]
+
+_COMMAND = "`storcli /call/eall/sall show all J`"
+_DRIVE_PATH = re.compile(r"(?:drive )?/(c\d{1,3}(?:/e\d{1,5})?/s\d{1,5})\b", re.IGNORECASE)
+_SYSTEM_DATE = re.compile(r"(\d\d)/(\d\d)/(\d{4})")
+
+
+def parse(text: Text) -> Output:
+    controllers = [
+        controller
+        for document in json_documents(text)
+        for controller in objects(document.get("controllers"))
+    ]
+    if not controllers and "{" in text.content:
+        raise InputError(text.name, "storcli's JSON names no controller", cure=COLLECT_AGAIN)
+    if not controllers:
+        cure = f"End the command with J: {_COMMAND}."
+        raise InputError(text.name, "storcli's output is text, not JSON", cure=cure)
+    output = Output()
+    for controller in controllers:
+        _read_controller(controller, output)
+    if not output.drives and not output.remarks:
+        output.remarks.append(
+            f"It has no serial numbers or counters of drives. They are printed by {_COMMAND}."
+        )
+    return output
+
+
+def _read_controller(controller: Fields, output: Output) -> None:
+    status, data = controller.get("command status"), controller.get("response data")
+    number = values.count(dig(status, "controller")) or 0
+    drives = [_drive(slot, fields) for slot, fields in _records(number, data)]
+    output.drives += drives
+    output.arrays += _arrays(number, objects(dig(data, "topology")))
+    output.day = output.day or _day(dig(data, "basics", "current system date/time"))
+    # One drive that does not answer fails the whole command, and the others are still listed.
+    listed = {drive.slot for drive in drives}
+    for detail in objects(dig(status, "detailed status")):
+        path = _DRIVE_PATH.match(str(detail.get("drive")))
+        if path and path[1] not in listed and "not found" not in str(detail.get("errmsg")).lower():
+            output.unread_slots.append(path[1])
+    if str(dig(status, "status")).lower() != "success":
+        output.remarks.append(f"storcli reported: {values.text(dig(status, 'description'))}")
+
+
+def _records(controller: int, data: Any) -> Iterator[tuple[str | None, Fields]]:
+    """Each drive's slot and fields, gathered from the sections that they are spread over."""
+    classic: dict[str, Fields] = defaultdict(dict)
+    for section in objects([data, dig(data, "physical device information")]):
+        for key, value in section.items():
+            if path := _DRIVE_PATH.match(key):
+                _gather(value, classic[path[1]])
+    yield from classic.items()
+    for drive in objects(dig(data, "drives list")):
+        # A drive's own fields come before those of its paths and namespaces.
+        parts = [drive.get("drive information"), drive.get("drive detailed information"), drive]
+        fields = _gather(parts, {})
+        yield _slot(controller, fields.get("eid:slt")), fields
+
+
+def _gather(value: Any, fields: Fields) -> Fields:
+    """Flatten nested sections. The outermost value of a key wins."""
+    for section in objects(value):
+        nested = {key for key, item in section.items() if isinstance(item, dict | list)}
+        for key in section.keys() - nested:
+            fields.setdefault(key, section[key])
+        for key in sorted(nested):
+            if not key.startswith(("port", "path", "connector")):
+                _gather(section[key], fields)
+    return fields
+
+
+def _slot(controller: int, enclosure_and_slot: Any) -> str | None:
+    enclosure, _, slot = str(enclosure_and_slot).partition(":")
+    number = values.count(slot)
+    return None if number is None else slot_name(controller, enclosure, number)
+
+
+def _drive(slot: str | None, fields: Fields) -> Sighting:
+    def any_of(*keys: str) -> str | None:
+        return values.first(values.text(fields.get(key)) for key in keys)
+
+    # StorCLI2 splits the state in two: `Conf` and `Failed`.
+    states = [state for key in ("state", "status") if (state := any_of(key))]
+    drive = Sighting(
+        serial_number=any_of("sn", "serial number"),
+        model=any_of("model number", "model"),
+        capacity_bytes=values.capacity(any_of("raw size") or ""),
+        wwn=values.wwn(fields.get("wwn")),
+        slot=slot,
+        device_id=values.count(any_of("did", "pid")),
+        state="/".join(states) or None,
+        is_failed=any(map(values.is_failed, states)),
+        temperature_c=values.celsius(any_of("drive temperature", "temperature(c)")),
+        counters=values.counters(fields, values.MEGARAID_NAMES),
+    )
+    if (group := values.count(fields.get("dg"))) is not None:
+        drive.array_name = f"{drive.controller}/dg{group}"
+    return drive
+
+
+def _arrays(controller: int, topology: list[Fields]) -> Iterator[Array]:
+    """The drive groups in `/call show all J`: a row for each group, span and drive."""
+    levels: dict[int, str] = {}
+    groups: dict[int, dict[str, list[str | None]]] = defaultdict(lambda: defaultdict(list))
+    for row in topology:
+        group = values.count(row.get("dg"))
+        if group is None:
+            continue
+        if str(row.get("type")).lower() != "drive":
+            levels.setdefault(group, str(row.get("type")))
+        # A dedicated spare is listed with its group but has no row in it.
+        elif values.count(row.get("row")) is not None:
+            span = str(row.get("arr", row.get("span")))
+            groups[group][span].append(_slot(controller, row.get("eid:slot", row.get("eid:slt"))))
+    for group, spans in groups.items():
+        yield from arrays_of(f"c{controller}/dg{group}", levels.get(group, ""), [*spans.values()])
+
+
+def _day(system_time: Any) -> dt.date | None:
+    match = _SYSTEM_DATE.match(str(system_time))
+    try:
+        return dt.date(int(match[3]), int(match[1]), int(match[2])) if match else None
+    except ValueError:
+        return None
+
+
+FORMAT = Format(
+    "storcli",
+    re.compile(
+        r'(?<!")"(?:Controllers"\s*:\s*\[|Command Status"\s*:\s*\{)'
+        r"|^Controller = \d+\s+Status = ",
+        re.IGNORECASE | re.MULTILINE,
+    ),
+    parse,
+)

@@ -1,0 +1,99 @@
+"""The two syntaxes that tools share, `key : value` lines and JSON, within the limits."""
+
+import json
+import re
+from functools import lru_cache
+from typing import Any
+
+from reliability.errors import InputError
+from reliability.sources.tools.output import Text
+
+COLLECT_AGAIN = "The output is damaged or cut short; collect it again."
+
+_KEY_END = re.compile(r":(?![^()]{0,8}\))")
+_JSON_START = re.compile(r'(?:^|(?<=\}))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+_JSON = json.JSONDecoder(strict=False)
+
+
+def whole_lines(text: Text, closing_line: str) -> tuple[list[str], bool]:
+    """The lines of a text, and whether it lacks the closing line that its tool prints."""
+    lines = text.content.split("\n")
+    limit = text.limits.line_kb
+    if len(text.content) > limit * 1000 and max(map(len, lines)) > limit * 1000:
+        raise InputError(
+            text.name,
+            f"a line is longer than the limit of {limit:,} kB",
+            line=lines.index(max(lines, key=len)) + 1,
+            cure="Check that it is the right file, or raise limits.line_kb.",
+        )
+    may_be_cut = closing_line not in text.content[-1000:].lower()
+    if may_be_cut and _ends_inside_record(lines):
+        lines.pop()
+    return lines, may_be_cut
+
+
+def _ends_inside_record(lines: list[str]) -> bool:
+    """Whether the last line has no line end, and more followed its key in the record before.
+
+    Its value may then be cut, and 12 must not be read for 1234.
+    """
+    key = field(lines[-1])[0]
+    earlier = [index for index, line in enumerate(lines[:-1]) if key and field(line)[0] == key]
+    return bool(earlier) and ":" in lines[earlier[-1] + 1]
+
+
+@lru_cache(maxsize=1 << 16)
+def field(line: str) -> tuple[str, str]:
+    """The lower-case key and the unstripped value. A key may hold `(T:L)`."""
+    # No field is this long, and patterns stay quick on what is not a field.
+    line = line[:400]
+    end = _KEY_END.search(line)
+    key, value = (line[: end.start()], line[end.end() :]) if end else (line, "")
+    return " ".join(key.lower().split()), value
+
+
+def json_documents(text: Text) -> list[dict[str, Any]]:
+    """Every JSON object of a file, among any banners, with keys in lower case."""
+    documents: list[Any] = []
+    position = 0
+    while start := _JSON_START.search(text.content, position):
+        try:
+            document, position = _JSON.raw_decode(text.content, start.end())
+        except RecursionError:
+            raise too_deep(text) from None
+        except ValueError as error:
+            cause = f"not valid JSON ({getattr(error, 'msg', 'a number is too long')})"
+            line = getattr(error, "lineno", None)
+            raise InputError(text.name, cause, line=line, cure=COLLECT_AGAIN) from None
+        document = _lower_keys(document, text, text.limits.nesting)
+        documents += document if isinstance(document, list) else [document]
+    return objects(documents)
+
+
+def too_deep(text: Text) -> InputError:
+    cause = f"is nested deeper than the limit of {text.limits.nesting} levels"
+    return InputError(text.name, cause, cure="Check the file, or raise limits.nesting.")
+
+
+def _lower_keys(value: Any, text: Text, levels_left: int) -> Any:
+    if not isinstance(value, dict | list):
+        return value
+    if not levels_left:
+        raise too_deep(text)
+    if isinstance(value, list):
+        return [_lower_keys(item, text, levels_left - 1) for item in value]
+    return {
+        key.strip().lower(): _lower_keys(item, text, levels_left - 1) for key, item in value.items()
+    }
+
+
+def dig(value: Any, *keys: str) -> Any:
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def objects(value: Any) -> list[dict[str, Any]]:
+    """The objects of a JSON list. A lone object counts as a list of one."""
+    items = value if isinstance(value, list) else [value]
+    return [item for item in items if isinstance(item, dict)]

@@ -1,0 +1,94 @@
+"""Values as controllers print them. What is not a value of the kind asked for is None."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from reliability.counters import COUNTERS
+
+_NOT_GIVEN = {"", "-", "n/a", "na", "none", "unknown", "not available", "not applicable"}
+_LARGEST_COUNT = 2**63 - 1
+_CELSIUS = re.compile(r"\s*(\d{1,3})(?:\.\d+)?\s*(?:(?:deg\.? ?)?C|$)", re.IGNORECASE)
+_SECTORS = re.compile(r"\[0x([0-9a-f]{1,12}) Sectors\]", re.IGNORECASE)
+_SIZE = re.compile(r"\s*(\d{1,12}(?:\.\d{1,6})?)\s*([KMGT])i?B", re.IGNORECASE)
+_WWN = re.compile(r"[1-9a-f][0-9a-f]{15}(?:[0-9a-f]{16})?")
+# `Unconfigured(bad)` in MegaCli is `UBad` in storcli, and status `Bad` in StorCLI2.
+_FAILED_STATE = re.compile(
+    r"(failed|defunct|dead|offline|offln|missing|msng|ubad|bad|unconfigured ?\(?bad)\b",
+    re.IGNORECASE,
+)
+
+ARCCONF_NAMES = {key.lower(): c.name for c in COUNTERS for key in c.arcconf}
+MEGARAID_NAMES = {key.lower(): c.name for c in COUNTERS for key in c.megaraid}
+
+
+def text(value: Any) -> str | None:
+    """Printable text with single spaces."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        return None
+    words = " ".join(str(value).split())
+    if not words.isprintable():
+        words = "".join(filter(str.isprintable, words)).strip()
+    return None if words.lower() in _NOT_GIVEN else words
+
+
+def count(value: Any) -> int | None:
+    if isinstance(value, str):
+        digits = value.strip()
+        value = int(digits) if digits.isdecimal() and len(digits) < 20 else None
+    elif isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return value if type(value) is int and 0 <= value <= _LARGEST_COUNT else None
+
+
+def counters(fields: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, int]:
+    """The counters among lower-case fields. Of two names for one counter, the first wins."""
+    found: dict[str, int] = {}
+    for key, name in names.items():
+        if key in fields and name not in found and (value := count(fields[key])) is not None:
+            found[name] = value
+    return found
+
+
+def celsius(value: Any) -> int | None:
+    match = _CELSIUS.match(str(value))
+    # Drives with no sensor report 0, and some report 255.
+    return int(match[1]) if match and 0 < int(match[1]) < 128 else None
+
+
+@lru_cache(maxsize=1024)
+def capacity(size: str) -> int | None:
+    """Bytes from `953869 MB` or `1.819 TB [0xe8e088b0 Sectors]`. The units are binary."""
+    match = _SIZE.match(size)
+    if not match:
+        return None
+    rounded = float(match[1]) * 1024 ** (1 + "KMGT".index(match[2].upper()))
+    if sectors := _SECTORS.search(size):
+        for sector_bytes in (512, 4096):
+            exact = int(sectors[1], 16) * sector_bytes
+            if abs(exact - rounded) < 0.01 * rounded:
+                return exact
+    return count(round(rounded)) or None
+
+
+def wwn(value: Any) -> str | None:
+    digits = str(value).strip().lower().removeprefix("0x")
+    return digits if _WWN.fullmatch(digits) else None
+
+
+def is_failed(state: str | None) -> bool:
+    return bool(state and _FAILED_STATE.match(state))
+
+
+def day_of(unix_time: Any) -> dt.date | None:
+    seconds = count(unix_time)
+    # A clock that was never set starts in 1970.
+    if seconds is None or not 10**9 < seconds < 4 * 10**9:
+        return None
+    return dt.datetime.fromtimestamp(seconds, dt.UTC).date()
+
+
+def first(values: Iterable[str | None]) -> str | None:
+    return next(filter(None, values), None)
