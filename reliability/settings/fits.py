@@ -13,7 +13,8 @@ class FitSettings(Section):
     base_date: dt.date | None = Field(
         None,
         description="The day whose drives in service form the cohort of the probability plots "
-        "and the snapshot buckets. Default: each model's first day.",
+        "and the snapshot buckets. A model that came later, and every model "
+        "by default, uses its own first day.",
     )
     snapshot_shape: float | None = Field(
         None,

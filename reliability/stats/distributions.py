@@ -31,7 +31,7 @@ class Distribution(ABC):
         """The log of the density of x."""
 
     @abstractmethod
-    def log_quantile(self, share: float, shape: Values) -> Floats:
+    def log_quantile(self, share: Values, shape: Values) -> Floats:
         """The x by which this share has failed."""
 
     @abstractmethod
@@ -54,6 +54,10 @@ class SearchedDistribution(Distribution):
     def shape_like_weibull(self, shape: float) -> float:
         """A first guess at the shape, from the Weibull's."""
 
+    @abstractmethod
+    def x_at_hazard(self, hazard: float, shape: Floats) -> Floats:
+        """Roughly the x at which age · hazard has this value: a first guess at the scale."""
+
 
 class Weibull(Distribution):
     """R = exp(−(age / scale)^shape). With shape 1 it is the exponential."""
@@ -64,7 +68,7 @@ class Weibull(Distribution):
     def log_density(self, x: Values, shape: Values) -> Floats:
         return np.log(shape) + shape * x - self.cumulative_hazard(x, shape)
 
-    def log_quantile(self, share: float, shape: Values) -> Floats:
+    def log_quantile(self, share: Values, shape: Values) -> Floats:
         return np.log(-np.log1p(-share)) / shape
 
     def log_mean(self, shape: Values) -> Floats:
@@ -91,7 +95,11 @@ class LogNormal(SearchedDistribution):
     def shape_like_weibull(self, shape: float) -> float:
         return 2 / shape
 
-    def log_quantile(self, share: float, shape: Values) -> Floats:
+    def x_at_hazard(self, hazard: float, shape: Floats) -> Floats:
+        normal = hazard * shape
+        return shape * (normal - np.sqrt(2 * np.log1p(0.4 / normal)))
+
+    def log_quantile(self, share: Values, shape: Values) -> Floats:
         return special.ndtri(share) * shape
 
     def log_mean(self, shape: Values) -> Floats:
@@ -111,7 +119,7 @@ class Gamma(SearchedDistribution):
             series = shape * np.minimum(x, self._SERIES_BELOW) - special.gammaln(shape + 1)
             failed = np.where(early, np.exp(series), failed)
         hazard = np.asarray(-np.log1p(-np.minimum(failed, 1 - 1e-16)))
-        if (late := failed > 0.9999).any():
+        if (late := failed > 1 - 1e-6).any():
             ratios, shapes = np.broadcast_arrays(ratio, shape)
             hazard[late] = self._upper_tail(ratios[late], shapes[late])
         return hazard
@@ -142,7 +150,10 @@ class Gamma(SearchedDistribution):
     def shape_like_weibull(self, shape: float) -> float:
         return max(shape, shape**1.5)
 
-    def log_quantile(self, share: float, shape: Values) -> Floats:
+    def x_at_hazard(self, hazard: float, shape: Floats) -> Floats:
+        return self.log_quantile(hazard / (hazard + np.minimum(shape, 2 * np.sqrt(shape))), shape)
+
+    def log_quantile(self, share: Values, shape: Values) -> Floats:
         series = (np.log(share) + special.gammaln(shape + 1)) / shape
         exact = np.log(np.maximum(special.gammaincinv(shape, share), 1e-300))
         return np.where(series < self._SERIES_BELOW, series, exact)

@@ -158,10 +158,10 @@ def _search(data: LifeData, distribution: str, family: SearchedDistribution) -> 
         guide = LifeCurve("weibull", *_estimate_exponential(data)[:2])
     failure_logs = np.log(data.time[data.failed])
     typical_age = np.exp(np.average(failure_logs, weights=data.count[data.failed]))
-    share = float(-np.expm1(-guide.cumulative_hazard(typical_age)))
+    hazard = guide.shape * float(guide.cumulative_hazard(typical_age))
 
-    exact = SearchedLikelihood(AgeWeights.exact(data), family, share)
-    thinned = SearchedLikelihood(AgeWeights.thinned(data, guide.shape), family, share)
+    exact = SearchedLikelihood(AgeWeights.exact(data), family, hazard)
+    thinned = SearchedLikelihood(AgeWeights.thinned(data, guide.shape), family, hazard)
     for likelihood in (thinned, exact):
         try:
             shapes = np.array([climb(likelihood, family, family.shape_like_weibull(guide.shape))])

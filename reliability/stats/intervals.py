@@ -66,7 +66,7 @@ class Intervals:
         self._likelihood, self._family, self._level = likelihood, family, level
         low, high = np.log(np.clip(shape, *family.shape_limits))
         self._centre, self._radius = (high + low) / 2, (high - low) / 2
-        points = 2 if low == high else 24 if self._radius < 0.75 else 96
+        points = 2 if low == high else 24 if self._radius < 0.75 else 48 if self._radius < 2 else 96
         self._angles = (np.arange(points) + 0.5) * 2 * np.pi / points
         self._outline = self._trace(self._angles)
 
@@ -99,7 +99,7 @@ class Intervals:
     @np.errstate(all="ignore")
     def _trace(self, angles: Floats) -> tuple[Floats, Floats]:
         """Points of the outline. It is smooth in this angle, even round its two tips."""
-        shapes = np.exp(self._centre + self._radius * np.cos(angles))
+        shapes = np.exp(self._centre + self._radius * np.cos(angles).round(12))
         sides = np.where(np.sin(angles) < 0, -1.0, 1.0)
         return shapes, self._likelihood.edges(shapes, sides, self._level)
 

@@ -1,6 +1,7 @@
 """The one shape of data that every life fitter takes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,22 +60,23 @@ class LifeData:
             failures_at_zero=float(counts[at_zero].sum()),
         )
 
-    @property
+    @cached_property
     def failures(self) -> float:
         return float(self.count[self.failed].sum())
 
-    @property
+    @cached_property
     def censored(self) -> float:
         return float(self.count.sum()) - self.failures
 
-    @property
+    @cached_property
     def exposure(self) -> float:
         """The total time under observation."""
         return float((self.count * (self.time - self.entry)).sum())
 
-    @property
+    @cached_property
     def oldest_age(self) -> float:
-        return float(self.time.max(initial=0, where=self.count > 0))
+        ages = self.time if self.count.all() else self.time[self.count > 0]
+        return float(ages.max(initial=0))
 
     def failures_only(self) -> "LifeData":
         """The failed units alone, as if watched from new."""
@@ -88,7 +90,7 @@ class LifeData:
 def require_failures(data: LifeData) -> None:
     if not data.failures:
         raise FitError("no failures")
-    if not data.exposure:
+    if not ((data.time > data.entry) & (data.count > 0)).any():
         raise FitError("no time under observation")
 
 

@@ -109,13 +109,15 @@ class WeibullLikelihood(Likelihood):
 
 
 class SearchedLikelihood(Likelihood):
-    """`failed_share` is a guess at the share failed by the typical failure's age."""
+    """`hazard` is a guess at age · hazard, at the geometric mean of the ages of failure."""
 
-    def __init__(self, weights: AgeWeights, family: SearchedDistribution, failed_share: float):
+    def __init__(self, weights: AgeWeights, family: SearchedDistribution, hazard: float):
         super().__init__(weights)
         self._family = family
-        self._failed_share = min(max(failed_share, 1e-100), 0.999)
+        self._hazard = max(hazard, 1e-100)
         self._survivors = weights.exposure - weights.failures
+        # By shape, how many spreads off the first guess proved. It corrects later guesses.
+        self._misses: dict[float, float] = {}
 
     def slopes(self, shapes: Floats, log_scales: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood and its first two derivatives in the log scale."""
@@ -136,26 +138,38 @@ class SearchedLikelihood(Likelihood):
         """The peaks, and the curvature at each."""
         last: list[Floats] = []
 
-        def score(log_scales: Floats) -> tuple[Floats, Floats]:
-            last[:] = self.slopes(shapes, log_scales)
-            return last[1], last[2]
+        def score(log_scales: Floats) -> tuple[Floats, Floats, Floats]:
+            _, slope, curvature = last[:] = self.slopes(shapes, log_scales)
+            # Overflow comes only of a scale that is far too small.
+            return (
+                np.where(np.isfinite(slope), slope, np.inf),
+                curvature,
+                300 * slope**2 / curvature,
+            )
 
-        start = self._mean_failure_log - self._family.log_quantile(self._failed_share, shapes)
-        log_scales = _falling_root(score, start, self._family.spread(shapes))
+        spread = self._family.spread(shapes)
+        start = guess = self._mean_failure_log - self._family.x_at_hazard(self._hazard, shapes)
+        if self._misses:
+            known, misses = zip(*sorted(self._misses.items()), strict=True)
+            start = guess + np.minimum(spread, 3) * np.interp(shapes, known, misses)
+        log_scales = _falling_root(score, start, spread)
+        if len(shapes) == 1 and abs(miss := ((log_scales - guess) / np.minimum(spread, 3))[0]) < 3:
+            self._misses[shapes[0]] = miss
         height, slope, curvature = last
-        return log_scales, height - slope**2 / (2 * curvature), curvature
+        return log_scales, height + np.fmin(slope**2 / np.abs(2 * curvature), 1e-4), curvature
 
     def peaks(self, shapes: Floats) -> tuple[Floats, Floats]:
         return self._summits(shapes)[:2]
 
     def edges(self, shapes: Floats, sides: Floats, level: float) -> Floats:
-        distinct, slice_of = np.unique(shapes.round(14), return_index=True, return_inverse=True)[1:]
-        peaks, heights, curvatures = (part[slice_of] for part in self._summits(shapes[distinct]))
+        distinct, slice_of = np.unique(shapes, return_inverse=True)
+        peaks, heights, curvatures = (part[slice_of] for part in self._summits(distinct))
         drop = np.maximum(heights - level, 1e-6)
 
-        def excess(distance: Floats) -> tuple[Floats, Floats]:
+        def excess(distance: Floats) -> tuple[Floats, Floats, Floats]:
             height, slope, _ = self.slopes(shapes, peaks + sides * distance)
-            return height - heights + drop, sides * slope
+            over = height - heights + drop
+            return over, sides * slope, over / drop
 
         spread = self._family.spread(shapes)
         guess = np.fmin(np.sqrt(-2 * drop / curvatures), 3 * spread)
@@ -163,32 +177,37 @@ class SearchedLikelihood(Likelihood):
 
 
 def _falling_root(
-    function: Callable[[Floats], tuple[Floats, Floats]],
+    function: Callable[[Floats], tuple[Floats, Floats, Floats]],
     start: Floats,
     spread: Floats,
     low: float = -np.inf,
 ) -> Floats:
-    """Newton's method on many falling functions at once, each kept inside its own bracket."""
+    """Newton's method on many falling functions at once, each kept inside its own bracket.
+
+    `function` gives values, slopes and errors. One last step follows an error below 0.01.
+    """
     point, lows, highs = start, np.full(len(start), low), np.full(len(start), np.inf)
-    reach, last_step = spread, np.full(len(start), np.inf)
-    for _ in range(200):
-        value, slope = function(point)
+    reach, last_size = spread, highs
+    for _ in range(100):
+        value, slope, error = function(point)
         step = -value / slope
-        is_done = (np.abs(step) < 1e-4 * np.minimum(spread, 1)) & (slope < 0)
+        is_done = (np.abs(error) < 0.01) & (slope < 0)
         if is_done.all():
             return point + step
         is_below = value > 0
         lows, highs = np.where(is_below, point, lows), np.where(is_below, highs, point)
         if (is_done | (highs - lows < 1e-9 * spread)).all():
             break
-        # A step that heads the wrong way, leaps or crawls gives way to a stride or a bisection.
-        size = np.abs(step)
-        is_sound = (slope < 0) & (size <= reach) & (size < 0.7 * last_step)
-        is_sound = is_done | (is_sound & (point + step > lows) & (point + step < highs))
-        middle = (lows + highs) / 2 - point
-        reach = np.where(is_sound, reach, 2 * reach)
-        step = np.where(is_sound, step, np.clip(middle, -reach / 2, reach / 2))
-        point, last_step = point + step, np.abs(step)
+        # A step that leaves the bracket, leaps or crawls gives way to a stride or a bisection.
+        size, ahead = np.abs(step), point + step
+        is_sound = is_done | (
+            (size <= reach) & (size < last_size) & (lows < ahead) & (ahead < highs)
+        )
+        if not is_sound.all():
+            stride = np.where(slope < 0, np.fmin(reach, size + 2.5 * last_size), reach)
+            step = np.where(is_sound, step, np.clip((lows + highs) / 2 - point, -stride, stride))
+            reach = np.where(is_sound, reach, 2 * reach)
+        point, last_size = point + step, 0.8 * np.abs(step)
     return point
 
 
@@ -212,11 +231,11 @@ def climb(likelihood: Likelihood, family: SearchedDistribution, start: float) ->
     else:
         raise FitError(NOT_CONVERGED)
 
-    # The offset makes Brent's relative tolerance an absolute one, of about 1e-5.
+    # The offset makes Brent's relative tolerance an absolute one, of 3e-5.
     known = {point + 100: height for point, height in zip(points, heights, strict=True)}
     top = optimize.brent(
         lambda point: -(known[point] if point in known else likelihood.profile(point - 100)),
         brack=tuple(known),
-        tol=1e-7,
+        tol=3e-7,
     )
     return math.exp(top - 100)

@@ -6,7 +6,8 @@ late entry included. Newton's method therefore finds the one maximum from any st
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import starmap
 from typing import final
 
 import numpy as np
@@ -33,16 +34,29 @@ class Coefficient:
 
     estimate: float
     standard_error: float
+    # The estimate is a ratio, with the shape below the line. These say how uncertain that is.
+    _log_shape_variance: float = field(default=0.0, repr=False)
+    _log_shape_covariance: float = field(default=0.0, repr=False)
 
     @property
     def p_value(self) -> float:
-        """Wald's two-sided test of no effect."""
-        return float(2 * special.ndtr(-abs(self.estimate) / self.standard_error))
+        """Wald's two-sided test of no effect, made on the hazard, where the shape drops out."""
+        shared = 2 * self._log_shape_covariance + self.estimate * self._log_shape_variance
+        error = math.sqrt(max(self.standard_error**2 + self.estimate * shared, 1e-300))
+        return float(2 * special.ndtr(-abs(self.estimate) / error))
 
     def interval(self, confidence: float = 0.95) -> Interval:
-        """Wald's interval."""
-        margin = math.sqrt(2 * likelihood_drop(confidence)) * self.standard_error
-        return Interval(self.estimate - margin, self.estimate + margin)
+        """Fieller's interval for a ratio. It has an infinite end if the shape may be 0."""
+        z_squared = 2 * likelihood_drop(confidence)
+        # The distances d from the estimate with a·d² + 2b·d ≤ c.
+        a = 1 - z_squared * self._log_shape_variance
+        b = z_squared * self._log_shape_covariance
+        c = z_squared * self.standard_error**2
+        if b * b + a * c <= 0:
+            return Interval(-math.inf, math.inf)
+        root = math.sqrt(b * b + a * c)
+        below, above = (c / part if part > 0 else math.inf for part in (root - b, root + b))
+        return Interval(self.estimate - below, self.estimate + above)
 
 
 @final
@@ -232,7 +246,11 @@ def _report(
     errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
     if not (np.isfinite(errors).all() and errors.all() and covariance[0, 0] >= 0):
         raise FitError(NOT_CONVERGED)
-    intercept, *slopes = map(Coefficient, effects.tolist(), errors.tolist())
+    with_shape = jacobian @ covariance[0] / shape
+    variances = np.full(len(effects), covariance[0, 0] / shape**2)
+    intercept, *slopes = starmap(
+        Coefficient, np.column_stack([effects, errors, variances, with_shape]).tolist()
+    )
     log_shape = Coefficient(math.log(shape), math.sqrt(covariance[0, 0]) / shape)
     named = dict(zip(covariates, slopes, strict=True))
     return WeibullRegression(shape, intercept, named, log_likelihood, log_shape)

@@ -7,6 +7,7 @@ divided by the oldest and kept as logs, so no power overflows in any unit.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,8 +18,13 @@ MIN_SHAPE, MAX_SHAPE = Weibull.shape_limits
 FALLS_TOO_FAST = "the hazard falls too fast with age for this distribution"
 NO_SPREAD = "every failure is at the oldest age observed, so the shape has no finite estimate"
 
-# Blocks of this many rows stay in the processor's cache between passes.
-_BLOCK = 16_384
+# Blocks of this many rows stay in the processor's cache, and are too small to wake BLAS threads.
+_BLOCK = 8192
+# Convergence is cubic: a relative step this small leaves an error near 1e-9.
+_LAST_STEP = 1e-3
+_USUAL_SHAPE = 1.5
+# From this many rows, the search starts where a sample of them leads.
+_SAMPLE_FROM_ROWS = 100_000
 
 
 class WeibullProfile:
@@ -34,8 +40,10 @@ class WeibullProfile:
 
         self.failures = data.failures
         self.log_oldest = math.log(time.max())
-        failure_logs = np.log(data.time[data.failed]) - self.log_oldest
-        self.mean_failure_log = float(np.average(failure_logs, weights=data.count[data.failed]))
+        failed = np.flatnonzero(data.failed)
+        failure_logs = np.log(data.time[failed]) - self.log_oldest
+        self.mean_failure_log = float(np.average(failure_logs, weights=data.count[failed]))
+        self._last = -1.0, np.zeros(4)
         self._blocks = []
         for sign, ages, counts in ((1, time, count), (-1, entry[late], count[late])):
             logs = np.log(ages)
@@ -53,22 +61,30 @@ class WeibullProfile:
             np.exp(terms, out=terms)
             if counts is not None:
                 terms *= counts
-            # Not `@`: waking a threaded BLAS costs more than a block's whole product.
-            for order in range(4):
-                if order:
-                    terms *= logs
-                sums[order] += sign * terms.sum()
+            sums[0] += sign * terms.sum()
+            sums[1] += sign * (terms @ logs)
+            terms *= logs
+            sums[2] += sign * (terms @ logs)
+            terms *= logs
+            sums[3] += sign * (terms @ logs)
         if sums[0] <= 0:
             raise FitError("no time under observation")
         return sums
 
     def slopes(self, shape: float) -> Floats:
-        """The first three derivatives of the profile log-likelihood."""
-        return self.failures * shape_slopes(shape, self._sums(shape), self.mean_failure_log)
+        """The first three derivatives of the profile log-likelihood, per failure."""
+        self._last = shape, self._sums(shape)
+        return shape_slopes(*self._last, self.mean_failure_log)
 
     def at(self, shape: float) -> tuple[float, float]:
         """The best log scale for this shape, and the log-likelihood there."""
-        log_share = math.log(self._sums(shape)[0] / self.failures)
+        last_shape, sums = self._last
+        if abs(step := shape - last_shape) <= _LAST_STEP * last_shape:
+            # The search's last step is too small to need another pass over the lives.
+            total = sums @ [1, step, step**2 / 2, step**3 / 6]
+        else:
+            total = self._sums(shape)[0]
+        log_share = math.log(total / self.failures)
         per_failure = (
             math.log(shape) + (shape - 1) * self.mean_failure_log - self.log_oldest - log_share - 1
         )
@@ -87,9 +103,9 @@ def shape_slopes(shape: float, sums: Floats, mean_failure_log: float) -> Floats:
     )
 
 
-def best_shape(slopes: Callable[[float], Floats]) -> float:
+def best_shape(slopes: Callable[[float], Floats], start: float = _USUAL_SHAPE) -> float:
     """The root of a falling score, by Halley's method inside a bracket."""
-    low, high, shape = 0.0, math.inf, 1.5
+    low, high, shape = 0.0, math.inf, start
     for _ in range(200):
         score, slope, bend = map(float, slopes(shape))
         low, high = (shape, high) if score >= 0 else (low, shape)
@@ -102,8 +118,7 @@ def best_shape(slopes: Callable[[float], Floats]) -> float:
             step = newton / min(max(1 + newton * bend / (2 * slope), 0.1), 10)
         else:
             step = newton
-        # Convergence is cubic: a step this small leaves an error near 1e-12.
-        if abs(step) < 1e-4 * shape:
+        if abs(step) < _LAST_STEP * shape:
             return shape + step
         shape = min(max(shape + step, shape / 8, MIN_SHAPE), shape * 8)
         if not low < shape < high:
@@ -116,5 +131,20 @@ def estimate_weibull(data: LifeData) -> tuple[float, float, float]:
     profile = WeibullProfile(data)
     if profile.mean_failure_log > -1 / MAX_SHAPE:
         raise FitError(NO_SPREAD)
-    shape = best_shape(profile.slopes)
+    shape = best_shape(profile.slopes, _first_guess(data, profile))
     return shape, *profile.at(shape)
+
+
+def _first_guess(data: LifeData, profile: WeibullProfile) -> float:
+    """The shape from all of the failures and a sample of the time at risk."""
+    if len(data.time) >= _SAMPLE_FROM_ROWS:
+        rows = slice(None, None, len(data.time) // 20_000)
+        with suppress(FitError):
+            sample = WeibullProfile(
+                LifeData(data.time[rows], None, data.count[rows], data.entry[rows])
+            )
+            sample.mean_failure_log = (
+                profile.mean_failure_log + profile.log_oldest - sample.log_oldest
+            )
+            return best_shape(sample.slopes)
+    return _USUAL_SHAPE

@@ -64,10 +64,11 @@ sources:
               evidence and uses those without failures. It needs only two buckets.
           - name: trend_slope_lower
             data_type: double
-            description: The lower 95 % bound of that power.
+            description: The lower 95 % bound of that power (Fieller's).
           - name: trend_slope_upper
             data_type: double
-            description: The upper 95 % bound of that power.
+            description: >-
+              The upper 95 % bound of that power (Fieller's). NULL also where the data set none.
           - name: trend_chi_square
             data_type: double
             description: >-

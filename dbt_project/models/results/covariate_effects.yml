@@ -7,7 +7,7 @@ sources:
         description: >-
           One row per model and covariate of a joint Weibull regression (the Eyring model): ln(scale
           in hours) = intercept + Σ coefficient × x. For a counter x is ln(1 + count); for
-          temperature it is 1/kT less its value at 30 °C. Bounds are Wald's.
+          temperature it is 1/kT less its value at 30 °C. Bounds are Fieller's.
         columns:
           - name: fleet
             data_type: varchar
@@ -28,7 +28,7 @@ sources:
             description: The lower 95 % bound of the coefficient.
           - name: coefficient_upper
             data_type: double
-            description: The upper 95 % bound of the coefficient.
+            description: The upper 95 % bound of the coefficient. NULL also where the data set none.
           - name: p_value
             data_type: double
             description: Wald's two-sided test of no effect.

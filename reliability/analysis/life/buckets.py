@@ -61,11 +61,21 @@ def bucket_rows(
                 fit = _exposure(buckets, spells, model.aged_spells[counter])
             key = {"counter": counter, "method": method}
             fits += [key | _fit_row(*pair, fit) for pair in zip(buckets, fit.lives, strict=True)]
-            tests.append(key | _correlation_row(buckets, fit, highest[counter], method))
+            silence = {None: "never reported", 0: "always 0"}.get(highest[counter])
+            status = silence or _obstacle(buckets, fit, method)
+            tests.append(key | _correlation_row(buckets, fit, status))
         _adjust(tests, "p_value")
         _adjust(tests, "trend_p_value")
         correlations += tests
     return fits, correlations
+
+
+def snapshot_correlation(
+    buckets: list[Row], plot_shape: float | None, settings: FitSettings
+) -> Row:
+    """The paper's line and test alone, for a backtest's rows like those of `status_buckets`."""
+    fit = _snapshot(buckets, *_snapshot_shape(plot_shape, settings))
+    return _correlation_row(buckets, fit, _obstacle(buckets, fit, "snapshot"))
 
 
 def _snapshot_shape(plot_shape: float | None, settings: FitSettings) -> tuple[float, str]:
@@ -94,7 +104,7 @@ def _snapshot(buckets: list[Row], shape: float, shape_source: str) -> CounterFit
         least = special.betaincinv(failures, survivors + 1, 0.025)
         best = curve(failures / (failures + survivors))
         bounds = Interval(curve(most).mean_life, curve(least).mean_life)
-        return GroupLife(best.scale, best.mean_life, bounds)
+        return _writable(GroupLife(best.scale, best.mean_life, bounds))
 
     lives = [life(row["failures"], row["drives"] - row["failures"]) for row in buckets]
     return CounterFit(lives, hours, shape, shape_source)
@@ -152,13 +162,13 @@ def _fit_row(bucket: Row, outcome: GroupLife | str, fit: CounterFit) -> Row:
     }
 
 
-def _correlation_row(buckets: list[Row], fit: CounterFit, highest: int | None, method: str) -> Row:
+def _correlation_row(buckets: list[Row], fit: CounterFit, status: str) -> Row:
     points = [
         (math.log(bucket["bucket_midpoint"]), math.log(life.mean_life))
         for bucket, life in zip(buckets, fit.lives, strict=True)
         if isinstance(life, GroupLife)
     ]
-    line, status = None, _obstacle(buckets, len(points), highest, method)
+    line = None
     if status == OK:
         try:
             line = fit_line(*zip(*points, strict=True))
@@ -183,15 +193,14 @@ def _correlation_row(buckets: list[Row], fit: CounterFit, highest: int | None, m
     }
 
 
-def _obstacle(buckets: list[Row], points: int, highest: int | None, method: str) -> str:
-    if not highest:
-        return "never reported" if highest is None else "always 0"
+def _obstacle(buckets: list[Row], fit: CounterFit, method: str) -> str:
     if not buckets and method == "snapshot":
         return "no drive in service on the base date reported it"
     if not buckets:
         return "no drive was seen again after reporting it"
     if not any(bucket["failures"] for bucket in buckets):
         return "no failures"
+    points = sum(isinstance(life, GroupLife) for life in fit.lives)
     return OK if points >= 3 else f"too few buckets with a mean life: {points} of the 3 needed"
 
 

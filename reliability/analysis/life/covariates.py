@@ -74,7 +74,7 @@ def _obstacle(name: str, column: pl.Series, data: LifeData) -> str:
     if column.null_count() == len(column):
         return "never reported"
     if column.min() == column.max():
-        return f"always {column.drop_nulls()[0]:g}"
+        return "always 0" if column.max() == 0 else "does not vary"
     if data.failures < MIN_FAILURES:
         return too_few(data.failures, MIN_FAILURES)
     if column.null_count():

@@ -30,30 +30,32 @@ class Cohort:
 
 
 def follow_cohort(model: ModelHistory, settings: FitSettings) -> Cohort:
-    first_date, last_date = pl.col("first_date"), pl.col("last_date")
-    base_date = settings.base_date or _first_day(model)
+    base_date = _base_date(model, settings)
+    if base_date is None:
+        return cohort_of(None, np.empty(0), np.empty(0, dtype=bool))
     lives = (
-        model.lives.filter(first_date <= base_date, last_date >= base_date) if base_date else None
+        model.lives.select("first_date", "last_date", "is_failure")
+        .filter(pl.col("first_date") <= base_date, pl.col("last_date") >= base_date)
+        .with_columns(days=(pl.col("last_date") - base_date).dt.total_days())
     )
-    if lives is None or lives.is_empty():
-        return Cohort(base_date, 0, 0, 0.0, np.empty(0), np.empty(0))
-    days = lives.select((last_date - base_date).dt.total_days()).to_series().to_numpy()
+    return cohort_of(base_date, lives["days"].to_numpy(), lives["is_failure"].to_numpy())
+
+
+def cohort_of(base_date: dt.date | None, days: np.ndarray, failed: np.ndarray) -> Cohort:
+    """From each drive's days between the base date and its failure or last reading."""
     # Counting from the day before keeps a failure on the base date itself off age 0.
-    curve = kaplan_meier(LifeData(days + 1, lives["is_failure"]))
+    curve = kaplan_meier(LifeData(days + 1, failed))
     on_paper = (curve.age > 1) & (curve.survival > 0)
-    failures, followed = int(curve.failures.sum()), float(days.max())
-    return Cohort(
-        base_date, len(days), failures, followed, curve.age[on_paper] - 1, curve.survival[on_paper]
-    )
+    points = curve.age[on_paper] - 1, curve.survival[on_paper]
+    return Cohort(base_date, len(days), int(failed.sum()), float(days.max(initial=0)), *points)
 
 
-def _first_day(model: ModelHistory) -> dt.date | None:
-    """The snapshot's base date where there is one, so that both follow the same cohort."""
-    if not model.status_buckets.is_empty():
-        snapshot = model.status_buckets.filter(pl.col("method") == "snapshot")
-        if not snapshot.is_empty():
-            return snapshot["base_date"][0]
-    return model.lives.select(pl.col("first_date").min()).item()
+def _base_date(model: ModelHistory, settings: FitSettings) -> dt.date | None:
+    """The snapshot's where there is one, so that both follow the same cohort."""
+    if len(snapshot_dates := model.status_buckets["base_date"].drop_nulls()):
+        return snapshot_dates[0]
+    first_day = model.lives.select(pl.col("first_date").min()).item()
+    return first_day and max(first_day, settings.base_date or first_day)
 
 
 def plot_rows(cohort: Cohort, settings: FitSettings) -> list[Row]:
@@ -62,7 +64,7 @@ def plot_rows(cohort: Cohort, settings: FitSettings) -> list[Row]:
     followed_hours = cohort.days_followed * HOURS_PER_DAY
     for distribution in PLOTTED_DISTRIBUTIONS:
         try:
-            fit, status = _fit(cohort, distribution, settings), OK
+            fit, status = fit_cohort(cohort, distribution, settings), OK
         except FitError as error:
             fit, status = None, str(error)
         rows.append(
@@ -84,7 +86,7 @@ def plot_rows(cohort: Cohort, settings: FitSettings) -> list[Row]:
     return rows
 
 
-def _fit(cohort: Cohort, distribution: str, settings: FitSettings) -> PlotFit:
+def fit_cohort(cohort: Cohort, distribution: str, settings: FitSettings) -> PlotFit:
     if not cohort.drives:
         raise FitError("no drive in service on the base date" if cohort.base_date else "no dates")
     if cohort.failures < settings.min_failures:

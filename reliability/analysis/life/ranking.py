@@ -23,7 +23,7 @@ def ranking_row(model: ModelHistory, weibull: Attempt, age: float) -> Row:
     if weibull.fit and weibull.intervals:
         survival, bounds = float(weibull.fit.survival(age)), list(weibull.intervals.survival(age))
         basis = "weibull"
-    elif is_observed and data.exposure:
+    elif data.oldest_age >= age / 2 and data.exposure:
         # Without this a model could go unranked for failing too seldom.
         least, most = poisson_interval(data.failures)
         survival, *bounds = (
@@ -31,7 +31,7 @@ def ranking_row(model: ModelHistory, weibull: Attempt, age: float) -> Row:
         )
         basis = "constant_hazard"
     else:
-        status = f"{weibull.status}, and not watched from new to this age"
+        status = f"{weibull.status}, and no drive has reached half this age"
     capacity, is_boot = model.lives.select(
         pl.col("capacity_bytes").drop_nulls().mode().max(), pl.col("is_boot_drive").mean() > 0.5
     ).row(0)
