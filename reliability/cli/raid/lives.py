@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from reliability.cli.common import cell
 from reliability.cli.raid.question import numbers
 from reliability.errors import UserError
 from reliability.home import Home
@@ -14,7 +15,9 @@ from reliability.stats.raid.lives import Life
 _HOURS_PER_DAY = 24
 
 _FITS = """
-    select fleet, model, shape, scale_hours, failures, oldest_age_hours, is_recommended, status
+    select
+        fleet, model, shape, shape_lower, shape_upper, scale_hours, failures, oldest_age_hours,
+        is_recommended, status
     from marts.lifetime_fits
     where distribution = 'weibull' and method = 'truncated'
     order by fleet, model
@@ -31,8 +34,9 @@ class LifeSource:
         if self.fit is None:
             return
         yield (
-            f"The bounds take the fit as exact, though it rests on {self.fit['failures']:,} "
-            "failures. Try --sweep on shape or scale."
+            f"The bounds take the fit as exact. It rests on {self.fit['failures']:,} failures, and "
+            f"the shape's 95 % interval is {cell(self.fit['shape_lower'])} to "
+            f"{cell(self.fit['shape_upper'])}."
         )
         oldest_days = self.fit["oldest_age_hours"] / _HOURS_PER_DAY
         reached = array.mission_days + max(member.age_days for member in array.members)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,12 @@ import numpy as np
 from reliability.errors import UserError
 from reliability.stats.raid import (
     Array,
+    BestStagger,
     Layout,
     Method,
     NoPolicy,
     ReplaceAt,
     Stagger,
-    StaggerWithin,
     WeibullLife,
     compare,
 )
@@ -77,7 +77,7 @@ class Question:
         """The scenario as given, then those to set beside it."""
         added: list[Policy] = [*map(Stagger, self.staggers)]
         if self.best_stagger is not None:
-            added.append(StaggerWithin(self.best_stagger, self.delayed_drives, is_searched=True))
+            added.append(BestStagger(self.best_stagger, self.delayed_drives))
         added += map(ReplaceAt, self.replace_at)
         if self.start_days is None or self.start_days == (0,) * self._layout().drives:
             return [NoPolicy(), *added]
@@ -163,7 +163,7 @@ def _varied(asked: Question, name: str, value: float) -> Question:
         if not hasattr(asked.life, _LIFE_FIELDS[name]):
             needed = "--weibull or --model" if name in ("shape", "scale") else "--two-phase"
             raise UserError(f"A sweep of {name} needs lives from {needed}.")
-        change = {"life": replace(asked.life, **{_LIFE_FIELDS[name]: value})}
+        change = {"life": type(asked.life)(**asdict(asked.life) | {_LIFE_FIELDS[name]: value})}
     elif name == "afr":
         change = {"life": WeibullLife.from_afr(value)}
     elif name in _COUNTS:

@@ -5,11 +5,11 @@ from reliability.stats.raid.assessment import Method, assess
 from reliability.stats.raid.checks import ImpossibleArrayError
 from reliability.stats.raid.lives import TwoPhaseLife, WeibullLife
 from reliability.stats.raid.policies import (
+    BestStagger,
     NoPolicy,
     ReplaceAt,
     Scenario,
     Stagger,
-    StaggerWithin,
     compare,
 )
 from reliability.stats.raid.results import ArrayRisk
@@ -17,6 +17,7 @@ from reliability.stats.raid.results import ArrayRisk
 __all__ = [
     "Array",
     "ArrayRisk",
+    "BestStagger",
     "ImpossibleArrayError",
     "Layout",
     "Member",
@@ -25,7 +26,6 @@ __all__ = [
     "ReplaceAt",
     "Scenario",
     "Stagger",
-    "StaggerWithin",
     "TwoPhaseLife",
     "WeibullLife",
     "assess",

@@ -57,6 +57,10 @@ class Layout:
     def group_size(self) -> int:
         return self.drives // self.groups
 
+    def count_by_group(self, flags: Sequence[bool]) -> list[int]:
+        size = self.group_size
+        return [sum(flags[first : first + size]) for first in range(0, self.drives, size)]
+
     @classmethod
     def parse(cls, name: str, drives: int | None = None, groups: int | None = None) -> "Layout":
         """The layout called raid0, 1, 5, 6, 10, 50, 60, z1, z2, z3, or data+parity as in 17+3."""
@@ -181,8 +185,7 @@ class Array:
 
     @property
     def failed_by_group(self) -> list[int]:
-        is_failed, size = [member.is_failed for member in self.members], self.layout.group_size
-        return [sum(is_failed[first : first + size]) for first in range(0, len(is_failed), size)]
+        return self.layout.count_by_group([member.is_failed for member in self.members])
 
     @property
     def rebuild_read_hazard(self) -> float:
@@ -190,6 +193,12 @@ class Array:
         if self.layout.parity == 0:
             return 0.0
         return self.read_errors_per_drive * (self.layout.group_size - self.layout.parity)
+
+    @property
+    def present_read_hazard(self) -> float:
+        """The same for the rebuilds that are under way on day 0."""
+        hazard = self.rebuild_read_hazard
+        return hazard and hazard * self.failed_by_group.count(self.layout.parity)
 
     @property
     def rebuild_failure_probability(self) -> float:

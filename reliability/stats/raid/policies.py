@@ -7,7 +7,7 @@ from typing import Any
 from reliability.stats.raid.arrays import Array
 from reliability.stats.raid.assessment import AUTO, Method, assess
 from reliability.stats.raid.results import ArrayRisk
-from reliability.stats.raid.stagger import best_stagger, even_stagger
+from reliability.stats.raid.stagger import best_stagger
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,18 @@ class Stagger:
 
 
 @dataclass(frozen=True)
-class StaggerWithin:
-    """`delayed` drives (half, by default) start by `limit_days`: evenly, or as a search finds."""
+class BestStagger:
+    """The best start days found for `delayed` drives (half, by default) within `limit_days`."""
 
     limit_days: float
     delayed: int | None = None
-    is_searched: bool = False
 
     @property
     def label(self) -> str:
-        return f"{'Best' if self.is_searched else 'Even'} stagger within {self.limit_days:,g} days"
+        return f"Best stagger within {self.limit_days:,g} days"
 
     def apply(self, array: Array) -> Array:
-        plan = best_stagger if self.is_searched else even_stagger
-        return plan(array, self.limit_days, self.delayed)
+        return best_stagger(array, self.limit_days, self.delayed)
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class ReplaceAt:
         return replace(array, replace_at_days=self.age_days)
 
 
-Policy = NoPolicy | Stagger | StaggerWithin | ReplaceAt
+Policy = NoPolicy | Stagger | BestStagger | ReplaceAt
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ def solve(
         doubt = dependence = np.zeros_like(losses)
 
     steps = losses.sum(axis=1)
-    at_once = np.array([_hazard_of_present_rebuilds(each) for each in arrays])
+    at_once = np.array([each.present_read_hazard for each in arrays])
     hazard = np.cumsum(np.column_stack([at_once, steps[:, :-1]]), axis=1)
     # Within a mission, one loss can bear on another only as far as drives are replaced.
     turnover = np.maximum(members.failures[:, :end].sum(axis=1), members.fails_in_mission)
@@ -236,9 +236,3 @@ def _costs(arrays: Sequence[Array], members: _Members, times: Floats, whole: Flo
         ]
     )
     return [Costs(*row) for row in figures.tolist()]
-
-
-def _hazard_of_present_rebuilds(array: Array) -> float:
-    if not array.rebuild_read_hazard:
-        return 0.0
-    return array.failed_by_group.count(array.layout.parity) * array.rebuild_read_hazard

@@ -65,8 +65,8 @@ def slot_of(array: Array, life: Life) -> Slot:
 @lru_cache(maxsize=1024)
 def longest_life(slot: Slot) -> float:
     """A time by which all but one in 10¹¹ new slots have seen a failure."""
-    days = 2.0 ** np.arange(-24, 250)
-    return float(days[min(np.searchsorted(slot.hazard(days), 25.0), len(days) - 1)])
+    days = np.exp2(np.arange(-24, 250, dtype=np.float64))
+    return float(days[slot.hazard(days) >= 25].min(initial=days[-1]))
 
 
 @lru_cache(maxsize=1024)
@@ -185,7 +185,7 @@ def _rows_by_life(drives: Sequence[Member]) -> dict[Life, list[int]]:
 
 
 def _even_times(span: float, cells: int) -> Floats:
-    return np.arange(cells + 1) * (span / cells)
+    return np.arange(cells + 1, dtype=np.float64) * (span / cells)
 
 
 def _quadrature(edges: Floats) -> tuple[Floats, Floats]:

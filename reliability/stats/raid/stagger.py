@@ -14,17 +14,11 @@ _MOST_PASSES = 4
 _LEAST_GAIN = 1e-3
 
 
-def even_stagger(array: Array, limit_days: float, delayed: int | None = None) -> Array:
-    """`delayed` drives (half, by default) start at even steps up to `limit_days`."""
-    waves = _waves(array, limit_days, delayed)
-    return _started(array, waves, np.linspace(0, limit_days, len(waves) + 1)[1:])
-
-
 def best_stagger(array: Array, limit_days: float, delayed: int | None = None) -> Array:
     """The start days within `limit_days` with the least chance of loss that a search finds.
 
-    One start day is moved at a time, first anywhere and then in ever smaller steps. That finds
-    a local optimum, no worse than an even stagger or none.
+    At most `delayed` drives wait, by default half. One start day is moved at a time, first anywhere
+    and then in ever smaller steps. That finds a local optimum, no worse than even steps or none.
     """
     waves = _waves(array, limit_days, delayed)
 
@@ -44,7 +38,11 @@ def best_stagger(array: Array, limit_days: float, delayed: int | None = None) ->
                 plan = best_of([plan, *(np.where(is_moved, day, plan) for day in np.unique(days))])
             if np.array_equal(plan, before):
                 break
-    return _started(array, waves, plan)
+    # Whole days, where the limit is long enough for that to be harmless.
+    plan = np.floor(plan) if limit_days >= 30 else plan
+    best = _started(array, waves, plan)
+    are_interchangeable = len(set(array.members)) == 1 and array.layout.groups == 1
+    return array.started_on(sorted(best.start_days)) if are_interchangeable else best
 
 
 def _waves(array: Array, limit_days: float, delayed: int | None) -> list[np.ndarray]:
@@ -64,6 +62,5 @@ def _waves(array: Array, limit_days: float, delayed: int | None) -> list[np.ndar
 def _started(array: Array, waves: list[np.ndarray], plan: np.ndarray) -> Array:
     start_days = np.zeros(array.layout.drives)
     for slots, day in zip(waves, plan, strict=True):
-        # Whole days, where the limit is long enough for that to be harmless.
-        start_days[slots] = np.floor(day) if plan.max() >= 30 else day
+        start_days[slots] = day
     return array.started_on(start_days.tolist())

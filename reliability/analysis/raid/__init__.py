@@ -1,0 +1,30 @@
+"""Which arrays are likeliest to lose data, and what a policy would change."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.analysis.life.rows import Row, to_frame
+from reliability.analysis.raid.lives import model_lives
+from reliability.analysis.raid.members import find_arrays, listings_by_fleet
+from reliability.analysis.raid.rows import COLUMNS, array_rows, scenario_rows
+from reliability.settings import Settings
+
+
+def analyse(
+    histories: Mapping[str, History], settings: Settings, earlier: Mapping[str, pl.DataFrame]
+) -> dict[str, pl.DataFrame]:
+    rows: list[Row] = []
+    listings = listings_by_fleet(histories, settings.raid.arrays)
+    for fleet, history in sorted(histories.items()):
+        fits, risks = (
+            earlier[name].filter(pl.col("fleet") == fleet) if earlier[name].height else None
+            for name in ("lifetime_fits", "drive_risk")
+        )
+        lives = model_lives(history, fits, risks, settings.spares.prior_afr_pct)
+        arrays = find_arrays(history, risks, listings[fleet])
+        made = array_rows(arrays, lives, settings.raid)
+        made += scenario_rows(history, lives, settings.raid)
+        rows += [{column: row.get(column) for column in COLUMNS} | {"fleet": fleet} for row in made]
+    return {"raid_risk": to_frame(rows)}

@@ -1,0 +1,73 @@
+"""The life that each model's drives are given, however little the fleet knows of it."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+import polars as pl
+
+from reliability.analysis.history import HOURS_PER_DAY, History
+from reliability.analysis.life.rows import Row, counted
+from reliability.stats.raid import ImpossibleArrayError, WeibullLife
+
+RISK_DAYS = 30
+_DAYS_PER_YEAR = 365
+# A shape known only within a wider ratio says nothing of drives years older, or of new ones.
+_WIDEST_SHAPE_RATIO = 4
+
+
+@dataclass(frozen=True)
+class ModelLife:
+    life: WeibullLife
+    # How many failures the rate is worth, for its bounds.
+    failures: float
+    basis: str
+    # The hazard that `drive_risk` gives the model's median drive, per day.
+    usual_hazard: float
+
+
+def daily_hazard(failure_probability_30d: float) -> float:
+    return -math.log1p(-min(failure_probability_30d, 1 - 1e-9)) / RISK_DAYS
+
+
+def model_lives(
+    history: History, fits: pl.DataFrame | None, risks: pl.DataFrame | None, prior_afr_pct: float
+) -> dict[str, ModelLife]:
+    days = (pl.col("exit_age_hours") - pl.col("entry_age_hours")).sum() / HOURS_PER_DAY
+    totals = history.risk_intervals.group_by("model").agg(pl.col("is_failure").sum(), days)
+    seen = {model: (failures, days) for model, failures, days in totals.sort("model").iter_rows()}
+    fleet_failures, fleet_days = (sum(total[at] for total in seen.values()) for at in (0, 1))
+    recommended = () if fits is None else fits.filter("is_recommended").iter_rows(named=True)
+    fit_of = {fit["model"]: fit for fit in recommended}
+    usual = {}
+    if risks is not None:
+        medians = risks.group_by("model").agg(pl.col("failure_probability_30d").median())
+        usual = {model: daily_hazard(chance) for model, chance in medians.iter_rows() if chance}
+
+    lives = {}
+    for model in history.lives["model"].unique():
+        failures, exposure = seen.get(model, (0, 0.0))
+        if life := _trusted_fit(fit_of.get(model)):
+            failures = fit_of[model]["failures"]
+            basis = f"Weibull fit to {counted(failures, 'failure')}"
+        else:
+            if fleet_failures and fleet_days:
+                # The fleet's rate counts as one failure, so that a thin model is never at 0.
+                rate = (failures + 1) / (exposure + fleet_days / fleet_failures)
+                source = f"from {counted(failures, 'failure')} of its own and the fleet's rate"
+            elif model in usual:
+                rate, source = usual[model], "borrowed from drive_risk: the fleet has no failures"
+            else:
+                rate = prior_afr_pct / 100 / _DAYS_PER_YEAR
+                source = "assumed: the fleet has no failures"
+            life, failures = WeibullLife(1.0, min(max(1 / rate, 1e-3), 1e12)), failures + 1
+            basis = f"constant AFR of {100 * _DAYS_PER_YEAR * rate:.3g} % {source}"
+        lives[model] = ModelLife(life, failures, basis, usual.get(model, 0.0))
+    return lives
+
+
+def _trusted_fit(fit: Row | None) -> WeibullLife | None:
+    if fit and (fit["shape_upper"] or math.inf) <= _WIDEST_SHAPE_RATIO * (fit["shape_lower"] or 0):
+        with suppress(ImpossibleArrayError):
+            return WeibullLife(fit["shape"], (fit["scale_hours"] or 0) / HOURS_PER_DAY)
+    return None

@@ -1,0 +1,217 @@
+"""Which drives make up each array today, and which places in it stand empty."""
+
+import datetime as dt
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from reliability.analysis.history import HOURS_PER_DAY, History
+from reliability.settings.raid import ListedArray
+from reliability.stats.raid import ImpossibleArrayError, Layout
+
+_SERIAL_KEY = pl.col("serial_number").str.to_uppercase()
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Drive:
+    model: str
+    age_days: float
+    is_in_service: bool = True
+    capacity_bytes: int | None = None
+    serial_number: str | None = None
+    host: str | None = None
+    slot: str | None = None
+    array_name: str | None = None
+    array_layout: str | None = None
+    first_date: dt.date | None = None
+    last_date: dt.date | None = None
+    age_source: str | None = None
+    failure_probability_30d: float | None = None
+
+    def came_after(self, other: "Drive") -> bool:
+        if not (self.first_date and other.first_date and other.last_date):
+            return False
+        return self.first_date >= other.last_date and self.first_date > other.first_date
+
+    def took_the_bay_of(self, other: "Drive") -> bool:
+        """Of two drives last seen in one bay."""
+        if self.array_name not in (None, other.array_name):
+            return False
+        # Device names shift when a drive dies, so a member that was always there may have its name.
+        is_peer = self.array_name is not None and self.first_date == other.first_date
+        return self.came_after(other) or (self.is_in_service and not is_peer)
+
+
+@dataclass(frozen=True)
+class KnownArray:
+    name: str
+    layout_name: str | None
+    # One per place, group by group. One that is not in service has had no replacement.
+    drives: tuple[Drive, ...] = ()
+    groups: int | None = None
+    repair_days: float | None = None
+    # Why the array cannot be assessed.
+    fault: str | None = None
+
+
+def listings_by_fleet(
+    histories: Mapping[str, History], listed: Sequence[ListedArray]
+) -> dict[str, list[ListedArray]]:
+    """An array that fits no fleet goes to the first, where its row will say so."""
+    by_fleet: dict[str, list[ListedArray]] = {fleet: [] for fleet in histories}
+    for array in listed if histories else ():
+        if array.fleet is None:
+            fleets = [name for name, one in histories.items() if _is_shown(array, one.lives)]
+        else:
+            fleets = [name for name in histories if name == array.fleet]
+        for fleet in fleets or [min(histories)]:
+            by_fleet[fleet].append(array)
+    return by_fleet
+
+
+def find_arrays(
+    history: History, risks: pl.DataFrame | None, listed: Sequence[ListedArray]
+) -> list[KnownArray]:
+    """The fleet's arrays that have a drive in service, and every listed one."""
+    drives = _drives(history, risks, [key for array in listed for key in _serial_keys(array)])
+    by_array, bays = defaultdict(list), defaultdict(list)
+    for drive in drives:
+        by_array[drive.array_name].append(drive)
+        bays[drive.host, drive.slot].append(drive)
+    arrays = {}
+    for name, members in by_array.items():
+        if name is not None:
+            places = _present_places(sorted(members, key=_slot_order), bays)
+            if any(drive.is_in_service for drive in places):
+                layouts = (drive.array_layout for drive in (*members, *places))
+                in_use = most_common(drive.array_layout for drive in places)
+                arrays[name] = KnownArray(name, in_use or most_common(layouts), places)
+
+    # Drives are oldest first, so of two lives with one serial number the present one wins.
+    by_serial = {(drive.serial_number or "").upper(): drive for drive in drives}
+    for entry in listed:
+        array = arrays.get(entry.name, KnownArray(entry.name, None))
+        array = replace(
+            array,
+            layout_name=entry.layout or array.layout_name,
+            groups=entry.groups,
+            repair_days=entry.repair_days,
+        )
+        if entry.fleet not in (None, history.fleet):
+            # It must not hide an array of this fleet that happens to share its name.
+            name = f"{entry.fleet}/{entry.name}"
+            array = KnownArray(name, entry.layout, fault=f"there is no fleet {entry.fleet!r}")
+        elif entry.model:
+            array = _of_model(array, entry, history.lives)
+        elif unknown := [key for key in _serial_keys(entry) if key not in by_serial]:
+            array = replace(array, drives=(), fault=f"no drive is known as {', '.join(unknown)}")
+        elif entry.serial_numbers:
+            members = [by_serial[key] for key in _serial_keys(entry)]
+            array = replace(array, drives=_present_places(members, bays))
+        elif not array.drives:
+            array = replace(array, fault="no array has this name: list its serial_numbers or model")
+        arrays[array.name] = array
+    return [arrays[name] for name in sorted(arrays)]
+
+
+def most_common(values: Iterable[str | None]) -> str | None:
+    counts = Counter(filter(None, values))
+    return min(counts, key=lambda value: (-counts[value], value), default=None)
+
+
+def _serial_keys(array: ListedArray) -> list[str]:
+    return [serial.strip().upper() for serial in array.serial_numbers]
+
+
+def _is_model(array: ListedArray) -> pl.Expr:
+    return pl.col("model").str.to_uppercase() == " ".join((array.model or "").upper().split())
+
+
+def _is_shown(array: ListedArray, lives: pl.DataFrame) -> bool:
+    if array.serial_numbers:
+        shows = _SERIAL_KEY.is_in(_serial_keys(array))
+    else:
+        shows = _is_model(array) if array.model else pl.col("array_name") == array.name
+    return bool(lives.select(shows.any()).item())
+
+
+def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) -> list[Drive]:
+    """Members of arrays, and whatever else has sat in their bays, oldest first."""
+    is_member = pl.col("array_name").is_not_null() | _SERIAL_KEY.is_in(serials)
+    shares_a_bay = pl.col("slot").is_not_null() & is_member.any().over("host", "slot")
+    lives = history.lives.filter(is_member | shares_a_bay)
+    if risks is None or lives.is_empty():
+        lives = lives.with_columns(failure_probability_30d=None)
+    else:
+        keys = ["model", "serial_number"]
+        chances = risks.group_by(keys).agg(pl.col("failure_probability_30d").max())
+        lives = lives.join(chances, on=keys, how="left")
+    unseen = (pl.lit(history.last_date, pl.Date) - pl.col("last_date")).dt.total_days()
+    lives = lives.with_columns(
+        age_days=pl.col("exit_age_hours") / HOURS_PER_DAY + unseen.fill_null(0).clip(0),
+        is_in_service=pl.col("exit_reason") == "in_service",
+    ).sort("is_in_service", "last_date", "first_date", "serial_number", "model")
+    return [Drive(*row) for row in lives.select(*Drive.__dataclass_fields__).iter_rows()]
+
+
+def _slot_order(drive: Drive) -> tuple[str, str, str]:
+    padded = re.sub(r"\d+", lambda digits: digits[0].zfill(8), drive.slot or "")
+    return drive.host or "", padded, drive.serial_number or ""
+
+
+def _present_places(
+    members: Sequence[Drive], bays: Mapping[tuple[str | None, str | None], list[Drive]]
+) -> tuple[Drive, ...]:
+    """`members`, with each one that has left succeeded by its replacement, if it has one.
+
+    A replacement is the next drive in the same bay, unless that belongs to another array; else
+    a member that first appeared after the drive left.
+    """
+    gone = [drive for drive in members if not drive.is_in_service]
+    if not gone:
+        return tuple(members)
+    gone.sort(key=lambda drive: drive.last_date or dt.date.min)
+    successors: dict[Drive, Drive] = {}
+    taken: set[Drive] = set()
+
+    def succeed(drive: Drive, candidates: Iterable[Drive]) -> Drive | None:
+        heir = next((one for one in candidates if one not in taken), None)
+        if heir is not None:
+            successors[drive] = heir
+            taken.add(heir)
+        return heir
+
+    listed = set(members)
+    for drive in gone:
+        bay = bays[drive.host, drive.slot] if drive.slot else []
+        heir = succeed(drive, (one for one in bay if one.took_the_bay_of(drive)))
+        if heir is not None and not heir.is_in_service and heir not in listed:
+            gone.append(heir)
+    newest_last = sorted(members, key=lambda drive: drive.first_date or dt.date.min)
+    for drive in gone:
+        if drive not in successors:
+            succeed(drive, (one for one in newest_last if one.came_after(drive)))
+
+    places = []
+    for drive in members:
+        if drive not in taken:
+            while drive in successors:
+                drive = successors[drive]
+            places.append(drive)
+    return tuple(places)
+
+
+def _of_model(array: KnownArray, entry: ListedArray, lives: pl.DataFrame) -> KnownArray:
+    found = lives.filter(_is_model(entry)).select("model", "capacity_bytes")
+    if found.is_empty():
+        return replace(array, drives=(), fault=f"the fleet has no model {entry.model!r}")
+    try:
+        count = Layout.parse(entry.layout or "", entry.drives, entry.groups).drives
+    except ImpossibleArrayError as error:
+        return replace(array, drives=(), fault=str(error))
+    model, capacity_bytes = found.row(0)
+    drive = Drive(model, entry.age_days, capacity_bytes=capacity_bytes)
+    return replace(array, drives=(drive,) * count)

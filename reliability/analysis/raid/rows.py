@@ -1,0 +1,247 @@
+"""The rows of `raid_risk`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+
+import numpy as np
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.analysis.life.rows import OK, Row, counted
+from reliability.analysis.raid.lives import RISK_DAYS, ModelLife, daily_hazard
+from reliability.analysis.raid.members import Drive, KnownArray, most_common
+from reliability.settings.raid import RaidSettings
+from reliability.stats.raid import (
+    Array,
+    ArrayRisk,
+    ImpossibleArrayError,
+    Layout,
+    Member,
+    NoPolicy,
+    ReplaceAt,
+    Stagger,
+    assess,
+    compare,
+)
+from reliability.stats.raid.arrays import read_errors_per_drive
+from reliability.stats.raid.policies import Policy
+from reliability.stats.raid.ranking import assess_many
+from reliability.stats.rates import poisson_interval
+
+COLUMNS = (
+    *("kind", "risk_rank", "array_name", "model", "policy", "scenario", "host", "array_layout"),
+    *("drives", "parity", "parity_groups", "failed_drives", "is_degraded", "raised_risk_drives"),
+    *("riskiest_serial_number", "repair_days", "mission_days", "loss_probability"),
+    *("loss_probability_lower", "loss_probability_upper", "loss_probability_30d", "mttdl_days"),
+    *("mttdl_gain_days", "expected_failures", "planned_replacements", "degraded_days"),
+    *("days_until_complete", "method", "life_basis", "status"),
+)
+
+# The array and the two staggers of the study that proposed staggered starts.
+_REFERENCE_LAYOUT = "raid6", 8
+_REFERENCE_STAGGERS = (0, 0, 0, 0, 183, 365, 548, 730), (0, 0, 0, 0, 365, 548, 730, 913)
+# A member's counters raise its risk when drive_risk is this many times what its age explains.
+_RAISED_RATIO = 2
+# So many of the riskiest arrays get a closer look, where the coarse answer's error is above this.
+_MOST_CLOSER_LOOKS, _LOOSE_ERROR = 5, 0.25
+# A higher power of a rate's bound would overflow.
+_HIGHEST_ORDER = 300
+
+
+@dataclass(frozen=True)
+class _Assessable:
+    row: Row
+    array: Array
+    # The fewest failures that any member's rate rests on.
+    failures: float
+
+
+def array_rows(
+    known: Sequence[KnownArray], lives: Mapping[str, ModelLife], settings: RaidSettings
+) -> list[Row]:
+    rows, lost, ready = [], [], []
+    for each in known:
+        row: Row = {"kind": "array", "array_name": each.name, "array_layout": each.layout_name}
+        rows.append(row)
+        try:
+            layout, drives = _layout_and_drives(each)
+            row |= _about(layout, drives, lives)
+            if _is_beyond_its_parity(layout, drives):
+                row["status"] = (
+                    f"{counted(row['failed_drives'], 'drive')} left with no known replacement, "
+                    "more than it tolerates: the data is lost, or its members are out of date"
+                )
+                lost.append(row)
+            else:
+                ready.append(_assessable(row, layout, drives, each, lives, settings))
+        except ImpossibleArrayError as error:
+            row |= _about(None, each.drives, lives) | {"status": str(error).rstrip(".")}
+
+    outlooks = assess_many([one.array for one in ready], RISK_DAYS)
+    assessed = list(zip(ready, outlooks, strict=True))
+    assessed.sort(key=lambda pair: -(pair[1].risk.loss_probability.value or 0))
+    closer_looks = _MOST_CLOSER_LOOKS
+    for one, outlook in assessed:
+        risk = outlook.risk
+        if closer_looks and risk.loss_probability.relative_error > _LOOSE_ERROR:
+            risk, closer_looks = assess(one.array), closer_looks - 1
+        one.row.update(_figures(one.array, risk, one.failures))
+        one.row["loss_probability_30d"] = outlook.near_loss_probability
+
+    ranked = sorted((one.row for one in ready), key=lambda row: -row["loss_probability"])
+    for rank, row in enumerate([*lost, *ranked], start=1):
+        row["risk_rank"] = rank
+    return rows
+
+
+def scenario_rows(
+    history: History, lives: Mapping[str, ModelLife], settings: RaidSettings
+) -> list[Row]:
+    """A new reference array of each main model, under each policy."""
+    policies: list[Policy] = [
+        NoPolicy(),
+        *map(Stagger, _REFERENCE_STAGGERS),
+        ReplaceAt(settings.replace_at_days),
+    ]
+    models = (
+        history.lives.group_by("model")
+        .agg(
+            pl.col("capacity_bytes").max(),
+            in_service=(pl.col("exit_reason") == "in_service").sum(),
+            ever=pl.len(),
+        )
+        .sort("in_service", "ever", "model", descending=[True, True, False])
+        .head(settings.scenario_models)
+    )
+    rows = []
+    for model, capacity_bytes in models.select("model", "capacity_bytes").iter_rows():
+        read_errors, caveat = _read_errors(capacity_bytes, settings)
+        array = Array.of(
+            Layout.parse(*_REFERENCE_LAYOUT),
+            lives[model].life,
+            repair_days=settings.repair_days,
+            mission_days=settings.mission_days,
+            read_errors_per_drive=read_errors,
+        )
+        about = {
+            "kind": "scenario",
+            "model": model,
+            "array_layout": _REFERENCE_LAYOUT[0],
+            "life_basis": f"{model}: {lives[model].basis}{caveat}",
+        }
+        rows += [
+            scenario.row() | about | _figures(array, scenario.risk, lives[model].failures)
+            for scenario in compare(array, policies)
+        ]
+    return rows
+
+
+def _layout_and_drives(known: KnownArray) -> tuple[Layout, Sequence[Drive]]:
+    if known.fault:
+        raise ImpossibleArrayError(known.fault)
+    if known.layout_name is None:
+        raise ImpossibleArrayError("the layout is unknown: give it under [[raid.arrays]]")
+    try:
+        return Layout.parse(known.layout_name, len(known.drives), known.groups), known.drives
+    except ImpossibleArrayError:
+        # Where only the working drives fit the layout, a spare has taken the failed one's place.
+        working = [drive for drive in known.drives if drive.is_in_service]
+        if len(working) == len(known.drives):
+            raise
+        return Layout.parse(known.layout_name, len(working), known.groups), working
+
+
+def _is_beyond_its_parity(layout: Layout, drives: Sequence[Drive]) -> bool:
+    return max(layout.count_by_group([not drive.is_in_service for drive in drives])) > layout.parity
+
+
+def _about(layout: Layout | None, drives: Sequence[Drive], lives: Mapping[str, ModelLife]) -> Row:
+    if not drives:
+        return {}
+    failed = sum(not drive.is_in_service for drive in drives)
+    at_risk = [one for one in drives if one.is_in_service and one.failure_probability_30d]
+    riskiest = max(at_risk, key=lambda drive: drive.failure_probability_30d or 0, default=None)
+    bases = [f"{model}: {lives[model].basis}" for model in sorted({one.model for one in drives})]
+    if unaged := sum(drive.age_source == "first_seen" for drive in drives):
+        bases.append(f"{counted(unaged, 'age')} counted from the first reading")
+    return {
+        "model": most_common(drive.model for drive in drives),
+        "host": most_common(drive.host for drive in drives),
+        "drives": len(drives),
+        "parity": layout and layout.parity,
+        "parity_groups": layout and layout.groups,
+        "failed_drives": failed,
+        "is_degraded": failed > 0,
+        "riskiest_serial_number": riskiest and riskiest.serial_number,
+        "life_basis": "; ".join(bases),
+    }
+
+
+def _assessable(
+    row: Row,
+    layout: Layout,
+    drives: Sequence[Drive],
+    known: KnownArray,
+    lives: Mapping[str, ModelLife],
+    settings: RaidSettings,
+) -> _Assessable:
+    members = tuple(_member(drive, lives[drive.model]) for drive in drives)
+    # An array uses no more of each drive than its smallest holds.
+    capacity = min(filter(None, (drive.capacity_bytes for drive in drives)), default=None)
+    read_errors, caveat = _read_errors(capacity, settings)
+    row["life_basis"] += caveat
+    row["raised_risk_drives"] = sum(member.extra_hazard_per_day > 0 for member in members)
+    repair_days = known.repair_days or settings.repair_days
+    array = Array(layout, members, repair_days, settings.mission_days, None, read_errors)
+    return _Assessable(row, array, min(lives[drive.model].failures for drive in drives))
+
+
+def _member(drive: Drive, model: ModelLife) -> Member:
+    if not drive.is_in_service:
+        return Member(model.life, is_failed=True)
+    extra = 0.0
+    by_counters = daily_hazard(drive.failure_probability_30d or 0)
+    if by_counters > _RAISED_RATIO * model.usual_hazard:
+        by_age = model.life.hazard_over(np.array(drive.age_days), np.array(RISK_DAYS)) / RISK_DAYS
+        extra = float(by_counters - by_age) if by_counters > _RAISED_RATIO * by_age else 0.0
+    return Member(model.life, drive.age_days, extra_hazard_per_day=extra)
+
+
+def _read_errors(capacity_bytes: int | None, settings: RaidSettings) -> tuple[float, str]:
+    if not settings.read_errors_per_bit:
+        return 0.0, ""
+    if not capacity_bytes or not 0 < capacity_bytes < 1e17:
+        return 0.0, "; read errors are left out, as the capacity is unknown"
+    return read_errors_per_drive(settings.read_errors_per_bit, capacity_bytes), ""
+
+
+def _figures(array: Array, risk: ArrayRisk, failures: float) -> Row:
+    loss = risk.loss_probability
+    # A loss takes up to parity + 1 failures, so an error in their rate counts that many times.
+    order = min(array.layout.parity + 1, _HIGHEST_ORDER)
+    least, most = (factor**order for factor in _rate_factors(failures))
+    # The rebuild under way may meet a read error whatever the failure rate.
+    certain = -math.expm1(-array.present_read_hazard)
+    return {
+        "repair_days": array.repair_days,
+        "mission_days": array.mission_days,
+        "loss_probability": loss.value,
+        "loss_probability_lower": max(_scaled(loss.lower, least), min(certain, loss.lower)),
+        "loss_probability_upper": _scaled(loss.upper or 1.0, most),
+        "mttdl_days": risk.mttdl_days.value,
+        **asdict(risk.costs),
+        "method": loss.method,
+        "status": OK,
+    }
+
+
+@lru_cache
+def _rate_factors(failures: float) -> tuple[float, float]:
+    lower, upper = poisson_interval(failures)
+    return lower / failures, upper / failures
+
+
+def _scaled(probability: float, factor: float) -> float:
+    return -math.expm1(factor * math.log1p(-probability)) if probability < 1 else 1.0
