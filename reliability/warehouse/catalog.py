@@ -1,4 +1,4 @@
-"""The published tables, as the dbt project's YAML describes them: the one place they are defined."""
+"""The published tables, whose one definition is the YAML in the dbt project."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -12,7 +12,7 @@ from reliability.warehouse.catalog import Table
 def read_frame(
     connection: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any] = ()
 ) -> pl.DataFrame:
-    return connection.execute(sql, parameters).pl()
+    return connection.sql(sql, params=parameters).pl()
 
 
 def write_table(connection: duckdb.DuckDBPyConnection, table: Table, rows: pl.DataFrame) -> None:

@@ -85,7 +85,10 @@ where is_failure
 union all
 select fleet, model, 'gap_in_life', 1, last_date + 1, last_date + gap_days::integer - 1
 from life_spells
-semi join (select fleet from {{ ref('int_fleets') }} where is_counted_by_row) using (fleet)
+semi join (
+    select fleet from {{ ref('int_fleets') }}
+    where is_counted_by_row
+) using (fleet)
 where gap_days > 1 and readings > 0
 union all
 select fleet, model, 'unwatched_gap', 1, last_date + 1, last_date + gap_days::integer - 1
@@ -125,7 +128,10 @@ anti join logged_drives
 union all
 select fleet, null, 'inventory_undated', 1, null, null
 from {{ ref('int_drive_records') }}
-semi join (select fleet from {{ ref('int_fleets') }} where last_date is null) using (fleet)
+semi join (
+    select fleet from {{ ref('int_fleets') }}
+    where last_date is null
+) using (fleet)
 union all
 select fleet, null, 'life_known_already', count(*) - any_value(kept), null, null
 from {{ source('lake', 'lives') }}

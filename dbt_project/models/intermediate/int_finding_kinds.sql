@@ -1,6 +1,6 @@
 {{ config(materialized='ephemeral') }}
 
-select *
+select kinds.*
 from (
     values
     ('missing_day', 'missing', 'Days, or usual reporting intervals, with no readings at all.'),

@@ -19,8 +19,8 @@ select
     max(date) filter (where not is_failure) as logged_removal_date,
     arg_min(power_on_hours, date) as logged_hours,
     count(is_in_inventory) > 0 as is_in_inventory,
-    {% for column in place_columns().split(', ') %}
-        max({{ column }}) as {{ column }}{{ ',' if not loop.last }}
-    {% endfor %}
+{% for column in place_columns().split(', ') %}
+    max({{ column }}) as {{ column }}{{ ',' if not loop.last }}
+{% endfor %}
 from records
 group by all

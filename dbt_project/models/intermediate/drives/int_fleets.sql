@@ -36,6 +36,9 @@ daily as (
 
 select
     *,
-    fleet in (select fleet from backblaze_layouts intersect select fleet from daily)
+    fleet in (
+        select fleet from backblaze_layouts
+        intersect
+        select fleet from daily)
         as is_counted_by_row
 from spans

@@ -8,7 +8,11 @@ with logged as (
 tenures as (
     select fleet, host, slot, serial_number, min(first_date) as first_date
     from {{ ref('int_spells') }}
-    where slot is not null and fleet in (select fleet from logged where serial_number is null)
+    where
+        slot is not null and fleet in (
+            select fleet from logged
+            where serial_number is null
+        )
     group by all
 ),
 
@@ -33,7 +37,7 @@ occupants as (
             and logged.date >= tenures.first_date
     where logged.serial_number is null
     group by logged.line
-    having count(distinct (tenures.host, tenures.slot)) = 1
+    having count(distinct tenures.host) <= 1 and count(distinct tenures.slot) = 1
 )
 
 select

@@ -44,7 +44,9 @@ select
         end
     ) as end_age_hours,
     case
-        when is_counted_by_row then greatest(readings - 1 + (coalesce(next_readings, 0) > 0)::int, 0)
+        when
+            is_counted_by_row
+            then greatest(readings - 1 + (coalesce(next_readings, 0) > 0)::int, 0)
         else coalesce(next_date, last_date) - first_date
     end as exposure_days,
     temperature_sum / nullif(temperature_readings, 0) as mean_temperature_c,

@@ -1,0 +1,80 @@
+version: 2
+
+unit_tests:
+  - name: a_model_has_one_name_and_its_most_common_capacity
+    model: int_model_names
+    given:
+      - input: source('lake', 'inventory')
+        rows: []
+      - input: source('lake', 'replacements')
+        rows: []
+      - input: source('lake', 'lives')
+        rows: []
+      - input: ref('int_spells')
+        format: csv
+        rows: |
+          fleet,model,capacity_bytes,readings
+          f,WDC WUH721816ALE6L4,16000900661248,10
+          f,WUH721816ALE6L4,-1,5
+          f,WDC  WUH721816ALE6L4,600332565813390450,1
+          f,ST500LM012 HN,500107862016,1
+    expect:
+      format: csv
+      rows: |
+        reported_model,model,capacity_bytes
+        WDC WUH721816ALE6L4,WDC WUH721816ALE6L4,16000900661248
+        WUH721816ALE6L4,WDC WUH721816ALE6L4,16000900661248
+        WDC  WUH721816ALE6L4,WDC WUH721816ALE6L4,16000900661248
+        ST500LM012 HN,ST500LM012 HN,500107862016
+
+  - name: a_serial_under_two_models_is_one_drive_only_if_its_clock_runs_on
+    model: int_drive_names
+    given:
+      - input: ref('int_model_names')
+        format: csv
+        rows: |
+          fleet,reported_model,model_key,model
+          f,OLD,OLD,OLD
+          f,NEWER,NEWER,NEWER
+      - input: ref('int_spells')
+        format: csv
+        rows: |
+          fleet,serial_number,model,first_date,last_date,readings,first_hours,last_hours
+          f,A,OLD,2020-01-01,2020-01-02,2,100,124
+          f,A,NEWER,2020-01-03,2020-01-04,2,148,172
+          f,B,OLD,2020-01-01,2020-01-02,2,100,124
+          f,B,NEWER,2020-01-03,2020-01-04,2,9000,9024
+    expect:
+      format: csv
+      rows: |
+        drive_id,serial_number,reported_model,model
+        1,A,OLD,NEWER
+        1,A,NEWER,NEWER
+        2,B,NEWER,NEWER
+        3,B,OLD,OLD
+
+  - name: a_logged_slot_means_the_drive_that_was_taken_out
+    description: Bay 4 is on two controllers, so it names no one drive.
+    model: int_removals
+    given:
+      - input: source('lake', 'replacements')
+        format: csv
+        rows: |
+          fleet,date,host,slot
+          f,2020-02-02,nas,bay 3
+          f,2020-02-03,nas,4
+      - input: ref('int_spells')
+        format: csv
+        rows: |
+          fleet,serial_number,host,slot,first_date
+          f,OLD,nas,c0/e252/s3,2020-01-01
+          f,NEW,nas,c0/e252/s3,2020-02-01
+          f,OTHER,nas,c0/e252/s13,2020-01-01
+          f,X,nas,c0/e252/s4,2020-01-01
+          f,Y,nas,c1/e252/s4,2020-01-01
+    expect:
+      format: csv
+      rows: |
+        date,serial_number,is_failure
+        2020-02-02,OLD,true
+        2020-02-03,,true

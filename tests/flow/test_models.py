@@ -1,0 +1,176 @@
+"""The dbt models on whole fleets. Single rules have unit tests beside their SQL."""
+
+import random
+from collections import Counter
+
+import polars as pl
+import pytest
+from scipy import stats
+
+from reliability import pipeline
+from reliability.home import Home
+from reliability.settings import Settings
+from reliability.warehouse import catalog, dbt
+from tests.flow.support import assert_same_tables, csv_text, day, row, select, tables, write_archive
+
+DAYS = 80
+ODD_NAME = "o'brien\"; drop table x; -- {{ 1 }} [*]"
+
+
+def random_drives():
+    """Serial number to readings of (day, failure, media errors), with gaps and returns."""
+    chance = random.Random(7)
+    drives = {}
+    for number in range(300):
+        first = chance.choice([0, 0, chance.randrange(DAYS)])
+        last = chance.choice([DAYS - 1] * 4 + [chance.randrange(first, DAYS)])
+        media, readings = 0, []
+        for today in range(first, last + 1):
+            if chance.random() < 0.02:
+                media = chance.choice([0, media + 1, 3 * media + 2])
+            if today == first or (today != 45 and chance.random() > 0.01):
+                readings.append((today, int(chance.random() < 0.002), media))
+        drives[f"R{number}"] = readings
+    return drives
+
+
+def rows_of(drives, days):
+    return [
+        row(today, serial, failure=failure, media=media)
+        for serial, readings in drives.items()
+        for today, failure, media in readings
+        if today in days
+    ]
+
+
+def life_of(readings):
+    ends = [index for index, (_, failure, _) in enumerate(readings) if failure]
+    return readings[: ends[0] + 1] if ends else readings
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """Several fleets in one home, whose path needs quoting too."""
+    folder = tmp_path_factory.mktemp("fleets")
+    home = Home(folder / "it's [a] home")
+
+    def load(fleet, name, text):
+        (folder / name).write_text(text)
+        pipeline.ingest(home, folder / name, fleet)
+
+    everything = rows_of(random_drives(), range(DAYS))
+    pipeline.ingest(home, write_archive(folder / "all.zip", everything), "random")
+    partial = [
+        row(n, f"P{i}", model=ODD_NAME[:7]) for n in range(9) for i in range(4 if n > 6 else 30)
+    ]
+    pipeline.ingest(home, write_archive(folder / "partial.zip", partial), ODD_NAME)
+    apart = [row(n, "A", capacity=-1 if n else 500 * 10**9) for n in (0, 1, 2, 400, 401)]
+    pipeline.ingest(home, write_archive(folder / "apart.zip", apart), "apart")
+
+    weekly = [f"{day(n)},{s},M,0" for n in range(0, 29, 7) for s in "ABC" if s == "A" or n < 15]
+    load("own", "weekly.csv", csv_text(weekly, "date,serial,model,media_errors"))
+    log = [f"{day(16)},b,failed", f"{day(-90)},EARLY,failed"]
+    load("own", "log.csv", csv_text(log, "replaced_on,serial,reason"))
+    stock = [f"A,M,{day(-100)}", f"UNREAD,M,{day(-10)}"]
+    load("own", "inventory.csv", csv_text(stock, "serial,model,install_date"))
+    load("tabled", "lives.csv", csv_text(["X,M,500,1", "Y,M,900,0"], "serial,model,hours,failed"))
+    pipeline.build(home)
+    return home
+
+
+def rows(home, table, fleet, columns):
+    sql = f"select {columns} from {table} where fleet = ? order by all"
+    return select(home.working_database, sql, fleet).rows()
+
+
+def test_dbt_unit_tests_pass(built):
+    results = dbt.run_dbt(built, Settings(), "test", "--resource-type", "unit_test")
+    assert {str(result.status) for result in results} == {"pass"}
+
+
+def test_lives_equal_a_row_by_row_count(built):
+    expected = []
+    for serial, readings in random_drives().items():
+        life = life_of(readings)
+        last, failure, _ = life[-1]
+        reason = "failed" if failure else "in_service" if last == DAYS - 1 else "retired"
+        expected.append((serial, day(life[0][0]), len(life), 1000 + 24 * last, reason))
+    columns = "serial_number, first_date, drive_days, exit_age_hours, exit_reason"
+    assert rows(built, "marts.drive_lifetimes", "random", columns) == sorted(expected)
+
+
+def test_exposure_equals_a_row_by_row_count(built):
+    days, failures = Counter(), Counter()
+    for life in map(life_of, random_drives().values()):
+        for (_, _, before), (_, failure, _) in zip(life, life[1:], strict=False):
+            low = 0 if before < 2 else 1 << before.bit_length() - 1
+            days[low] += 1
+            failures[low] += failure
+    table = "(from marts.status_buckets where counter = 'media_errors' and method = 'exposure')"
+    found = rows(built, table, "random", "bucket_low, drive_days, failures")
+    assert found == [(low, days[low], failures[low]) for low in sorted(days)]
+
+
+def test_afr_counts_every_row_and_has_exact_poisson_bounds(built):
+    columns = "quarter, drive_days, failures, afr_pct, afr_lower_pct, afr_upper_pct"
+    _, (_, drive_days, failures, *rates) = rows(built, "marts.afr_by_quarter", "random", columns)
+    assert drive_days == len(rows_of(random_drives(), range(31, DAYS)))
+    counts = [failures, *stats.chi2.ppf([0.025, 0.975], [2 * failures, 2 * failures + 2]) / 2]
+    assert rates == pytest.approx([36500 * count / drive_days for count in counts])
+
+
+def test_partial_days_are_reported_and_retire_nobody(built):
+    assert rows(built, "marts.fleets", ODD_NAME, "drives_in_service, days_partial") == [(30, 2)]
+    assert ("partial_day", 2) in rows(built, "marts.data_quality", ODD_NAME, "finding, occurrences")
+
+
+def test_time_between_distant_archives_is_not_time_at_risk(built):
+    found = rows(
+        built, "intermediate.int_risk_intervals", "apart", "entry_age_hours, exit_age_hours"
+    )
+    assert found == [(1000, 1048), (10600, 10624)]
+
+
+def test_a_wrong_capacity_is_replaced_and_counted(built):
+    found = rows(built, "marts.drive_lifetimes", "apart", "capacity_bytes, is_boot_drive")
+    assert found == [(500 * 10**9, True)]
+    findings = dict(rows(built, "marts.data_quality", "apart", "finding, occurrences"))
+    assert (findings["capacity_replaced"], findings["missing_day"]) == (4, 397)
+
+
+def test_weekly_readings_a_log_and_an_inventory_make_one_set_of_lives(built):
+    columns = "serial_number, exit_reason, drive_days, age_source, entry_age_hours, exit_age_hours"
+    assert rows(built, "marts.drive_lifetimes", "own", columns) == [
+        ("A", "in_service", 29, "install_date", 24 * 100, 24 * 128),
+        ("B", "failed", 17, "first_seen", 0, 24 * 16),
+        ("C", "retired", 15, "first_seen", 0, 24 * 14),
+        ("UNREAD", "in_service", 29, "install_date", 24 * 10, 24 * 38),
+    ]
+    findings = dict(rows(built, "marts.data_quality", "own", "finding, occurrences"))
+    assert findings["replacement_unmatched"] == 1
+    assert "missing_day" not in findings
+
+
+def test_a_life_table_gives_lives_with_no_dates(built):
+    found = rows(built, "marts.drive_lifetimes", "tabled", "exit_age_hours, is_failure, last_date")
+    assert found == [(500, True, None), (900, False, None)]
+
+
+def test_late_and_corrected_days_and_as_of_equal_a_full_rebuild(built, tmp_path):
+    drives, home = random_drives(), Home(tmp_path / "home")
+
+    def load(name, lines):
+        pipeline.ingest(home, write_archive(tmp_path / name, lines), "random")
+
+    def marts(of):
+        found = tables(of.working_database, catalog.dbt_tables())
+        return {name: frame.filter(pl.col("fleet") == "random") for name, frame in found.items()}
+
+    late = {10, 31, 32, 60}
+    wrong = [row(20, serial, failure=1) for serial in drives]
+    load("first.zip", rows_of(drives, set(range(DAYS)) - late - {20}) + wrong)
+    load("future.zip", [row(DAYS + 20, "R1", failure=1)])
+    pipeline.build(home)
+    load("late.zip", rows_of(drives, late | {20}))
+    pipeline.build(home, as_of=day(DAYS - 1))
+    assert_same_tables(marts(home), marts(built))
