@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+
+.PHONY: demo test test-system lint docs airflow benchmarks constraints
+
+demo: $(VENV)/.has-dev
+	$(BIN)/drive-reliability demo
+
+test: $(VENV)/.has-dev
+	$(BIN)/pytest -m "not system" -n auto --dist loadfile
+
+# Needs PostgreSQL, Redis and Chromium; .ci/run shows how to install them.
+test-system: $(VENV)/.has-dev $(VENV)/.has-cluster
+	$(BIN)/pytest -m system -n 2 --dist loadfile
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/sqlfluff lint --processes 0 dbt_project/models dbt_project/tests
+
+docs: $(VENV)/.has-dev
+	$(BIN)/python -m docs.generate
+
+airflow: $(VENV)/.has-airflow
+	PATH="$(BIN):$$PATH" deploy/airflow-standalone.sh
+
+benchmarks: $(VENV)/.has-dev
+	$(BIN)/python -m benchmarks
+
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet uv
+
+# uv is ten times quicker, but only pip knows of a mirror set in pip.conf.
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[$*]" \
+		|| $(BIN)/python -m pip install --quiet -c constraints.txt -e ".[$*]"
+	touch $@
