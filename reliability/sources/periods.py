@@ -15,6 +15,10 @@ _POINT = r"[12][0-9]{3}(?:-?q[0-9])?"
 _PERIOD = re.compile(rf"all|latest|{_POINT}(?:\.\.(?:{_POINT}|latest))?", re.IGNORECASE)
 
 
+class PeriodError(UserError):
+    """A period that no archive can ever match."""
+
+
 @dataclass(frozen=True, order=True)
 class Archive:
     """One zip: a quarter, or before 2016 a whole year, which is filed under its last quarter."""
@@ -62,7 +66,7 @@ def archives_of(text: str, today: date) -> list[Archive]:
     are the candidates, since only the server knows which is the newest.
     """
     if not is_period(text):
-        raise UserError(
+        raise PeriodError(
             f"{text!r} is not a period. Write a quarter (2025Q1), a year (2018), a range "
             "(2018..2021, 2023Q3..latest), latest or all."
         )
@@ -75,7 +79,7 @@ def archives_of(text: str, today: date) -> list[Archive]:
     else:
         last = _point(ends[-1], default_quarter=4)
     if last < first:
-        raise UserError(f"{text} runs backwards. Write {ends[1]}..{ends[0]}.".replace("q", "Q"))
+        raise PeriodError(f"{text} runs backwards. Write {'..'.join(ends[::-1]).upper()}.")
     archives = sorted(
         {
             Archive.holding(year, quarter)
@@ -94,7 +98,7 @@ def last_ended_quarter(today: date) -> Archive:
 def _point(text: str, default_quarter: int) -> tuple[int, int]:
     year, quarter = int(text[:4]), int(text[-1]) if "q" in text else default_quarter
     if not 1 <= quarter <= 4:
-        raise UserError(f"{text.upper()} does not exist. Quarters run from Q1 to Q4.")
+        raise PeriodError(f"{text.upper()} does not exist. Quarters run from Q1 to Q4.")
     if year < FIRST_YEAR:
-        raise UserError(f"There is no archive for {year}. Backblaze's data starts in {FIRST_YEAR}.")
+        raise PeriodError(f"{year} has no archive. Backblaze's data starts in {FIRST_YEAR}.")
     return year, quarter

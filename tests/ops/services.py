@@ -7,6 +7,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
@@ -42,6 +43,21 @@ def program(name, *other_folders):
     if os.environ.get("CI", "").lower() == "true":
         pytest.fail(f"{name} is not installed, and CI needs it.")
     return pytest.skip(f"{name} is not installed")
+
+
+def bare_environment():
+    """Our programs on the PATH, and none of the developer's own settings."""
+    kept = {key: os.environ[key] for key in ("HOME", "LANG", "TMPDIR") if key in os.environ}
+    return kept | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def listening_addresses(*processes):
+    addresses = set()
+    for member in (member for process in processes for member in family(process)):
+        with suppress(psutil.NoSuchProcess):
+            sockets = member.net_connections()
+            addresses |= {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN}
+    return addresses
 
 
 def family(process):

@@ -1,0 +1,25 @@
+FROM python:3.11-slim-bookworm AS build
+
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir -c constraints.txt ".[cluster]"
+
+FROM python:3.11-slim-bookworm
+
+# The owner of the folder that is mounted at /data.
+ARG UID=50000
+RUN useradd --uid "$UID" --no-log-init --create-home --home-dir /opt/airflow airflow \
+    && install -d -o airflow /data
+
+COPY --from=build /opt/venv /opt/venv
+COPY dags /opt/airflow/dags
+COPY deploy/api-server.sh /usr/local/bin/
+
+ENV PATH=/opt/venv/bin:$PATH \
+    AIRFLOW_HOME=/opt/airflow \
+    DRIVE_RELIABILITY_HOME=/data
+
+USER airflow
+WORKDIR /opt/airflow
+CMD ["drive-reliability", "--help"]

@@ -1,0 +1,254 @@
+"""Airflow DAGs for drive-reliability: schedules and wiring over `reliability.pipeline`.
+
+This is one file so that it can be linked into any DAG folder. The work is imported inside the
+tasks, since Airflow parses the file every half minute.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from datetime import timedelta
+
+from airflow.sdk import (
+    Asset,
+    Context,
+    CronTriggerTimetable,
+    Param,
+    PokeReturnValue,
+    dag,
+    get_current_context,
+    task,
+    task_group,
+)
+from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
+
+from reliability.errors import InputError, UserError
+from reliability.home import Home
+from reliability.sources import periods
+
+log = logging.getLogger(__name__)
+
+ARCHIVES = Asset("drive_reliability_archives")
+INBOX = Asset("drive_reliability_inbox")
+WAREHOUSE = Asset("drive_reliability_warehouse")
+
+
+def notify(context: Context) -> None:
+    from reliability.notify import notify_failure
+
+    instance = context["ti"]
+    notify_failure(
+        Home.find(),
+        dag=instance.dag_id,
+        task=instance.task_id,
+        cause=str(context.get("exception") or "Its worker died or stopped answering."),
+        log_url=instance.log_url,
+    )
+
+
+COMMON = {
+    "tags": ["drive-reliability"],
+    "catchup": False,
+    "default_args": {
+        "owner": "drive-reliability",
+        "retries": 3,
+        "retry_exponential_backoff": 2.0,
+        "max_retry_delay": timedelta(hours=2),
+        "execution_timeout": timedelta(hours=4),
+        "on_failure_callback": notify,
+    },
+}
+
+
+@contextmanager
+def explained(*lasting: type[UserError]) -> Iterator[None]:
+    """Log a fault's message ahead of its traceback, and skip retries that cannot help."""
+    try:
+        yield
+    except UserError as error:
+        for line in str(error).splitlines():
+            log.error("%s", line)
+        if isinstance(error, (InputError, *lasting)):
+            raise AirflowFailException(str(error)) from None
+        raise
+
+
+@dag(
+    dag_id="drive_reliability_quarterly",
+    description="Waits for Backblaze's next archive and loads it into the lake.",
+    # Switched on in mid-quarter, it starts waiting at once instead of missing that archive.
+    schedule=CronTriggerTimetable("0 6 1 1,4,7,10 *", timezone="UTC", run_immediately=True),
+    # A scheduled run waits for months, and must leave room for the next one and for backfills.
+    max_active_runs=4,
+    is_paused_upon_creation=True,
+    params={
+        "period": Param(
+            None,
+            type=["null", "string"],
+            title="Period",
+            description="2025Q1, 2018, 2018..2021, latest or all. Empty: the last full quarter.",
+        )
+    },
+    **COMMON,
+)
+def quarterly() -> None:
+    """Loads Backblaze's archives into the lake, then triggers `drive_reliability_analysis`.
+
+    A scheduled run waits for the quarter that has just ended, which takes 6 to 14 weeks. It asks
+    every six hours and holds no worker in between.
+
+    **To backfill**, trigger a run with a period: `2025Q1`, `2018`, `2018..2021`, `latest` or `all`.
+    Each archive has its own `fetch` and `ingest`. Loading one again changes nothing.
+    """
+
+    @task.sensor(
+        mode="reschedule",
+        poke_interval=timedelta(hours=6),
+        timeout=timedelta(weeks=27),
+        # These add up over all the weeks of waiting.
+        retries=12,
+    )
+    def wait_for_archives() -> PokeReturnValue:
+        from reliability.settings import load_settings
+        from reliability.sources import download
+
+        context, home = get_current_context(), Home.find()
+        last_quarter = periods.last_ended_quarter(context["dag_run"].run_after.date())
+        period = context["params"]["period"] or last_quarter.period
+        with explained(periods.PeriodError, download.NotPublishedError):
+            try:
+                archives = download.published([period], home.archives, load_settings(home).fetch)
+            except download.NotPublishedError as absence:
+                if absence.is_overdue:
+                    raise
+                log.info("%s", absence)
+                return PokeReturnValue(is_done=False)
+        return PokeReturnValue(is_done=True, xcom_value=[each.period for each in archives])
+
+    @task(map_index_template="{{ task.op_args[0] }}", max_active_tis_per_dag=4)
+    def fetch(period: str) -> str:
+        from reliability.settings import load_settings
+        from reliability.sources.download import fetch_periods
+
+        home = Home.find()
+        with explained():
+            return fetch_periods([period], home.archives, load_settings(home).fetch)[0].name
+
+    @task(map_index_template="{{ task.op_args[0] }}")
+    def ingest(file_name: str) -> dict:
+        from reliability import pipeline
+
+        home = Home.find()
+        with explained():
+            return asdict(pipeline.ingest(home, home.archives / file_name))
+
+    @task_group
+    def archive(period: str) -> object:
+        return ingest(fetch(period))
+
+    @task(outlets=[ARCHIVES])
+    def announce(loaded: list[str]) -> None:
+        get_current_context()["outlet_events"][ARCHIVES].extra = {"periods": loaded}
+
+    published = wait_for_archives()
+    archive.expand(period=published) >> announce(published)
+
+
+@dag(
+    dag_id="drive_reliability_nightly",
+    description="Loads the inbox of your own fleet's readings into the lake.",
+    schedule="0 3 * * *",
+    max_active_runs=1,
+    is_paused_upon_creation=False,
+    **COMMON,
+)
+def nightly() -> None:
+    """Loads `inbox/<fleet>/<host>/<date>/` of the home, then triggers `drive_reliability_analysis`.
+
+    A file that cannot be read is reported in the log and in `marts.data_quality`, and the rest
+    loads. The analysis is triggered even when nothing is new, so it also picks up changed settings
+    and tries again after a failure.
+    """
+
+    @task(outlets=[INBOX])
+    def ingest_inbox() -> None:
+        from reliability import pipeline
+
+        home = Home.find()
+        if not any(home.inbox.glob("[!.]*")):
+            log.info("There is nothing in %s.", home.inbox)
+            return
+        with explained():
+            summary = pipeline.ingest(home, home.inbox)
+        get_current_context()["outlet_events"][INBOX].extra = asdict(summary)
+
+    ingest_inbox()
+
+
+@contextmanager
+def stage() -> Iterator[None]:
+    from reliability.warehouse.validation import ValidationError
+
+    with explained(ValidationError):
+        yield
+
+
+@dag(
+    dag_id="drive_reliability_analysis",
+    description="Builds, validates, analyses and publishes the warehouse.",
+    schedule=ARCHIVES | INBOX,
+    max_active_runs=1,
+    is_paused_upon_creation=False,
+    **COMMON,
+)
+def analysis() -> None:
+    """Turns the lake into the published warehouse, the Parquet files, PostgreSQL and the report.
+
+    Every task is skipped when the lake, the settings and the code are as they were at the last
+    publication. Until `publish`, readers keep the earlier tables.
+
+    **If a `validate` task fails**, its log names the table, the expectation and the values that
+    broke it. It is not retried: mend the data or the suite, then trigger a new run.
+
+    The event of the asset `drive_reliability_warehouse` carries `rows`, `failures` and
+    `drives_to_replace`.
+    """
+
+    @task
+    def build() -> str:
+        from reliability import pipeline
+
+        home = Home.find()
+        with stage():
+            if not home.lake.exists():
+                raise AirflowSkipException(f"Nothing has been loaded into {home.root} yet.")
+            if pipeline.is_up_to_date(home):
+                raise AirflowSkipException("Nothing has changed since the last publication.")
+            return pipeline.build(home)
+
+    @task
+    def run_stage(name: str, pipeline_run: str) -> str:
+        from reliability import pipeline
+
+        with stage():
+            getattr(pipeline, name)(Home.find(), pipeline_run)
+        return pipeline_run
+
+    @task(outlets=[WAREHOUSE])
+    def publish(pipeline_run: str) -> None:
+        from reliability import pipeline
+
+        with stage():
+            summary = pipeline.publish(Home.find(), pipeline_run)
+        get_current_context()["outlet_events"][WAREHOUSE].extra = asdict(summary)
+
+    run = build()
+    for name in ("validate_tables", "analyse", "validate_results"):
+        run = run_stage.override(task_id=name)(name, run)
+    publish(run)
+
+
+quarterly()
+nightly()
+analysis()
