@@ -30,6 +30,7 @@ def name_drives(drives: list[Sighting], day: Day) -> list[Sighting]:
     """The drives under their lasting names, which replace their serial numbers."""
     named, nameless = [], []
     for drive in drives:
+        drive.has_doubtful_serial |= _shared_its_serial(drive, day)
         if serial_number := serials.trusted(drive):
             known = day.history.last_seen(serial_number) or _cut_from(drive, day)
             drive.serial_number = known.serial_number if known else serial_number
@@ -46,6 +47,13 @@ def name_drives(drives: list[Sighting], day: Day) -> list[Sighting]:
         if (first := by_name.setdefault(drive.serial_number, drive)) is not drive:
             merge(first, drive)
     return list(by_name.values())
+
+
+def _shared_its_serial(drive: Sighting, day: Day) -> bool:
+    """A serial number that two drives had is still no name when only one of them shows it."""
+    prefix = f"{drive.serial_number}@"
+    earlier = day.history.latest.in_slot(drive.slot)
+    return any((other.serial_number or "").startswith(prefix) for other in earlier)
 
 
 def _cut_from(drive: Sighting, day: Day) -> Sighting | None:

@@ -43,8 +43,12 @@ def parse(text: Text) -> Output:
             has_devices = True
             if not _is_drive(fields):
                 others += 1
-            elif (drive := _drive(controller, title, fields)).state or drive.serial_number:
-                output.drives.append(drive)
+            elif (
+                "model" in fields
+                or "serial number" in fields
+                or ("state" in fields and not may_be_cut)
+            ):
+                output.drives.append(_drive(controller, title, fields))
             else:
                 output.may_be_cut = True
     if not output.drives:

@@ -11,6 +11,8 @@ from reliability.sources.tools.output import Text
 COLLECT_AGAIN = "The output is damaged or cut short; collect it again."
 
 _KEY_END = re.compile(r":(?![^()]{0,8}\))")
+# Zero starts no longer number, and Inquiry Data is checked by its width.
+_SAFE_IF_CUT = re.compile(r"[:.] 0 *$|^Inquiry Data")
 _JSON_START = re.compile(r'(?:^|(?<=\}))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
 _JSON = json.JSONDecoder(strict=False)
 
@@ -27,19 +29,10 @@ def whole_lines(text: Text, closing_line: str) -> tuple[list[str], bool]:
             cure="Check that it is the right file, or raise limits.line_kb.",
         )
     may_be_cut = closing_line not in text.content[-1000:].lower()
-    if may_be_cut and _ends_inside_record(lines):
+    # A last line with no line end may be cut, and 12 must not be read for 1234.
+    if may_be_cut and not _SAFE_IF_CUT.search(lines[-1][-400:]):
         lines.pop()
     return lines, may_be_cut
-
-
-def _ends_inside_record(lines: list[str]) -> bool:
-    """Whether the last line has no line end, and more followed its key in the record before.
-
-    Its value may then be cut, and 12 must not be read for 1234.
-    """
-    key = field(lines[-1])[0]
-    earlier = [index for index, line in enumerate(lines[:-1]) if key and field(line)[0] == key]
-    return bool(earlier) and ":" in lines[earlier[-1] + 1]
 
 
 @lru_cache(maxsize=1 << 16)
