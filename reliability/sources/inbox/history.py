@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 from reliability.sources.inbox.serials import SerialIndex
 from reliability.sources.tools.output import Sighting
@@ -37,6 +38,7 @@ class SlotHistory:
     def add(self, day: dt.date, drives: list[Sighting] | None = None) -> None:
         """Add a day that was just read or, with no drives given, one that the lake holds."""
         self._days.append(day)
+        vars(self).pop("latest", None)
         if drives is not None:
             self._rosters[day] = Roster(day, drives)
 
@@ -46,11 +48,13 @@ class SlotHistory:
                 self._rosters[day] = Roster(day, self._load_stored(day))
             yield self._rosters[day]
 
-    @property
+    @cached_property
     def latest(self) -> Roster:
         return next(self.newest_first(), None) or Roster(dt.date.min, [])
 
     def last_seen(self, name: str | None) -> Sighting | None:
+        if drive := self.latest.find(name):
+            return drive
         for roster in self.newest_first() if name else ():
             if drive := roster.find(name):
                 return drive

@@ -1,7 +1,7 @@
 """One drive from what several tools show of it on one day."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 from reliability.sources.inbox import serials
@@ -145,17 +145,21 @@ def _serial_rank(drive: Sighting) -> tuple[bool, int]:
     return trusted(drive) is not None, len(drive.serial_number or "")
 
 
-def add_counters(drive: Sighting, counters: dict[str, int], from_smart: Iterable[str] = ()) -> None:
+def add_counters(
+    drive: Sighting, counters: dict[str, int], from_smart: frozenset[str] = frozenset()
+) -> None:
     """A controller's count beats SMART's. Of two counts of one kind, the larger was not reset."""
-    smart_counters = set(drive.smart_counters)
-    for name, value in counters.items():
-        is_smart = name in from_smart
-        if name not in drive.counters or (name in smart_counters and not is_smart):
-            drive.counters[name] = value
-            (smart_counters.add if is_smart else smart_counters.discard)(name)
-        elif is_smart == (name in smart_counters):
-            drive.counters[name] = max(drive.counters[name], value)
-    drive.smart_counters = frozenset(smart_counters)
+    own, own_smart = drive.counters, drive.smart_counters
+    merged = own | counters
+    for name in own.keys() & counters.keys():
+        if (name in own_smart) == (name in from_smart):
+            merged[name] = max(own[name], counters[name])
+        elif name in from_smart:
+            merged[name] = own[name]
+    if own_smart or from_smart:
+        by_controller = (own.keys() - own_smart) | (counters.keys() - from_smart)
+        drive.smart_counters = (own_smart | from_smart) - by_controller
+    drive.counters = merged
 
 
 def place_in_arrays(drives: list[Sighting], arrays: list[Array]) -> None:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -32,11 +33,16 @@ def to_rows(drives: list[Sighting], host: str, day: dt.date) -> pl.DataFrame:
         **{name: [getattr(drive, name) for drive in drives] for name in _SAME_NAME},
         **{name: [drive.counters.get(name) for drive in drives] for name in COUNTER_NAMES},
     }
-    schema = SCHEMAS["readings"]
-    blank = [None] * len(drives)
+    blank = (None,) * len(drives)
     return pl.DataFrame(
-        [pl.Series(name, columns.get(name, blank), dtype) for name, dtype in schema.items()]
+        [_series(name, tuple(columns.get(name, blank))) for name in SCHEMAS["readings"]]
     )
+
+
+@lru_cache(maxsize=256)
+def _series(name: str, values: tuple[Any, ...]) -> pl.Series:
+    """Most of a host's columns are what they were the day before."""
+    return pl.Series(name, values, SCHEMAS["readings"][name])
 
 
 def from_rows(rows: pl.DataFrame, host: str) -> list[Sighting]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 
 from reliability.sources.tools.output import Sighting
 
@@ -15,6 +16,7 @@ _LABEL_LENGTH, _FULL_LENGTH = 8, 20
 _NO_SERIAL = "unknown"
 
 
+@lru_cache(maxsize=1 << 14)
 def is_masked(serial_number: str) -> bool:
     return _MASKED.search(serial_number) is not None
 
@@ -45,6 +47,7 @@ class SerialIndex:
         return self._by_label.get(key)
 
 
+@lru_cache(maxsize=1 << 14)
 def _key(serial_number: str) -> str:
     return serial_number.upper().removeprefix("WD-")
 

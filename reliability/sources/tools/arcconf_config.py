@@ -3,15 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import PurePath
 
 from reliability.errors import InputError
 from reliability.sources.tools import values
 from reliability.sources.tools.arrays import arrays_of
 from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
-from reliability.sources.tools.syntax import field, whole_lines
-
-Fields = dict[str, str]
+from reliability.sources.tools.syntax import Fields, Pairs, field, whole_lines
 
 _BLOCK_START = re.compile(
     r"(?P<device>device #\d+$)|(?P<volume>logical (?:device|drive) number \d+$)"
@@ -33,22 +32,21 @@ def parse(text: Text) -> Output:
     controller = _controller_number(text)
     others = 0
     has_devices = False
-    for kind, title, fields in _blocks(lines):
+    for kind, title, pairs in _blocks(lines):
         if kind == "listing" and has_devices:
             # One file holds the output for several controllers, one after another.
             controller, has_devices = controller + 1, False
         elif kind == "volume":
-            output.arrays += _arrays(controller, title.rpartition(" ")[2], fields)
+            output.arrays += _arrays(controller, title.rpartition(" ")[2], pairs)
         elif kind == "device":
             has_devices = True
-            if not _is_drive(fields):
+            drive = _device(controller, title, pairs)
+            if drive is None:
                 others += 1
-            elif (
-                "model" in fields
-                or "serial number" in fields
-                or ("state" in fields and not may_be_cut)
+            elif (drive.state and not may_be_cut) or any(
+                (drive.model, drive.serial_number, drive.counters)
             ):
-                output.drives.append(_drive(controller, title, fields))
+                output.drives.append(drive.copy())
             else:
                 output.may_be_cut = True
     if not output.drives:
@@ -56,14 +54,14 @@ def parse(text: Text) -> Output:
     return output
 
 
-def _blocks(lines: list[str]) -> Iterator[tuple[str, str, Fields]]:
-    """Each device or volume with its fields. Of a key that repeats, the first value counts."""
-    pairs = list(map(field, lines))
+def _blocks(lines: list[str]) -> Iterator[tuple[str, str, Pairs]]:
+    """Each device or volume with its title and its lines."""
+    pairs = tuple(map(field, lines))
     kinds = {key: match.lastgroup for key in dict(pairs) if (match := _BLOCK_START.match(key))}
     starts = [index for index, (key, _) in enumerate(pairs) if key in kinds]
     for start, end in zip(starts, [*starts[1:], len(pairs)], strict=False):
         title = pairs[start][0]
-        yield str(kinds[title]), title, dict(reversed(pairs[start + 1 : end]))
+        yield str(kinds[title]), title, pairs[start + 1 : end]
 
 
 def _controller_number(text: Text) -> int:
@@ -84,7 +82,13 @@ def _is_drive(fields: Fields) -> bool:
     return bool(re.search(r"hard|solid|ssd|nvme|disk", kind))
 
 
-def _drive(controller: int, title: str, fields: Fields) -> Sighting:
+@lru_cache(maxsize=4096)
+def _device(controller: int, title: str, pairs: Pairs) -> Sighting | None:
+    """The drive, if the device is one. Most are printed just as they were the day before."""
+    # Of a key that repeats, the first is the drive's and the others are its ports'.
+    fields = dict(reversed(pairs))
+    if not _is_drive(fields):
+        return None
     address = _ADDRESS.match(
         fields.get("reported channel,device(t:l)") or fields.get("reported channel,device", "")
     )
@@ -131,12 +135,12 @@ def _address_slot(controller: int, channel: str, device_id: str) -> str:
     return f"c{controller}/ch{int(channel)}/d{int(device_id)}"
 
 
-def _arrays(controller: int, number: str, fields: Fields) -> list[Array]:
+def _arrays(controller: int, number: str, pairs: Pairs) -> list[Array]:
     spans: dict[int, list[str | None]] = defaultdict(list)
-    for key, value in reversed(fields.items()):
+    for key, value in pairs:
         if (segment := _SEGMENT.match(key)) and (member := _MEMBER.match(value)):
             spans[int(segment[1] or 0)].append(_member(controller, *member.groups("")))
-    name, level = f"c{controller}/ld{number}", fields.get("raid level", "")
+    name, level = f"c{controller}/ld{number}", dict(pairs).get("raid level", "")
     return arrays_of(name, level, [spans[group] for group in sorted(spans)])
 
 

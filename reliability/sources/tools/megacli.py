@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from reliability.sources.tools import syntax, values
 from reliability.sources.tools.arrays import arrays_of
 from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
-
-Fields = dict[str, str]
+from reliability.sources.tools.syntax import Fields
 
 _ADAPTER = re.compile(r"adapter #?(\d{1,3})\b")
 _VOLUME_KEYS = ("virtual drive", "virtual disk")

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from reliability.settings.limits import LimitSettings
 
@@ -17,7 +18,7 @@ class Text:
     limits: LimitSettings
 
 
-@dataclass(slots=True)
+@dataclass
 class Sighting:
     """One drive as one tool shows it. None is unknown."""
 
@@ -44,6 +45,9 @@ class Sighting:
     # Unique in the host: `c0/dg1`.
     array_name: str | None = None
     array_layout: str | None = None
+
+    def copy(self) -> "Sighting":
+        return Sighting(**vars(self) | {"counters": dict(self.counters)})
 
     @property
     def controller(self) -> str | None:
@@ -108,6 +112,7 @@ class Format:
     is_controller: bool = True
 
 
+@lru_cache(maxsize=4096)
 def controller_of(slot: str | None) -> str | None:
     """`c0` for a slot behind controller 0; None for a device of the operating system."""
     first = (slot or "").partition("/")[0]

@@ -1,15 +1,12 @@
 """smartmontools' `smartctl --json -x DEVICE`, for ATA, SCSI and NVMe drives."""
 
 import re
-from typing import Any
 
 from reliability.counters import COUNTERS, PACKED_COUNT_MASK
 from reliability.errors import InputError
 from reliability.sources.tools import values
 from reliability.sources.tools.output import Format, Output, Sighting, Text
-from reliability.sources.tools.syntax import COLLECT_AGAIN, dig, json_documents, objects
-
-Fields = dict[str, Any]
+from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, dig, json_documents, objects
 
 _BY_ATTRIBUTE = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
 _LEADING_COUNT = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")

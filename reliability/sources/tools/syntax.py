@@ -8,6 +8,10 @@ from typing import Any
 from reliability.errors import InputError
 from reliability.sources.tools.output import Text
 
+# Both have their keys in lower case.
+Fields = dict[str, Any]
+Pairs = tuple[tuple[str, str], ...]
+
 COLLECT_AGAIN = "The output is damaged or cut short; collect it again."
 
 _KEY_END = re.compile(r":(?![^()]{0,8}\))")
