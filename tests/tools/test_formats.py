@@ -81,6 +81,11 @@ def test_arcconf_controller_number(name, prefix, controllers, expected):
     assert read(text, name).drives[0].controller == expected
 
 
+def test_arcconf_backplanes_are_enclosures():
+    output = read(outputs.arcconf_config([WORN], level="0").replace("Enclosure", "Backplane"))
+    assert output.drives[0].slot == output.arrays[0].members[0] == "c1/e0/s3"
+
+
 def test_arcconf_controllers_one_after_another():
     text = outputs.arcconf_config([WORN], controllers=2) * 2
     assert [drive.slot for drive in read(text).drives] == ["c1/e0/s3", "c2/e0/s3"]
@@ -163,6 +168,8 @@ def test_storcli_lists_the_others_when_one_drive_fails_the_command():
         ("SEAGATE EX3146SS 00063Q123456", ("3Q123456", "EX3146SS")),
         ("SEAGATE EX3146SS        00063Q12", (None, "EX3146SS")),
         ("K7A1234567890X MAKER MZ7LM960HCHP-00003 FW000001 ABC", (None, None)),
+        (f"HP      {'EX0300':<16}FW01{'6S123456':<20}extra", ("6S123456", "EX0300")),
+        (f"{'ABCDEFGH':<20}{'EX1000NX':<40}FW01", ("ABCDEFGH", "EX1000NX")),
         ("IBM-ESXSM", (None, None)),
         ("", (None, None)),
     ],

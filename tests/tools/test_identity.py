@@ -85,6 +85,14 @@ def test_a_failed_drive_that_also_lost_its_location(site):
     assert list(site.rows(3, "is_failure")) == [A.serial]
 
 
+def test_a_failure_goes_to_the_right_drive_when_two_listings_share_slot_names(site):
+    neighbour = arcconf_config([replace(A, slot=1)])
+    site.write(1, a=neighbour, b=arcconf_config([B]))
+    site.write(2, a=neighbour, b=arcconf_config([DEAD_B]))
+    site.load()
+    assert site.rows(2, "is_failure") == {A.serial: False, B.serial: True}
+
+
 def test_a_dead_drive_that_answers_smartctl_stays_dead(site):
     site.write(1, a=storcli([A, B]), b=smartctl(B))
     site.write(2, a=storcli([A, DEAD_B]), b=smartctl(B))

@@ -114,7 +114,14 @@ class _Joined:
         if sighting.wwn in self._by_wwn:
             return self._by_wwn[sighting.wwn]
         drive = self._by_slot.get(sighting.slot or "") or self._behind_megaraid(sighting)
-        return drive if drive and not _contradict(drive, sighting) else None
+        if drive is None or _contradict(drive, sighting):
+            return None
+        # Backplanes repeat slot numbers, and arcconf may not say which controller it lists.
+        is_other_bay = sighting.controller and (
+            drive.is_failed != sighting.is_failed
+            or len({drive.device_id, sighting.device_id} - {None}) > 1
+        )
+        return None if is_other_bay else drive
 
     def _behind_megaraid(self, sighting: Sighting) -> Sighting | None:
         """The drive that smartctl reached as `megaraid,N`, if only one has that number."""

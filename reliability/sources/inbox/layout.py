@@ -16,6 +16,7 @@ from reliability.sources.inbox.host import Host
 _DATE = re.compile(r"(?<![0-9A-Za-z])((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?![0-9A-SU-Za-z])")
 # Fleet, host, date, and a folder for each tool.
 _INBOX_LEVELS = 5
+_INBOX_NAME = "inbox"
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,10 @@ def survey(folder: Path, context: ReadContext) -> Contents:
             undated.append(path)
             continue
         host_folder, day = dated
-        fleet = context.fleet or host_folder.parent.name or "local"
+        fleet = _fleet_named_by(host_folder.parent, context)
         fleets[host_folder.parent] = fleet
         strays = contents.strays[fleet]
-        if folders.is_named_like_table(path.name) and not _is_output(path):
+        if folders.is_named_like_table(path.name.removesuffix(".gz")) and not _is_output(path):
             strays.append(Stray(path, day))
         else:
             days = contents.hosts.setdefault(Host(fleet, host_folder.name), {})
@@ -78,6 +79,11 @@ def survey(folder: Path, context: ReadContext) -> Contents:
             fault = "is a tool's output, but no folder above it is named for a day"
         contents.strays[fleet].append(Stray(path, _day_in(path.name), fault))
     return contents
+
+
+def _fleet_named_by(folder: Path, context: ReadContext) -> str:
+    is_named = context.fleet is None and folder.name not in ("", _INBOX_NAME)
+    return folder.name if is_named else context.fleet_for("tools")
 
 
 def _fleet_of(
@@ -95,11 +101,11 @@ def _fleet_of(
 
 def loose_host(path: Path, context: ReadContext) -> Host:
     """The folder that holds the file, or its day's folder, names the host."""
-    folder = _absolute(path).parent
+    folder, fleet = _absolute(path).parent, context.fleet_for("tools")
     if _folder_day(folder.name):
         folder = folder.parent
-    is_in_inbox = folder.parent.parent.name == "inbox"
-    fleet = context.fleet or (folder.parent.name if is_in_inbox else context.fleet_for("tools"))
+        if folder.parent.parent.name == _INBOX_NAME:
+            fleet = _fleet_named_by(folder.parent, context)
     return Host(fleet, folder.name or "localhost")
 
 

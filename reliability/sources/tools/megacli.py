@@ -12,9 +12,9 @@ _ADAPTER = re.compile(r"adapter #?(\d{1,3})\b")
 _VOLUME_KEYS = ("virtual drive", "virtual disk")
 _POSITION = re.compile(r"DiskGroup: *(\d{1,4})", re.IGNORECASE)
 _PRIMARY_LEVEL = re.compile(r"Primary-(\d+)", re.IGNORECASE)
-_SCSI_VENDORS = ("ATA     ", "NVMe    ", "SEAGATE ", "TOSHIBA ", "HITACHI ", "IBM-", "LENOVO")
-# A vendor is letters padded to 8, which tells it from the start of an ATA serial.
-_VENDOR = re.compile(r"[A-Za-z][A-Za-z_. -]{7}|HP ")
+# A vendor is letters padded to 8. One that fills all 8 could also start an ATA serial number.
+_PADDED_VENDOR = re.compile(r"[A-Za-z][A-Za-z_. -]{6} \S|HP \d|IBM-|LENOVO")
+_FULL_VENDOR = re.compile(r"[A-Za-z_-]{8}\S")
 # These follow an 8-character serial with date and firmware codes.
 _SHORT_SERIAL_VENDORS = ("IBM-", "LENOVO")
 _SHORTEST_SERIAL = 8
@@ -36,7 +36,7 @@ def parse(text: Text) -> Output:
     volume: _Volume | None = None
     fields: Fields = {}
     for key, value in map(syntax.field, lines):
-        if named := _ADAPTER.match(key):
+        if key.startswith("adapter") and (named := _ADAPTER.match(key + value)):
             adapter, volume, fields = named[1], None, {}
         elif key in _VOLUME_KEYS:
             volume, fields = _Volume(f"c{adapter}/vd{value.partition('(')[0].strip()}"), {}
@@ -112,7 +112,7 @@ def split_inquiry(inquiry: str) -> tuple[str | None, str | None]:
     if len(words) == 3 and line == " ".join(words) and len(words[2]) >= 12 and words[0].isalpha():
         # No padding is left, as after a paste into a web page.
         return values.text(words[2][4:]), values.text(words[1])
-    if line.startswith(_SCSI_VENDORS) or (len(line) <= 48 and _VENDOR.match(line)):
+    if _PADDED_VENDOR.match(line) or (len(line) <= 48 and _FULL_VENDOR.match(line)):
         return _split_scsi(line)
     # The firmware, after the model's padding, shows whether a serial lost its left padding.
     firmware_at = line.rfind("    ") + 4
@@ -147,7 +147,8 @@ def _arrays(volume: _Volume, may_be_cut: bool) -> list[Array]:
 FORMAT = Format(
     "MegaCli",
     re.compile(
-        r"^ *(?:adapter #\d+ *$|enclosure device id *: *\S+ *$|exit code: 0x[0-9a-f]+ *$)",
+        r"^ *(?:adapter #\d+|adapter \d+ -- .*|enclosure device id *: *\S+|slot number: \d+"
+        r"|exit code: 0x[0-9a-f]+) *$",
         re.IGNORECASE | re.MULTILINE,
     ),
     parse,
