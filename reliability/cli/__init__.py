@@ -44,6 +44,8 @@ def _start(
     """How long drives live, how many spares to buy, which to replace, and array risk."""
     log = logging.getLogger("reliability")
     log.handlers = [_StandardError()]
+    # Importing dbt would otherwise make the root logger print every library's notes.
+    logging.basicConfig(handlers=[logging.NullHandler()])
     log.setLevel(logging.DEBUG if verbose else logging.INFO)
 
 

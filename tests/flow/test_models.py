@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import pairwise
 
 import polars as pl
 import pytest
@@ -102,7 +103,7 @@ def test_lives_equal_a_row_by_row_count(built):
 def test_exposure_equals_a_row_by_row_count(built):
     days, failures = Counter(), Counter()
     for life in map(life_of, random_drives().values()):
-        for (_, _, before), (_, failure, _) in zip(life, life[1:], strict=False):
+        for (_, _, before), (_, failure, _) in pairwise(life):
             low = 0 if before < 2 else 1 << before.bit_length() - 1
             days[low] += 1
             failures[low] += failure

@@ -1,0 +1,127 @@
+"""Whatever goes wrong, the warehouse is wholly old or wholly new, and the next run succeeds."""
+
+import random
+import shutil
+import signal
+from functools import partial
+from types import SimpleNamespace
+
+import duckdb
+import pytest
+
+from reliability import pipeline
+from reliability.errors import UserError
+from reliability.home import Home
+from reliability.warehouse import run_log
+from tests.flow import faults
+from tests.flow.support import assert_same_tables, row, tables, write_archive
+
+pytestmark = pytest.mark.system
+
+
+def readings(days):
+    """Simulated: every fourth drive fails, after its media errors have begun to grow."""
+    return [
+        row(today, f"S{drive}", failure=int(today == end), media=max(today + 5 - end, 0) ** 2)
+        for drive in range(120)
+        for end in [drive // 3 + 2 if drive % 4 == 0 else 99]
+        for today in days
+        if today <= end
+    ]
+
+
+@pytest.fixture(scope="module")
+def scene(tmp_path_factory):
+    """A published home, the archive that comes next, and an undisturbed run of it."""
+    folder = tmp_path_factory.mktemp("faults")
+    home, saved = Home(folder / "home"), folder / "saved"
+    assert faults.run(home, write_archive(folder / "old.zip", readings(range(25)))) == 0
+    old = tables(home.warehouse)
+    shutil.copytree(home.root, saved)
+    archive = write_archive(folder / "new.zip", readings(range(25, 45)))
+    timings = faults.PROCESSES.SimpleQueue()
+    assert faults.run(home, archive, timings=timings) == 0
+    seconds = {stage: timings.get() for stage in faults.STAGES}
+    new = tables(home.warehouse)
+    return SimpleNamespace(
+        home=home, saved=saved, archive=archive, old=old, new=new, seconds=seconds
+    )
+
+
+@pytest.fixture
+def home(scene):
+    shutil.rmtree(scene.home.root)
+    shutil.copytree(scene.saved, scene.home.root)
+    return scene.home
+
+
+def assert_whole_then_mended(scene):
+    found = tables(scene.home.warehouse)
+    is_old = found["fleets"].equals(scene.old["fleets"])
+    assert_same_tables(found, scene.old if is_old else scene.new)
+    assert faults.run(scene.home, scene.archive) == 0
+    assert_same_tables(tables(scene.home.warehouse), scene.new)
+    assert pipeline.is_up_to_date(scene.home)
+    assert not [*scene.home.root.glob(".publishing"), *scene.home.lake.glob(".staging*/*.parquet")]
+
+
+TIMED_KILLS = [
+    (stage, round(random.Random(f"{stage}{number}").random(), 2))
+    for stage, count in zip(faults.STAGES, (3, 6, 1, 2, 1, 3), strict=True)
+    for number in range(count)
+]
+
+
+@pytest.mark.parametrize(("stage", "share"), TIMED_KILLS)
+def test_a_kill_within_a_stage(scene, home, stage, share):
+    fault = partial(faults.kill_after, share * scene.seconds[stage])
+    assert faults.run(home, scene.archive, stage=stage, fault=fault) == -signal.SIGKILL
+    assert_whole_then_mended(scene)
+
+
+@pytest.mark.parametrize(
+    ("stage", "number"), [("ingest", 1), ("ingest", 9), ("publish", 1), ("publish", 5)]
+)
+def test_a_kill_as_files_go_into_place(scene, home, stage, number):
+    fault = partial(faults.kill_at_rename, number)
+    assert faults.run(home, scene.archive, stage=stage, fault=fault) == -signal.SIGKILL
+    assert_whole_then_mended(scene)
+
+
+@pytest.mark.parametrize(
+    ("stage", "room"), [("ingest", 1000), ("build", 10**5), ("publish", 10**5)]
+)
+def test_a_full_disk_is_a_clear_error(scene, home, stage, room):
+    fault = partial(faults.fill_disk, room)
+    assert faults.run(home, scene.archive, stage=stage, fault=fault) == faults.REFUSED
+    assert_whole_then_mended(scene)
+
+
+def test_two_runs_at_once_take_turns_while_a_reader_holds_the_old_file(scene, home):
+    pipeline.ingest(home, scene.archive)
+    with duckdb.connect(str(home.warehouse), read_only=True) as reader:
+        runs = [faults.PROCESSES.Process(target=faults.refresh, args=(home,)) for _ in range(2)]
+        for run in runs:
+            run.start()
+        for run in runs:
+            run.join(600)
+        assert [run.exitcode for run in runs] == [0, 0]
+        assert reader.sql("from marts.fleets").pl().equals(scene.old["fleets"])
+    assert_same_tables(tables(home.warehouse), scene.new)
+    overtaken = run_log.read_runs(home)[-2]
+    with pytest.raises(UserError, match="overtaken"):
+        pipeline.publish(home, overtaken.run_id)
+
+
+def test_damaged_caches_and_a_torn_log_line_are_rebuilt(scene, home):
+    for path in (home.working_database, home.work / "lake_index.json"):
+        path.write_bytes(b"\xff damaged" * 1000)
+    with home.run_log.open("a") as log:
+        log.write('{"run_id": "torn')
+    assert_whole_then_mended(scene)
+
+
+def test_removing_the_last_fleet_publishes_empty_tables(home):
+    pipeline.remove(home, "backblaze")
+    pipeline.refresh(home)
+    assert [name for name, rows in tables(home.warehouse).items() if rows.height] == ["validations"]
