@@ -4,7 +4,7 @@ fetch -> ingest -> build -> validate_tables -> analyse -> validate_results -> pu
 """
 
 from reliability.pipeline.loading import ingest, load, remove
-from reliability.pipeline.runs import is_up_to_date
+from reliability.pipeline.runs import OvertakenError, is_up_to_date
 from reliability.pipeline.stages import (
     RunSummary,
     analyse,
@@ -16,6 +16,7 @@ from reliability.pipeline.stages import (
 )
 
 __all__ = [
+    "OvertakenError",
     "RunSummary",
     "analyse",
     "build",

@@ -54,7 +54,8 @@ def ingest(
     readers = max(1, min(cores or 1, int(settings.memory_gb / _GB_PER_READER) - 1))
 
     with lake.open_writer(home) as writer:
-        jobs = dispatch.plan_jobs(path, ReadContext(settings, fleet and fleet.strip(), writer))
+        context = ReadContext(settings, fleet and fleet.strip(), writer)
+        jobs = dispatch.plan_jobs(path, context, is_inbox=path.resolve() == home.inbox.resolve())
         staged: list[Path] = []
         with (
             track(f"Reading {path.name}", len(jobs)) as advance,

@@ -27,6 +27,10 @@ _PACKAGES = ("drive-reliability", "duckdb", "dbt-core", "great-expectations", "s
 _held: set[tuple[Home, int]] = set()
 
 
+class OvertakenError(UserError):
+    """A later run has rebuilt the working database, so this one cannot go on."""
+
+
 @contextmanager
 def exclusive(home: Home) -> Iterator[None]:
     """Wait for the home's lock. The system frees it when its holder dies, so it is never stale."""
@@ -75,7 +79,7 @@ def stage(home: Home, run_id: str, name: str) -> Iterator[Run]:
     with exclusive(home):
         runs = run_log.read_runs(home)
         if not runs or runs[-1].run_id != run_id:
-            raise UserError(f"Run {run_id} was overtaken by a later run, whose tables are newer.")
+            raise OvertakenError(f"Run {run_id} was overtaken by a later one. Start a new run.")
         run, index = runs[-1], STAGES.index(name)
         if index > (STAGES.index(run.stage) + 1 if run.stage else 0):
             raise UserError(f"Run {run_id} cannot {name} before {STAGES[index - 1]} has passed.")
@@ -106,6 +110,8 @@ def _fingerprint(
     parts = [
         code_digest(),
         settings.model_dump(mode="json"),
+        # The dump masks it, and another database needs its own copy.
+        settings.publish.postgres_url and settings.publish.postgres_url.get_secret_value(),
         [file.stamp for file in files],
         [path.read_bytes() for path in sorted(home.expectations.glob("*.json"))],
         as_of,

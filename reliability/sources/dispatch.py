@@ -14,6 +14,7 @@ from reliability.errors import InputError
 from reliability.settings.tables import TableSettings
 from reliability.sources import archives, backblaze, inbox, tables, tools
 from reliability.sources.context import ReadContext
+from reliability.sources.folders import is_litter, is_named_like_table, read_head, walk
 
 log = logging.getLogger(__name__)
 
@@ -21,8 +22,6 @@ log = logging.getLogger(__name__)
 Job = Callable[[], Iterable[Entry]]
 
 _DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx)(\.gz)?", re.IGNORECASE)
-_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".parquet", ".pq", ".xlsx", ".xlsm", ".gz"}
-_HEAD_BYTES = 1 << 16
 
 
 def read_source(path: Path, context: ReadContext) -> Iterator[Entry]:
@@ -30,23 +29,23 @@ def read_source(path: Path, context: ReadContext) -> Iterator[Entry]:
         yield from job()
 
 
-def plan_jobs(path: Path, context: ReadContext) -> list[Job]:
+def plan_jobs(path: Path, context: ReadContext, *, is_inbox: bool = False) -> list[Job]:
     if not path.exists():
         raise InputError(path, "no such file or folder")
-    if path.is_dir() and inbox.is_inbox(path):
+    if path.is_dir() and (is_inbox or inbox.is_inbox(path)):
         return [partial(inbox.read_inbox, path, context)]
 
     jobs: list[Job] = []
     tool_outputs = []
-    for file in _walk(path, context.settings.limits.nesting) if path.is_dir() else [path]:
+    for file in walk(path, context.settings.limits.nesting) if path.is_dir() else [path]:
         members = archives.list_members(file, context.settings.limits)
         if members is not None:
             jobs += [
                 partial(_read_member, member, context)
                 for member in members
-                if not _is_litter(member.info.filename) and _looks_like_table(member.name)
+                if not is_litter(member.info.filename) and _looks_like_table(member.name)
             ]
-        elif tools.is_tool_output(_head(file)):
+        elif tools.is_tool_output(read_head(file)):
             tool_outputs.append(file)
         elif file == path or _looks_like_table(str(file)):
             jobs.append(partial(_read_file, file, context))
@@ -61,35 +60,11 @@ def plan_jobs(path: Path, context: ReadContext) -> list[Job]:
     return jobs
 
 
-def _walk(folder: Path, levels_left: int) -> Iterator[Path]:
-    if levels_left < 0:
-        cure = "Look for a link that loops, or raise limits.nesting."
-        raise InputError(folder, "folders are nested too deeply", cure=cure)
-    for path in sorted(folder.iterdir()):
-        if _is_litter(path.name):
-            continue
-        if path.is_dir():
-            yield from _walk(path, levels_left - 1)
-        elif path.is_file():
-            yield path
-
-
-def _is_litter(name: str) -> bool:
-    """What macOS, Windows and spreadsheets leave among people's files."""
-    parts = [part for part in name.replace("\\", "/").split("/") if part not in (".", "..")]
-    return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db") for part in parts)
-
-
 def _looks_like_table(name: str) -> bool:
-    is_table = PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES or _day_in(name) is not None
+    is_table = is_named_like_table(name) or _day_in(name) is not None
     if not is_table:
         log.warning("Skipped %s: not named like a table. Give it by itself to load it.", name)
     return is_table
-
-
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(_HEAD_BYTES)
 
 
 def _day_in(name: str) -> dt.date | None:
