@@ -159,6 +159,15 @@ def test_masked_drives_differ_between_hosts_and_follow_their_wwn(site):
     assert not site.rows(1, "slot").keys() & site.rows(1, "slot", host="store2").keys()
 
 
+def test_masked_drives_saved_under_one_device_name_stay_apart(site):
+    one, other = Drive("REDACTED", model="EX1000"), Drive("REDACTED", model="EX2000")
+    for day in (1, 2):
+        site.write(day, a=smartctl(one), b=smartctl(other))
+    site.load()
+    assert list(site.rows(1, "model").values()) == ["EX1000", "EX2000"]
+    assert site.rows(2, "model") == site.rows(1, "model")
+
+
 def test_a_log_gives_zero_to_drives_it_lacks_and_revives_no_replaced_drive(site):
     log = arcconf_log([having(B, media_errors=9), having(A, aborted_commands=2)])
     site.write(1, a=arcconf_config([A, NEW_B]), b=log)

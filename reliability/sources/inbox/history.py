@@ -13,12 +13,17 @@ class Roster:
     """The drives of one day, each under its final name."""
 
     def __init__(self, day: dt.date, drives: list[Sighting]):
-        self.day, self.drives = day, drives
+        self.day = day
+        self.drives: list[Sighting] = []
         self._by_serial = SerialIndex()
         self._by_slot: dict[str | None, list[Sighting]] = defaultdict(list)
         for drive in drives:
-            self._by_serial.add(drive.serial_number or "", drive)
-            self._by_slot[drive.slot].append(drive)
+            self.add(drive)
+
+    def add(self, drive: Sighting) -> None:
+        self.drives.append(drive)
+        self._by_serial.add(drive.serial_number or "", drive)
+        self._by_slot[drive.slot].append(drive)
 
     def find(self, name: str | None) -> Sighting | None:
         return self._by_serial.find(name) if name else None

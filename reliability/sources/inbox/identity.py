@@ -1,6 +1,7 @@
 """Giving each of a day's drives the name that it has had on other days."""
 
 import datetime as dt
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -40,7 +41,14 @@ def name_drives(drives: list[Sighting], day: Day) -> list[Sighting]:
     if nameless:
         today = Roster(day.date, named)
         filled_slots = {drive.slot for drive in drives}
-        named = named + [drive for drive in nameless if _name(drive, today, filled_slots, day)]
+        # The healthy claim their names first, so that a failure cannot go to one of them.
+        for drive in sorted(nameless, key=lambda drive: drive.is_failed):
+            if name := _name(drive, today, filled_slots, day):
+                drive.serial_number, drive.has_doubtful_serial = name, False
+                today.add(drive)
+                is_made_up = serials.is_made_up(name)
+                day.findings[notes.NAMED_BY_PLACE if is_made_up else notes.NAMED_FROM_SLOT] += 1
+        named = today.drives
 
     by_name: dict[str | None, Sighting] = {}
     for drive in sorted(named, key=lambda drive: drive.controller is None):
@@ -64,25 +72,23 @@ def _cut_from(drive: Sighting, day: Day) -> Sighting | None:
     return None
 
 
-def _name(drive: Sighting, today: Roster, filled_slots: set[str | None], day: Day) -> bool:
-    """Name a drive that has no usable serial number. False if it is no drive at all."""
+def _name(drive: Sighting, today: Roster, filled_slots: set[str | None], day: Day) -> str | None:
+    """The name of a drive that has no usable serial number. None if it is no drive at all."""
     made_up = serials.make_up(drive, day.host, day.date)
-    known = day.history.latest.find(made_up)
-    if known is None:
-        occupants = day.history.last_in_slot(drive.slot)
-        staying = [other for other in occupants if not _has_moved(other, today, day)]
-        if drive.is_failed and occupants and not staying:
-            # The controller mourns a drive that is well and in another bay.
-            return False
-        if drive.is_failed and not occupants:
-            staying = _vanished(drive, today, filled_slots, day)
-        if len(staying) == 1 and _continues(drive, staying[0], day):
-            known = staying[0]
-    drive.serial_number = known.serial_number if known else made_up
-    drive.has_doubtful_serial = False
-    is_made_up = serials.is_made_up(drive.serial_number)
-    day.findings[notes.NAMED_BY_PLACE if is_made_up else notes.NAMED_FROM_SLOT] += 1
-    return True
+    if day.history.latest.find(made_up):
+        return made_up
+    occupants = day.history.last_in_slot(drive.slot)
+    staying = [other for other in occupants if not _has_moved(other, today, day)]
+    if drive.is_failed and occupants and not staying:
+        # The controller mourns a drive that is well and in another bay.
+        return None
+    if drive.is_failed and not occupants:
+        staying = _vanished(drive, today, filled_slots, day)
+    candidates = [other for other in staying if _continues(drive, other, day)]
+    if len(candidates) == 1 or (candidates and not drive.is_failed):
+        return candidates[0].serial_number
+    names = itertools.chain([made_up], (f"{made_up}+{number}" for number in itertools.count(2)))
+    return next(name for name in names if not today.find(name))
 
 
 def _has_moved(occupant: Sighting, today: Roster, day: Day) -> bool:
