@@ -135,6 +135,10 @@ def fit_life(data: LifeData, distribution: str = "weibull") -> LifeFit:
     estimate = _estimate_exponential if distribution == "exponential" else estimate_weibull
     shape, log_scale, log_likelihood = estimate(data)
     likelihood = partial(_weibull_likelihood, data, shape)
+    if distribution == "exponential":
+        # Only the failures and the total time matter, so one row stands for all.
+        summary = LifeData([data.exposure / data.failures], count=[data.failures])
+        likelihood = partial(_weibull_likelihood, summary, shape)
     return LifeFit(distribution, shape, log_scale, log_likelihood, data.oldest_age, likelihood)
 
 

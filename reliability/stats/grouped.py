@@ -128,7 +128,12 @@ class GroupedWeibull:
             lambda shape: self._sums(shape)[:3, watched],
         )
         held = None if self.is_shape_fitted else 1.0
-        sloped, level = maximise(rows, {"score": scores[watched]}, held), maximise(rows, {}, held)
+        log_scales = self._peaks(np.array([self.shape]))[0][0] / self.shape
+        weights, fitted_scores = self.failures[self._fitted], scores[self._fitted]
+        across = fitted_scores - weights @ fitted_scores / weights.sum()
+        guess = (weights * across) @ log_scales / (weights @ across**2) if len(weights) > 2 else 0
+        sloped = maximise(rows, {"score": scores[watched]}, held, (self.shape, [guess]))
+        level = maximise(rows, {}, held, (self.shape, []))
         chi_square = max(2 * (sloped.log_likelihood - level.log_likelihood), 0.0)
         slope = sloped.regression.coefficients["score"] if sloped.regression else None
         return Trend(slope, chi_square, float(special.chdtrc(1, chi_square)))

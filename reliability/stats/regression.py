@@ -5,13 +5,14 @@ late entry included. Newton's method therefore finds the one maximum from any st
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import starmap
 from typing import final
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from reliability.stats.fitting import LifeCurve
@@ -19,12 +20,17 @@ from reliability.stats.intervals import Interval
 from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
 from reliability.stats.likelihood import NOT_CONVERGED
 from reliability.stats.rates import likelihood_drop
-from reliability.stats.weibull import FALLS_TOO_FAST, MAX_SHAPE, NO_SPREAD
+from reliability.stats.weibull import FALLS_TOO_FAST, NO_SPREAD
 
 SEPARATED = "a covariate separates failures from survivors, so its effect has no finite estimate"
 
-# Below this the second derivative in the shape is lost to rounding.
-_MIN_SHAPE = 0.01
+# Outside these the second derivative in the shape is lost to rounding.
+_MIN_SHAPE, _MAX_SHAPE = 0.01, 1e5
+# From this many rows, the search starts where the failures and a sample of the rest lead.
+_SAMPLE_FROM_ROWS, _SAMPLE_ONE_IN = 20_000, 11
+
+# A shape, and each covariate's coefficient, to search from.
+Start = tuple[float, Sequence[float]]
 
 
 @final
@@ -121,8 +127,27 @@ def fit_weibull_regression(
         raise ValueError(f"shape is {shape}; it must be above 0")
     require_failures(data)
 
-    used = np.flatnonzero((data.count > 0) & (data.failed | (data.time > data.entry)))
-    time, entry, count = data.time[used], data.entry[used], data.count[used]
+    is_used = (data.count > 0) & (data.failed | (data.time > data.entry))
+    start = None
+    if is_used.sum() >= _SAMPLE_FROM_ROWS:
+        with suppress(FitError):
+            is_sampled = data.failed | (np.arange(len(is_used)) % _SAMPLE_ONE_IN == 0)
+            weights = data.count * np.where(data.failed, 1, _SAMPLE_ONE_IN)
+            rough = _fit_rows(data, is_used & is_sampled, weights, columns, shape, None)
+            start = rough.shape, [term.estimate for term in rough.coefficients.values()]
+    return _fit_rows(data, is_used, data.count, columns, shape, start)
+
+
+def _fit_rows(
+    data: LifeData,
+    is_used: NDArray[np.bool_],
+    weights: Floats,
+    columns: Mapping[str, Floats],
+    shape: float | None,
+    start: Start | None,
+) -> WeibullRegression:
+    used = slice(None) if is_used.all() else np.flatnonzero(is_used)
+    time, entry, count = data.time[used], data.entry[used], weights[used]
     log_oldest = math.log(time.max())
     exit_logs = np.log(time) - log_oldest
     entry_logs = np.log(np.where(entry > 0, entry, time)) - log_oldest
@@ -130,7 +155,7 @@ def fit_weibull_regression(
 
     def sums(shape: float) -> Floats:
         exits, entries = count * np.exp(shape * exit_logs), entered * np.exp(shape * entry_logs)
-        result = np.empty((3, len(used)))
+        result = np.empty((3, len(time)))
         for row in result:
             np.subtract(exits, entries, out=row)
             exits *= exit_logs
@@ -139,14 +164,16 @@ def fit_weibull_regression(
 
     failures = count * data.failed[used]
     rows = Rows(failures, log_oldest, float(failures @ exit_logs), sums)
-    summit = maximise(rows, {name: column[used] for name, column in columns.items()}, shape)
+    summit = maximise(rows, {name: column[used] for name, column in columns.items()}, shape, start)
     if summit.regression is None:
         raise FitError(summit.fault)
     return summit.regression
 
 
 @np.errstate(all="ignore")
-def maximise(rows: Rows, covariates: Mapping[str, Floats], held_shape: float | None) -> Summit:
+def maximise(
+    rows: Rows, covariates: Mapping[str, Floats], held_shape: float | None, start: Start | None
+) -> Summit:
     design, to_units = _standardise(covariates, len(rows.failures))
     failures, failure_totals = float(rows.failures.sum()), design @ rows.failures
 
@@ -158,10 +185,15 @@ def maximise(rows: Rows, covariates: Mapping[str, Floats], held_shape: float | N
         return float(height) - failures * rows.log_oldest, sums, factors
 
     point = np.zeros(len(design) + 1)
-    point[0] = held_shape or 1.0
-    point[1] = math.log(failures * point[0] / rows.sums(point[0])[0].sum())
+    point[0] = held_shape or (start[0] if start else 1.0)
+    if start:
+        point[2:] = -point[0] * np.array(start[1]) / np.diag(to_units)[1:]
+    # The intercept that matches the failures observed.
     height, sums, factors = evaluate(point)
-    for _ in range(200):
+    predicted = float(factors @ sums[0])
+    point[1] = np.log(failures / predicted) if predicted > 0 else np.nan
+    height, factors = height + failures * (point[1] - 1) + predicted, factors * np.exp(point[1])
+    for _ in range(80):
         # The derivatives of S / k, which is what the hazard integrates to.
         shape, expected = point[0], factors * sums[0]
         first = factors * sums[1] - expected / shape
@@ -176,7 +208,7 @@ def maximise(rows: Rows, covariates: Mapping[str, Floats], held_shape: float | N
         if is_pinned:
             covariance = _inverse(information, holds_shape=True)
         step = covariance @ score
-        if shape > MAX_SHAPE:
+        if shape > _MAX_SHAPE:
             return Summit(height, None, NO_SPREAD)
         if abs(score @ step) < 1e-9 + 1e-13 * abs(height):
             if is_pinned or (held_shape is None and step[0] > 0.1 * shape):
@@ -190,18 +222,19 @@ def maximise(rows: Rows, covariates: Mapping[str, Floats], held_shape: float | N
         size = (
             1.0 if shape + step[0] >= _MIN_SHAPE or held_shape else (_MIN_SHAPE - shape) / step[0]
         )
-        for _ in range(60):
+        for _ in range(25):
             trial = point + size * step
             if not held_shape and trial[0] < _MIN_SHAPE * (1 + 1e-9):
                 trial[0] = _MIN_SHAPE
             trial_height, sums, factors = evaluate(trial)
             if height - 1e-12 * abs(height) <= trial_height < math.inf:
                 break
-            size /= 3
+            size /= 4
         else:
             break
         point, height = trial, trial_height
-    raise FitError(NOT_CONVERGED)
+    # A shape that grows without end overflows the hazard factors before it reaches its limit.
+    raise FitError(NO_SPREAD if point[0] > 50 else NOT_CONVERGED)
 
 
 def _standardise(covariates: Mapping[str, Floats], rows: int) -> tuple[Floats, Floats]:

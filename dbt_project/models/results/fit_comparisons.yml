@@ -87,6 +87,12 @@ sources:
             description: >-
               100 × 8760 / censored_scale_hours: Koizumi's annual rate. It is a hazard only when the
               shape is 1.
+          - name: near_constant_rate_pct
+            data_type: double
+            description: The same where censored_shape is within 0.5 of 1, else NULL.
+          - name: rate_to_afr_ratio
+            data_type: double
+            description: reciprocal_scale_pct / afr_pct.
           - name: hazard_at_one_year_pct
             data_type: double
             description: >-

@@ -6,7 +6,8 @@ sources:
       - name: model_correlations
         description: >-
           One row per pair of columns of fit_comparisons, with the least-squares line through the
-          fleet's models: fitted annual rates against AFR, and ratios against the share of failures.
+          fleet's models: fitted annual rates against AFR, their ratio against the shape, and the
+          fits' ratios against the share of failures.
         columns:
           - name: fleet
             data_type: varchar

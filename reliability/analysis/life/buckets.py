@@ -14,7 +14,6 @@ from reliability.analysis.life.rows import OK, Row, bounded
 from reliability.counters import COUNTER_NAMES
 from reliability.settings.fits import FitSettings
 from reliability.stats.correlation import fit_line, holm
-from reliability.stats.fitting import LifeCurve
 from reliability.stats.grouped import GroupedWeibull, GroupLife, Trend
 from reliability.stats.intervals import Interval
 from reliability.stats.lifedata import FitError, LifeData
@@ -90,24 +89,27 @@ def _snapshot_shape(plot_shape: float | None, settings: FitSettings) -> tuple[fl
 def _snapshot(buckets: list[Row], shape: float, shape_source: str) -> CounterFit:
     hours = (buckets[0]["elapsed_days"] or 0) * HOURS_PER_DAY
 
-    def curve(failed_share: float) -> LifeCurve:
-        log_scale = math.log(hours) - math.log(-math.log1p(-failed_share)) / shape
-        return LifeCurve("weibull", shape, log_scale)
+    failures, drives = (np.array([row[name] for row in buckets]) for name in ("failures", "drives"))
+    survivors = drives - failures
+    with np.errstate(all="ignore"):
+        # The failed share, then Clopper and Pearson's exact bounds on it.
+        shares = [
+            failures / drives,
+            special.betaincinv(failures + 1, survivors, 0.975),
+            special.betaincinv(failures, survivors + 1, 0.025),
+        ]
+        scales = hours / (-np.log1p(-np.array(shares))) ** (1 / shape)
+        means = scales * math.gamma(1 + 1 / shape)
 
-    def life(failures: int, survivors: int) -> GroupLife | str:
-        if not (failures and survivors):
-            return "no survivors" if failures else "no failures"
+    def life(index: int) -> GroupLife | str:
+        if not (failures[index] and survivors[index]):
+            return "no survivors" if failures[index] else "no failures"
         if hours <= 0:
             return "no time has passed since the base date"
-        # Clopper and Pearson's exact bounds on the failed share.
-        most = special.betaincinv(failures + 1, survivors, 0.975)
-        least = special.betaincinv(failures, survivors + 1, 0.025)
-        best = curve(failures / (failures + survivors))
-        bounds = Interval(curve(most).mean_life, curve(least).mean_life)
-        return _writable(GroupLife(best.scale, best.mean_life, bounds))
+        mean_life, *bounds = means[:, index].tolist()
+        return _writable(GroupLife(float(scales[0, index]), mean_life, Interval(*bounds)))
 
-    lives = [life(row["failures"], row["drives"] - row["failures"]) for row in buckets]
-    return CounterFit(lives, hours, shape, shape_source)
+    return CounterFit([life(index) for index in range(len(buckets))], hours, shape, shape_source)
 
 
 def _exposure(buckets: list[Row], spells: LifeData, counter: pl.Series) -> CounterFit:

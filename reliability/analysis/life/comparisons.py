@@ -18,11 +18,15 @@ from reliability.stats.lifedata import FitError
 from reliability.stats.rates import poisson_interval
 
 MOST_BINS = 24
+# Koizumi sets 8760 / scale against AFR only for shapes near 1; those ran from 0.86 to 1.44.
+NEAR_CONSTANT = 0.5
 
 # The columns of `fit_comparisons` that are set against each other across models, as (y, x).
 PAIRS = (
     ("reciprocal_scale_pct", "afr_pct"),
     ("hazard_at_one_year_pct", "afr_pct"),
+    ("near_constant_rate_pct", "afr_pct"),
+    ("rate_to_afr_ratio", "censored_shape"),
     ("shape_ratio", "failure_share"),
     ("mean_life_ratio", "failure_share"),
 )
@@ -79,14 +83,19 @@ def comparison_row(model: ModelHistory, fits: WeibullFits, settings: FitSettings
         if not made.fit
     ]
     per_year_pct = 100 * HOURS_PER_YEAR
+    rate, afr = censored and per_year_pct / censored.scale, _afr(model.afr_by_quarter, settings)
     return row | {
         "shape_ratio": alone and censored and censored.shape / alone.shape,
         "scale_ratio": alone and censored and censored.scale / alone.scale,
         "mean_life_ratio": alone and censored and censored.mean_life / alone.mean_life,
-        "reciprocal_scale_pct": censored and per_year_pct / censored.scale,
+        "reciprocal_scale_pct": rate,
+        "near_constant_rate_pct": rate
+        if censored and abs(censored.shape - 1) <= NEAR_CONSTANT
+        else None,
+        "rate_to_afr_ratio": rate / afr["afr_pct"] if rate and afr["afr_pct"] else None,
         "hazard_at_one_year_pct": censored
         and per_year_pct * float(censored.hazard(HOURS_PER_YEAR)),
-        **_afr(model.afr_by_quarter, settings),
+        **afr,
         "is_extrapolation": censored and censored.is_extrapolation,
         "status": "no dated lives in the window" if not total else faults[0] if faults else OK,
     }

@@ -50,13 +50,14 @@ def regression_rows(group: Group, covariates: Sequence[str]) -> list[Row]:
         terms = [fit.intercept, *fit.coefficients.values(), log_sigma]
     except FitError as error:
         fit, status = None, str(error)
-    return [
+    rows = [
         {
             "group": group.name,
             "term": name,
             **bounded("coefficient", "", term and term.estimate, term and term.interval()),
             "standard_error": term and term.standard_error,
-            "p_value": term and term.p_value,
+            # Whether the intercept or log_sigma is 0 says nothing about a covariate.
+            "p_value": term.p_value if term and name in covariates else None,
             "failures": round(data.failures),
             "censored": round(data.censored),
             "shape": fit and fit.shape,
@@ -66,3 +67,4 @@ def regression_rows(group: Group, covariates: Sequence[str]) -> list[Row]:
         }
         for name, term in zip(names, terms, strict=True)
     ]
+    return [finite(row) for row in rows]
