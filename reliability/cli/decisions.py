@@ -185,7 +185,8 @@ def _describe(drive: Row) -> str:
         facts["30-day risk"] = f"{risk}, rank {drive['risk_rank']:,} in its fleet"
         if (days := drive["remaining_life_days"]) is not None:
             label = COUNTER_LABELS[drive["remaining_life_counter"]]
-            facts["Paper's rule"] = f"{days:,.0f} days of mean life left, by its {label}"
+            state = "of mean life left" if days >= 0 else "past its mean life"
+            facts["Paper's rule"] = f"{abs(days):,.0f} days {state}, by its {label}"
         facts["Verdict"] = "replace" if drive["should_replace"] else "keep"
     facts["Reason" if drive["exit_reason"] == "in_service" else "Not in service"] = drive["reason"]
     title = f"{drive['serial_number']} ({drive['model']}) in {_fleet_and_date(drive)}"

@@ -25,7 +25,7 @@ class SparesSettings(Section):
         ge=0,
         le=100,
         description="Healthy drives taken out for good, per drive-year. "
-        "Default: each model's rate over the last year.",
+        "Default: each model's rate over the last 182 days.",
     )
 
 

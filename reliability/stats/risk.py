@@ -55,39 +55,60 @@ class NormalPrior:
 
 
 def fit_logistic(
-    design: sparse.csr_array, failures: Floats, trials: Floats, prior: NormalPrior
+    design: sparse.csr_array,
+    failures: Floats,
+    trials: Floats,
+    prior: NormalPrior,
+    start: Floats | None = None,
 ) -> Floats:
     """The most probable coefficients of a logistic regression, by projected Newton steps.
 
     The prior makes the objective strictly convex, so there is one answer even where the data
-    separate perfectly or say nothing of a column.
+    separate perfectly or say nothing of a column. A good `start` only saves steps.
     """
     precision = prior.sd**-2.0
-    transposed = design.T.tocsr()
+    gram = _WeightedGram(design)
 
     def objective(coefficients: Floats) -> float:
         log_odds = design @ coefficients
         misfit = trials @ np.logaddexp(0, log_odds) - failures @ log_odds
         return float(misfit + precision @ (coefficients - prior.mean) ** 2 / 2)
 
-    best = np.maximum(prior.mean, prior.floor)
+    best = np.maximum(prior.mean if start is None else start, prior.floor)
     lowest = objective(best)
     for _ in range(100):
         chance = special.expit(design @ best)
-        gradient = transposed @ (trials * chance - failures) + precision * (best - prior.mean)
-        weighted = transposed.copy()
-        weighted.data *= (trials * chance * (1 - chance))[weighted.indices]
-        curvature = (weighted @ design).toarray() + np.diag(precision)
+        gradient = (trials * chance - failures) @ design + precision * (best - prior.mean)
+        curvature = gram.at(trials * chance * (1 - chance)) + np.diag(precision)
 
         step = _bounded_step(curvature, gradient, room=best - prior.floor)
-        if -gradient @ step < 1e-9:
-            break
+        if -gradient @ step < 1e-7:
+            return np.maximum(best + step, prior.floor)
         # A long step can land where the likelihood is flat, and take many more to come back.
         step /= max(np.abs(design @ step).max(initial=0) / 8, 1)
         while (value := objective(best + step)) > lowest and np.abs(step).max() > 1e-12:
             step /= 2
         best, lowest = np.maximum(best + step, prior.floor), value
     return best
+
+
+class _WeightedGram:
+    """XᵀWX. Its well-filled columns go through BLAS, which is far faster on them."""
+
+    def __init__(self, design: sparse.csr_array):
+        rows, columns = design.shape
+        is_filled = np.bincount(design.indices, minlength=columns) > rows / 8
+        self._order = np.argsort(np.argsort(~is_filled, kind="stable"))
+        self._dense = design[:, is_filled].toarray()
+        self._sparse = design[:, ~is_filled].T.tocsr()
+
+    def at(self, weights: Floats) -> Floats:
+        roots = np.sqrt(weights)
+        dense, rest = self._dense * roots[:, None], self._sparse.copy()
+        rest.data *= roots[rest.indices]
+        across = rest @ dense
+        blocks = np.block([[dense.T @ dense, across.T], [across, (rest @ rest.T).toarray()]])
+        return blocks[np.ix_(self._order, self._order)]
 
 
 def _bounded_step(curvature: Floats, gradient: Floats, room: Floats) -> Floats:

@@ -5,13 +5,14 @@ posterior of both parameters, so it exists with no failures at all. Given the sh
 distributed; the shape is integrated on a grid.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from reliability.stats.counts import CountForecast
 from reliability.stats.lifedata import Floats, LifeData
@@ -24,12 +25,16 @@ RATE_VARIATION = 0.2
 
 # The prior on ln(shape) is normal about a constant hazard: 95 % of it lies from 0.38 to 2.7.
 _LOG_SHAPE_SD = 0.5
-_LOG_SHAPES = np.linspace(math.log(0.1), math.log(20), 266)
+_LOG_SHAPE_RANGE = (math.log(0.1), math.log(20))
+_GRID_POINTS = 64
 # The prior on the rate is worth this many failures.
 _PRIOR_FAILURES = 1.0
+# How far models differ in ln(rate): one in twenty is over seven times the median.
+_LOG_RATE_SD = 1.2
 
 _SCORES, _SCORE_WEIGHTS = special.roots_hermitenorm(7)
 _TIME_STEPS = 12
+_LAGS = np.subtract.outer(np.arange(_TIME_STEPS), np.arange(_TIME_STEPS))
 _AGE_GROUPS = 32
 _EXPOSURE_BINS = 96
 
@@ -95,7 +100,7 @@ class SparesModel:
         # few days of a new model would let a steep shape promise anything for next year.
         ahead = self._ages if ages.size else np.zeros(1)
         shares = self._drives / ages.size if ages.size else np.ones(1)
-        prior_years = _PRIOR_FAILURES * 100 / prior_afr_pct
+        prior_years = _PRIOR_FAILURES / _yielding_rate(prior_afr_pct / 100, lives)
         edges, at_risk = _drives_at_risk(lives)
 
         def exposures(shapes: Floats) -> tuple[Floats, Floats]:
@@ -103,18 +108,21 @@ class SparesModel:
             prior = np.maximum(prior_years * prior, 1e-300)
             return prior, prior + np.diff(self._power(edges, shapes)) @ at_risk
 
-        shapes = np.exp(_LOG_SHAPES)
         # A failure in the first hours says "very young", not exactly how young.
         failure_logs = np.log(np.maximum(lives.time[lives.failed], _DAY / 2) / self._unit)
-        prior, total = exposures(shapes)
-        log_posterior = (
-            -0.5 * (_LOG_SHAPES / _LOG_SHAPE_SD) ** 2
-            + lives.failures * _LOG_SHAPES
-            + shapes * (lives.count[lives.failed] @ failure_logs)
-            + _PRIOR_FAILURES * np.log(prior)
-            - self._gamma_shape * np.log(total)
-        )
-        self._shapes = np.exp(_grid_quantiles(log_posterior, special.ndtr(_SCORES)))
+        failure_log_sum = lives.count[lives.failed] @ failure_logs
+
+        def log_posterior(log_shapes: Floats) -> Floats:
+            prior, total = exposures(np.exp(log_shapes))
+            return (
+                -0.5 * (log_shapes / _LOG_SHAPE_SD) ** 2
+                + (self._gamma_shape - _PRIOR_FAILURES) * log_shapes
+                + np.exp(log_shapes) * failure_log_sum
+                + _PRIOR_FAILURES * np.log(prior)
+                - self._gamma_shape * np.log(total)
+            )
+
+        self._shapes = np.exp(_log_shape_quantiles(log_posterior, special.ndtr(_SCORES)))
         self._mean_thetas = self._gamma_shape / exposures(self._shapes)[1]
 
     def failure_probability(self, ages_hours: Floats, horizon_days: float) -> Floats:
@@ -171,12 +179,10 @@ class SparesModel:
         """Solve the renewal equation, taking each replacement to start in mid-step."""
         failed = -np.expm1(-thetas[..., None] * self._power(middles, self._shapes)[:, None])
         by_lag = np.diff(failed, prepend=0)
-        every = np.zeros_like(first)
-        for step in range(_TIME_STEPS):
-            of_earlier = np.sum(every[..., :step] * by_lag[..., step:0:-1], axis=-1)
-            # The floor keeps the answer finite where lives are far shorter than a step.
-            every[..., step] = (first[..., step] + of_earlier) / np.maximum(1 - by_lag[..., 0], 0.1)
-        return every
+        # The cap keeps the answer finite where lives are far shorter than a step.
+        by_lag[..., 0] = by_lag[..., 0].clip(max=0.9)
+        renewals = by_lag[..., _LAGS] * (_LAGS >= 0)
+        return np.linalg.solve(np.eye(_TIME_STEPS) - renewals, first[..., None])[..., 0]
 
     def _power(self, ages: Floats, shapes: Floats) -> Floats:
         """age^shape, with the shapes along a new first axis."""
@@ -188,6 +194,18 @@ def _require(name: str, value: float, *, may_be_zero: bool = True) -> None:
     if not (0 < value < math.inf or (may_be_zero and value == 0)):
         least = "0 or more" if may_be_zero else "above 0"
         raise ValueError(f"{name} is {value:g}; it must be finite and {least}")
+
+
+def _yielding_rate(prior_rate: float, lives: LifeData) -> float:
+    """The prior's annual rate, raised where the lives are plainly worse.
+
+    A gamma prior has a thin tail, and would hold a very bad model of few drives far below what it
+    has shown. The mean under a log-normal prior gives way sooner.
+    """
+    scores = np.linspace(-4, 8, 121)
+    rates = prior_rate * np.exp(_LOG_RATE_SD * scores - _LOG_RATE_SD**2 / 2)
+    heights = lives.failures * np.log(rates) - rates * lives.exposure / _YEAR - scores**2 / 2
+    return max(prior_rate, float(special.softmax(heights) @ rates))
 
 
 def _age_bins(ages: Floats, bins: int) -> tuple[Floats, np.ndarray]:
@@ -220,16 +238,21 @@ def _drives_at_risk(lives: LifeData) -> tuple[Floats, Floats]:
     return edges, np.maximum(at_risk, 0)
 
 
-def _grid_quantiles(log_density: Floats, probabilities: Floats) -> Floats:
-    """Quantiles of ln(shape). The grid is refined, since many failures leave a narrow peak."""
-    near = np.flatnonzero(log_density > log_density.max() - 12)
-    ends = _LOG_SHAPES[[max(near[0] - 1, 0), min(near[-1] + 1, len(_LOG_SHAPES) - 1)]]
-    grid = np.linspace(*ends, 400)
-    refined = CubicSpline(_LOG_SHAPES, log_density)(grid)
-    mass = np.exp(refined - refined.max())
-    return np.interp(probabilities, (mass.cumsum() - mass / 2) / mass.sum(), grid)
+def _log_shape_quantiles(log_density: Callable[[Floats], Floats], shares: Floats) -> Floats:
+    """The grid closes in until the peak fills it, since many failures leave a narrow one."""
+    low, high = _LOG_SHAPE_RANGE
+    while True:
+        grid = np.linspace(low, high, _GRID_POINTS)
+        heights = log_density(grid)
+        near = np.flatnonzero(heights > heights.max() - 14)
+        if near[-1] - near[0] > _GRID_POINTS / 2 or high - low < 1e-6:
+            break
+        low, high = grid[[max(near[0] - 1, 0), min(near[-1] + 1, _GRID_POINTS - 1)]]
+    mass = np.exp(heights - heights.max())
+    return np.interp(shares, (mass.cumsum() - mass / 2) / mass.sum(), grid)
 
 
+@functools.lru_cache(maxsize=8)
 def _gamma_nodes(shape: float) -> tuple[Floats, Floats]:
     """Gaussian quadrature for a gamma distribution of mean 1, by Golub and Welsch's method.
 

@@ -1,4 +1,4 @@
-"""Each drive model's past, weighted towards the last year, and the failures that it foretells."""
+"""Each drive model's past, weighted towards the last half year, and what it foretells."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Floats, LifeData
 from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel
 
-_RECENT_DAYS = 365
+_RECENT_DAYS = 182
 # Everything before that counts as at most this many failures, so that a model's rate can move.
 _OLDER_FAILURES = 20.0
 _QUARTER_DAYS = 91
@@ -25,7 +25,7 @@ class ModelOutlook:
     # The drives in service, and their ages.
     drives: Ints
     ages_hours: Floats
-    # Every risk interval at full weight, and the same with the older years discounted.
+    # Every risk interval at full weight, and the same with the older time discounted.
     lives: LifeData
     weighted_lives: LifeData
     prior_afr_pct: float
@@ -55,7 +55,7 @@ def model_outlooks(
     failed, end = known.is_failure[begun], known.end[begun]
     is_dated = end != UNDATED
 
-    # The age at which each interval entered the last year. Undated lives count as recent.
+    # The age at which each interval entered the last half year. Undated lives count as recent.
     days_ago = np.where(is_dated, known.day - end, 0)
     is_recent = days_ago < _RECENT_DAYS
     turn = np.clip(exit_ - HOURS_PER_DAY * (_RECENT_DAYS - days_ago), entry, exit_)

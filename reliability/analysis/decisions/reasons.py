@@ -57,12 +57,12 @@ def _counter_reason() -> pl.Expr:
 
 def staleness_reason(days_unread: pl.Expr) -> pl.Expr:
     return pl.when(days_unread >= _STALE_DAYS).then(
-        pl.format("Last read {} days ago.", days_unread)
+        pl.format("Last read {} days ago.", _with_commas(days_unread))
     )
 
 
 def paper_reason(remaining_days: pl.Expr, counter: pl.Expr) -> pl.Expr:
-    days = remaining_days.abs().round().cast(pl.Int64, strict=False)
+    days = _with_commas(remaining_days.abs().round().cast(pl.Int64, strict=False))
     label = counter.replace(COUNTER_LABELS)
     return (
         pl.when(remaining_days >= 0)
@@ -86,19 +86,24 @@ def borrowing_reason(model: RiskModel) -> str | None:
 
 
 def _count(counter: str) -> pl.Expr:
-    """Such as "media errors 24 (8 new in 30 days)". Null when there is nothing to say."""
+    """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
     value, growth = pl.col(counter), pl.col(growth_column(counter))
+    change = (
+        pl.when(growth > value)
+        .then(pl.lit(f"(rose and fell in the last {MONTH_DAYS} days)"))
+        .when(growth > 0)
+        .then(pl.format(f"(up {{}} in {MONTH_DAYS} days)", _with_commas(growth)))
+    )
+    parts = pl.lit(COUNTER_LABELS[counter]), _with_commas(value), change
     return pl.when((value > 0) | (growth > 0)).then(
-        pl.concat_str(
-            pl.lit(COUNTER_LABELS[counter]),
-            value,
-            pl.when(growth > 0).then(pl.format(f"({{}} new in {MONTH_DAYS} days)", growth)),
-            separator=" ",
-            ignore_nulls=True,
-        )
+        pl.concat_str(parts, separator=" ", ignore_nulls=True)
     )
 
 
+def _with_commas(count: pl.Expr) -> pl.Expr:
+    return count.cast(pl.String).str.reverse().str.replace_all(r"(\d{3})\B", "$1,").str.reverse()
+
+
 def _join(*parts: pl.Expr) -> pl.Expr:
-    joined = pl.concat_str(parts, separator=", ", ignore_nulls=True)
+    joined = pl.concat_str(parts, separator="; ", ignore_nulls=True)
     return pl.when(joined != "").then(joined)

@@ -88,6 +88,7 @@ class RiskData:
     def __init__(self, timeline: Timeline):
         self.timeline, self.signals = timeline, Signals(timeline)
         self._pieces: _Pieces | None = None
+        self._last_fit: Floats | None = None
         self.keys: list[Key] = [
             *((name, None) for name in (BASE_RATE, AGE, *(term.name for term in TERMS))),
             *((name, model) for name in (MODEL_OFFSET, MODEL_AGE) for model in timeline.models),
@@ -126,7 +127,9 @@ class RiskData:
         # No failures at all more often means that none are recorded than that none happen.
         best = prior.mean
         if training.failed_drives:
-            best = fit_logistic(training.design, training.failures, training.trials, prior)
+            best = self._last_fit = fit_logistic(
+                training.design, training.failures, training.trials, prior, start=self._last_fit
+            )
         return dict(zip(self.keys, best.tolist(), strict=True))
 
     def probabilities(

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.timeline import Ints, Timeline, to_keys
+from reliability.analysis.decisions.timeline import Ints, Timeline, from_keys, to_keys
 from reliability.counters import COUNTER_NAMES
 
 WEEK_DAYS = 7
@@ -19,6 +19,7 @@ LINK_COUNTERS = ("link_failures", "other_errors")
 DAMAGE_COUNTERS = tuple(
     name for name in COUNTER_NAMES if name not in (*LINK_COUNTERS, "aborted_commands")
 )
+HAS_DAMAGE = pl.any_horizontal(pl.col(DAMAGE_COUNTERS) > 0).fill_null(False)
 # These count sectors in trouble now, so they fall and rise again with no reset.
 _GAUGES = ("pending_sectors", "offline_uncorrectable")
 
@@ -43,9 +44,11 @@ class Signals:
 
         self._rises = {name: self._find_rises(name, follows) for name in COUNTER_NAMES}
         self._damage_days = np.unique(np.concatenate([self._rises[n][0] for n in DAMAGE_COUNTERS]))
+        self._has_risen = np.zeros(len(timeline.model), dtype=bool)
+        for keys, _ in self._rises.values():
+            self._has_risen[from_keys(keys)[0]] = True
 
-        has_damage = pl.any_horizontal(pl.col(DAMAGE_COUNTERS) > 0).fill_null(False)
-        damaged = self._counters.select(has_damage).to_series().to_numpy()
+        damaged = self._counters.select(HAS_DAMAGE).to_series().to_numpy()
         # Besides each spell's first day, the only days on which `on` can change its answer.
         self.turning_points = np.concatenate(
             [
@@ -70,29 +73,25 @@ class Signals:
     def on(self, drive: Ints, day: Ints) -> pl.DataFrame:
         """One row for each drive and day. Every drive must have been read by its day."""
         spell = self._spells.find(drive, day)
-        keys = to_keys(drive, day)
+        # Most drives never had a rise, and need no search for one.
+        risen = np.flatnonzero(self._has_risen[drive])
+        keys = to_keys(drive[risen], day[risen])
 
-        def rows_within(rise_keys: Ints, days: int) -> tuple[Ints, Ints]:
-            return (
-                np.searchsorted(rise_keys, keys - days, side="right"),
-                np.searchsorted(rise_keys, keys, side="right"),
-            )
+        def recent_sum(rise_keys: Ints, sizes: Ints, days: int) -> Ints:
+            # The running total may wrap around; differences of it stay exact.
+            totals = np.concatenate([[0], sizes.cumsum()])
+            start, stop = (np.searchsorted(rise_keys, at, "right") for at in (keys - days, keys))
+            sums = np.zeros(len(drive), dtype=np.int64)
+            sums[risen] = totals[stop] - totals[start]
+            return sums
 
-        growth = {}
-        for name, (rise_keys, sizes) in self._rises.items():
-            amounts = np.zeros(len(keys), dtype=np.int64)
-            if sizes.size:
-                start, stop = rows_within(rise_keys, MONTH_DAYS)
-                # The running total may wrap around; differences of it stay exact.
-                totals = np.concatenate([[0], sizes.cumsum()])
-                amounts = totals[stop] - totals[start]
-            growth[growth_column(name)] = amounts
-
-        week_start, stop = rows_within(self._damage_days, WEEK_DAYS)
-        month_start, _ = rows_within(self._damage_days, MONTH_DAYS)
+        damage = self._damage_days, np.ones_like(self._damage_days)
         return self._counters[spell].with_columns(
-            **growth,
-            grew_this_week=stop > week_start,
-            growth_days=stop - month_start,
+            **{
+                growth_column(name): recent_sum(*rises, MONTH_DAYS)
+                for name, rises in self._rises.items()
+            },
+            grew_this_week=recent_sum(*damage, WEEK_DAYS) > 0,
+            growth_days=recent_sum(*damage, MONTH_DAYS),
             is_newly_read=day - self._read_since[spell] < SETTLING_DAYS,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from reliability.analysis.decisions.signals import DAMAGE_COUNTERS, LINK_COUNTERS, growth_column
+from reliability.analysis.decisions.signals import HAS_DAMAGE, LINK_COUNTERS, growth_column
 from reliability.counters import COUNTER_LABELS, COUNTER_NAMES
 
 # Past 2^10, more errors say nothing more, and a packed or garbled value does no harm.
@@ -32,11 +32,6 @@ def _doublings(count: pl.Expr) -> pl.Expr:
     return 63 - count.fill_null(0).clip(1, 2**_MOST_DOUBLINGS).bitwise_leading_zeros()
 
 
-def _is_above_zero(counter: str) -> pl.Expr:
-    return pl.col(counter).fill_null(0) > 0
-
-
-HAS_DAMAGE = pl.any_horizontal(map(_is_above_zero, DAMAGE_COUNTERS))
 _BLANKS = pl.sum_horizontal(pl.col(TELLING_COUNTERS).is_null())
 _GROWTH_DAYS = pl.col("growth_days")
 
@@ -50,7 +45,7 @@ def _counter_terms(counter: str) -> list[Term]:
         Term(
             f"{counter}_above_zero",
             f"The count of {label} is above 0{where}.",
-            _is_above_zero(counter) & counts,
+            (pl.col(counter).fill_null(0) > 0) & counts,
             # A drive that predicts its own failure. No public data has this counter, so until a
             # fleet shows otherwise, assume enough to put such a drive on the list.
             prior_mean=math.log(20) if counter == "smart_warnings" else 0.0,
@@ -92,14 +87,14 @@ TERMS = (
         "Each of media errors, uncorrectable errors and pending sectors that is not reported.",
         _BLANKS,
         prior_sd=0.3,
-        prior_mean=0.15,
+        prior_mean=0.11,
     ),
     Term(
         "blank_counters_with_damage",
         "The same, on a drive whose other counters show damage.",
         _BLANKS * HAS_DAMAGE,
         prior_sd=0.3,
-        prior_mean=0.3,
+        prior_mean=0.25,
     ),
     *(term for counter in COUNTER_NAMES for term in _counter_terms(counter)),
 )

@@ -1,0 +1,164 @@
+import datetime as dt
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
+
+MARCH_END = 89
+PREDICTIONS = ["question", "method", "model", "drives", "predicted", "predicted_upper", "status"]
+
+
+def backtests(*fleets, **risk):
+    return decide(*fleets, risk=risk)["backtests"].filter(fleet="local")
+
+
+def in_march(rows):
+    return rows.filter(cutoff_date=day(MARCH_END))
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return backtests(history(simulate()))
+
+
+def another_future(readings):
+    """Everything after March differs: counters, ages, failures, drives, models, days reported."""
+    past, future = (
+        readings.filter(test) for test in (pl.col("day") <= MARCH_END, pl.col("day") > MARCH_END)
+    )
+    doomed = pl.col("serial_number").str.ends_with("7")
+    future = future.filter(
+        ~doomed | (pl.col("day") <= 99),
+        ~pl.col("serial_number").str.ends_with("3"),
+        pl.col("day") != 90,
+    )
+    future = future.with_columns(
+        media_errors=pl.col("media_errors") * 3 + pl.col("day") // 100,
+        pending_sectors=pl.col("day") // 50,
+        age_hours=pl.col("age_hours") + 500,
+        is_failure=doomed & (pl.col("day") == 99),
+    )
+    return past, future, drive("0-new", range(95, 182), model="0-new", media_errors=9)
+
+
+def with_a_power_law(readings):
+    """Adds a model for which the paper's rule finds a significant counter."""
+    added = [
+        drive(
+            f"P{count}-{n}",
+            9 + 4 * n if n < count else 182,
+            model="P",
+            fails=n < count,
+            media_errors=count,
+        )
+        for count in (1, 2, 4, 8, 16)
+        for n in range(20)
+    ]
+    return pl.concat([readings, *added], how="diagonal")
+
+
+def test_changing_later_days_cannot_change_an_earlier_prediction():
+    readings = with_a_power_law(simulate())
+    rows, changed = backtests(history(readings)), backtests(history(*another_future(readings)))
+    before, after = (
+        table.filter(pl.col("cutoff_date") <= day(MARCH_END)) for table in (rows, changed)
+    )
+    assert_frame_equal(before[PREDICTIONS], after[PREDICTIONS], rel_tol=1e-7)
+    assert before["method"].n_unique() == 7
+    assert in_march(before)["status"].eq("ok").all()
+    assert in_march(before)["actual"].to_list() != in_march(after)["actual"].to_list()
+
+
+def test_nor_can_the_later_days_of_a_reference_fleet():
+    small = history(*(drive(f"S{n}", 182, media_errors={0: 0, 80 + n: 5}) for n in range(20)))
+    before, after = (
+        in_march(backtests(small, history(*readings, fleet="backblaze")))
+        for readings in ([simulate()], another_future(simulate()))
+    )
+    assert_frame_equal(before, after, rel_tol=1e-7)
+    assert not before["predicted"].equals(in_march(backtests(small))["predicted"])
+
+
+def test_a_backtest_scores_the_list_that_a_run_on_that_day_gave(rows):
+    then = decide(history(simulate(), as_of=MARCH_END))["drive_risk"]
+    failed = simulate().filter(
+        "is_failure", pl.col("day").is_between(MARCH_END + 1, MARCH_END + 30)
+    )
+    scored = in_march(rows).filter(method="risk_model")
+    for question, listed in (
+        ("calibration", then),
+        ("caught_in_top_2_pct", then.head(then.height // 50)),
+        ("caught_by_rule", then.filter("should_replace")),
+    ):
+        row = scored.filter(question=question).row(0, named=True)
+        assert row["drives"] == listed.height
+        assert row["predicted"] == pytest.approx(listed["failure_probability_30d"].sum())
+        assert row["actual"] == listed.join(failed, on="serial_number").height > 0
+
+
+def test_backblazes_rule_flags_any_of_its_counters(rows):
+    flagged = simulate().filter(
+        pl.col("day") == MARCH_END, pl.col("media_errors") > 0, ~pl.col("is_failure")
+    )
+    row = in_march(rows).filter(question="caught_by_rule", method="backblaze_rule")
+    assert row["drives"].item() == flagged.height
+
+
+def test_bands_add_up_to_the_fleet_and_are_calibrated(rows):
+    counts = pl.col("drives", "actual", "predicted").sum()
+    bands = rows.filter(pl.col("question").str.starts_with("calibration_")).select(counts)
+    whole = rows.filter(question="calibration").select(counts)
+    assert bands.row(0) == pytest.approx(whole.row(0))
+    assert whole["predicted"].item() == pytest.approx(whole["actual"].item(), rel=0.25)
+
+
+def test_constant_afr_by_hand():
+    fleet = history(
+        drive("early", 11, fails=True, media_errors=0),
+        drive("on_the_last_day", 61, fails=True, media_errors=0),
+        drive("a_day_late", 62, fails=True, media_errors=0),
+        drive("newcomer", range(40, 50), fails=True, media_errors=0),
+    )
+    row = backtests(fleet).filter(method="constant_afr").row(0, named=True)
+    assert (row["cutoff_date"], row["drives"], row["actual"]) == (dt.date(2021, 1, 31), 2, 1)
+    assert row["predicted"] == pytest.approx(2 * 30 / (10 + 30 + 30))
+    assert backtests(fleet).filter(method="weibull")["status"].item() == "fewer than 3 failures"
+
+
+def test_cutoffs_are_the_latest_month_ends_and_one_for_each_longer_horizon():
+    found = backtests(history(drive("S", 730, media_errors=0)), backtest_cutoffs=2)
+    assert found.filter(method="forecast").select("cutoff_date", "horizon_days").rows() == [
+        (dt.date(2021, 12, 31), 365),
+        (dt.date(2022, 9, 30), 92),
+        (dt.date(2022, 10, 31), 30),
+        (dt.date(2022, 11, 30), 30),
+    ]
+
+
+def test_no_cutoff_is_scored_on_days_that_were_not_loaded():
+    found = backtests(history(drive("S", [*range(90), *range(400, 440)], media_errors=0)))
+    assert found["cutoff_date"].unique().sort().to_list() == [day(30), day(58)]
+
+
+def test_hosts_that_report_on_different_weekdays_are_all_in_service():
+    weekly = [
+        drive(f"S{n}", range(n, 130, 7), media_errors={0: 0, MARCH_END + 1: 4, 20: 1})
+        for n in range(7)
+    ]
+    found = in_march(backtests(history(*weekly, usual_gap=7)))
+    assert found["drives_in_service"].unique().to_list() == [7]
+
+
+def test_a_dated_life_table_is_backtested():
+    life = np.random.default_rng(0).exponential(1000, 3000).astype(int) + 1
+    last = np.minimum(life, 300)
+    fleet = life_table(24 * last, life <= 300, last_dates=[day(int(number)) for number in last])
+    row = backtests(fleet, backtest_cutoffs=1).filter(method="forecast", question="failures_92d")
+    cutoff = (row["cutoff_date"].item() - day(0)).days
+    assert row["horizon_days"].item() == 300 - cutoff == 89
+    assert row["drives"].item() == (life > cutoff).sum()
+    assert row["actual"].item() == ((life > cutoff) & (life <= 300)).sum()
+    assert row["is_within_interval"].item()

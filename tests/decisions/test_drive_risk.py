@@ -1,0 +1,227 @@
+import logging
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy import special
+
+from reliability.analysis.decisions.built_in import BUILT_IN_NAME
+from tests.decisions.fleets import (
+    DAILY_HAZARDS,
+    DAMAGE_FACTOR,
+    by_serial,
+    decide,
+    drive,
+    history,
+    life_table,
+    simulate,
+)
+
+CLEAN = {"media_errors": 0, "uncorrectable_errors": 0, "pending_sectors": 0, "link_failures": 0}
+NO_BACKTESTS = {"backtest_cutoffs": 0}
+CASES = {
+    "clean": {},
+    "one": {"uncorrectable_errors": 1},
+    "still": {"media_errors": 2400},
+    "stopped": {"media_errors": {0: 0, 20: 2400}},
+    "slowing": {"media_errors": {0: 2392, 80: 2400}},
+    "growing": {"media_errors": {0: 2392, 97: 2400}},
+    "reset": {"media_errors": {0: 9000, 97: 2400}},
+    "glitch": {"media_errors": {0: 2400, 96: 0, 97: 2400}},
+    "late": {"media_errors": {0: None, 97: 2400}},
+    "cleared": {"pending_sectors": {0: 0, 90: 8, 92: 0}},
+    "cable": {"link_failures": {0: 5, 97: 10**6}},
+    "blank": {"uncorrectable_errors": None, "pending_sectors": None},
+    "warned": {"smart_warnings": 1},
+    "huge": {"uncorrectable_errors": {0: 0, 90: 2**63 - 1}},
+}
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return history(
+        *(drive(name, 100, **CLEAN | counters) for name, counters in CASES.items()),
+        drive("new", [99], age_days=631, **CLEAN | {"media_errors": 2400}),
+        drive("returned", [0, 99], **CLEAN | {"media_errors": {0: 0, 99: 2400}}),
+        drive("silent", 100),
+        drive("gone", 50, **CLEAN),
+    )
+
+
+@pytest.fixture(scope="module")
+def rows(cases):
+    return by_serial(decide(cases))
+
+
+@pytest.fixture(scope="module")
+def chance(rows):
+    return {name: row["failure_probability_30d"] for name, row in rows.items()}
+
+
+def test_every_drive_in_service_is_ranked_and_placed(rows, chance):
+    assert rows.keys() == {*CASES, "new", "returned", "silent"}
+    assert [row["risk_rank"] for row in rows.values()] == list(range(1, len(rows) + 1))
+    assert list(chance.values()) == sorted(chance.values(), reverse=True)
+    assert all(row["host"] == "rack-1" and row["slot"] for row in rows.values())
+
+
+def test_one_error_is_told_from_none(chance):
+    assert chance["one"] > 5 * chance["clean"]
+
+
+def test_growth_weighs_more_the_more_recent_it_is(chance):
+    assert chance["growing"] > chance["slowing"] > 2 * chance["stopped"]
+    assert chance["stopped"] == chance["still"] > chance["clean"]
+
+
+@pytest.mark.parametrize("name", ["reset", "glitch", "late"])
+def test_a_fall_or_a_first_value_is_not_growth(name, rows, chance):
+    assert chance[name] == chance["still"]
+    assert rows[name]["reason"].startswith("Not growing: media errors 2,400.")
+
+
+@pytest.mark.parametrize("name", ["new", "returned"])
+def test_a_count_of_unknown_age_lies_between_still_and_growing(name, rows, chance):
+    assert chance["still"] < chance[name] < chance["slowing"]
+    assert rows[name]["reason"].startswith("Too soon to tell")
+
+
+def test_link_errors_blame_the_cable(rows, chance):
+    assert chance["cable"] == chance["clean"]
+    assert "Check the cable" in rows["cable"]["reason"]
+    assert [name for name, row in rows.items() if row["is_link_suspect"]] == ["cable"]
+
+
+def test_blank_is_not_zero(rows, chance):
+    assert chance["blank"] > chance["clean"]
+    assert "the one drive counter" in rows["blank"]["reason"]
+    assert rows["silent"]["reason"].startswith("No counters reported")
+
+
+def test_reasons_give_the_figures(rows):
+    assert rows["growing"]["reason"].startswith("Growing: media errors 2,400 (up 8 in 30 days).")
+    assert "pending sectors 0 (rose and fell" in rows["cleared"]["reason"]
+    assert "9,223,372,036,854,775,807" in rows["huge"]["reason"]
+
+
+def test_a_threshold_or_a_budget_picks_the_drives(cases, rows, chance):
+    def picked(found):
+        return [name for name, row in found.items() if row["should_replace"]]
+
+    assert picked(rows) == [name for name in rows if chance[name] >= 0.05]
+    assert "warned" in picked(rows)
+    low = by_serial(decide(cases, risk={"threshold_pct": 1}))
+    assert picked(low) == [name for name in rows if chance[name] >= 0.01] != picked(rows)
+    assert picked(by_serial(decide(cases, risk={"budget": 4}))) == list(rows)[:4]
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [({}, True), ({"remaining_life_days": 30}, False), ({"budget": 1}, True)]
+)
+def test_the_papers_rule_gives_its_worked_example(limit, expected):
+    law = {"fleet": "local", "model": "A", "method": "snapshot", "slope": -0.6649}
+    correlations = [
+        law
+        | {"counter": "media_errors", "intercept": 6.744 + math.log(24), "is_significant": True},
+        law | {"counter": "link_failures", "intercept": 0.0, "is_significant": False},
+    ]
+    fleet = history(
+        drive("worn", 151, media_errors=10, link_failures=3),
+        drive("clean", 151, media_errors=0),
+        drive("blank", 151, link_failures=3),
+        drive("other", 151, model="B", media_errors=10),
+    )
+    earlier = {"bucket_correlations": pl.DataFrame(correlations)}
+    rows = by_serial(decide(fleet, earlier=earlier, risk={"rule": "remaining_life", **limit}))
+    assert rows["worn"]["remaining_life_days"] == pytest.approx(33.6, abs=0.1)
+    assert rows["worn"]["reason"].startswith("By its media errors, 34 days of mean life are left.")
+    assert [row["should_replace"] for row in rows.values()].count(True) == expected
+    assert rows["worn"]["should_replace"] == expected
+    assert rows["blank"]["remaining_life_days"] is rows["other"]["remaining_life_days"] is None
+
+
+@pytest.mark.parametrize("usual_gap", [1, 7])
+def test_a_known_hazard_is_recovered_from_daily_or_weekly_readings(usual_gap):
+    readings = simulate(4000).filter((pl.col("day") % usual_gap == 0) | pl.col("is_failure"))
+    tables = decide(history(readings, usual_gap=usual_gap, as_of=175), risk=NO_BACKTESTS)
+    risk = tables["drive_risk"].with_columns(is_clean=pl.col("reason").str.contains("No errors"))
+    assert risk["borrowed_from"].is_null().all()
+    for model, hazard in DAILY_HAZARDS.items():
+        clean, damaged = (
+            risk.filter(model=model, is_clean=is_clean)["failure_probability_30d"].mean()
+            for is_clean in (True, False)
+        )
+        # A clean drive may also be damaged within the month, which adds about a fifth.
+        assert clean == pytest.approx(1.2 * 30 * hazard, rel=0.3)
+        assert damaged == pytest.approx(-math.expm1(-30 * hazard * DAMAGE_FACTOR), rel=0.3)
+
+
+def test_the_published_coefficients_give_the_published_probability():
+    fleet = history(simulate(), drive("X", 182, model="B", media_errors={0: 20, 170: 25}))
+    tables = decide(fleet, risk=NO_BACKTESTS)
+    log_age = math.log((730 + 181) / 730)
+    terms = {
+        **dict.fromkeys(["base_rate", "model_offset", "damage", "damage_grew_30d"], 1),
+        **dict.fromkeys(["log_age", "model_log_age"], log_age),
+        **dict.fromkeys(["blank_counters", "blank_counters_with_damage"], 2),
+        "damage_growth_days": math.log(2),
+        "media_errors_above_zero": 1,
+        "media_errors_doublings": 4,
+        "media_errors_growth_doublings": 3,
+    }
+    rows = tables["risk_coefficients"].filter(pl.col("model").ne_missing("A")).to_dicts()
+    log_odds = sum(row["coefficient"] * terms.get(row["term"], 0) for row in rows)
+    found = by_serial(tables)["X"]["failure_probability_30d"]
+    assert found == pytest.approx(special.expit(log_odds))
+
+
+def test_a_fleet_with_no_failures_borrows_the_named_reference():
+    newcomer = drive("X", 182, model="B", media_errors={0: 0, 178: 4})
+    lender = history(simulate(), newcomer, fleet="old")
+    tables = decide(lender, history(newcomer), risk=NO_BACKTESTS | {"reference_fleet": "old"})
+    own, borrowed = by_serial(tables, "old")["X"], by_serial(tables)["X"]
+    assert borrowed["failure_probability_30d"] == pytest.approx(own["failure_probability_30d"])
+    assert (own["borrowed_from"], borrowed["borrowed_from"]) == (None, "old")
+    assert "reference fleet old, as this fleet has no failures" in borrowed["reason"]
+
+
+def test_with_no_such_fleet_the_built_in_model_stands_in_and_says_so(cases, caplog):
+    with caplog.at_level(logging.WARNING):
+        row = by_serial(decide(cases, risk={"reference_fleet": "typo"}))["clean"]
+    assert "'typo'" in caplog.text
+    assert row["borrowed_from"] == BUILT_IN_NAME
+    assert "built-in reference" in row["reason"]
+    assert row["failure_probability_30d"] == pytest.approx(0.001, rel=0.05)
+
+
+def test_a_few_failures_move_the_borrowed_model_towards_them(chance):
+    failed = [drive(f"F{n}", 40 + n, fails=True, **CLEAN) for n in range(5)]
+    kept = [drive(f"K{n}", 100, **CLEAN) for n in range(20)]
+    row = by_serial(decide(history(*failed, *kept)))["K0"]
+    assert 5 * chance["clean"] < row["failure_probability_30d"] < 5 / 25 * 30 / 80
+    assert "only 5 failures" in row["reason"]
+
+
+def test_one_day_of_readings_is_enough_to_rank():
+    tables = decide(history(drive("bad", 1, pending_sectors=64), drive("good", 1, **CLEAN)))
+    assert list(by_serial(tables)) == ["bad", "good"]
+    assert tables["backtests"]["status"].item().startswith("too little history")
+    assert (tables["spares_forecast"]["expected_failures"] > 0).all()
+
+
+def test_drives_of_a_life_table_are_judged_by_age():
+    random = np.random.default_rng(0)
+    life, seen = 30_000 * random.weibull(3, 5000), random.uniform(0, 40_000, 5000)
+    risk = decide(life_table(np.minimum(life, seen), life <= seen))["drive_risk"]
+    ages = risk["age_days"].to_numpy() * 24
+    truth = -np.expm1((ages / 30_000) ** 3 - ((ages + 720) / 30_000) ** 3)
+    assert risk.height == (life > seen).sum()
+    assert risk["failure_probability_30d"].sum() == pytest.approx(truth.sum(), rel=0.08)
+    assert risk["age_days"][0] == risk["age_days"].max()
+
+
+def test_a_fleet_whose_drives_all_failed_has_no_rows_and_needs_no_spares():
+    tables = decide(history(drive("F", 70, fails=True, **CLEAN)))
+    assert tables["drive_risk"].is_empty()
+    assert tables["spares_forecast"]["spares_needed"].to_list() == [0, 0, 0]
