@@ -24,6 +24,14 @@ ColumnOption = Annotated[
         "Read a column under another heading, as in serial_number=Tag. Repeatable.",
     ),
 ]
+OutcomeOption = Annotated[
+    list[str] | None,
+    _option(
+        "--outcome",
+        "WORD=MEANING",
+        "Say that a word or code means failed or healthy, as in RMA=failed. Repeatable.",
+    ),
+]
 KindOption = Annotated[
     str | None,
     _option(
@@ -46,6 +54,14 @@ TimeUnitOption = Annotated[
         "hours, days, weeks, months or years: the unit of ages whose heading names none.",
     ),
 ]
+ObservedUntilOption = Annotated[
+    str | None,
+    _option(
+        "--observed-until",
+        "YYYY-MM-DD",
+        "The day on which a life table's drives with no end date were still in service.",
+    ),
+]
 EncodingOption = Annotated[
     str | None,
     _option("--encoding", "NAME", "The encoding of text that is not Unicode, such as cp932."),
@@ -54,7 +70,11 @@ SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a w
 
 
 def with_table_options(
-    settings: "Settings", *, column: list[str] | None = None, **options: str | None
+    settings: "Settings",
+    *,
+    column: list[str] | None = None,
+    outcome: list[str] | None = None,
+    **options: str | None,
 ) -> "Settings":
     """The settings with the given options laid over their `tables` section."""
     from pydantic import ValidationError
@@ -63,16 +83,23 @@ def with_table_options(
     for key, value in options.items():
         if value is not None:
             written[key] = value if key == "sheet" else value.lower()
-    for pair in column or ():
-        name, equals, heading = pair.partition("=")
-        if not equals:
-            raise UserError(f"--column {pair}: write NAME=HEADING, as in serial_number=Tag.")
-        written["columns"][name.strip()] = heading.strip()
+    written["columns"] |= _pairs(column, "--column", "serial_number=Tag")
+    written["outcomes"] |= _pairs(outcome, "--outcome", "RMA=failed")
     try:
         tables = type(settings.tables)(**written)
     except ValidationError as error:
         fault = error.errors()[0]
-        flag = str(fault["loc"][0]).replace("_", "-")
+        flag = str(fault["loc"][0]).replace("_", "-").removesuffix("s")
         cause = fault["msg"].removeprefix("Value error, ")
         raise UserError(f"--{flag} {fault['input']}: {cause}.") from None
     return settings.model_copy(update={"tables": tables})
+
+
+def _pairs(given: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    pairs = {}
+    for pair in given or ():
+        left, equals, right = pair.partition("=")
+        if not equals:
+            raise UserError(f"{flag} {pair}: an equals sign is missing. Write {flag} {example}.")
+        pairs[left.strip()] = right.strip()
+    return pairs

@@ -1,3 +1,4 @@
+import datetime as dt
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -11,6 +12,11 @@ class TableSettings(Section):
         description='Our name for a column and its heading in your files: serial_number = "Tag". '
         "An empty heading means that the files have no such column.",
     )
+    outcomes: dict[str, Literal["failed", "healthy"]] = Field(
+        default_factory=dict,
+        description='What your own words or codes for a drive\'s fate mean: RMA = "failed". '
+        "The word `blank` stands for an empty cell.",
+    )
     kind: Literal["readings", "replacements", "inventory", "lives"] | None = Field(
         None, description="What a table holds. By default its columns decide."
     )
@@ -23,6 +29,9 @@ class TableSettings(Section):
     )
     time_unit: Literal["hours", "days", "weeks", "months", "years"] | None = Field(
         None, description="The unit of ages whose heading names none."
+    )
+    observed_until: dt.date | None = Field(
+        None, description="The day on which a life table's drives with no end date were in service."
     )
     encoding: str | None = Field(
         None, description="The encoding of text that is not Unicode, such as cp932 or cp1251."

@@ -1,6 +1,7 @@
 """Bytes to text, for every reader."""
 
 import codecs
+import re
 from typing import NamedTuple
 
 from reliability.errors import InputError
@@ -14,6 +15,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_BYTES = bytes(set(range(0x20)) - set(b"\t\n\v\f\r\b\x1a\x1b"))
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE_BYTES = 65_536
 _MOST_CONTROL_SHARE = 0.02
 
@@ -39,7 +41,7 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Decoded:
     except UnicodeError as error:
         if known:
             raise _undecodable(name, content, known, error, is_marked=bool(marked)) from None
-        text, is_guessed = content.decode("cp1252", errors="replace"), True
+        text, is_guessed = _decode_legacy(content), True
     sample = text[:_SAMPLE_BYTES].encode(errors="replace")
     controls = len(sample) - len(sample.translate(None, _CONTROL_BYTES))
     if controls > _MOST_CONTROL_SHARE * len(sample):
@@ -52,6 +54,16 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> Decoded:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     # DOS tools end a file with Ctrl-Z.
     return Decoded(text.lstrip("\ufeff").removesuffix("\x1a"), is_guessed)
+
+
+def _decode_legacy(content: bytes) -> str:
+    """Windows-1252, or UTF-8 into which some Windows-1252 was pasted."""
+    text = content.decode(errors="surrogateescape")
+    if not re.search("[\xa0-\xff\u2010-\u2122]", text):
+        return content.decode("cp1252", errors="replace")
+    return _STRAY_BYTES.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

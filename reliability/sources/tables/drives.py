@@ -1,0 +1,123 @@
+"""The columns that say which drive a row is about, where it sits, and how old it is."""
+
+import re
+
+import polars as pl
+
+from reliability.entries import Finding
+from reliability.sources.tables.columns import key_of
+from reliability.sources.tables.dates import has_date, read_dates
+from reliability.sources.tables.numbers import read_measure, unit_in_cells, unknown_where_unreadable
+from reliability.sources.tables.table import Table, map_distinct, only_where
+
+Columns = dict[str, pl.Series]
+
+AGE_WITHOUT_UNIT = Finding(
+    "age_without_unit",
+    "missing",
+    "Rows whose age was left out because its heading names no unit; give --time-unit.",
+)
+_LAYOUT_WORDS = {
+    "stripe": "raid0",
+    "mirror": "raid1",
+    "raidz": "raid5",
+    "raidz1": "raid5",
+    "raidz2": "raid6",
+}
+
+
+def read_identity(table: Table) -> Columns:
+    columns = {"serial_number": table.names("serial_number")}
+    is_mangled = columns["serial_number"].str.contains(r"^[0-9][.,][0-9]+[Ee]\+[0-9]+$")
+    table.reject(is_mangled, "was rounded by a spreadsheet", quoting="serial_number")
+    if "model" in table:
+        columns["model"] = table.names("model")
+    if "capacity_bytes" in table:
+        columns["capacity_bytes"] = read_optional(table, "capacity_bytes", "bytes")
+    return columns
+
+
+def require_serial_numbers(table: Table, serial_numbers: pl.Series) -> None:
+    if "serial_number" not in table:
+        raise table.missing("no column holds serial numbers", "serial_number")
+    table.reject(serial_numbers.is_null(), "the row has no serial number")
+
+
+def read_place(table: Table) -> Columns:
+    place = {field: table.names(field) for field in ("host", "slot") if field in table}
+    if "slot" in place:
+        # A spreadsheet may have formatted slot numbers like any others.
+        slots = place["slot"]
+        numbers = only_where(slots.str.contains(r"^[0-9.]+E\+0[0-9]$"), slots)
+        whole = numbers.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
+        place["slot"] = whole.cast(pl.String).fill_null(slots)
+    if "slot" in place and "enclosure" in table:
+        place["slot"] = (table.names("enclosure") + "/").fill_null("") + place["slot"]
+    return place
+
+
+def read_array(table: Table, host: pl.Series | None) -> Columns:
+    if "array_name" not in table:
+        return {}
+    layouts = map_distinct(table.cells("array_layout"), _layout, pl.String)
+    names = table.names("array_name")
+    if host is not None:
+        # Every host has its own md0, while an erasure code spreads one array over many.
+        name = pl.col("name")
+        is_local = ~pl.col("layout").str.contains("+", literal=True).fill_null(False)
+        is_shared = pl.col("host").drop_nulls().n_unique().over(name) > 1
+        own_name = pl.when(is_local & is_shared).then(pl.format("{}/{}", "host", name))
+        frame = pl.DataFrame({"host": host, "name": names, "layout": layouts})
+        names = frame.select(pl.coalesce(own_name, name)).to_series()
+    return {
+        "array_name": names,
+        "array_layout": unknown_where_unreadable(table, "array_layout", layouts),
+    }
+
+
+def _layout(cell: str) -> str | None:
+    cell = re.sub(r"\s", "", cell.lower()).removesuffix(".0")
+    if level := re.fullmatch(r"(?:raid|r)?[-_]?(0|1|5|6|10|1\+0)", cell):
+        return f"raid{level[1].replace('+', '')}"
+    if code := re.fullmatch(r"(?:ec|rs)?\(?([1-9]\d{0,2}\+[1-9]\d?)\)?", cell):
+        return code[1]
+    return _LAYOUT_WORDS.get(key_of(cell))
+
+
+def read_optional(table: Table, field: str, target: str, *, unit: str | None = None) -> pl.Series:
+    return unknown_where_unreadable(table, field, read_measure(table, field, target, unit=unit))
+
+
+def read_install_dates(table: Table) -> pl.Series:
+    return unknown_where_unreadable(table, "install_date", read_dates(table, "install_date"))
+
+
+def read_end_dates(table: Table, *fields: str) -> pl.Series:
+    """Each row's date in the first of these columns that it fills. An unreadable one rejects it."""
+    ends = table.nulls(pl.Date)
+    for field in filter(table.__contains__, fields):
+        dates = read_dates(table, field)
+        if dates.has_nulls():
+            is_unreadable = ends.is_null() & dates.is_null() & has_date(table, field)
+            table.reject(is_unreadable, "is not a date", quoting=field)
+        ends = ends.fill_null(dates)
+    return ends
+
+
+def time_unit(table: Table, field: str) -> str | None:
+    """The unit of a column of ages: its heading's, else its cells', else the user's."""
+    column = table.columns[field]
+    if column.is_scaled:
+        return None
+    by_default = "hours" if field == "power_on_hours" else table.options.time_unit
+    return column.unit or unit_in_cells(table, field) or by_default
+
+
+def read_hours(table: Table) -> Columns:
+    """Power-on hours, from a column of ages in any stated unit."""
+    for field in filter(table.__contains__, ("power_on_hours", "time")):
+        if unit := time_unit(table, field):
+            return {"power_on_hours": read_optional(table, field, "hours", unit=unit)}
+        # A column of clock times beside the date is no age.
+        table.note(table.cells(field).str.contains("^[^:]+$"), AGE_WITHOUT_UNIT)
+    return {}

@@ -1,0 +1,49 @@
+"""Refusals of tables that would exhaust time or memory."""
+
+import polars as pl
+
+from reliability.errors import InputError
+from reliability.settings.limits import LimitSettings
+
+MB = 10**6
+# Real tables shrink 5 to 50 times. Small files may shrink as they like.
+_HIGHEST_RATIO = 250
+_HARMLESS_BYTES = 32 * MB
+# A row costs memory however short it is.
+_BYTES_PER_ROW = 64
+
+
+def check_size(name: str, size: int, limits: LimitSettings, *, packed: int | None = None) -> None:
+    if size > limits.file_mb * MB:
+        raise InputError(
+            name,
+            f"the table is larger than {limits.file_mb:,} MB unpacked",
+            cure="Split it, or raise limits.file_mb in config.toml.",
+        )
+    if packed is not None and size > max(_HARMLESS_BYTES, _HIGHEST_RATIO * packed):
+        raise InputError(
+            name,
+            f"it unpacks to more than {_HIGHEST_RATIO} times its size, which no real table does",
+            cure="If you trust it, save it as a plain CSV file.",
+        )
+
+
+def check_row_count(name: str, rows: int, limits: LimitSettings) -> None:
+    most = limits.file_mb * MB // _BYTES_PER_ROW
+    if rows > most:
+        raise InputError(
+            name,
+            f"the table has more than {most:,} rows",
+            cure="Split it, or raise limits.file_mb in config.toml.",
+        )
+
+
+def check_line_length(name: str, lines: pl.Series, limits: LimitSettings) -> None:
+    too_long = (lines.str.len_bytes() > limits.line_kb * 1000).arg_true()
+    if len(too_long):
+        raise InputError(
+            name,
+            f"the line is longer than {limits.line_kb:,} kB",
+            line=too_long[0] + 1,
+            cure="Check that this is a table, or raise limits.line_kb in config.toml.",
+        )

@@ -1,0 +1,68 @@
+"""Replacement logs and inventories: a row per drive."""
+
+import datetime as dt
+
+import polars as pl
+
+from reliability.entries import Finding
+from reliability.sources.tables import drives
+from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_removals
+from reliability.sources.tables.table import Table, only_where
+
+INSTALLED_AFTER_REMOVAL = Finding(
+    "install_date_of_new_drive",
+    "repaired",
+    "Replacements whose install date is the new drive's, or after the removal; it is left out.",
+)
+UNDATED_FAILURE = Finding(
+    "failure_in_inventory",
+    "noted",
+    "Drives that an inventory calls failed. Only a replacement log or readings end their lives.",
+)
+NOT_A_REMOVAL = Finding(
+    "arrival_in_replacement_log",
+    "noted",
+    "Rows of a replacement log that tell of a drive's installation; they are left out.",
+)
+_ARRIVAL = (
+    r"(?i)^(new |drive |disk )*(install(ed|ation)?|insert(ed)?|add(ed)?|deploy(ed)?|purchased?)\.?$"
+)
+
+
+def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
+    date_fields = ("failure_date", "removal_date", "date", "last_date")
+    if day is None and not table.first_of(*date_fields):
+        raise table.missing("this replacement log has no date", "date")
+    dates = drives.read_end_dates(table, *date_fields)
+    dates = dates if table.first_of(*date_fields) else dates.fill_null(day)
+    table.reject(dates.is_null(), "the row has no date")
+    columns = {"date": dates, **drives.read_identity(table), **drives.read_place(table)}
+
+    serial_numbers = columns["serial_number"]
+    if "host" in table and "slot" in table:
+        is_nowhere = columns["host"].is_null() | columns["slot"].is_null()
+        reason = "the row has neither a serial number nor a host and slot"
+        table.reject(serial_numbers.is_null() & is_nowhere, reason)
+    else:
+        drives.require_serial_numbers(table, serial_numbers)
+    is_removal = ~table.cells("reason").str.contains(_ARRIVAL).fill_null(False)
+    table.note(~is_removal, NOT_A_REMOVAL)
+    columns["is_failure"] = read_removals(table, is_removal)
+    columns |= drives.read_hours(table)
+    if "install_date" in table:
+        installed = drives.read_install_dates(table)
+        is_new = installed >= dates if "new_serial_number" in table else installed > dates
+        table.note(is_new, INSTALLED_AFTER_REMOVAL)
+        columns["install_date"] = only_where(~is_new, installed)
+    return pl.DataFrame(columns).filter(table.is_kept & is_removal)
+
+
+def read_inventory(table: Table) -> pl.DataFrame:
+    columns = drives.read_identity(table) | drives.read_place(table)
+    drives.require_serial_numbers(table, columns["serial_number"])
+    columns |= drives.read_array(table, columns.get("host"))
+    if "install_date" in table:
+        columns["install_date"] = drives.read_install_dates(table)
+    if field := table.first_of(*OUTCOME_FIELDS):
+        table.note(read_flags(table, field), UNDATED_FAILURE)
+    return pl.DataFrame(columns).filter(table.is_kept)
