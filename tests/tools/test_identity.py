@@ -75,6 +75,13 @@ def test_a_failed_drive_is_the_last_one_in_its_slot_and_fails_once(site, write):
     assert site.rows(20, "is_failure") == {A.serial: False, NEW_B.serial: False}
 
 
+def test_a_dead_drives_zeros_are_not_its_last_reading(site):
+    site.write(1, a=arcconf_config([having(B, media_errors=80)], runtime_counters=True))
+    site.write(2, a=arcconf_config([DEAD_B], runtime_counters=True))
+    site.load()
+    assert site.rows(2, "media_errors", "link_failures") == {B.serial: (None, 0)}
+
+
 def test_a_failed_drive_that_also_lost_its_location(site):
     site.write(1, a=arcconf_config([A, B]))
     lost = arcconf_config([A, DEAD_B]).replace("Enclosure 0, Slot 1", "Unknown")
@@ -134,6 +141,13 @@ def test_a_drive_that_a_whole_listing_lacks_has_left(site):
     site.write(2, a=arcconf_config([A]))
     site.load()
     assert list(site.rows(2, "slot")) == [A.serial]
+
+
+def test_a_listing_with_no_closing_line_hides_only_drives_after_its_end(site):
+    site.write(1, a=megacli([A, B, C]))
+    site.write(2, a=megacli([B]).replace("Exit Code: 0x00", ""))
+    site.load()
+    assert site.rows(2, "media_errors") == {B.serial: 0, C.serial: None}
 
 
 @pytest.mark.parametrize("serial", ["XXXXXXXXXXXX", "REDACTED", "00000000", "LOOKSREAL1"])

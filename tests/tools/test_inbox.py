@@ -6,10 +6,14 @@ import os
 import shutil
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from reliability.errors import UserError
+from reliability.home import Home
+from reliability.pipeline import ingest
 from reliability.sources.inbox import is_inbox
+from reliability.warehouse.lake_index import REJECTED_SUFFIX
 from tests.tools.outputs import Drive, arcconf_config, megacli, smartctl, smartctl_asleep, storcli
 
 A, B, NEW_B = Drive("ZA00000A", 0), Drive("ZA00000B", 1), Drive("ZA00000N", 1)
@@ -156,3 +160,19 @@ def test_loose_outputs_with_no_drive_say_why(site):
     folder = site.write(1, a=smartctl_asleep("/dev/sda"), b=storcli([A])[:99])
     with pytest.raises(UserError, match=r"(?s)asleep.*not valid JSON"):
         site.load_loose(folder / "a", folder / "b")
+
+
+def test_the_real_lake_keeps_slot_history_and_clears_a_mended_file(site, tmp_path):
+    home = Home(tmp_path)
+    first = site.write(1, a=arcconf_config([A, B]))
+    ingest(home, site.folder)
+    shutil.rmtree(first)
+    second = site.write(2, a=arcconf_config([A, DEAD_B]), b="damaged")
+    assert ingest(home, site.folder).rejected_rows == 1
+    (second / "b").unlink()
+    ingest(home, site.folder)
+    assert ingest(home, site.folder).unchanged_days == 1
+
+    assert not list(home.lake.rglob(f"*{REJECTED_SUFFIX}"))
+    (stored,) = home.lake.rglob("2024-03-02.parquet")
+    assert pl.read_parquet(stored).filter("is_failure")["serial_number"].to_list() == [B.serial]

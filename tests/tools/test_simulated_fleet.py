@@ -11,7 +11,7 @@ from tests.tools.simulated_fleet import HOSTS, SLOPES, SLOTS, write_fleet
 
 pytestmark = pytest.mark.system
 
-# With about 500 failures a slope's standard error is near 0.025.
+# About three standard errors of a snapshot's slope, which rests on some 700 failures.
 SLOPE_TOLERANCE = 0.08
 
 

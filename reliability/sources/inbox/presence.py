@@ -1,6 +1,7 @@
 """Which drives failed today, which had failed before, and which were only not read."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -35,6 +36,13 @@ def _remember(drive: Sighting, known: Sighting) -> None:
         drive.model = known.model
     if drive.is_failed:
         drive.capacity_bytes = known.capacity_bytes or drive.capacity_bytes
+        # A controller prints zeros for a drive that no longer answers; they are not a reset.
+        drive.counters = {
+            name: value
+            for name, value in drive.counters.items()
+            if value or known.counters.get(name) == 0
+        }
+        drive.smart_counters &= frozenset(drive.counters)
     if drive.array_layout is None and known.array_name:
         is_same_array = known.array_name.partition("/span")[0] == drive.array_name
         if is_same_array or drive.is_failed:
@@ -83,7 +91,8 @@ def absentees(drives: list[Sighting], outputs: Sequence[Output], day: Day) -> li
         is_hidden = (
             day.has_unreadable_file
             or drive.controller not in listing
-            or (day.may_be_cut if drive.controller else has_unknown_sleeper)
+            or (has_unknown_sleeper and not drive.controller)
+            or any(_may_be_cut_off(drive, output) for output in outputs)
         )
         if drive.array_name in broken_arrays and drive.controller in listing:
             day.findings[notes.FAILED_BY_ARRAY] += 1
@@ -94,6 +103,18 @@ def absentees(drives: list[Sighting], outputs: Sequence[Output], day: Day) -> li
             day.findings[notes.DRIVE_UNREAD] += 1
             rows.append(_blank(drive))
     return rows
+
+
+def _may_be_cut_off(absent: Sighting, output: Output) -> bool:
+    """A cut takes only the end of a listing, so a gap in one that is in order is a real one."""
+    listed = [_numbers(drive) for drive in output.drives if drive.controller == absent.controller]
+    if not (output.may_be_cut and listed):
+        return False
+    return listed != sorted(listed) or _numbers(absent) > listed[-1]
+
+
+def _numbers(drive: Sighting) -> list[int]:
+    return [int(digits) for digits in re.findall(r"\d{1,9}", drive.slot or "")]
 
 
 def _blank(drive: Sighting) -> Sighting:
