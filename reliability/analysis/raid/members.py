@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import polars as pl
 
@@ -158,8 +159,12 @@ def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) ->
 
 
 def _slot_order(drive: Drive) -> tuple[str, str, str]:
-    padded = re.sub(r"\d+", lambda digits: digits[0].zfill(8), drive.slot or "")
-    return drive.host or "", padded, drive.serial_number or ""
+    return drive.host or "", _zero_padded(drive.slot or ""), drive.serial_number or ""
+
+
+@lru_cache(maxsize=4096)
+def _zero_padded(slot: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), slot)
 
 
 def _present_places(

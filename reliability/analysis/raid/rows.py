@@ -46,8 +46,6 @@ _REFERENCE_STAGGERS = (0, 0, 0, 0, 183, 365, 548, 730), (0, 0, 0, 0, 365, 548, 7
 _RAISED_RATIO = 2
 # So many of the riskiest arrays get a closer look, where the coarse answer's error is above this.
 _MOST_CLOSER_LOOKS, _LOOSE_ERROR = 5, 0.25
-# A higher power of a rate's bound would overflow.
-_HIGHEST_ORDER = 300
 
 
 @dataclass(frozen=True)
@@ -220,7 +218,7 @@ def _read_errors(capacity_bytes: int | None, settings: RaidSettings) -> tuple[fl
 def _figures(array: Array, risk: ArrayRisk, failures: float) -> Row:
     loss = risk.loss_probability
     # A loss takes up to parity + 1 failures, so an error in their rate counts that many times.
-    order = min(array.layout.parity + 1, _HIGHEST_ORDER)
+    order = array.layout.parity + 1
     least, most = (factor**order for factor in _rate_factors(failures))
     # The rebuild under way may meet a read error whatever the failure rate.
     certain = -math.expm1(-array.present_read_hazard)

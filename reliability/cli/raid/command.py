@@ -25,7 +25,9 @@ def _option(help_text: str, metavar: str | None = None) -> Any:
 
 @commands.command()
 def raid(
-    drives: Annotated[int | None, _option("Drives in the array. Default: 8.", "N")] = None,
+    drives: Annotated[
+        int | None, _option("Drives in the array. Default: 8, without --layout.", "N")
+    ] = None,
     parity: Annotated[int | None, _option("Failures it survives. Default: 2.", "K")] = None,
     layout: Annotated[
         str | None,

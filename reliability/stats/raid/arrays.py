@@ -14,6 +14,7 @@ from reliability.stats.raid.checks import (
 from reliability.stats.raid.lives import Life
 
 MOST_DRIVES = 1024
+MOST_PARITY = 128
 _LONGEST_PLAN_DAYS = 1e7
 
 # Level: the failures a group tolerates, and the fewest drives it needs.
@@ -40,7 +41,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         require_count("The number of drives", self.drives, 1, MOST_DRIVES)
-        require_count("The parity", self.parity, 0, MOST_DRIVES)
+        require_count("The parity", self.parity, 0, MOST_PARITY)
         require_count("The number of groups", self.groups, 1, MOST_DRIVES)
         if self.drives % self.groups:
             raise ImpossibleArrayError(

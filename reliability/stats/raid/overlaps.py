@@ -70,7 +70,7 @@ def first_losses(
 
     repeated = repeats(parity)
     losses = (1 - unreadable) * arrivals[parity] / (1 + repeated)
-    doubt = losses * (repeated + 2 * fails_again * can_repeat)
+    doubt = losses * (repeated + 4 * fails_again * can_repeat)
     if unreadable.any():
         repeated = unreadable * repeats(parity - 1)
         # A failure that finds every other drive working begins a spell, so it is no repeat.

@@ -81,7 +81,8 @@ def solve(
     fails_again = members.fails_again[rows].mean(axis=0)[..., None]
     losses, doubt = first_losses(overlaps, unreadable, fails_again, can_repeat)
     lost_before = _lost_before_rebuild(array, members, times) * can_repeat
-    losses, doubt = losses * (1 - lost_before), doubt + 2 * lost_before
+    losses *= 1 - lost_before
+    doubt += lost_before + ratio(lost_before, 1 - lost_before)
     # Losses are taken as independent of each other. That holds while few failures cause one, and
     # while drives that were replaced together seldom fail together again.
     fatal_share = np.minimum(ratio(losses, members.failures[rows].sum(axis=0)), 1)
