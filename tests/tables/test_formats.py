@@ -131,6 +131,7 @@ def test_a_workbook_rejects_by_row_number():
         (workbook(Data=sheet_rows())[:-50], "workbook is damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(500), r"old \(xls\)"),
         (CLEAN.replace("2024-01-1", "day ", 3), "line 2: .* 3 of the 4 rows cannot be read"),
+        ("serial,model\nA,X,1\nB,X,1\n", "line 2: the row has 3 cells and the header has 2"),
         ("colour,shape\nred,round\n", "its headings: colour, shape.*--column"),
         (CLEAN + "date,model,serial_number\n", "line 6: a second table"),
         ("date,serial,Serial\n2024-01-01,A,B\n", "both 'serial' and 'Serial'"),

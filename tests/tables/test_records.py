@@ -175,3 +175,12 @@ def test_the_manual_s_examples_read_as_it_says():
     (config,) = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
     assert column(log, "is_failure", **tomllib.loads(config)["tables"]) == [True, False]
     assert column(lives, "entry_age_hours") == [0] + [8000] * 42
+
+
+def test_the_user_is_told_how_the_table_was_understood(caplog):
+    with caplog.at_level("INFO", logger="reliability"):
+        read("S/N,model,Racked\nA,X,2020-01-01\n", columns={"install_date": "Rakced"})
+    assert caplog.messages == [
+        "table.csv is read as an inventory; 'S/N' as serial_number; not used: 'Racked'; "
+        "mapped but not there: 'Rakced'."
+    ]

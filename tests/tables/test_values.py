@@ -171,6 +171,8 @@ def test_the_decimal_mark_is_settled_by_the_table_or_the_user():
     assert ages_of("1.234", separator=",") == [1.234]
     assert ages_of("1,234", separator=",") == [1234]
     assert ages_of("1.234", decimal_mark="comma") == [1234]
+    sized = "date;serial;size_gb;hours\n2024-01-01;A;4.000;12.317\n"
+    assert column(sized, "capacity_bytes") == [4 * 10**12]
     with pytest.raises(InputError, match=r"line 3: age_hours '1.234' .*--decimal-mark"):
         ages_of("950", "1.234")
 

@@ -33,6 +33,8 @@ _MOST_LINES_IN_A_HEADER = 20
 _WRAPPED = re.compile(r'[^"\n]*+(?:"[^"]{0,80}+"[^"\n]*+)*+')
 _MOST_HEADERS = 20_000
 _CUT_OFF_CURE = "The file was cut short. Copy or export it again, or delete that line."
+# Polars takes joined text far faster than lists. Decoding has left no carriage return in it.
+_JOINT = "\r"
 _LINE = pl.col("text")
 
 
@@ -107,7 +109,9 @@ def _load(
     has_quote = _LINE.str.contains('"', literal=True)
     with_quotes = body.with_row_index("row").filter(has_quote)
     hard = with_quotes.filter(~_LINE.str.contains(f"^{simple_field}(?:{mark}{simple_field})*$"))
-    quoted, used_up = _parse_quoted(body, hard["row"].to_list(), separator, len(headings))
+    quoted, used_up = _parse_quoted(
+        body, hard.select("row", "text").rows(), separator, len(headings)
+    )
 
     plain = body.filter(~pl.col("line").is_in(used_up)) if used_up else body
     unquoted = _LINE.str.replace_all('"', "", literal=True) if with_quotes.height else _LINE
@@ -139,24 +143,25 @@ def _batches(lines: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
 
 def _parse_quoted(
-    body: pl.DataFrame, starts: list[int], separator: str, width: int
+    body: pl.DataFrame, starts: list[tuple[int, str]], separator: str, width: int
 ) -> tuple[pl.DataFrame, list[int]]:
     """The rows that need a real CSV parser, and the lines that they take up."""
     texts = body["text"]
-    rows: list[tuple[int, str, list[str] | None]] = []
+    rows: list[tuple[int, str, str | None]] = []
     used_up: list[int] = []
     first_line = body["line"][0] if starts else 0
     next_free = 0
 
-    def lines_from(start: int) -> Iterator[str]:
-        for row in range(start, min(start + _MOST_LINES_IN_A_ROW, len(texts))):
+    def lines_from(start: int, first: str) -> Iterator[str]:
+        yield first + "\n"
+        for row in range(start + 1, min(start + _MOST_LINES_IN_A_ROW, len(texts))):
             yield texts[row] + "\n"
         raise csv.Error("the quote is never closed")
 
-    for start in starts:
+    for start, first in starts:
         if start < next_free:
             continue
-        reader = csv.reader(lines_from(start), delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(lines_from(start, first), delimiter=separator, skipinitialspace=True)
         try:
             cells, span = next(reader), reader.line_num
         except csv.Error:
@@ -164,18 +169,17 @@ def _parse_quoted(
         if cells and span > 1:
             # A stray quote must not swallow the whole rows that follow it.
             following = texts.slice(start + 1, span - 1)
-            has_whole_rows = texts[start].count(separator) >= width - 1 and any(
+            has_whole_rows = first.count(separator) >= width - 1 and any(
                 line.count(separator) >= width - 1 for line in following
             )
             if len(cells) != width or has_whole_rows:
                 cells, span = None, 1
-        rows.append((first_line + start, texts[start], cells))
+        rows.append((first_line + start, first, _JOINT.join(cells) if cells else None))
         used_up.extend(range(first_line + start, first_line + start + span))
         next_free = start + span
-    schema = pl.Schema(
-        {"line": body.schema["line"], "text": pl.String(), "cells": pl.List(pl.String)}
-    )
-    return pl.DataFrame(rows, schema=schema, orient="row"), used_up
+    schema = pl.Schema({"line": body.schema["line"], "text": pl.String(), "cells": pl.String()})
+    parsed = pl.DataFrame(rows, schema=schema, orient="row")
+    return parsed.with_columns(pl.col("cells").str.split(_JOINT)), used_up
 
 
 def _take(rows: pl.DataFrame, *, headings: list[str], positions: Sequence[int]) -> pl.DataFrame:

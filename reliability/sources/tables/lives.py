@@ -10,6 +10,7 @@ from reliability.entries import Finding, RejectedRow
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables import drives
+from reliability.sources.tables.account import log_reading
 from reliability.sources.tables.columns import headings_by_field, key_of
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.headings import settle_headings
@@ -23,7 +24,7 @@ from reliability.sources.tables.outcomes import (
     read_removals,
     require_flags,
 )
-from reliability.sources.tables.table import Table, extra_field, log_columns
+from reliability.sources.tables.table import Table, extra_field
 from reliability.sources.tables.units import HOURS_PER
 
 REPEATED_SERIAL = Finding(
@@ -84,7 +85,7 @@ def read_life_table(
     rejected = table.rejected(name)
     if rows.is_empty():
         raise InputError(name, "it counts no drives", cure="Add a row for each drive.")
-    log_columns(table, "a life table")
+    log_reading(table, "lives")
     rows = rows.select(*_OWN_COLUMNS, *dict.fromkeys(covariates))
     return LifeTable(rows, unit, rejected, table.findings())
 

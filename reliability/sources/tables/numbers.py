@@ -58,7 +58,11 @@ def read_floats(table: Table, field: str, unit: str | None = None) -> pl.Series:
     """A column in `unit`, which numbers with no unit of their own are taken to be in already."""
     cells = table.cells(field)
     is_plain = ~cells.str.contains(_DOUBTFUL)
-    plain = only_where(is_plain, cells).cast(pl.Float64, strict=False)
+    plain = (
+        only_where(is_plain, cells)
+        .str.replace(",", ".", literal=True)
+        .cast(pl.Float64, strict=False)
+    )
     plain = only_where(plain.is_finite(), plain)
     exact = _exact_reader(table, field, cells, unit, unit)
 
@@ -162,25 +166,31 @@ def _decimal_mark(table: Table, field: str, cells: pl.Series) -> str:
     is_doubtful = cells.str.contains(_DOUBTFUL)
     if table.options.decimal_mark or not is_doubtful.any():
         return table.options.decimal_mark or "point"
-    shown = _marks_shown(cells) or {
-        mark for other in _NUMERIC_FIELDS for mark in _marks_shown(table.cells(other))
-    }
-    if len(shown) == 1:
-        return shown.pop()
-    doubtful = cells.filter(is_doubtful)
-    marks = doubtful.str.extract("([.,])").unique().to_list()
-    if not shown and len(marks) == 1:
-        if table.decimal_mark:
-            return table.decimal_mark
-        # Whoever writes 950 for 950.000 would not write 1.150 for 1.15.
-        has_bare = cells.str.contains("^[0-9]+$").any()
-        keeps_zeros = doubtful.str.contains("0$").any()
-        is_whole = field in _WHOLE_FIELDS and not doubtful.str.ends_with("000").all()
-        if is_whole or (has_bare and keeps_zeros):
-            return "comma" if marks == ["."] else "point"
+    others = {name: table.cells(name) for name in _NUMERIC_FIELDS if name in table}
+    # From the strongest evidence to the weakest.
+    marks = (
+        _marks_shown(cells)
+        or {mark for other in others.values() for mark in _marks_shown(other)}
+        or set(filter(None, [table.decimal_mark]))
+        or _marks_implied(field, cells)
+        or {mark for name, other in others.items() for mark in _marks_implied(name, other)}
+    )
+    if len(marks) == 1:
+        return marks.pop()
     cure = "Say which mark is the decimal one with --decimal-mark point or --decimal-mark comma."
     raise table.refuse(field, is_doubtful, "may be a fraction or thousands", cure)
 
 
 def _marks_shown(cells: pl.Series) -> set[str]:
     return {mark for mark, pattern in _SHOWS_MARK.items() if cells.str.contains(pattern).any()}
+
+
+def _marks_implied(field: str, cells: pl.Series) -> set[str]:
+    """The decimal mark, where a column's doubtful numbers make sense only as thousands."""
+    doubtful = cells.filter(cells.str.contains(_DOUBTFUL))
+    is_whole = field in _WHOLE_FIELDS and not doubtful.str.ends_with("000").all()
+    # Whoever writes 950 for 950.000 would not write 1.150 for 1.15.
+    keeps_zeros = cells.str.contains("^[0-9]+$").any() and doubtful.str.ends_with("0").any()
+    if not (is_whole or keeps_zeros):
+        return set()
+    return {"comma" if mark == "." else "point" for mark in doubtful.str.extract("([.,])").unique()}

@@ -13,19 +13,13 @@ from reliability.counters import COUNTER_NAMES
 from reliability.entries import TABLE_ORIGIN, Entry, Finding, Layout, RejectedRow
 from reliability.sources.context import ReadContext
 from reliability.sources.smart import unpack_smart_188
+from reliability.sources.tables.account import log_daily_file, log_reading
 from reliability.sources.tables.headings import settle_headings
 from reliability.sources.tables.kinds import decide_kind, is_backblaze
 from reliability.sources.tables.lives import read_lives_in_hours
 from reliability.sources.tables.readings import read_readings
 from reliability.sources.tables.records import read_inventory, read_replacements
-from reliability.sources.tables.table import Table, log_columns
-
-_KIND_NAMES = {
-    "readings": "daily readings",
-    "replacements": "a replacement log",
-    "inventory": "an inventory",
-    "lives": "a life table",
-}
+from reliability.sources.tables.table import Table
 
 
 def read_table(
@@ -39,9 +33,10 @@ def read_table(
     settle_headings(table)
     kind = decide_kind(table, day)
     layout: Layout = "backblaze" if kind == "readings" and is_backblaze(table) else "table"
-    # Daily files come by the hundred.
     if day is None or kind != "readings":
-        log_columns(table, _KIND_NAMES[kind])
+        log_reading(table, kind)
+    elif layout != "backblaze":
+        log_daily_file(table)
     source = _without_folders(name)
     if table.sheet:
         source += f"/{table.sheet}"

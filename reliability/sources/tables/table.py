@@ -10,12 +10,10 @@ from reliability.entries import Finding, RejectedRow
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables.columns import (
-    FIELDS,
     Column,
     field_of,
     find_heading,
     headings_by_field,
-    key_of,
     match_columns,
 )
 from reliability.sources.tables.formats import open_grid
@@ -66,6 +64,7 @@ class Table:
         is_total = self._raw(first).str.contains(_TOTALS)
         self.reject(is_total, "a row of totals is not a drive")
         self._asides = int(is_total.sum())
+        self._refuse_if_mostly_rejected()
         # For each column read so far, its untidy cells and what they become.
         self._untidy: dict[int, pl.DataFrame] = {}
 
@@ -149,15 +148,8 @@ class Table:
 
     def rejected(self, file: str) -> list[RejectedRow]:
         """The rejected rows in file order. A table in which they are most is refused."""
-        is_rejected = ~self.is_kept
-        bad = self._cells.with_columns(reason=self._reasons).filter(is_rejected)
-        if bad.height - self._asides > (self.height - self._asides) / 2:
-            raise InputError(
-                self.name,
-                f"{bad['reason'][0]}; {bad.height:,} of the {self.height:,} rows cannot be read",
-                line=bad["line"][0],
-                cure="Correct them, or name the right columns with --column NAME=HEADING.",
-            )
+        self._refuse_if_mostly_rejected()
+        bad = self._cells.with_columns(reason=self._reasons).filter(~self.is_kept)
         if "text" not in bad.columns:
             cells = pl.exclude("line", "reason").fill_null("")
             bad = bad.with_columns(text=pl.concat_str(cells, separator=","))
@@ -191,6 +183,17 @@ class Table:
         known = {column.index for column in self.columns.values()}
         return [name for index, name in enumerate(self.headings) if name and index not in known]
 
+    def _refuse_if_mostly_rejected(self) -> None:
+        count = self._reasons.count()
+        if count - self._asides > (self.height - self._asides) / 2:
+            row = (~self.is_kept).arg_true()[0]
+            raise InputError(
+                self.name,
+                f"{self._reasons[row]}; {count:,} of the {self.height:,} rows cannot be read",
+                line=self.lines[row],
+                cure="Correct them, or name the right columns with --column NAME=HEADING.",
+            )
+
     def _raw(self, index: int) -> pl.Series:
         return self._cells[str(index)].cast(pl.String)
 
@@ -221,20 +224,6 @@ class Table:
         if has_accents.any() and GUESSED_ENCODING not in self.touched:
             logger.warning("%s is not Unicode; read as Windows-1252 (see --encoding).", self.name)
         self.note(has_accents, GUESSED_ENCODING)
-
-
-def log_columns(table: Table, kind: str) -> None:
-    """Say how the table was understood, so that a wrong guess at a heading is seen."""
-    renamed = [
-        f"{column.heading!r} as {field}"
-        for field, column in table.columns.items()
-        if field in FIELDS and key_of(field) != key_of(column.heading) and not column.is_smart
-    ]
-    unused = [repr(heading[:40]) for heading in table.unknown_headings()]
-    parts = [f"{table.name} is read as {kind}"]
-    parts += [", ".join(renamed)] if renamed else []
-    parts += [f"not used: {', '.join(unused[:8])}{', ...' * (len(unused) > 8)}"] if unused else []
-    logger.info("%s.", "; ".join(parts))
 
 
 def extra_field(heading: str) -> str:
