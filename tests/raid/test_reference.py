@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 
@@ -17,6 +18,7 @@ from reliability.stats.raid import (
     assess,
     compare,
 )
+from reliability.stats.raid.renewal import solve
 from tests.raid.arrays import STAGGER_A, STAGGER_B, constant, markov_mttdl, papers_array
 
 RENEWAL = Method("renewal")
@@ -38,10 +40,21 @@ def test_the_staggered_raid6_table(wearout, mttdl, probabilities, gains):
     assert {row["method"] for row in rows} == {"renewal"}
     assert [row["loss_probability"] for row in rows] == pytest.approx(probabilities, rel=0.03)
     assert rows[0]["mttdl_days"] == pytest.approx(mttdl, rel=0.03)
-    # The first-order equation counts a bad spell's second loss too, which at 36.5 days overstates
-    # the first wave of wear-out, and so the gain from spreading it, by up to 4 %.
+    # The next test accounts for the wider miss at 36.5 days.
     tolerance = 0.04 if wearout == 36.5 else 0.03
     assert [row["mttdl_gain_days"] for row in rows[1:]] == pytest.approx(gains, rel=tolerance)
+
+
+def test_the_reference_gains_at_36_days_are_those_of_a_first_order_equation():
+    # To first order the hazard is proportional to the repair time squared. So a repair a thousand
+    # times shorter, scaled up again, leaves out everything else.
+    array = replace(papers_array(36.5), repair_days=1e-3)
+    solved = solve([array, array.started_on(STAGGER_A), array.started_on(STAGGER_B)], 2048)
+    hazard, times = solved.hazard * 1e6, solved.times
+    settled_rate = (hazard[:, -1] - hazard[:, -50]) / (times[-1] - times[-50])
+    mttdl = np.trapezoid(np.exp(-hazard), times) + np.exp(-hazard[:, -1]) / settled_rate
+    assert -math.expm1(-solved.mission_hazard[0] * 1e6) == pytest.approx(1.04 * 1.202e-2, rel=0.005)
+    assert mttdl[1:] - mttdl[0] == pytest.approx([2270, 2400], rel=0.015)
 
 
 def test_the_papers_gains_are_far_inside_the_noise_of_its_10000_trials():

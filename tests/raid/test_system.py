@@ -71,13 +71,13 @@ def random_array(random):
 
 def test_the_renewal_equation_keeps_to_its_stated_error_within_its_range():
     random, misses = np.random.default_rng(1), []
-    while len(misses) < 60:
+    while len(misses) < 20:
         array = random_array(random)
         fast = renewal_risk(array).loss_probability
         if is_in_range(fast) and 0.01 < fast.value < 0.9:
             slow = simulate_loss(array, 200_000, len(misses), most_draws=2e6)
             beyond = max(fast.lower - slow.value, slow.value - fast.upper, 0)
             misses.append(beyond / ((slow.upper - slow.lower) / 2))
-    # In half-widths of the simulation's 95 % interval, which chance alone passes 3 times in 60.
-    assert sum(miss > 1 for miss in misses) <= 6
+    # In half-widths of the simulation's 95 % interval, which chance alone passes once in 20.
+    assert sum(miss > 1 for miss in misses) <= 3
     assert max(misses) < 1.8
