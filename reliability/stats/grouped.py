@@ -51,7 +51,7 @@ class GroupedWeibull:
         self._drop = likelihood_drop(0.95)
         self.exposure = np.bincount(group, data.count * (data.time - data.entry), groups)
         failed = np.flatnonzero(data.failed & (self.exposure > 0)[group])
-        self.failures = np.bincount(group[failed], data.count[failed], groups)
+        self.failures = np.bincount(group[failed], data.count[failed], groups).astype(np.float64)
         self._fitted = np.flatnonzero(self.failures)
         if not len(self._fitted):
             raise FitError("no time under observation")
@@ -100,8 +100,8 @@ class GroupedWeibull:
     def lives(self) -> dict[int, GroupLife]:
         """Each group that has failures, with 95 % likelihood-ratio bounds that free the shape."""
         lower, upper = self.shape_interval
-        across = lower * (upper / lower) ** _SHAPES_ACROSS_INTERVAL if upper > lower else []
-        shapes = np.append(self.shape, across)
+        across = lower * (upper / lower) ** _SHAPES_ACROSS_INTERVAL
+        shapes = np.append(self.shape, across if upper > lower else [])
         log_shares, heights = self._peaks(shapes)
         log_scales = self._log_oldest + log_shares / shapes[:, None]
         log_means = log_scales + Weibull().log_mean(shapes)[:, None]

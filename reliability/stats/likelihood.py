@@ -36,7 +36,8 @@ class AgeWeights:
         """One node for each distinct age."""
         ages, failures, exposure = _events(data)
         distinct, node = np.unique(ages, return_inverse=True)
-        return cls(np.log(distinct), np.bincount(node, failures), np.bincount(node, exposure))
+        totals = (np.bincount(node, part).astype(np.float64) for part in (failures, exposure))
+        return cls(np.log(distinct), *totals)
 
     @classmethod
     def thinned(cls, data: LifeData, weibull_shape: float) -> "AgeWeights":

@@ -25,7 +25,7 @@ def hazard_by_age(intervals: pl.DataFrame) -> pl.DataFrame:
     # A drive that leaves and is back within the month is one drive at risk, and not censored.
     drive = intervals["drive_id"].to_numpy()
     resumes, pauses = np.zeros((2, len(drive)), dtype=bool)
-    resumes[1:] = pauses[:-1] = (drive[1:] == drive[:-1]) & (first[1:] <= last[:-1])
+    resumes[1:] = pauses[:-1] = (drive[1:] == drive[:-1]) & (first[1:] == last[:-1])
     entered, failures = tally(first, ~resumes), tally(last, data.failed)
     censored = tally(last, ~data.failed & ~pauses)
     at_risk = np.cumsum(entered - failures - censored) + failures + censored

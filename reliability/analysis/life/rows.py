@@ -1,7 +1,7 @@
 """Rows of results."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
@@ -36,5 +36,7 @@ def finite(row: Row) -> Row:
     }
 
 
-def to_frame(rows: Iterable[Row]) -> pl.DataFrame:
-    return pl.DataFrame([finite(row) for row in rows], infer_schema_length=None)
+def to_frame(rows: Sequence[Row]) -> pl.DataFrame:
+    floats = pl.col(pl.Float64)
+    frame = pl.DataFrame(rows, infer_schema_length=None)
+    return frame.with_columns(pl.when(floats.is_finite()).then(floats))
