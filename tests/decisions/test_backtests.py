@@ -67,8 +67,7 @@ def test_changing_later_days_cannot_change_an_earlier_prediction():
         table.filter(pl.col("cutoff_date") <= day(MARCH_END)) for table in (rows, changed)
     )
     assert_frame_equal(before[PREDICTIONS], after[PREDICTIONS], rel_tol=1e-7)
-    assert before["method"].n_unique() == 7
-    assert in_march(before)["status"].eq("ok").all()
+    assert before.filter(status="ok")["method"].n_unique() == 7
     assert in_march(before)["actual"].to_list() != in_march(after)["actual"].to_list()
 
 

@@ -1,3 +1,4 @@
+import dataclasses
 import logging
 import math
 
@@ -201,6 +202,19 @@ def test_a_few_failures_move_the_borrowed_model_towards_them(chance):
     row = by_serial(decide(history(*failed, *kept)))["K0"]
     assert 5 * chance["clean"] < row["failure_probability_30d"] < 5 / 25 * 30 / 80
     assert "only 5 failures" in row["reason"]
+
+
+def test_a_log_that_outlasts_the_readings_vouches_for_the_survivors():
+    read = [drive(f"K{n}", 2, **CLEAN) for n in range(360)]
+    failed = [drive(f"F{n}", [0, 1, 5 * n + 5], fails=True, **CLEAN) for n in range(40)]
+    fleet = history(*read, *failed, usual_gap=365)
+    tables = decide(dataclasses.replace(fleet, days=fleet.days[:2]))
+    monthly = 30 * 40 / (360 * 200 + 40 * 102.5)
+    row = by_serial(tables)["K0"]
+    assert row["failure_probability_30d"] == pytest.approx(monthly, rel=0.15)
+    assert "Last read 199 days ago." in row["reason"]
+    forecast = tables["spares_forecast"]["expected_failures"][0]
+    assert forecast == pytest.approx(360 * monthly, rel=0.15)
 
 
 def test_one_day_of_readings_is_enough_to_rank():

@@ -66,7 +66,7 @@ def model_outlooks(
     fleet_failures = np.count_nonzero(failed & is_recent)
     prior_afr_pct = (1 + fleet_failures) / (1 / settings.prior_afr_pct + recent_years.sum() / 100)
     variation = _rate_variation(
-        *(values[is_dated] for values in (model, days_ago, exit_ - entry, failed)), models
+        model[is_dated], days_ago[is_dated], (exit_ - entry)[is_dated], failed[is_dated], models
     )
     has_just_retired = known.is_retired & (known.last_watched > known.day - _RECENT_DAYS)
     retirements = np.bincount(timeline.model[has_just_retired], minlength=models)
@@ -121,7 +121,7 @@ def _rate_variation(
     """From the failures and drive-days of each model in each of the last quarters."""
     span = _QUARTERS * _QUARTER_DAYS
 
-    def count_by_day(ago: Ints, weights: np.ndarray | None = None) -> Floats:
+    def count_by_day(ago: Ints, weights: np.ndarray | None = None) -> np.ndarray:
         cells = model * (span + 1) + np.minimum(ago, span)
         return np.bincount(cells, weights, models * (span + 1)).reshape(models, span + 1)[:, :span]
 

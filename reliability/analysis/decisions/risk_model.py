@@ -105,7 +105,9 @@ class RiskData:
         first, last = np.maximum(pieces.first, since), np.minimum(pieces.last, end - 1)
         used = np.flatnonzero((first <= last) & known.has_begun[interval])
         outcomes = window_outcomes(first[used], last[used], end[used], failed[used], HORIZON_DAYS)
-        failures, trials = (np.bincount(cell[used], sums, design.shape[0]) for sums in outcomes)
+        failures, trials = (
+            np.bincount(cell[used], sums, design.shape[0]).astype(np.float64) for sums in outcomes
+        )
         rows = np.flatnonzero(trials)
         failed_drives = len(np.unique(interval[used[outcomes[0] > 0]]))
         return TrainingSet(design[rows], failures[rows], trials[rows], failed_drives)
@@ -149,13 +151,14 @@ class RiskData:
     def _cut_pieces(self, since: int) -> _Pieces:
         timeline = self.timeline
         spells, intervals = timeline.spells, timeline.intervals
-        drive, first = from_keys(self._piece_starts(since))
+        # No cut-off can count a drive's days past this, however long after its last reading.
+        life_end = take(intervals.last, intervals.find(np.arange(len(timeline.model)), NEVER), 0)
+        reach = np.where(timeline.is_in_service_today, timeline.today, life_end + HORIZON_DAYS)
+
+        drive, first = from_keys(self._piece_starts(since, reach))
         interval, spell = intervals.find(drive, first), spells.find(drive, first)
-        last = np.minimum(
-            np.where(_is_followed(drive), np.roll(first, -1) - 1, NEVER),
-            take(intervals.last, interval, -NEVER),
-        )
-        kept = np.flatnonzero((spell >= 0) & (last >= np.maximum(first, since)))
+        last = _until_next(drive, first, reach)
+        kept = np.flatnonzero((spell >= 0) & (interval >= 0) & (last >= np.maximum(first, since)))
 
         signals, signal_row = distinct_rows(self.signals.on(drive[kept], first[kept]))
         patterns, pattern_row = distinct_rows(term_values(signals))
@@ -169,11 +172,9 @@ class RiskData:
         design = self._design(patterns, cells)
         return _Pieces(since, interval[kept], first[kept], last[kept], cell, design)
 
-    def _piece_starts(self, since: int) -> Ints:
+    def _piece_starts(self, since: int, reach: Ints) -> Ints:
         timeline, spells = self.timeline, self.timeline.spells
-        # A spell's state holds until the next reading, or else to the end of the life.
-        life_end = take(timeline.intervals.last, timeline.intervals.find(spells.drive, NEVER), 0)
-        until = np.where(_is_followed(spells.drive), np.roll(spells.first, -1), life_end)
+        until = _until_next(spells.drive, spells.first, reach)
         rows = np.flatnonzero(until >= since)
         drive, first, until = spells.drive[rows], spells.first[rows], until[rows]
         age_days = timeline.age_hours_on(rows, first) / HOURS_PER_DAY
@@ -181,7 +182,7 @@ class RiskData:
         starts = [spells.keys[rows], timeline.intervals.keys, self.signals.turning_points]
         for edge in _AGE_EDGES_DAYS[1:-1]:
             birthday = first + np.ceil(edge - age_days)
-            inside = (birthday > first) & (birthday < until)
+            inside = (birthday > first) & (birthday <= until)
             starts.append(to_keys(drive[inside], birthday[inside].astype(np.int64)))
         return pl.Series(np.concatenate(starts)).sort().unique(maintain_order=True).to_numpy()
 
@@ -200,8 +201,9 @@ class RiskData:
         return sparse.hstack(blocks, format="csr", dtype=np.float64)
 
 
-def _is_followed(drive: Ints) -> np.ndarray:
-    return np.diff(drive, append=-1) == 0
+def _until_next(drive: Ints, first: Ints, reach: Ints) -> Ints:
+    """The last day of each run: the eve of the same drive's next, or else the drive's reach."""
+    return np.where(np.diff(drive, append=-1) == 0, np.roll(first, -1) - 1, reach[drive])
 
 
 def _log_age(age_days: Floats) -> Floats:

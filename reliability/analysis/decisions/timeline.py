@@ -98,6 +98,8 @@ class Timeline:
         self.counters = spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64))
         self.models: list[str] = lives["model"].unique().sort().to_list()
         self.model = lives["model"].rank("dense").cast(pl.Int64).to_numpy() - 1
+        self.is_in_service_today = (lives["exit_reason"] == "in_service").to_numpy()
+        self._is_retired_today = (lives["exit_reason"] == "retired").to_numpy()
         self.report_days = to_days(history.days["date"])
         self.today = UNDATED if history.last_date is None else to_day(history.last_date)
 
@@ -128,53 +130,55 @@ class Timeline:
         return take(self._first_age_hours, spell, np.nan) + HOURS_PER_DAY * since
 
     def known_on(self, day: int) -> Known:
-        """On the last day, lives say who is in service. Earlier, only who was seen can."""
         drives = np.arange(len(self.model))
-        spell = self.spells.find(drives, day)
-        last_read = self._last_read(spell, day)
+        last_report = self.report_days[self.report_days <= day].max(initial=UNDATED)
+        last_read = take(self.spells.last, self.spells.find(drives, day), UNDATED)
+        last_read = np.minimum(last_read, last_report)
 
         drive, first, last = self.intervals.drive, self.intervals.first, self.intervals.last
         is_failure = self._is_failure & (last <= day)
         is_read = last_read[drive] >= np.maximum(first, UNDATED + 1)
         end = np.minimum(last, np.where(is_read & ~is_failure, last_read[drive], day))
+        latest = self.intervals.find(drives, day)
+        is_in_service, is_retired = self._states(day, last_read, take(end, latest, UNDATED))
+
+        # A log that records failures after the last report vouches for the survivors until then.
+        # Without their time, those failures would be all that is known of the days between.
+        if (last_failure := last[is_failure].max(initial=UNDATED)) > last_report:
+            vouched = latest[is_in_service & (last_read != UNDATED)]
+            end[vouched] = last_failure
+
         watched_hours = HOURS_PER_DAY * (end - first)
         is_whole = self._is_tabled & (last <= day)
         exit_hours = np.where(is_whole, self._exit_hours, self._entry_hours + watched_hours)
         exit_hours[is_read] = self.age_hours_on(self.spells.find(drive, end), end)[is_read]
         entry_hours = np.where(is_read, exit_hours - watched_hours, self._entry_hours).clip(0)
 
-        latest = self.intervals.find(drives, day)
         last_watched = take(end, latest, UNDATED)
         idle_hours = HOURS_PER_DAY * np.where(last_watched == UNDATED, 0, day - last_watched)
-        age_hours = take(exit_hours, latest, 0.0) + idle_hours
-
-        if day >= self.today:
-            reasons = self.history.lives["exit_reason"]
-            is_in_service = (reasons == "in_service").to_numpy()
-            is_retired = (reasons == "retired").to_numpy()
-            has_begun = np.ones(len(drive), dtype=bool)
-        else:
-            is_alive = (self.failure_day > day) & (last_watched != UNDATED)
-            is_seen = np.where(spell >= 0, last_read >= self._seen_since(day), last_watched == day)
-            is_in_service, is_retired = is_alive & is_seen, is_alive & ~is_seen
-            has_begun = (first <= day) & (last != UNDATED)
         return Known(
             day=day,
             is_in_service=is_in_service,
             is_retired=is_retired,
             last_read=last_read,
             last_watched=last_watched,
-            age_hours=age_hours,
-            has_begun=has_begun,
+            age_hours=take(exit_hours, latest, 0.0) + idle_hours,
+            has_begun=(first <= day) & ((last != UNDATED) | (day >= self.today)),
             end=end,
             entry_age_hours=entry_hours,
             exit_age_hours=exit_hours,
             is_failure=is_failure,
         )
 
-    def _last_read(self, spell: Ints, day: int) -> Ints:
-        last = take(self.spells.last, spell, UNDATED)
-        return np.minimum(last, self.report_days[self.report_days <= day].max(initial=UNDATED))
+    def _states(self, day: int, last_read: Ints, last_watched: Ints) -> tuple[Flags, Flags]:
+        """In service, and retired. Lives say so for the last day; earlier, only readings can."""
+        if day >= self.today:
+            return self.is_in_service_today, self._is_retired_today
+        is_alive = (self.failure_day > day) & (last_watched != UNDATED)
+        is_seen = np.where(
+            last_read != UNDATED, last_read >= self._seen_since(day), last_watched == day
+        )
+        return is_alive & is_seen, is_alive & ~is_seen
 
     def _seen_since(self, day: int) -> int:
         """The first day of the last complete round of reports, which hosts may spread over days."""

@@ -1,0 +1,100 @@
+"""The decisions on Backblaze's ST4000DM000 drives, January to June 2018."""
+
+import datetime as dt
+
+import duckdb
+import polars as pl
+import pytest
+
+from reliability import pipeline
+from reliability.analysis import decisions, life
+from reliability.analysis.decisions.built_in import BUILT_IN
+from reliability.analysis.decisions.paper import published_paper_fits, rebuilt_paper_fits
+from reliability.analysis.decisions.terms import TERMS
+from reliability.analysis.decisions.timeline import Timeline
+from reliability.home import Home
+from reliability.pipeline.stages import _history
+from reliability.settings import Settings
+from tests.decisions.refit import fit_blank_terms, fit_built_in
+
+pytestmark = pytest.mark.system
+
+FAILURES_IN_2018_Q3 = 148
+
+
+@pytest.fixture(scope="module")
+def history(reference_data, tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("home"))
+    for quarter in (1, 2):
+        pipeline.ingest(home, reference_data / f"backblaze/ST4000DM000_2018Q{quarter}.zip")
+    pipeline.build(home)
+    with duckdb.connect(str(home.working_database), read_only=True) as connection:
+        return _history(connection, "backblaze", dt.date(2018, 6, 30))
+
+
+@pytest.fixture(scope="module")
+def fits(history):
+    return life.analyse({"backblaze": history}, Settings(), {})
+
+
+@pytest.fixture(scope="module")
+def tables(history, fits):
+    return decisions.analyse({"backblaze": history}, Settings(), fits)
+
+
+def from_march(tables, question, method):
+    rows = tables["backtests"].filter(question=question, method=method)
+    rows = rows.filter(pl.col("cutoff_date") >= dt.date(2018, 3, 31))
+    return rows.select(pl.col(pl.Int64, pl.Float64).sum()).row(0, named=True)
+
+
+def test_the_top_percent_holds_at_least_38_of_the_132_failures(tables):
+    top = from_march(tables, "caught_in_top_1_pct", "risk_model")
+    assert top["all_failures"] == 132
+    assert top["drives"] <= top["drives_in_service"] / 100
+    assert top["actual"] >= 38
+
+
+def test_the_probabilities_add_up_to_within_30_percent(tables):
+    whole = from_march(tables, "calibration", "risk_model")
+    assert whole["predicted"] == pytest.approx(132, rel=0.3)
+
+
+def test_backblazes_rule_flags_7_percent_and_catches_58(tables):
+    rule = from_march(tables, "caught_by_rule", "backblaze_rule")
+    assert round(100 * rule["drives"] / rule["drives_in_service"], 1) == 7.3
+    assert rule["actual"] == 58
+
+
+@pytest.mark.parametrize(("method", "predicted"), [("weibull", 182), ("constant_afr", 177)])
+def test_a_poisson_interval_misses_the_second_quarter_and_ours_does_not(tables, method, predicted):
+    plain, ours = (from_march(tables, "failures_92d", name) for name in (method, "forecast"))
+    # Ours are 1 to 2 % higher: a first reading is no exposure, where AFR counts it as a day.
+    assert plain["predicted"] == pytest.approx(predicted, rel=0.02)
+    assert ours["predicted_lower"] <= plain["actual"] == 134 < plain["predicted_lower"]
+
+
+def test_the_forecast_for_the_third_quarter_holds_what_happened(tables):
+    row = tables["spares_forecast"].filter(horizon_days=92).row(0, named=True)
+    assert row["drives"] == 27_476
+    assert row["failures_lower"] <= FAILURES_IN_2018_Q3 <= row["spares_needed"]
+    assert row["failures_upper"] < 1.5 * FAILURES_IN_2018_Q3
+
+
+def test_backtests_rebuild_the_papers_fits_as_they_are_published(history, fits):
+    timeline = Timeline(history)
+    arguments = timeline, timeline.known_on(timeline.today), Settings().fits
+    published, rebuilt = published_paper_fits(*arguments, fits), rebuilt_paper_fits(*arguments)
+    assert len(published.laws) == 4
+    assert rebuilt.laws == {key: pytest.approx(law) for key, law in published.laws.items()}
+    assert rebuilt.failures("ST4000DM000", 92) == pytest.approx(
+        published.failures("ST4000DM000", 92)
+    )
+
+
+def test_the_built_in_model_is_what_these_drives_give(history):
+    stated = {term.name: max(term.prior_mean, term.floor) for term in TERMS}
+    stated |= {term: value for (term, _), value in BUILT_IN.coefficients.items()}
+    assert fit_built_in(history) == pytest.approx(stated, abs=0.001)
+    for term, value in fit_blank_terms(history).items():
+        assert stated[term] == pytest.approx(value, abs=0.01)
