@@ -22,7 +22,7 @@ def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
     """Read a whole inbox, one fleet's folder or one host's. An unreadable file stops nothing."""
     contents = layout.survey(folder, context)
     for fleet, strays in contents.strays.items():
-        notes = Notes(fleet, "inbox")
+        notes = Notes(fleet, origin="inbox", source="inbox")
         for stray in strays:
             try:
                 yield from _read_stray(stray, context, fleet)
@@ -30,7 +30,7 @@ def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
                 notes.set_aside(stray.path, error)
         yield notes.entry()
     for host, days in contents.hosts.items():
-        notes = Notes(host.fleet, host.origin)
+        notes = Notes(host.fleet, host.origin, host.name)
         yield from read_host(host, days, context, notes)
         yield notes.entry()
 
@@ -59,7 +59,7 @@ def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[
     reasons: list[str] = []
     has_drives = False
     for host, days in hosts.items():
-        notes = Notes(host.fleet, host.origin, undated_files=undated[host])
+        notes = Notes(host.fleet, host.origin, host.name, undated_files=undated[host])
         yield from read_host(host, days, context, notes, adds_to_stored=True)
         yield notes.entry()
         has_drives |= notes.days_with_drives > 0

@@ -66,6 +66,7 @@ class Notes:
 
     fleet: str
     origin: str
+    source: str
     undated_files: int = 0
     days_with_drives: int = 0
     rejected: list[RejectedRow] = field(default_factory=list)
@@ -87,7 +88,7 @@ class Notes:
             origin=self.origin,
             kind="notes",
             rows=pl.DataFrame(schema=SCHEMAS["notes"]),
-            source=self.origin,
+            source=self.source,
             digest=hashlib.sha256(ascii((self.rejected, self.undated_files)).encode()).hexdigest(),
             layout="tools",
             findings={finding: count for finding, count in findings.items() if count},

@@ -59,7 +59,8 @@ def json_documents(text: Text) -> list[dict[str, Any]]:
         except RecursionError:
             raise too_deep(text) from None
         except ValueError as error:
-            cause = f"not valid JSON ({getattr(error, 'msg', 'a number is too long')})"
+            fault = getattr(error, "msg", "a number is too long").removesuffix(" starting at")
+            cause = f"not valid JSON ({fault})"
             line = getattr(error, "lineno", None)
             raise InputError(text.name, cause, line=line, cure=COLLECT_AGAIN) from None
         document = _lower_keys(document, text, text.limits.nesting)
