@@ -26,9 +26,7 @@ recorded_days as (
         last_date as first_date,
         logged_failure_date is not null as is_failure,
         case
-            when
-                install_date is null
-                and logged_hours between 1 and {{ var('most_plausible_hours') }}
+            when logged_hours between 1 and {{ var('most_plausible_hours') }}
                 then logged_hours::integer
         end as first_hours
     from drives
