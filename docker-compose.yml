@@ -112,6 +112,14 @@ services:
       <<: *healthcheck
       test: airflow jobs check --job-type SchedulerJob --local
 
+  # No task of ours defers, but without it the UI shows Airflow as unhealthy.
+  triggerer:
+    <<: *airflow
+    command: airflow triggerer --skip-serve-logs
+    healthcheck:
+      <<: *healthcheck
+      test: airflow jobs check --job-type TriggererJob --local
+
   worker:
     <<: *airflow
     command: airflow celery worker --skip-serve-logs

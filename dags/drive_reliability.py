@@ -5,6 +5,8 @@ tasks, since Airflow parses the file every half minute.
 """
 
 import logging
+import os
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -68,7 +70,8 @@ def explained(*lasting: type[UserError]) -> Iterator[None]:
         yield
     except UserError as error:
         for line in str(error).splitlines():
-            log.error("%s", line)
+            # The UI does not wrap, and would hide the end of the line, which holds the cure.
+            log.error("%s", textwrap.fill(line, 90, break_long_words=False))
         if isinstance(error, (InputError, *lasting)):
             raise AirflowFailException(str(error)) from None
         raise
@@ -104,8 +107,8 @@ def quarterly() -> None:
 
     @task.sensor(
         mode="reschedule",
-        poke_interval=timedelta(hours=6),
-        timeout=timedelta(weeks=27),
+        poke_interval=timedelta(hours=6).total_seconds(),
+        timeout=timedelta(weeks=27).total_seconds(),
         # These add up over all the weeks of waiting.
         retries=12,
     )
@@ -190,6 +193,10 @@ def nightly() -> None:
 def stage() -> Iterator[None]:
     from reliability.warehouse.validation import ValidationError
 
+    # Keep the log to what matters. Great Expectations writes 200 lines on import, and dbt's locks
+    # show as an error when Airflow ends the process without finalisers.
+    logging.getLogger("great_expectations").setLevel(logging.WARNING)
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     with explained(ValidationError):
         yield
 
@@ -236,12 +243,13 @@ def analysis() -> None:
         return pipeline_run
 
     @task(outlets=[WAREHOUSE])
-    def publish(pipeline_run: str) -> None:
+    def publish(pipeline_run: str) -> dict:
         from reliability import pipeline
 
         with stage():
             summary = pipeline.publish(Home.find(), pipeline_run)
         get_current_context()["outlet_events"][WAREHOUSE].extra = asdict(summary)
+        return asdict(summary)
 
     run = build()
     for name in ("validate_tables", "analyse", "validate_results"):

@@ -69,6 +69,7 @@ until is_listening; do
     sleep 1
 done
 start scheduler --skip-serve-logs
+start triggerer --skip-serve-logs
 
 password=$(python -c 'import json, sys; print(json.load(sys.stdin)["admin"])' \
     <"$AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE")

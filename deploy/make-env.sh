@@ -9,12 +9,15 @@ if [ -e .env ]; then
 fi
 
 # The containers run as whoever owns the home, but never as root.
-owner=$(id -u)
 if [ ! -d data ]; then
     mkdir data
-    [ "$owner" != 0 ] || chown 50000 data
+    [ "$(id -u)" != 0 ] || chown 50000 data
 fi
-[ "$owner" != 0 ] || owner=50000
+owner=$(stat -L -c %u data 2>/dev/null || stat -L -f %u data) # GNU, else BSD
+if [ "$owner" = 0 ]; then
+    echo "Error: ./data belongs to root. Run \`chown -R 50000 data\`, then this again." >&2
+    exit 1
+fi
 
 umask 077
 while IFS= read -r line; do

@@ -25,7 +25,7 @@ class FetchSettings(Section):
         description="The web folder that holds Backblaze's archives, or a mirror of it.",
     )
     retries: int = Field(
-        6, ge=0, description="How often in a row a download that makes no headway is tried again."
+        5, ge=0, description="How often in a row a download that makes no headway is tried again."
     )
     backoff_seconds: float = Field(
         1.0, ge=0, description="The wait before the first retry. It doubles with each one."

@@ -86,6 +86,7 @@ def download_zip(url: str, target: Path, settings: FetchSettings) -> None:
                     ) from None
                 log.warning("%s arrived damaged (%s); fetching it anew.", target.name, damage)
             else:
+                log.info("Fetched and verified %s, %.1f MB.", target.name, partial.size() / 1e6)
                 partial.data.replace(target)
                 partial.discard()
                 return

@@ -64,7 +64,7 @@ class Cluster:
         self.start("redis", "--bind", "127.0.0.1", "--port", str(self._ports["6379"]))
         assert self.start("migrate").wait() == 0, self.log("migrate")
         self.start("api-server", "--host", "127.0.0.1", "--port", str(self._ports["8080"]))
-        for name in ("dag-processor", "scheduler", *self.workers):
+        for name in ("dag-processor", "scheduler", "triggerer", *self.workers):
             self.start(name)
         self.wait_until_healthy("api-server")
         environment = self.services["api-server"]["environment"]

@@ -69,7 +69,7 @@ def test_waits_double_and_honour_retry_after(fetch, server, waits):
     in_ten_minutes = format_datetime(datetime.now(UTC) + timedelta(minutes=10), usegmt=True)
     server.faults.extend([Fault(503), Fault(500), Fault(503, {"Retry-After": "soon"})])
     server.faults.extend(Fault(429, {"Retry-After": wait}) for wait in (40, in_ten_minutes, 10**9))
-    assert fetch()[0].read_bytes() == BODY
+    assert fetch(retries=6)[0].read_bytes() == BODY
     assert waits == pytest.approx([1, 2, 4, 40, 600, 900], rel=0.26)
 
 
