@@ -158,8 +158,9 @@ def test_an_array_that_is_gone_has_no_row_and_a_faulty_one_says_why():
 @pytest.mark.parametrize("fit", [None, FIT | {"shape_lower": 0.1}], ids=["no fit", "wild shape"])
 def test_without_a_sound_fit_the_rate_is_constant_wide_and_stated(fit):
     row = by_name(array("a") + array("b", failed=(0, 1), model="N"), fit=fit)["a"]
-    # 2 failures in 16 drive-years count as 1 in 8, beside the model's own 0 in 8.
-    assert "constant AFR of 6.25 % from 0 failures of its own" in row["life_basis"]
+    # The fleet's 2 failures in 16 drive-years and the prior's 1 in 50 make 1 in 22, which joins
+    # the model's own 0 in 8.
+    assert "constant AFR of 3.33 % from 0 failures of its own" in row["life_basis"]
     assert row["loss_probability_upper"] > 100 * row["loss_probability"]
 
 
@@ -167,6 +168,13 @@ def test_a_fleet_without_failures_takes_the_rate_of_drive_risk():
     row = by_name(array("a"), fit=None)["a"]
     assert "borrowed" in row["life_basis"]
     assert row["mttdl_days"] == pytest.approx((30 / 5e-4) ** 3 / 168, rel=0.01)
+
+
+def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
+    first_day = array("a", failed=(0,), age_days=1, first_date=JUNE, last_date=JUNE)
+    row = by_name(first_day, fit=None)["a"]
+    assert row["is_degraded"]
+    assert "AFR of 0.608 % borrowed" in row["life_basis"]
 
 
 def test_read_errors_use_the_members_capacity():

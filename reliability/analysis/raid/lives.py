@@ -33,10 +33,16 @@ def daily_hazard(failure_probability_30d: float) -> float:
 def model_lives(
     history: History, fits: pl.DataFrame | None, risks: pl.DataFrame | None, prior_afr_pct: float
 ) -> dict[str, ModelLife]:
-    days = (pl.col("exit_age_hours") - pl.col("entry_age_hours")).sum() / HOURS_PER_DAY
-    totals = history.risk_intervals.group_by("model").agg(pl.col("is_failure").sum(), days)
+    days = (pl.col("exit_age_hours") - pl.col("entry_age_hours")) / HOURS_PER_DAY
+    # A drive that was dead when first read may have died at any time, so it gives no rate.
+    is_seen_failing = pl.col("is_failure") & (days > 1)
+    totals = history.risk_intervals.group_by("model").agg(is_seen_failing.sum(), days.sum())
     seen = {model: (failures, days) for model, failures, days in totals.sort("model").iter_rows()}
     fleet_failures, fleet_days = (sum(total[at] for total in seen.values()) for at in (0, 1))
+    # The prior counts as one failure in the fleet's rate, and that as one in a model's. So a few
+    # days or a few drives give neither a rate of 0 nor an absurd one.
+    prior_rate = prior_afr_pct / 100 / _DAYS_PER_YEAR
+    fleet_rate = (fleet_failures + 1) / (fleet_days + 1 / prior_rate)
     recommended = () if fits is None else fits.filter("is_recommended").iter_rows(named=True)
     fit_of = {fit["model"]: fit for fit in recommended}
     usual = {}
@@ -51,15 +57,14 @@ def model_lives(
             failures = fit_of[model]["failures"]
             basis = f"Weibull fit to {counted(failures, 'failure')}"
         else:
-            if fleet_failures and fleet_days:
-                # The fleet's rate counts as one failure, so that a thin model is never at 0.
-                rate = (failures + 1) / (exposure + fleet_days / fleet_failures)
+            if fleet_failures:
+                rate = (failures + 1) / (exposure + 1 / fleet_rate)
                 source = f"from {counted(failures, 'failure')} of its own and the fleet's rate"
             elif model in usual:
-                rate, source = usual[model], "borrowed from drive_risk: the fleet has no failures"
+                rate = usual[model]
+                source = "borrowed from drive_risk: the fleet has seen no failure"
             else:
-                rate = prior_afr_pct / 100 / _DAYS_PER_YEAR
-                source = "assumed: the fleet has no failures"
+                rate, source = prior_rate, "assumed: the fleet has seen no failure"
             life, failures = WeibullLife(1.0, min(max(1 / rate, 1e-3), 1e12)), failures + 1
             basis = f"constant AFR of {100 * _DAYS_PER_YEAR * rate:.3g} % {source}"
         lives[model] = ModelLife(life, failures, basis, usual.get(model, 0.0))
