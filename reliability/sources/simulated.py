@@ -3,6 +3,9 @@
 A drive's life is Weibull, with a scale that falls as a power of the midpoint of the log2 bucket
 that its media errors are in. Tests check that the pipeline finds that law again. Pending sectors
 only follow the media errors, and link failures do no harm.
+
+Every drive is followed from new, so the first day already shows errors at every stage of growth.
+With clean counters on that day, failures would triple within the year.
 """
 
 import datetime as dt
@@ -19,7 +22,7 @@ FIRST_DAY = dt.date(2025, 1, 1)
 LIFE_SLOPE = -0.5
 
 _DRIVES_PER_ARRAY, _DRIVES_PER_HOST = 8, 24
-_DAILY_CHANCE_OF_FIRST_ERROR, _DAILY_CHANCE_OF_MORE_ERRORS = 4e-4, 0.03
+_DAILY_CHANCE_OF_FIRST_ERROR, _DAILY_CHANCE_OF_MORE_ERRORS = 1.5e-4, 0.03
 _DAILY_CHANCE_OF_LINK_FAILURE, _DAILY_CHANCE_OF_RETIREMENT = 3e-4, 1.5e-4
 
 
@@ -30,6 +33,7 @@ class SimulatedModel:
     slots: int
     shape: float
     scale_hours: float
+    # On the first day.
     oldest_hours: int
 
 
@@ -49,7 +53,8 @@ def write_fleet(folder: Path, *, days: int = 365, seed: int = 1) -> list[Path]:
     fleet = _Fleet(np.random.default_rng(seed))
     with zipfile.ZipFile(archive, "w") as zipped:
         for day in (FIRST_DAY + dt.timedelta(number) for number in range(days)):
-            text = fleet.advance(day).write_csv()
+            fleet.advance()
+            text = fleet.readings(day).write_csv()
             zipped.writestr(zipfile.ZipInfo(f"{day}.csv"), text, zipfile.ZIP_DEFLATED, 1)
     fleet.inventory().write_csv(inventory)
     return [archive, inventory]
@@ -62,26 +67,34 @@ class _Fleet:
         self.random = random
         slots = pl.DataFrame(MODELS)
         self.slots = slots.select(pl.all().gather(np.repeat(range(len(MODELS)), slots["slots"])))
+        self.shape, self.scale_hours = self.slots.select("shape", "scale_hours").to_numpy().T
         size = self.slots.height
         self.serials, self.next_serial = np.arange(size), size
-        self.hours = random.integers(24, self.slots["oldest_hours"].to_numpy())
         self.media_errors, self.pending_sectors, self.link_failures = np.zeros((3, size), int)
         self.temperature = random.normal(32, 4, size)
-        self.has_left = np.zeros(size, bool)
+        self.has_failed, self.has_left = np.zeros((2, size), bool)
 
-    def advance(self, day: dt.date) -> pl.DataFrame:
+        # Hours count up from below 0, and nothing befalls a slot until they reach it.
+        unread_days = max(model.oldest_hours for model in MODELS) // 24
+        self.hours = random.integers(24, self.slots["oldest_hours"].to_numpy()) - 24 * unread_days
+        for _ in range(unread_days):
+            self.advance()
+
+    def advance(self) -> None:
         self._replace(self.has_left)
-        has_failed = self._chance(self._failure_probability())
-        self.hours += 24
+        self.has_failed = self._chance(self._failure_probability())
         self._grow_counters()
-        self.has_left = has_failed | self._chance(_DAILY_CHANCE_OF_RETIREMENT)
+        self.has_left = self.has_failed | self._chance(_DAILY_CHANCE_OF_RETIREMENT)
+        self.hours += 24
+
+    def readings(self, day: dt.date) -> pl.DataFrame:
         return pl.DataFrame(
             {
                 "date": day,
                 "serial_number": self._serial_numbers(),
                 "model": self.slots["name"],
                 "capacity_bytes": self.slots["terabytes"] * 10**12,
-                "failure": has_failed.astype(int),
+                "failure": self.has_failed.astype(int),
                 "smart_5_raw": self.media_errors,
                 "smart_9_raw": self.hours,
                 "smart_194_raw": self.random.normal(self.temperature, 1).round().astype(int),
@@ -106,19 +119,18 @@ class _Fleet:
     def _failure_probability(self) -> np.ndarray:
         low = 2.0 ** np.floor(np.log2(np.maximum(self.media_errors, 1)))
         midpoint = np.where(self.media_errors < 2, 0.5, 1.5 * low - 0.5)
-        scale = self.slots["scale_hours"].to_numpy() * (midpoint / 0.5) ** LIFE_SLOPE
-        shape = self.slots["shape"].to_numpy()
-        return -np.expm1((self.hours / scale) ** shape - ((self.hours + 24) / scale) ** shape)
+        scale = self.scale_hours * (midpoint / 0.5) ** LIFE_SLOPE
+        hours = self.hours.clip(0)
+        return -np.expm1((hours / scale) ** self.shape - ((hours + 24) / scale) ** self.shape)
 
     def _grow_counters(self) -> None:
-        size = self.slots.height
         is_growing = self._chance(
             np.where(self.media_errors, _DAILY_CHANCE_OF_MORE_ERRORS, _DAILY_CHANCE_OF_FIRST_ERROR)
         )
-        self.media_errors += is_growing * self.random.integers(1, self.media_errors + 3)
-        self.pending_sectors += is_growing * self.random.poisson(0.7, size)
+        self.media_errors[is_growing] += self.random.integers(1, self.media_errors[is_growing] + 3)
+        self.pending_sectors[is_growing] += self.random.poisson(0.7, is_growing.sum())
         is_link_failing = self._chance(_DAILY_CHANCE_OF_LINK_FAILURE)
-        self.link_failures += is_link_failing * self.random.geometric(0.05, size)
+        self.link_failures[is_link_failing] += self.random.geometric(0.05, is_link_failing.sum())
 
     def _replace(self, is_empty: np.ndarray) -> None:
         count = int(is_empty.sum())
@@ -128,7 +140,7 @@ class _Fleet:
             values[is_empty] = 0
 
     def _chance(self, probability: float | np.ndarray) -> np.ndarray:
-        return self.random.random(self.slots.height) < probability
+        return (self.random.random(self.slots.height) < probability) & (self.hours >= 0)
 
     def _serial_numbers(self) -> pl.Series:
         return "SIM" + pl.Series(self.serials).cast(pl.String).str.zfill(5)

@@ -53,6 +53,24 @@ def test_the_fleet_has_late_entry_retirements_and_a_model_too_thin_to_fit(demo):
     assert select(demo.warehouse, "from marts.fleets")["is_simulated"].to_list() == [True]
 
 
+def test_the_fleet_is_steady_enough_for_the_forecasts_to_hold(demo):
+    failed = select(demo.warehouse, "from marts.drive_lifetimes where is_failure")
+    assert (failed["last_date"].dt.month() <= 6).mean() == pytest.approx(0.5, abs=0.1)
+    for question in ("failures_30d", "failures_92d", "calibration"):
+        sql = "from marts.backtests where question = ? and method in ('forecast', 'risk_model')"
+        scored = select(demo.warehouse, sql, question)
+        assert scored["predicted"].sum() == pytest.approx(scored["actual"].sum(), rel=0.2)
+        assert scored["is_within_interval"].mean() >= 0.8
+
+
+def test_every_drive_in_service_is_in_a_ranked_array(demo):
+    arrays = select(demo.warehouse, "from marts.raid_risk where kind = 'array'")
+    assert set(arrays["status"]) == {"ok"}
+    assert arrays["drives"].sum() == sum(model.slots for model in simulated.MODELS)
+    assert arrays.sort("risk_rank")["loss_probability"].is_sorted(descending=True)
+    assert arrays["raised_risk_drives"].sum() > 0
+
+
 def test_the_same_seed_writes_the_same_files(tmp_path):
     first, second = (simulated.write_fleet(tmp_path / name, days=3) for name in "ab")
     assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
