@@ -64,7 +64,8 @@ def _commands() -> Iterator[str]:
 def _settings() -> Iterator[str]:
     yield "# Settings\n"
     yield "Settings are optional, and go in `config.toml` in the home. A variable such as"
-    yield "`DRIVE_RELIABILITY_SPARES__SERVICE_LEVEL_PCT` overrides the file. An unknown key is an error.\n"
+    yield "`DRIVE_RELIABILITY_SPARES__SERVICE_LEVEL_PCT` overrides the file."
+    yield "An unknown key is an error.\n"
     yield "```toml\nmemory_gb = 8\n\n[spares]\nservice_level_pct = 99\n```\n"
     yield from _section(Settings.model_construct())
 

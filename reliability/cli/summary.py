@@ -19,7 +19,8 @@ _MODELS = """
     from (
         select
             model, count(*) as drives, count(*) filter (is_failure) as failures,
-            36500 * failures / greatest(sum(drive_days), 1) as afr_pct, min(entry_age_hours) as youngest_age_hours
+            36500 * failures / greatest(sum(drive_days), 1) as afr_pct,
+            min(entry_age_hours) as youngest_age_hours
         from marts.drive_lifetimes where fleet = $1 group by model
     ) as lives
     left join (from marts.lifetime_fits where fleet = $1 and is_recommended) as fits using (model)

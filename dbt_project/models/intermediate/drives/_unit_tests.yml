@@ -54,7 +54,7 @@ unit_tests:
         3,B,OLD,OLD
 
   - name: a_logged_slot_means_the_drive_that_was_taken_out
-    description: Bay 4 is on two controllers, so it names no one drive.
+    description: Bay 4 is on two controllers, so it names no one drive. BRIEF lasted two days.
     model: int_removals
     given:
       - input: source('lake', 'replacements')
@@ -63,18 +63,23 @@ unit_tests:
           fleet,date,host,slot
           f,2020-02-02,nas,bay 3
           f,2020-02-03,nas,4
+          f,2020-02-04,nas,bay 5
       - input: ref('int_spells')
         format: csv
         rows: |
-          fleet,serial_number,host,slot,first_date
-          f,OLD,nas,c0/e252/s3,2020-01-01
-          f,NEW,nas,c0/e252/s3,2020-02-01
-          f,OTHER,nas,c0/e252/s13,2020-01-01
-          f,X,nas,c0/e252/s4,2020-01-01
-          f,Y,nas,c1/e252/s4,2020-01-01
+          fleet,serial_number,host,slot,first_date,last_date
+          f,OLD,nas,c0/e252/s3,2020-01-01,2020-01-31
+          f,NEW,nas,c0/e252/s3,2020-02-01,2020-03-01
+          f,OTHER,nas,c0/e252/s13,2020-01-01,2020-03-01
+          f,X,nas,c0/e252/s4,2020-01-01,2020-03-01
+          f,Y,nas,c1/e252/s4,2020-01-01,2020-03-01
+          f,FIRST,nas,c0/e252/s5,2020-01-01,2020-02-01
+          f,BRIEF,nas,c0/e252/s5,2020-02-02,2020-02-03
+          f,THIRD,nas,c0/e252/s5,2020-02-04,2020-03-01
     expect:
       format: csv
       rows: |
         date,serial_number,is_failure
         2020-02-02,OLD,true
         2020-02-03,,true
+        2020-02-04,BRIEF,true

@@ -6,23 +6,34 @@ with logged as (
 ),
 
 tenures as (
-    select fleet, host, slot, serial_number, min(first_date) as first_date
+    select
+        fleet,
+        host,
+        slot,
+        serial_number,
+        min(first_date) as first_date,
+        max(last_date) as last_date,
+        lead(true) over (partition by fleet, host, slot order by min(first_date)) as is_displaced
     from {{ ref('int_spells') }}
     where
         slot is not null and fleet in (
             select fleet from logged
             where serial_number is null
         )
-    group by all
+    group by fleet, host, slot, serial_number
 ),
 
--- The log may be written a few days after the new drive went in, so a newcomer is the last choice.
+-- The log may be written a few days after the new drive went in, so a newcomer is the last choice,
+-- unless it has itself gone by then.
 occupants as (
     select
         logged.line,
         first(
             tenures.serial_number
-            order by tenures.first_date >= logged.date - 3 asc, tenures.first_date desc
+            order by
+                tenures.first_date >= logged.date - 3
+                and not (tenures.is_displaced is true and tenures.last_date <= logged.date) asc,
+                tenures.first_date desc
         ) as serial_number
     from logged
     inner join tenures
