@@ -1,13 +1,14 @@
 """Commands that answer from the published warehouse: spares, the drives to replace, one drive."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from reliability.cli.common import HomeOption, JsonOption, print_json, print_table, say
+from reliability.cli.common import HomeOption, JsonOption, cell, print_json, print_table, say
 from reliability.errors import UserError
 from reliability.home import Home
 
@@ -56,19 +57,26 @@ def forecast(
     shown = [row for row in rows if row["drives"] or model]
     if not shown:
         say("No drives are in service.")
-    _print_by_fleet(
-        shown,
-        lambda row: f"Spares for a {row['service_level_pct']:g} % service level",
-        {
-            "Model": lambda row: row["model"],
-            "Drives": lambda row: row["drives"],
-            "Days": lambda row: row["horizon_days"],
-            "Failures": lambda row: round(row["expected_failures"], 1),
-            "95 % interval": lambda row: f"{row['failures_lower']:,} to {row['failures_upper']:,}",
-            "Spares": lambda row: row["spares_needed"],
-            "Basis": lambda row: row["basis"],
-        },
-    )
+    for of_fleet in _by_fleet(shown):
+        _print_forecast(sorted(of_fleet, key=lambda row: -row["drives"]))
+
+
+def _print_forecast(rows: list[Row]) -> None:
+    level_pct = rows[0]["service_level_pct"]
+    say(f"Spares for a {level_pct:g} % service level in {_fleet_and_date(rows[0])}")
+    cells = []
+    for _, of_model in groupby(rows, lambda row: row["model"]):
+        for place, row in enumerate(of_model):
+            about = [row["model"], row["drives"], row["past_failures"]] if place == 0 else [""] * 3
+            expected = round(row["expected_failures"], 1 if row["expected_failures"] >= 1 else 2)
+            interval = f"{row['failures_lower']:,} to {row['failures_upper']:,}"
+            cells.append([*about, row["horizon_days"], expected, interval, row["spares_needed"]])
+    headers = ["Model", "Drives", "Failed", "Days", "Expected", "95 % interval", "Spares"]
+    print_table("", headers, cells)
+    if rows[0]["model"] == rows[-1]["model"]:
+        say(f"Basis: {rows[0]['basis']}")
+    else:
+        say("A model with few failures leans on the fleet's rate. --model gives its basis.")
 
 
 @commands.command()
@@ -121,11 +129,18 @@ def replace(
         "Model": lambda row: row["model"],
         "Where": _place,
         "30-day risk": lambda row: _percent(row["failure_probability_30d"]),
+        "Days left": lambda row: round(row["remaining_life_days"]),
         "Reason": lambda row: row["reason"],
     }
     if not any(map(_place, rows)):
         del columns["Where"]
-    _print_by_fleet(rows, lambda _: "Drives to replace", columns)
+    if remaining_life_days is None:
+        del columns["Days left"]
+    for of_fleet in _by_fleet(rows):
+        say(f"Drives to replace in {_fleet_and_date(of_fleet[0])}")
+        print_table("", list(columns), [[of(row) for of in columns.values()] for row in of_fleet])
+        expected = sum(row["failure_probability_30d"] for row in of_fleet)
+        say(f"Failures expected within 30 days among these {len(of_fleet):,}: {expected:,.2f}.")
 
 
 @commands.command()
@@ -162,8 +177,10 @@ def diagnose(
             drive["counters"] = dict(counters.fetchall())
             if drive["exit_reason"] != "in_service":
                 when = f" on {drive['last_date']}" if drive["last_date"] else ""
-                how = "failed" if drive["exit_reason"] == "failed" else "left service unfailed"
-                drive["reason"] = f"It {how}{when}."
+                has_failed = drive["exit_reason"] == "failed"
+                drive["reason"] = (
+                    f"It failed{when}." if has_failed else f"It left service{when} without failing."
+                )
     if as_json:
         print_json(drives)
     else:
@@ -174,11 +191,14 @@ def _describe(drive: Row) -> str:
     from reliability.counters import COUNTER_LABELS
 
     age = f"{drive['age_days']:,.0f} days"
-    counters = (f"{COUNTER_LABELS[name]} {value}" for name, value in drive["counters"].items())
+    counters = (
+        f"{COUNTER_LABELS[name]} {cell(value)}" for name, value in drive["counters"].items()
+    )
     facts = {
         "Where": _place(drive),
+        "Array": drive["array_name"],
         "Age": f"{age} since first seen" if drive["age_source"] == "first_seen" else age,
-        "Counters": ", ".join(counters),
+        "Counters": "; ".join(counters),
     }
     if drive["exit_reason"] == "in_service":
         risk = _percent(drive["failure_probability_30d"])
@@ -218,6 +238,7 @@ def _check_names(connection: Any, fleet: str | None, model: str | None) -> str |
     same = [name for name in models if wanted in (name.casefold(), *name.casefold().split()[-1:])]
     if len(same) != 1:
         near = [name for name in models if wanted in name.casefold()]
+        near = near or get_close_matches(model.strip().upper(), models, _LONGEST_LIST, 0.8)
         raise UserError(f"There is no model {model!r}. Choose from: {_some(near or models)}.")
     return same[0]
 
@@ -251,14 +272,8 @@ def _service_level_pct(given: float) -> float:
     return level_pct
 
 
-def _print_by_fleet(
-    rows: list[Row], subject: Callable[[Row], str], columns: dict[str, Callable[[Row], Any]]
-) -> None:
-    for _, group in groupby(rows, lambda row: row["fleet"]):
-        of_fleet = list(group)
-        cells = [[column(row) for column in columns.values()] for row in of_fleet]
-        say(f"{subject(of_fleet[0])} in {_fleet_and_date(of_fleet[0])}")
-        print_table("", list(columns), cells)
+def _by_fleet(rows: list[Row]) -> list[list[Row]]:
+    return [list(group) for _, group in groupby(rows, lambda row: row["fleet"])]
 
 
 def _fleet_and_date(row: Row) -> str:
@@ -270,6 +285,8 @@ def _place(row: Row) -> str:
 
 
 def _percent(probability: float) -> str:
+    if probability < 1e-4:
+        return "under 0.01 %"
     return f"{100 * probability:.{1 if probability >= 0.01 else 2}f} %"
 
 

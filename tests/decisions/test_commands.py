@@ -52,7 +52,9 @@ def test_forecast_shows_the_published_rows(run):
     assert len(rows) == 4 * 3
     assert run("forecast", "--service-level", "95", "--json") == rows
     assert run("forecast", "--horizon", "92", "--json") == rows[1::3]
-    assert ODD_MODEL in run("forecast", "--model", "o'brien[RED]")
+    one = run("forecast", "--model", "o'brien[RED]")
+    assert one.count(ODD_MODEL) == 1
+    assert "Basis: No failures in" in one
 
 
 def test_another_horizon_and_level_come_close_to_a_run_with_those_settings(run, fleets):

@@ -32,6 +32,8 @@ CASES = {
     "glitch": {"media_errors": {0: 2400, 96: 0, 97: 2400}},
     "late": {"media_errors": {0: None, 97: 2400}},
     "cleared": {"pending_sectors": {0: 0, 90: 8, 92: 0}},
+    "twins": {"pending_sectors": 8, "offline_uncorrectable": 8},
+    "timeouts": {"aborted_commands": 3},
     "cable": {"link_failures": {0: 5, 97: 10**6}},
     "blank": {"uncorrectable_errors": None, "pending_sectors": None},
     "warned": {"smart_warnings": 1},
@@ -102,7 +104,11 @@ def test_blank_is_not_zero(rows, chance):
 
 def test_reasons_give_the_figures(rows):
     assert rows["growing"]["reason"].startswith("Growing: media errors 2,400 (up 8 in 30 days).")
-    assert "pending sectors 0 (rose and fell" in rows["cleared"]["reason"]
+    assert "pending sectors 0 (up 8 in 30 days, all since cleared)" in rows["cleared"]["reason"]
+    assert rows["twins"]["reason"].startswith(
+        "Not growing: pending and offline uncorrectable sectors 8."
+    )
+    assert "common on healthy drives" in rows["timeouts"]["reason"]
     assert "9,223,372,036,854,775,807" in rows["huge"]["reason"]
 
 

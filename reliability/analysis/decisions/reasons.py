@@ -5,7 +5,12 @@ import polars as pl
 from reliability.analysis.decisions.built_in import BUILT_IN_NAME
 from reliability.analysis.decisions.distinct import distinct_rows
 from reliability.analysis.decisions.risk_model import RiskModel
-from reliability.analysis.decisions.signals import LINK_COUNTERS, MONTH_DAYS, growth_column
+from reliability.analysis.decisions.signals import (
+    HAS_DAMAGE,
+    LINK_COUNTERS,
+    MONTH_DAYS,
+    growth_column,
+)
 from reliability.counters import COUNTER_LABELS, COUNTER_NAMES
 
 NO_COUNTERS = "No counters reported: judged by its age and by its model's failures."
@@ -18,6 +23,11 @@ _DRIVE_COUNTERS = (
     *(name for name in COUNTER_NAMES if name not in (*_FIRST, *LINK_COUNTERS, "aborted_commands")),
     "aborted_commands",
 )
+# Many drives report one number under both names.
+_ARE_TWINS = pl.col("pending_sectors").eq_missing(pl.col("offline_uncorrectable")) & (
+    pl.col(growth_column("pending_sectors")) == pl.col(growth_column("offline_uncorrectable"))
+)
+_TWINS_LABEL = "pending and offline uncorrectable sectors"
 
 
 def counter_reasons(signals: pl.DataFrame) -> pl.Series:
@@ -28,9 +38,9 @@ def counter_reasons(signals: pl.DataFrame) -> pl.Series:
 
 
 def _counter_reason() -> pl.Expr:
-    is_growing = {name: pl.col(growth_column(name)) > 0 for name in COUNTER_NAMES}
-    growing = _join(*(pl.when(is_growing[name]).then(_count(name)) for name in _DRIVE_COUNTERS))
-    still = _join(*(pl.when(~is_growing[name]).then(_count(name)) for name in _DRIVE_COUNTERS))
+    counts = [(pl.col(growth_column(name)) > 0, _count(name)) for name in _DRIVE_COUNTERS]
+    growing = _join(*(pl.when(is_growing).then(count) for is_growing, count in counts))
+    still = _join(*(pl.when(~is_growing).then(count) for is_growing, count in counts))
     links = _join(*map(_count, LINK_COUNTERS))
 
     reported = pl.sum_horizontal(pl.col(_DRIVE_COUNTERS).is_not_null())
@@ -48,6 +58,9 @@ def _counter_reason() -> pl.Expr:
         .otherwise(pl.format("Not growing: {}.", still)),
         pl.when(growing.is_null() & still.is_null()).then(
             pl.format("{}: the risk is that of its model and age.", no_errors)
+        ),
+        pl.when((pl.col("aborted_commands") > 0) & ~HAS_DAMAGE).then(
+            pl.lit("Aborted commands alone are common on healthy drives.")
         ),
         pl.format("Check the cable, backplane or controller, not the drive, for {}.", links),
         separator=" ",
@@ -88,15 +101,23 @@ def borrowing_reason(model: RiskModel) -> str | None:
 def _count(counter: str) -> pl.Expr:
     """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
     value, growth = pl.col(counter), pl.col(growth_column(counter))
-    change = (
-        pl.when(growth > value)
-        .then(pl.lit(f"(rose and fell in the last {MONTH_DAYS} days)"))
-        .when(growth > 0)
-        .then(pl.format(f"(up {{}} in {MONTH_DAYS} days)", _with_commas(growth)))
+    label, is_told = pl.lit(COUNTER_LABELS[counter]), (value > 0) | (growth > 0)
+    if counter == "pending_sectors":
+        label = pl.when(_ARE_TWINS).then(pl.lit(_TWINS_LABEL)).otherwise(label)
+    elif counter == "offline_uncorrectable":
+        is_told &= ~_ARE_TWINS
+    cleared = (
+        pl.when(value == 0)
+        .then(pl.lit(", all since cleared"))
+        .when(growth > value)
+        .then(pl.lit(", some since cleared"))
+        .otherwise(pl.lit(""))
     )
-    parts = pl.lit(COUNTER_LABELS[counter]), _with_commas(value), change
-    return pl.when((value > 0) | (growth > 0)).then(
-        pl.concat_str(parts, separator=" ", ignore_nulls=True)
+    change = pl.when(growth > 0).then(
+        pl.format(f"(up {{}} in {MONTH_DAYS} days{{}})", _with_commas(growth), cleared)
+    )
+    return pl.when(is_told).then(
+        pl.concat_str(label, _with_commas(value), change, separator=" ", ignore_nulls=True)
     )
 
 
