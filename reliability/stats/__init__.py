@@ -1,4 +1,4 @@
-"""Life data analysis on plain arrays. The names in `__all__` are the public Python API.
+"""Lives, spares and array risk from plain arrays. `__all__` is the public Python API.
 
 Each is imported on first use, so that a command pays only for the parts of SciPy it needs.
 """
@@ -10,17 +10,26 @@ if TYPE_CHECKING:
     from reliability.stats.fitting import LifeFit, fit_life
     from reliability.stats.lifedata import FitError, LifeData
     from reliability.stats.nonparametric import SurvivalCurve, kaplan_meier, sequential_hazard
+    from reliability.stats.raid.assessment import assess_array
+    from reliability.stats.raid.results import ArrayRisk
     from reliability.stats.regression import WeibullRegression, fit_weibull_regression
+    from reliability.stats.risk import remaining_life
+    from reliability.stats.spares import SparesForecast, forecast_spares
 
 __all__ = [
+    "ArrayRisk",
     "FitError",
     "LifeData",
     "LifeFit",
+    "SparesForecast",
     "SurvivalCurve",
     "WeibullRegression",
+    "assess_array",
     "fit_life",
     "fit_weibull_regression",
+    "forecast_spares",
     "kaplan_meier",
+    "remaining_life",
     "sequential_hazard",
 ]
 
@@ -28,7 +37,11 @@ _NAMES_BY_MODULE = {
     "fitting": ("LifeFit", "fit_life"),
     "lifedata": ("FitError", "LifeData"),
     "nonparametric": ("SurvivalCurve", "kaplan_meier", "sequential_hazard"),
+    "raid.assessment": ("assess_array",),
+    "raid.results": ("ArrayRisk",),
     "regression": ("WeibullRegression", "fit_weibull_regression"),
+    "risk": ("remaining_life",),
+    "spares": ("SparesForecast", "forecast_spares"),
 }
 
 

@@ -1,12 +1,16 @@
 """Choosing the route to an array's risk."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
-from reliability.stats.raid.arrays import Array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliability.stats.raid.arrays import Array, Layout
 from reliability.stats.raid.checks import ImpossibleArrayError, require_count
+from reliability.stats.raid.lives import WeibullLife
 from reliability.stats.raid.overlaps import SMALLEST
 from reliability.stats.raid.renewal import renewal_risk
 from reliability.stats.raid.results import ArrayRisk, Estimate
@@ -60,6 +64,41 @@ def assess(array: Array, method: Method = AUTO) -> ArrayRisk:
     )
     notes = _note("loss probability", loss, method), _note("MTTDL", mttdl, method)
     return ArrayRisk(loss, mttdl, fast.costs, " ".join(filter(None, notes)))
+
+
+def assess_array(
+    drives: int,
+    parity: int,
+    *,
+    shape: float,
+    scale_days: float,
+    groups: int = 1,
+    ages_days: ArrayLike = 0.0,
+    start_days: ArrayLike | None = None,
+    repair_days: float = 1.0,
+    mission_days: float = 1826.0,
+    replace_at_days: float | None = None,
+) -> ArrayRisk:
+    """The risk of an array whose drives fail independently, with one Weibull life.
+
+    drives, parity, groups: the drives form equal groups, each of which survives `parity` failures.
+    shape, scale_days:      R(t) = exp(−(t / scale_days)^shape).
+    ages_days:              the present age of all drives, or of each.
+    start_days:             the day on which each drive starts. Until then it cannot fail.
+    repair_days:            from a failure to the end of its rebuild.
+    mission_days:           how far the chance of loss looks ahead.
+    replace_at_days:        the age at which a healthy drive is replaced.
+    """
+    array = Array.of(
+        Layout(drives, parity, groups),
+        WeibullLife(shape, scale_days),
+        ages_days=np.ravel(ages_days).tolist(),
+        repair_days=repair_days,
+        mission_days=mission_days,
+    )
+    if start_days is not None:
+        array = array.started_on(np.ravel(start_days).tolist())
+    return assess(replace(array, replace_at_days=replace_at_days))
 
 
 def is_in_range(fast: Estimate) -> bool:

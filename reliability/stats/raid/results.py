@@ -39,6 +39,8 @@ class Costs:
 
 @dataclass(frozen=True)
 class ArrayRisk:
+    """The chance of losing data within the mission, the mean time to data loss, and the costs."""
+
     loss_probability: Estimate
     mttdl_days: Estimate
     costs: Costs
