@@ -140,7 +140,7 @@ def replace(
         say(f"Drives to replace in {_fleet_and_date(of_fleet[0])}")
         print_table("", list(columns), [[of(row) for of in columns.values()] for row in of_fleet])
         expected = sum(row["failure_probability_30d"] for row in of_fleet)
-        say(f"Failures expected within 30 days among these {len(of_fleet):,}: {expected:,.2f}.")
+        say(f"Listed: {len(of_fleet):,}. Expected to fail within 30 days if kept: {expected:,.2f}.")
 
 
 @commands.command()

@@ -124,7 +124,7 @@ def test_constant_afr_by_hand():
     row = backtests(fleet).filter(method="constant_afr").row(0, named=True)
     assert (row["cutoff_date"], row["drives"], row["actual"]) == (dt.date(2021, 1, 31), 2, 1)
     assert row["predicted"] == pytest.approx(2 * 30 / (10 + 30 + 30))
-    assert backtests(fleet).filter(method="weibull")["status"].item() == "fewer than 3 failures"
+    assert backtests(fleet).filter(method="weibull")["status"].item().startswith("too few failures")
 
 
 def test_cutoffs_are_the_latest_month_ends_and_one_for_each_longer_horizon():

@@ -10,6 +10,7 @@ from reliability.errors import UserError
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import write_table
 from tests.decisions.fleets import decide, drive, history, simulate
+from tests.ops.documented import sql_blocks
 
 ODD_MODEL = "WDC O'Brien[red]"
 
@@ -21,7 +22,7 @@ def fleets():
 
 
 @pytest.fixture(scope="module")
-def run(fleets, tmp_path_factory):
+def home(fleets, tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     with duckdb.connect(str(home / "warehouse.duckdb")) as connection:
         connection.execute("create schema marts")
@@ -38,7 +39,11 @@ def run(fleets, tmp_path_factory):
             select fleet, model, serial_number, 'pending_sectors' as counter, 800 as value
             from lives where serial_number = 'X1'"""
         )
+    return home
 
+
+@pytest.fixture(scope="module")
+def run(home):
     def run(*words):
         result = CliRunner().invoke(app, [*words, "--home", str(home)], catch_exceptions=False)
         assert result.exit_code == 0, result.output
@@ -95,6 +100,13 @@ def test_diagnose_gives_the_outlook_and_its_reason(run):
 def test_diagnose_says_when_a_drive_has_failed(run):
     assert "It failed on 2021-01-09." in run("diagnose", "DEAD")
     assert run("diagnose", "DEAD", "--json")[0]["failure_probability_30d"] is None
+
+
+def test_the_documented_query_compares_the_methods(home):
+    (sql,) = sql_blocks("docs/decisions.md")
+    with duckdb.connect(str(home / "warehouse.duckdb"), read_only=True) as connection:
+        methods = set(connection.sql(sql).pl()["method"])
+    assert {"forecast", "constant_afr", "risk_model", "backblaze_rule"} <= methods
 
 
 @pytest.mark.parametrize(

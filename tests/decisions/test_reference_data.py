@@ -1,4 +1,4 @@
-"""The decisions on Backblaze's ST4000DM000 drives, January to June 2018."""
+"""The decisions on Backblaze's ST4000DM000 drives, January to June 2018, and on its 2013 fleet."""
 
 import datetime as dt
 
@@ -8,10 +8,11 @@ import pytest
 
 from reliability import pipeline
 from reliability.analysis import decisions, life
+from reliability.analysis.decisions import backtests
 from reliability.analysis.decisions.built_in import BUILT_IN
 from reliability.analysis.decisions.paper import published_paper_fits, rebuilt_paper_fits
 from reliability.analysis.decisions.terms import TERMS
-from reliability.analysis.decisions.timeline import Timeline
+from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.home import Home
 from reliability.pipeline.stages import _history
 from reliability.settings import Settings
@@ -22,14 +23,19 @@ pytestmark = pytest.mark.system
 FAILURES_IN_2018_Q3 = 148
 
 
-@pytest.fixture(scope="module")
-def history(reference_data, tmp_path_factory):
-    home = Home(tmp_path_factory.mktemp("home"))
-    for quarter in (1, 2):
-        pipeline.ingest(home, reference_data / f"backblaze/ST4000DM000_2018Q{quarter}.zip")
+def build_history(folder, archives, last_date):
+    home = Home(folder)
+    for archive in archives:
+        pipeline.ingest(home, archive)
     pipeline.build(home)
     with duckdb.connect(str(home.working_database), read_only=True) as connection:
-        return _history(connection, "backblaze", dt.date(2018, 6, 30))
+        return _history(connection, "backblaze", last_date)
+
+
+@pytest.fixture(scope="module")
+def history(reference_data, tmp_path_factory):
+    archives = sorted(reference_data.glob("backblaze/ST4000DM000_2018Q[12].zip"))
+    return build_history(tmp_path_factory.mktemp("home"), archives, dt.date(2018, 6, 30))
 
 
 @pytest.fixture(scope="module")
@@ -69,8 +75,7 @@ def test_backblazes_rule_flags_7_percent_and_catches_58(tables):
 @pytest.mark.parametrize(("method", "predicted"), [("weibull", 182), ("constant_afr", 177)])
 def test_a_poisson_interval_misses_the_second_quarter_and_ours_does_not(tables, method, predicted):
     plain, ours = (from_march(tables, "failures_92d", name) for name in (method, "forecast"))
-    # Ours are 1 to 2 % higher: a first reading is no exposure, where AFR counts it as a day.
-    assert plain["predicted"] == pytest.approx(predicted, rel=0.02)
+    assert plain["predicted"] == pytest.approx(predicted, abs=1)
     assert ours["predicted_lower"] <= plain["actual"] == 134 < plain["predicted_lower"]
 
 
@@ -98,3 +103,21 @@ def test_the_built_in_model_is_what_these_drives_give(history):
     assert fit_built_in(history) == pytest.approx(stated, abs=0.001)
     for term, value in fit_blank_terms(history).items():
         assert stated[term] == pytest.approx(value, abs=0.01)
+
+
+def test_ten_days_of_other_models_rank_better_than_either_rule(
+    reference_data, tmp_path, monkeypatch
+):
+    archive = reference_data / "backblaze/fleet_2013_40_days.zip"
+    fleet = build_history(tmp_path, [archive], dt.date(2013, 5, 19))
+    # No month end has 30 days after it.
+    monkeypatch.setattr(
+        backtests, "_cutoffs", lambda *_: [(to_day(dt.date(2013, 4, 19)), {30: 30})]
+    )
+    rows = decisions.analyse({"backblaze": fleet}, Settings(), {})["backtests"]
+
+    caught = dict(rows.filter(question="caught_in_top_1_pct").select("method", "actual").rows())
+    assert caught["risk_model"] > max(caught["paper_rule"], caught["backblaze_rule"])
+    assert rows.filter(method="forecast")["is_within_interval"].mean() > 0.9
+    whole = rows.filter(question="calibration").row(0, named=True)
+    assert 1 / 2 < whole["predicted"] / whole["actual"] < 2

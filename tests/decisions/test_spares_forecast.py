@@ -38,6 +38,15 @@ def test_the_settings_reach_the_forecast(fleet):
     assert row["expected_retirements"] == 0
 
 
+def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
+    working = [drive(f"K{n}", 1, media_errors=0) for n in range(11)]
+    without = spares(history(*working))
+    rows = spares(history(*working, drive("dead", 1, fails=True, media_errors=0)))
+    assert rows["spares_needed"].to_list() == without["spares_needed"].to_list()
+    assert rows["past_failures"][0] == 1
+    assert "1 drive already dead" in rows["basis"][0]
+
+
 def test_the_papers_formula_uses_the_published_plot(fleet):
     plot = {"fleet": "local", "model": "A", "distribution": "weibull", "status": "ok"}
     plot |= {"failures": 40, "censored": 660, "shape": 1.508, "scale_hours": 1315 * 24.0}

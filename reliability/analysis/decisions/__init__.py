@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from reliability.analysis.decisions.assessment import assess
-from reliability.analysis.decisions.backtests import backtests
+from reliability.analysis.decisions.backtests import backtest
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks
 from reliability.analysis.decisions.paper import published_paper_fits
@@ -32,7 +32,7 @@ def analyse(
     for name, data in fleets.items():
         timeline = data.timeline
         # First, because the earliest cut-off prepares the training rows for every later day.
-        past = backtests(data, fitter, settings)
+        past = backtest(data, fitter, settings)
 
         known = timeline.known_on(timeline.today)
         outlooks = model_outlooks(timeline, known, settings.spares)

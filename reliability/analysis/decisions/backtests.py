@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,14 +14,13 @@ from reliability.analysis.decisions.paper import PaperFits, rebuilt_paper_fits
 from reliability.analysis.decisions.risk_model import HORIZON_DAYS, RiskData
 from reliability.analysis.decisions.timeline import UNDATED, Timeline, to_date
 from reliability.analysis.history import HOURS_PER_DAY
+from reliability.analysis.life.rows import OK, Row, too_few
 from reliability.settings import Settings
 from reliability.settings.decisions import RiskSettings
 from reliability.stats.counts import CountForecast, poisson_forecast
 from reliability.stats.fitting import fit_life
 from reliability.stats.lifedata import FitError
 from reliability.stats.spares import RATE_VARIATION
-
-Row = dict[str, Any]
 
 _SCHEMA = pl.Schema(
     {
@@ -57,7 +55,7 @@ _TOO_SHORT = (
 )
 
 
-def backtests(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.DataFrame:
+def backtest(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.DataFrame:
     timeline, rows = data.timeline, []
     for day, horizons in _cutoffs(timeline, settings.risk.backtest_cutoffs):
         known = timeline.known_on(day)
@@ -75,7 +73,7 @@ def backtests(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.Data
             assessed = assess(data, known, fitter.fit(data, known), outlooks, paper)
             failed = days_to_failure[assessed["drive"].to_numpy()] <= HORIZON_DAYS
             scored += _score_risk(assessed.with_columns(failed=failed), settings.risk)
-        rows += [{"cutoff_date": to_date(day), "status": "ok"} | row for row in scored]
+        rows += [{"cutoff_date": to_date(day), "status": OK} | row for row in scored]
 
     status = _TOO_SHORT if settings.risk.backtest_cutoffs else "risk.backtest_cutoffs is 0"
     return pl.DataFrame(rows or [{"status": status}], schema=_SCHEMA).with_columns(
@@ -135,7 +133,7 @@ def _score_forecasts(
     lives, ages = outlook.lives, outlook.ages_hours
     try:
         if lives.failures < settings.fits.min_failures:
-            raise FitError(f"fewer than {settings.fits.min_failures} failures")
+            raise FitError(too_few(lives.failures, settings.fits.min_failures))
         weibull, no_weibull = fit_life(lives), ""
     except FitError as error:
         weibull, no_weibull = None, str(error)

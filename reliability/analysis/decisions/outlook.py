@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability.analysis.decisions.timeline import UNDATED, Ints, Known, Timeline
+from reliability.analysis.decisions.timeline import NEVER, UNDATED, Ints, Known, Timeline
 from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.settings.decisions import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
@@ -28,6 +28,8 @@ class ModelOutlook:
     # Every risk interval at full weight, and the same with the older time discounted.
     lives: LifeData
     weighted_lives: LifeData
+    # The failures that those leave out: drives already dead on the fleet's first day.
+    found_dead: int
     prior_afr_pct: float
     rate_variation: float
     retirements_per_year: float
@@ -54,6 +56,10 @@ def model_outlooks(
     entry, exit_ = known.entry_age_hours[begun], known.exit_age_hours[begun]
     failed, end = known.is_failure[begun], known.end[begun]
     is_dated = end != UNDATED
+    # These may have died at any time before, so they say nothing of a rate.
+    first_report = timeline.report_days.min(initial=NEVER)
+    is_found_dead = failed & (end == first_report) & (timeline.intervals.first[begun] == end)
+    failed = failed & ~is_found_dead
 
     # The age at which each interval entered the last half year. Undated lives count as recent.
     days_ago = np.where(is_dated, known.day - end, 0)
@@ -88,6 +94,7 @@ def model_outlooks(
                 ages_hours=known.age_hours[drives],
                 lives=lives,
                 weighted_lives=_discount_older(lives, turn[rows], is_recent[rows]),
+                found_dead=int(is_found_dead[rows].sum()),
                 prior_afr_pct=prior_afr_pct,
                 rate_variation=variation,
                 retirements_per_year=float(retirement_rates[code]),

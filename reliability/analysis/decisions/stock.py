@@ -6,10 +6,9 @@ from typing import Any
 
 from scipy.interpolate import PchipInterpolator
 
+from reliability.analysis.life.rows import Row
 from reliability.errors import UserError
 from reliability.stats.counts import CountForecast
-
-Row = dict[str, Any]
 
 
 def stock_columns(forecast: CountForecast, service_level_pct: float) -> Row:

@@ -13,6 +13,7 @@ from reliability.analysis.decisions.signals import LINK_COUNTERS, growth_column
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import Known, Timeline, to_date
 from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
+from reliability.analysis.life.rows import counted
 from reliability.settings.decisions import RiskSettings, SparesSettings
 
 _FEW_FAILURES = 10
@@ -31,7 +32,7 @@ def spares_forecast(
                     "horizon_days": horizon_days,
                     "as_of_date": to_date(known.day),
                     "drives": len(outlook.drives),
-                    "past_failures": int(outlook.lives.failures),
+                    "past_failures": int(outlook.lives.failures) + outlook.found_dead,
                     **stock_columns(forecast, settings.service_level_pct),
                     "replacement_failures": forecast.replacement_failures,
                     "expected_retirements": forecast.expected_retirements,
@@ -49,11 +50,13 @@ def _basis(outlook: ModelOutlook) -> str:
     if not len(outlook.drives):
         return "No drives in service."
     failures, years = int(outlook.lives.failures), outlook.lives.exposure / HOURS_PER_YEAR
-    count = {0: "No failures", 1: "1 failure"}.get(failures, f"{failures:,} failures")
-    seen = f"{count} in {years:,.{1 if years < 10 else 0}f} drive-years"
-    if failures >= _FEW_FAILURES:
-        return f"{seen}."
-    return f"{seen}, so it leans on a prior rate of {outlook.prior_afr_pct:.3g} % a year."
+    watched = counted(years, "drive-year") if years >= 10 else counted(365 * years, "drive-day")
+    basis = f"{counted(failures, 'failure') if failures else 'No failures'} in {watched}"
+    if failures < _FEW_FAILURES:
+        basis += f", so it leans on a prior rate of {outlook.prior_afr_pct:.3g} % a year"
+    if outlook.found_dead:
+        basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead on the first day"
+    return f"{basis}."
 
 
 def drive_risk(
