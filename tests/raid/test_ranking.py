@@ -22,6 +22,7 @@ FIT = {
     "shape_upper": 2.2,
     "scale_hours": 240_000.0,
     "failures": 100,
+    "oldest_age_hours": 48_000.0,
     "is_recommended": True,
 }
 TEXT_COLUMNS = dict.fromkeys(("array_name", "array_layout", "host", "slot"), pl.String)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from reliability.analysis.decisions.risk_model import HORIZON_DAYS
 from reliability.analysis.history import HOURS_PER_DAY, History
 from reliability.analysis.life.rows import Row, counted
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
 
-RISK_DAYS = 30
 _DAYS_PER_YEAR = 365
 # A shape known only within a wider ratio says nothing of drives years older, or of new ones.
 _WIDEST_SHAPE_RATIO = 4
@@ -27,17 +27,21 @@ class ModelLife:
 
 
 def daily_hazard(failure_probability_30d: float) -> float:
-    return -math.log1p(-min(failure_probability_30d, 1 - 1e-9)) / RISK_DAYS
+    return -math.log1p(-min(failure_probability_30d, 1 - 1e-9)) / HORIZON_DAYS
 
 
 def model_lives(
     history: History, fits: pl.DataFrame | None, risks: pl.DataFrame | None, prior_afr_pct: float
 ) -> dict[str, ModelLife]:
-    days = (pl.col("exit_age_hours") - pl.col("entry_age_hours")) / HOURS_PER_DAY
+    # Whole hours add up to the same total in any order, as fractions do not.
+    hours = (pl.col("exit_age_hours") - pl.col("entry_age_hours")).round()
     # A drive that was dead when first read may have died at any time, so it gives no rate.
-    is_seen_failing = pl.col("is_failure") & (days > 1)
-    totals = history.risk_intervals.group_by("model").agg(is_seen_failing.sum(), days.sum())
-    seen = {model: (failures, days) for model, failures, days in totals.sort("model").iter_rows()}
+    is_seen_failing = pl.col("is_failure") & (hours > HOURS_PER_DAY)
+    totals = history.risk_intervals.group_by("model").agg(is_seen_failing.sum(), hours.sum())
+    seen = {
+        model: (failures, total_hours / HOURS_PER_DAY)
+        for model, failures, total_hours in totals.sort("model").iter_rows()
+    }
     fleet_failures, fleet_days = (sum(total[at] for total in seen.values()) for at in (0, 1))
     # The prior counts as one failure in the fleet's rate, and that as one in a model's. So a few
     # days or a few drives give neither a rate of 0 nor an absurd one.
@@ -55,7 +59,8 @@ def model_lives(
         failures, exposure = seen.get(model, (0, 0.0))
         if life := _trusted_fit(fit_of.get(model)):
             failures = fit_of[model]["failures"]
-            basis = f"Weibull fit to {counted(failures, 'failure')}"
+            oldest = counted(fit_of[model]["oldest_age_hours"] / HOURS_PER_DAY, "day")
+            basis = f"Weibull fit to {counted(failures, 'failure')} and ages up to {oldest}"
         else:
             if fleet_failures:
                 rate = (failures + 1) / (exposure + 1 / fleet_rate)

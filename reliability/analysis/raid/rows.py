@@ -8,9 +8,10 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
+from reliability.analysis.decisions.risk_model import HORIZON_DAYS
 from reliability.analysis.history import History
 from reliability.analysis.life.rows import OK, Row, counted
-from reliability.analysis.raid.lives import RISK_DAYS, ModelLife, daily_hazard
+from reliability.analysis.raid.lives import ModelLife, daily_hazard
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
 from reliability.settings.raid import RaidSettings
 from reliability.stats.raid import (
@@ -77,7 +78,7 @@ def array_rows(
         except ImpossibleArrayError as error:
             row |= _about(None, each.drives, lives) | {"status": str(error).rstrip(".")}
 
-    outlooks = assess_many([one.array for one in ready], RISK_DAYS)
+    outlooks = assess_many([one.array for one in ready], HORIZON_DAYS)
     assessed = list(zip(ready, outlooks, strict=True))
     assessed.sort(key=lambda pair: -(pair[1].risk.loss_probability.value or 0))
     closer_looks = _MOST_CLOSER_LOOKS
@@ -202,7 +203,9 @@ def _member(drive: Drive, model: ModelLife) -> Member:
     extra = 0.0
     by_counters = daily_hazard(drive.failure_probability_30d or 0)
     if by_counters > _RAISED_RATIO * model.usual_hazard:
-        by_age = model.life.hazard_over(np.array(drive.age_days), np.array(RISK_DAYS)) / RISK_DAYS
+        by_age = (
+            model.life.hazard_over(np.array(drive.age_days), np.array(HORIZON_DAYS)) / HORIZON_DAYS
+        )
         extra = float(by_counters - by_age) if by_counters > _RAISED_RATIO * by_age else 0.0
     return Member(model.life, drive.age_days, extra_hazard_per_day=extra)
 
