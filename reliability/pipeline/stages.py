@@ -109,6 +109,8 @@ def validate_results(home: Home, run_id: str) -> None:
 
 
 def publish(home: Home, run_id: str) -> RunSummary:
+    from reliability.report import write_report
+
     settings = load_settings(home)
     with stage(home, run_id, "publish") as run, publishing.staged_home(home) as staged:
         log.info("Publishing")
@@ -119,6 +121,7 @@ def publish(home: Home, run_id: str) -> RunSummary:
                 "select coalesce(sum(readings), 0), coalesce(sum(failures), 0), "
                 "(select count(*) from marts.drive_risk where should_replace) from marts.fleets"
             ).fetchall()
+        write_report(staged.warehouse, staged.report)
         publishing.switch_over(staged, home)
         publish_to_postgres(home.warehouse, settings.publish)
     return RunSummary(*totals)

@@ -1,0 +1,119 @@
+// Life by log2 bucket of an error counter.
+
+const METHOD_NOTES = {
+  exposure: "Each day counts in the bucket of the drive’s previous reading, so a drive can be in several.",
+  snapshot: "Each drive counts by its last reading, which for a failed drive is hindsight.",
+};
+
+const correlationsOf = (model, method) => rowsOf(model.correlations).filter((row) => row.method === method);
+
+/** One counter of a model under one method, or null where the model reports none. */
+function counterView(fleet, model, counter, method) {
+  const test = correlationsOf(model, method).find((row) => row.counter === counter);
+  if (!test) return null;
+  const { label: name, smart } = fleet.counters[counter];
+  return {
+    name,
+    test,
+    buckets: rowsOf(model.buckets).filter((row) => row.counter === counter && row.method === method),
+    marks: { "stand-in": test.is_smart_stand_in },
+    standIn: test.is_smart_stand_in && `SMART ${smart} stands in for a controller’s count of ${name}.`,
+  };
+}
+
+const NO_COUNTERS = { missing: "This model reports no error counters." };
+
+const midpoint = (bucket) => (bucket.bucket_low + bucket.bucket_high) / 2;
+
+const bucketName = (bucket) => `${whole(bucket.bucket_low)} to ${whole(bucket.bucket_high)}`;
+
+const bucketTick = ({ bucket_low: low, bucket_high: high }) => (high < 1000 ? `${low}–${high}` : `${tick(low)}–`);
+
+const pValue = (p) => (p < 0.0001 ? "< 0.0001" : number(p, 2));
+
+function bucketsFigure(view) {
+  if (!view) return NO_COUNTERS;
+  const { buckets, name, test } = view;
+  if (!buckets.length) return { missing: `There are no buckets of ${name}: ${test.status}.` };
+  const series = (title, key, colour) => ({
+    ...bars(title, [...buckets.keys()], buckets.map((bucket) => bucket[key] || null), colour),
+    ...hover(buckets, (bucket) => [
+      `${bucketName(bucket)} ${name}`,
+      `${counted(bucket.drives, "drive")}, ${counted(bucket.failures, "failure")}`,
+      isKnown(bucket.drive_days) && counted(bucket.drive_days, "drive-day"),
+    ]),
+  });
+  return {
+    traces: [series("Drives", "drives", COLOURS.quiet), series("Failures", "failures", COLOURS.failed)],
+    x: labelledAxis(`${capitalised(name)} (bucket)`, buckets.map(bucketTick), 16),
+    y: logAxis("Count (log scale)", [0.7, ...pluck(buckets, "drives")]),
+    marks: view.marks,
+    note: [METHOD_NOTES[test.method], view.standIn],
+  };
+}
+
+function lifeLineFigure(view) {
+  if (!view) return NO_COUNTERS;
+  const { name, test } = view;
+  const fitted = view.buckets.filter((bucket) => bucket.mean_life > 0);
+  if (!fitted.length || (fitted.length === 1 && test.status !== "ok")) {
+    return { missing: `There is no line for ${name}: ${test.status}.` };
+  }
+  const dots = (title, buckets, symbol) =>
+    buckets.length > 0 && {
+      ...points(title, buckets.map(midpoint), pluck(buckets, "mean_life"), COLOURS.observed, symbol),
+      error_y: errorBars(buckets, ["mean_life", "mean_life_lower", "mean_life_upper"], COLOURS.quiet),
+      ...hover(buckets, (bucket) => [
+        `${bucketName(bucket)} ${name}`,
+        `Mean life ${number(bucket.mean_life)} years (${bounds(bucket.mean_life_lower, bucket.mean_life_upper)})`,
+        `From ${counted(bucket.failures, "failure")}`,
+      ]),
+    };
+  const hasLine = test.status === "ok";
+  const ends = [fitted[0], fitted.at(-1)].map(midpoint);
+  const heights = hasLine ? ends.map((count) => Math.exp(test.intercept) * count ** test.slope) : [];
+  const extrapolated = fitted.filter((bucket) => bucket.is_extrapolation);
+  const lives = pluck(fitted, "mean_life");
+  const statistics = `r = ${number(test.pearson_r)}, p ${test.p_value < 0.0001 ? "" : "= "}${pValue(test.p_value)}, n = ${test.buckets}`;
+  return {
+    traces: [
+      dots("Mean life", fitted.filter((bucket) => !bucket.is_extrapolation), "circle"),
+      dots("Mean life, extrapolated", extrapolated, "circle-open"),
+      hasLine && line(`Slope ${number(test.slope)}`, ends, heights, COLOURS.ours),
+    ].filter(Boolean),
+    x: logAxis(`${capitalised(name)} (bucket midpoint, log scale)`, ends),
+    y: logAxis("Mean life μ (years, log scale)", [...heights, ...lives.map((life) => life / 2), ...lives.map((life) => life * 2)]),
+    layout: { annotations: hasLine ? [label(plain(statistics), { x: 1, y: 1, bgcolor: "white", font: { size: 13, color: COLOURS.observed } })] : [] },
+    marks: { ...view.marks, extrapolated: extrapolated.length > 0 },
+    note: [
+      hasLine ? `${finding(test)} (${statistics}).` : `There is no line: ${test.status}.`,
+      "Bounds are 95\u00a0%.",
+      extrapolated.length > 0 && "A hollow point lies beyond the time observed.",
+      fitted.length < view.buckets.length && "Buckets with no failures or no survivors have no point.",
+    ],
+  };
+}
+
+function finding(test) {
+  if (test.status !== "ok") return capitalised(test.status);
+  if (!test.is_significant) return "No effect is shown";
+  const effect = test.slope < 0 ? "Higher counts go with shorter life" : "Higher counts go with longer life";
+  return test.adjusted_p_value < 0.05 ? effect : `${effect}, though not after adjustment`;
+}
+
+function correlationsTable(fleet, model, method) {
+  const tests = correlationsOf(model, method).filter((test) => test.status !== "never reported");
+  if (!tests.length) return missing(NO_COUNTERS.missing);
+  return tableOf(tests, [
+    {
+      heading: "Counter",
+      text: (test) => capitalised(fleet.counters[test.counter].label),
+      detail: (test) => test.is_smart_stand_in && `SMART ${fleet.counters[test.counter].smart} stands in`,
+    },
+    { heading: "Slope", text: (test) => number(test.slope, 2) },
+    { heading: "r", text: (test) => number(test.pearson_r, 2) },
+    { heading: "p", text: (test) => (isKnown(test.p_value) ? pValue(test.p_value) : UNKNOWN) },
+    { heading: "Adjusted p", text: (test) => (isKnown(test.adjusted_p_value) ? pValue(test.adjusted_p_value) : UNKNOWN) },
+    { heading: "Finding", text: (test) => `${finding(test)}.`, isProse: true },
+  ]);
+}

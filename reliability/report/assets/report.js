@@ -1,0 +1,123 @@
+// The report's controls: each choice redraws what depends on it.
+
+const MILLISECONDS_PER_DAY = 86_400_000;
+
+const chosenFleet = () => DATA[chosen("fleet")];
+
+const chosenModel = () => chosenFleet().models[chosen("model")];
+
+const show = (id, figure) => showFigure(id, figure, chosenFleet().is_simulated);
+
+function showFleet() {
+  const fleet = chosenFleet();
+  for (const part of all("[data-fleet]")) part.hidden = part.dataset.fleet !== chosen("fleet");
+  for (const part of all(".about-models")) part.hidden = !fleet.models.length;
+  if (!fleet.models.length) return;
+
+  const modelNames = pluck(fleet.models, "name");
+  const withScenarios = modelNames.filter((name) => fleet.scenarios.model.includes(name));
+  offer("model", modelNames.map((name, index) => [index, name]));
+  offer("scenario_model", withScenarios.map((name) => [modelNames.indexOf(name), name]));
+  offer("horizon", horizonOptions(fleet));
+  showModel();
+  show("caught", caughtFigure(fleet));
+  show("calibration", calibrationFigure(fleet));
+  showScenarios();
+}
+
+function showModel() {
+  const model = chosenModel();
+  byId("verdict").textContent = `${model.name}: ${verdict(model, "years")}`;
+  showSurvival();
+  show("paper", paperFigure(model, "years"));
+  show("histogram", histogramFigure(model));
+  show("hazard", hazardFigure(model));
+  byId("fits").replaceChildren(...fitsTable(model, "years"));
+  offerCounters();
+  showCounter();
+  show("quarters", quartersFigure(chosenFleet(), model));
+  showRate();
+  showForecasts();
+}
+
+function showSurvival() {
+  show("survival", survivalFigure(chosenModel(), "years", chosen("rivals")));
+}
+
+/** The clearest effect comes first. */
+function offerCounters() {
+  const reported = rowsOf(chosenModel().correlations).filter((test) => test.status !== "never reported");
+  const ofMethod = reported.filter((test) => test.method === chosen("method"));
+  const counters = distinct(pluck([...ofMethod, ...reported], "counter"));
+  offer("counter", counters.map((name) => [name, capitalised(chosenFleet().counters[name].label)]));
+}
+
+function showCounter() {
+  const [fleet, model, method] = [chosenFleet(), chosenModel(), chosen("method")];
+  const view = counterView(fleet, model, chosen("counter"), method);
+  show("buckets", bucketsFigure(view));
+  show("life-line", lifeLineFigure(view));
+  byId("correlations-card").hidden = !view;
+  byId("correlations").replaceChildren(correlationsTable(fleet, model, method));
+}
+
+function showRate() {
+  show("rate-against-afr", rateAgainstAfrFigure(chosenFleet(), chosenModel(), chosen("rate")));
+}
+
+function showForecasts() {
+  const fleet = chosenFleet();
+  const hasBacktests = Boolean(chosen("horizon"));
+  byId("backtest-figures").hidden = !hasBacktests;
+  byId("no-backtests").hidden = hasBacktests;
+  byId("no-backtests").textContent = `There are no backtests: ${fleet.why_no_backtests ?? "no drive was in service at a cut-off"}.`;
+  show("forecasts", forecastsFigure(chosenModel(), chosen("horizon")));
+  byId("forecast-scores").replaceChildren(forecastScoresTable(fleet, chosen("horizon")));
+}
+
+function showScenarios() {
+  const fleet = chosenFleet();
+  const name = fleet.models[chosen("scenario_model")]?.name;
+  const rows = rowsOf(fleet.scenarios).filter((row) => row.model === name);
+  const caution = "The bounds are mostly doubt about the failure rate, which moves every policy together.";
+  show("scenarios", scenariosFigure(rows, caution));
+  byId("scenario-costs-card").hidden = !rows.length;
+  byId("scenario-costs").replaceChildren(costsTable(rows));
+}
+
+async function downloadReplacements() {
+  const fleet = chosenFleet();
+  const packed = Uint8Array.from(atob(fleet.replacements), (letter) => letter.charCodeAt(0));
+  const unpacked = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const csv = await new Response(unpacked, { headers: { "Content-Type": "text/csv" } }).blob();
+  const download = `replace-${fleet.name.replace(/[^\w.-]+/g, "_")}.csv`;
+  element("a", { href: URL.createObjectURL(csv), download }).click();
+}
+
+/** Counted when the page is opened, so that an old report does not pass for a fresh one. */
+function sayHowOld(place) {
+  const days = Math.floor((Date.now() - Date.parse(place.dataset.since)) / MILLISECONDS_PER_DAY);
+  if (days < 0) return;
+  const text = days === 0 ? "Today." : `${days < 730 ? counted(days, "day") : `${fixed(days / 365.25, 1)} years`} ago.`;
+  place.replaceChildren(element("strong", {}, text));
+}
+
+if (DATA.length) {
+  offer("fleet", DATA.map((fleet, index) => [index, fleet.name]));
+  onChoice("fleet", showFleet);
+  onChoice("model", showModel);
+  onChoice("rivals", showSurvival);
+  onChoice("counter", showCounter);
+  onChoice("method", showCounter);
+  onChoice("rate", showRate);
+  onChoice("horizon", showForecasts);
+  onChoice("scenario_model", showScenarios);
+  byId("models").addEventListener("click", ({ target }) => {
+    if (!target.dataset.model) return;
+    choose("model", target.dataset.model);
+    showModel();
+  });
+  for (const button of all(".download")) button.addEventListener("click", downloadReplacements);
+  all("[data-since]").forEach(sayHowOld);
+  showFleet();
+}

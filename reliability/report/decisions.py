@@ -1,0 +1,75 @@
+"""What to do: drives to replace, spares to order and arrays to look at."""
+
+from itertools import groupby
+from operator import itemgetter
+
+from reliability.report.reading import Fleet, Row
+
+MOST_DRIVES_LISTED = 500
+MOST_ARRAYS_LISTED = 200
+# With nothing to replace, the riskiest few show how far from the threshold the fleet is.
+_RISKIEST_KEPT_LISTED = 5
+_QUARTER_DAYS = 92
+
+_DRIVE_TOTALS = """
+    select
+        count(*) as assessed,
+        count(*) filter (should_replace) as flagged,
+        sum(failure_probability_30d) filter (should_replace) as expected_failures,
+        count(*) filter (is_link_suspect) as link_suspects
+    from marts.drive_risk where fleet = $1
+"""
+_ARRAY_TOTALS = """
+    select
+        count(*) as known,
+        count(*) filter (is_degraded) as degraded,
+        count(*) filter (status != 'ok' and risk_rank is not null) as beyond_parity,
+        count(*) filter (risk_rank is null) as unassessed,
+        max(mission_days) as mission_days
+    from marts.raid_risk where fleet = $1 and kind = 'array'
+"""
+
+
+def drives_to_replace(fleet: Fleet) -> Row:
+    totals = fleet.row(_DRIVE_TOTALS)
+    condition, most = (
+        ("should_replace", MOST_DRIVES_LISTED)
+        if totals["flagged"]
+        else ("true", _RISKIEST_KEPT_LISTED)
+    )
+    listed = fleet.rows(
+        f"from marts.drive_risk where fleet = $1 and {condition} order by risk_rank limit {most}"
+    )
+    return totals | {"listed": listed}
+
+
+def spares(fleet: Fleet) -> Row:
+    """A row per model with a forecast per horizon. The horizon nearest a quarter leads."""
+    forecasts = fleet.rows(
+        "from marts.spares_forecast where fleet = $1 and drives > 0 order by model, horizon_days"
+    )
+    if not forecasts:
+        return {"listed": []}
+    horizons = sorted({row["horizon_days"] for row in forecasts})
+    lead = min(horizons, key=lambda days: abs(days - _QUARTER_DAYS))
+    by_model = [
+        {row["horizon_days"]: row for row in rows}
+        for _, rows in groupby(forecasts, itemgetter("model"))
+    ]
+    by_model.sort(key=lambda each: (-each[lead]["spares_needed"], -each[lead]["drives"]))
+    return {
+        "listed": by_model,
+        "horizons": horizons,
+        "lead_days": lead,
+        "needed": sum(each[lead]["spares_needed"] for each in by_model),
+        "expected_failures": sum(each[lead]["expected_failures"] for each in by_model),
+        "service_level_pct": forecasts[0]["service_level_pct"],
+    }
+
+
+def arrays(fleet: Fleet) -> Row:
+    listed = fleet.rows(
+        "from marts.raid_risk where fleet = $1 and kind = 'array' "
+        f"order by risk_rank nulls last, array_name limit {MOST_ARRAYS_LISTED}"
+    )
+    return fleet.row(_ARRAY_TOTALS) | {"listed": listed}

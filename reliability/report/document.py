@@ -1,0 +1,57 @@
+"""The report of a whole warehouse."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from reliability.report import decisions, figures, models, quality, replacements
+from reliability.report.page import write_page
+from reliability.report.reading import Fleet, Row, fetch_rows
+
+_SCRIPTS = ("life", "ages", "counters", "rates", "backtests", "arrays", "report")
+
+# The page opens on the first: real before simulated, then the freshest.
+_FLEETS = "from marts.fleets order by is_simulated, last_date desc nulls last, fleet"
+_LAST_RUN = "from marts.runs order by run_id desc limit 1"
+
+
+def write_report(warehouse: Path, target: Path) -> None:
+    with duckdb.connect(str(warehouse), read_only=True) as connection:
+        run = next(iter(fetch_rows(connection, _LAST_RUN)), None)
+        fleets = [Fleet(connection, facts) for facts in fetch_rows(connection, _FLEETS)]
+        context = {
+            "run": run,
+            "settings": json.loads(run["settings"]) if run else {},
+            "fleets": [_tables(fleet) for fleet in fleets],
+            "validations": quality.validations(connection),
+        }
+        data = [
+            _embedded(fleet, tables)
+            for fleet, tables in zip(fleets, context["fleets"], strict=True)
+        ]
+    write_page(target, "report.html", context, scripts=_SCRIPTS, data=data)
+
+
+def _tables(fleet: Fleet) -> Row:
+    """What the template sets as HTML, so that it can be read without scripts."""
+    return fleet.facts | {
+        "replace": decisions.drives_to_replace(fleet),
+        "spares": decisions.spares(fleet),
+        "arrays": decisions.arrays(fleet),
+        "model_rows": models.model_rows(fleet),
+        "stand_ins": quality.stand_ins(fleet),
+        "quality": quality.findings(fleet),
+    }
+
+
+def _embedded(fleet: Fleet, tables: Row) -> dict[str, Any]:
+    """What the scripts draw and download."""
+    return {
+        "name": fleet.name,
+        "is_simulated": fleet.facts["is_simulated"],
+        "replacements": replacements.packed_csv(fleet),
+        **figures.fleet_figures(fleet),
+        "models": figures.model_figures(fleet, [row["model"] for row in tables["model_rows"]]),
+    }

@@ -1,0 +1,92 @@
+"""Numbers as a person would write them, for the templates. `assets/formats.js` matches it."""
+
+import datetime as dt
+import math
+from collections.abc import Callable
+
+UNKNOWN = "–"
+
+
+def whole(value: float | None) -> str:
+    return UNKNOWN if value is None else f"{value:,.0f}"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits, with an exponent only where zeros would be hard to count."""
+    if value is None or not math.isfinite(value):
+        return UNKNOWN
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if not -5 < int(exponent) < 9:
+        return f"{mantissa}e{int(exponent)}"
+    return f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
+
+
+def amount(value: float | None) -> str:
+    """An expected count, whose decimals matter only while it is small."""
+    if value is None or value >= 9.95:
+        return whole(value)
+    return "<0.1" if 0 < value < 0.05 else f"{value:.1f}"
+
+
+def points(share: float | None) -> str:
+    """Percentage points, for a column whose heading has the sign."""
+    return UNKNOWN if share is None else f"{100 * share:.1f}"
+
+
+def percent(share: float | None, digits: int = 2) -> str:
+    return UNKNOWN if share is None else f"{number(100 * share, digits)}\N{NO-BREAK SPACE}%"
+
+
+def chance(probability: float | None) -> str:
+    """A percentage, or odds where that would be mostly zeros."""
+    if probability is None or not 0 < probability < 0.001:
+        return percent(probability)
+    odds = float(f"{1 / probability:.2g}")
+    if odds >= 1e15:
+        return "under 1 in 10¹⁵"
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if odds >= size:
+            return f"1 in {odds / size:g} {name}"
+    return f"1 in {odds:,.0f}"
+
+
+def counted(value: int, noun: str) -> str:
+    return f"{value:,} {noun}{'' if value == 1 else 's'}"
+
+
+def duration(days: float) -> str:
+    return f"{days / 365.25:.3g} years" if days >= 730 else f"{days:g} day{'s' * (days != 1)}"
+
+
+def day(value: dt.date | None) -> str:
+    return UNKNOWN if value is None else f"{value.day} {value:%b} {value.year}"
+
+
+def capacity(size_bytes: int | None) -> str:
+    if not size_bytes:
+        return ""
+    return f"{size_bytes / 1e12:.3g} TB" if size_bytes >= 9.995e11 else f"{size_bytes / 1e9:.3g} GB"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+
+
+FILTERS: dict[str, Callable[..., str]] = {
+    each.__name__: each
+    for each in (
+        whole,
+        number,
+        amount,
+        points,
+        percent,
+        chance,
+        counted,
+        duration,
+        day,
+        capacity,
+        sentence,
+    )
+}
