@@ -1,6 +1,7 @@
 """Every drive in service on a day, with its risk by our model and by the paper's rule."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,21 @@ from reliability.analysis.decisions.paper import PaperFits
 from reliability.analysis.decisions.risk_model import HORIZON_DAYS, RiskData, RiskModel
 from reliability.analysis.decisions.timeline import UNDATED, Known
 
+_PROBABILITY_DIGITS = 10
+_AGE_BITS = 24
+
+
+@dataclass(frozen=True)
+class Assessment:
+    # One row a drive, riskiest first: drive, age_hours and probability; then, null for a drive
+    # with no counters, days_unread, remaining_life_days, remaining_life_counter and signal_row.
+    drives: pl.DataFrame
+    # What `signal_row` points into: the distinct rows of `Signals.on`.
+    signals: pl.DataFrame
+
+    def by_drive(self, of_signals: pl.Expr | pl.Series) -> pl.Series:
+        return self.signals.select(of_signals).to_series().gather(self.drives["signal_row"])
+
 
 def assess(
     data: RiskData,
@@ -17,20 +33,15 @@ def assess(
     model: RiskModel,
     outlooks: Sequence[ModelOutlook],
     paper: PaperFits,
-) -> pl.DataFrame:
-    """One row a drive, riskiest first.
-
-    The columns are drive, age_hours and probability; then, null for a drive with no counters,
-    days_unread, remaining_life_days, remaining_life_counter and those of `Signals.on`.
-    """
+) -> Assessment:
     is_read = known.last_read != UNDATED
     read = np.flatnonzero(known.is_in_service & is_read)
     # Growth is as of the last reading: silence is no evidence that a counter has stopped.
-    signals = data.signals.on(read, known.last_read[read])
+    signals = data.signals.on(known.spell[read], known.last_read[read])
     parts = [
-        signals.with_columns(
-            *paper.remaining_lives(read, signals),
+        pl.DataFrame(paper.remaining_lives(read, signals)).with_columns(
             drive=read,
+            signal_row=signals.row,
             days_unread=known.day - known.last_read[read],
             probability=data.probabilities(model, signals, read, known.age_hours[read]),
         )
@@ -41,9 +52,17 @@ def assess(
             chance = outlook.posterior.failure_probability(known.age_hours[unread], HORIZON_DAYS)
             parts.append(pl.DataFrame({"drive": unread, "probability": chance}))
 
-    assessed = pl.concat(parts, how="diagonal")
-    return assessed.with_columns(
+    drives = pl.concat(parts, how="diagonal")
+    drives = drives.with_columns(
         # Rounding keeps the order in which sums were taken out of the ranking.
-        pl.col("probability").round(10),
-        age_hours=known.age_hours[assessed["drive"].to_numpy()],
-    ).sort("probability", "age_hours", "drive", descending=[True, True, False])
+        pl.col("probability").round(_PROBABILITY_DIGITS),
+        age_hours=known.age_hours[drives["drive"].to_numpy()],
+    )
+    return Assessment(drives[_riskiest_first(drives)], signals.distinct)
+
+
+def _riskiest_first(drives: pl.DataFrame) -> np.ndarray:
+    """Ties go to the older drive. One packed key sorts several times faster than two columns."""
+    chance = np.rint(drives["probability"].to_numpy() * 10**_PROBABILITY_DIGITS).astype(np.int64)
+    age = drives["age_hours"].to_numpy().clip(0, 2**_AGE_BITS - 1).astype(np.int64)
+    return np.argsort(-((chance << _AGE_BITS) + age), kind="stable")

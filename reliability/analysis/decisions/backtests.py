@@ -71,8 +71,11 @@ def backtest(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.DataF
         ]
         if HORIZON_DAYS in horizons and known.is_in_service.any():
             assessed = assess(data, known, fitter.fit(data, known), outlooks, paper)
-            failed = days_to_failure[assessed["drive"].to_numpy()] <= HORIZON_DAYS
-            scored += _score_risk(assessed.with_columns(failed=failed), settings.risk)
+            drives = assessed.drives.with_columns(
+                failed=days_to_failure[assessed.drives["drive"].to_numpy()] <= HORIZON_DAYS,
+                warnings=assessed.by_drive(pl.sum_horizontal(pl.col(_BACKBLAZE_COUNTERS) > 0)),
+            )
+            scored += _score_risk(drives, settings.risk)
         rows += [{"cutoff_date": to_date(day), "status": OK} | row for row in scored]
 
     status = _TOO_SHORT if settings.risk.backtest_cutoffs else "risk.backtest_cutoffs is 0"
@@ -169,13 +172,11 @@ def _score_forecasts(
 
 def _score_risk(assessed: pl.DataFrame, settings: RiskSettings) -> list[Row]:
     probability, remaining_days = pl.col("probability"), pl.col("remaining_life_days")
-    warnings = pl.sum_horizontal(pl.col(_BACKBLAZE_COUNTERS) > 0)
     ours = assessed.select("probability", "failed")
     # A rival's ties go by drive, not by our order, which would lend it our model.
     by_paper = assessed.select(remaining_days, "drive", "failed").drop_nulls()
     by_paper = by_paper.sort(remaining_days, "drive")
-    by_backblaze = assessed.select("drive", "failed", warnings=warnings)
-    by_backblaze = by_backblaze.filter(pl.col("warnings") > 0)
+    by_backblaze = assessed.select("drive", "failed", "warnings").filter(pl.col("warnings") > 0)
     by_backblaze = by_backblaze.sort("warnings", "drive", descending=[True, False])
 
     def ranked(question: str, chosen: Sequence[pl.DataFrame]) -> list[Row]:

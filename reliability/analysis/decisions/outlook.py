@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability.analysis.decisions.timeline import NEVER, UNDATED, Ints, Known, Timeline
+from reliability.analysis.decisions.distinct import Ints
+from reliability.analysis.decisions.timeline import NEVER, UNDATED, Known, Timeline
 from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.settings.decisions import SparesSettings
 from reliability.stats.counts import estimate_rate_variation

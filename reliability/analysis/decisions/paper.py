@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from reliability.analysis.decisions.distinct import Ints, SharedRows
 from reliability.analysis.decisions.outlook import split_by_model
 from reliability.analysis.decisions.timeline import (
     NEVER,
     UNDATED,
     Flags,
-    Ints,
     Known,
     Timeline,
     to_date,
@@ -33,6 +33,8 @@ from reliability.stats.risk import remaining_life
 from reliability.stats.spares import cohort_failures
 
 _BITS = 64
+# Pearson's test needs this many.
+_FEWEST_BUCKETS = 3
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class PaperFits:
         start, end = HOURS_PER_DAY * elapsed_days, HOURS_PER_DAY * (elapsed_days + horizon_days)
         return cohort_failures(curve.drives, curve.shape, curve.scale_hours, start, end)
 
-    def remaining_lives(self, drive: Ints, counters: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
+    def remaining_lives(self, drive: Ints, signals: SharedRows) -> tuple[pl.Series, pl.Series]:
         """The least remaining life by any significant counter, and which counter that is."""
         code = self._timeline.model[drive]
         since = np.maximum(self.base_day[code], self.first_day[drive])
@@ -81,7 +83,7 @@ class PaperFits:
             ).T
             # A counter under which drives last longer condemns none.
             rows = np.flatnonzero((slopes < 0)[code])
-            values = counters[counter].gather(rows).cast(pl.Float64).to_numpy()
+            values = signals.distinct[counter].cast(pl.Float64).to_numpy()[signals.row[rows]]
             hours = remaining_life(
                 values, hours_in_use[rows], slopes[code[rows]], intercepts[code[rows]]
             )
@@ -119,7 +121,7 @@ def rebuilt_paper_fits(timeline: Timeline, known: Known, settings: FitSettings) 
     base_day = fits.base_day[timeline.model]
     members = np.flatnonzero((fits.first_day <= base_day) & (base_day <= known.last_watched))
     failed = timeline.failure_day <= known.day
-    spell = timeline.spells.find(members, known.day)
+    spell = known.spell[members]
     buckets = _snapshot_buckets(timeline, members[spell >= 0], spell[spell >= 0], failed)
     last_day = np.full(len(timeline.models), UNDATED)
     np.maximum.at(last_day, timeline.model, known.last_watched)
@@ -135,6 +137,8 @@ def rebuilt_paper_fits(timeline: Timeline, known: Known, settings: FitSettings) 
             shape, fits.curves[model] = plot.shape, _Curve(len(drives), plot.shape, plot.scale)
         shared = {"elapsed_days": int(last_day[code]) - base, "is_smart_stand_in": False}
         for counter, counted in buckets[code].items():
+            if len(counted) < _FEWEST_BUCKETS:
+                continue
             test = snapshot_correlation([bucket | shared for bucket in counted], shape, settings)
             if test["is_significant"]:
                 fits.laws[model, counter] = test["slope"], test["intercept"]
@@ -147,12 +151,13 @@ def _snapshot_buckets(
     """By model and counter, the log2 buckets of the last readings that hold a failure."""
     found: list[dict[str, list[dict]]] = [defaultdict(list) for _ in timeline.models]
     first_cell, has_failed = _BITS * timeline.model[drive], failed[drive]
-    for counter in timeline.counters:
+    row = timeline.counters.row[spell]
+    for counter in timeline.counters.distinct:
         if not counter.max():
             continue
         # A blank reading goes to cell 0, which no value has.
-        digits = _BITS - counter.gather(spell).clip(1).bitwise_leading_zeros()
-        cell = first_cell + digits.fill_null(0).to_numpy()
+        digits = _BITS - counter.clip(1).bitwise_leading_zeros()
+        cell = first_cell + digits.fill_null(0).to_numpy()[row]
         drives, failures = np.bincount(cell), np.bincount(cell[has_failed])
         for index in np.flatnonzero(failures).tolist():
             code, length = divmod(index, _BITS)

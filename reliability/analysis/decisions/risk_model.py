@@ -12,15 +12,15 @@ import numpy as np
 import polars as pl
 from scipy import sparse, special
 
-from reliability.analysis.decisions.distinct import distinct_rows
+from reliability.analysis.decisions.distinct import Ints, SharedRows, share_rows
 from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import TERMS, term_values
 from reliability.analysis.decisions.timeline import (
     NEVER,
-    Ints,
     Known,
     Timeline,
     from_keys,
+    sorted_set,
     take,
     to_keys,
 )
@@ -135,14 +135,13 @@ class RiskData:
         return dict(zip(self.keys, best.tolist(), strict=True))
 
     def probabilities(
-        self, model: RiskModel, signals: pl.DataFrame, drive: Ints, age_hours: Floats
+        self, model: RiskModel, signals: SharedRows, drive: Ints, age_hours: Floats
     ) -> Floats:
         coefficients = np.array([model.coefficients[key] for key in self.keys])
         shared, offsets, slopes = np.split(
             coefficients, [2 + len(TERMS), 2 + len(TERMS) + len(self.timeline.models)]
         )
-        distinct, row = distinct_rows(signals)
-        of_terms = (term_values(distinct).to_numpy() * shared[2:]).sum(axis=1)[row]
+        of_terms = (term_values(signals.distinct).to_numpy() * shared[2:]).sum(axis=1)[signals.row]
         code, log_age = self.timeline.model[drive], _log_age(age_hours / HOURS_PER_DAY)
         return special.expit(
             shared[0] + offsets[code] + (shared[1] + slopes[code]) * log_age + of_terms
@@ -152,7 +151,7 @@ class RiskData:
         timeline = self.timeline
         spells, intervals = timeline.spells, timeline.intervals
         # No cut-off can count a drive's days past this, however long after its last reading.
-        life_end = take(intervals.last, intervals.find(np.arange(len(timeline.model)), NEVER), 0)
+        life_end = take(intervals.last, intervals.latest(len(timeline.model), NEVER), 0)
         reach = np.where(timeline.is_in_service_today, timeline.today, life_end + HORIZON_DAYS)
 
         drive, first = from_keys(self._piece_starts(since, reach))
@@ -160,17 +159,17 @@ class RiskData:
         last = _until_next(drive, first, reach)
         kept = np.flatnonzero((spell >= 0) & (interval >= 0) & (last >= np.maximum(first, since)))
 
-        signals, signal_row = distinct_rows(self.signals.on(drive[kept], first[kept]))
-        patterns, pattern_row = distinct_rows(term_values(signals))
-        pattern = pattern_row[signal_row]
+        signals = self.signals.on(spell[kept], first[kept])
+        patterns = share_rows(term_values(signals.distinct))
+        pattern = patterns.row[signals.row]
 
         age_days = timeline.age_hours_on(spell[kept], first[kept]) / HOURS_PER_DAY
         band = np.searchsorted(_AGE_EDGES_DAYS[1:-1], age_days, side="right")
-        cells, cell = distinct_rows(
+        cells = share_rows(
             pl.DataFrame({"pattern": pattern, "model": timeline.model[drive[kept]], "band": band})
         )
-        design = self._design(patterns, cells)
-        return _Pieces(since, interval[kept], first[kept], last[kept], cell, design)
+        design = self._design(patterns.distinct, cells.distinct)
+        return _Pieces(since, interval[kept], first[kept], last[kept], cells.row, design)
 
     def _piece_starts(self, since: int, reach: Ints) -> Ints:
         timeline, spells = self.timeline, self.timeline.spells
@@ -184,7 +183,7 @@ class RiskData:
             birthday = first + np.ceil(edge - age_days)
             inside = (birthday > first) & (birthday <= until)
             starts.append(to_keys(drive[inside], birthday[inside].astype(np.int64)))
-        return pl.Series(np.concatenate(starts)).sort().unique(maintain_order=True).to_numpy()
+        return sorted_set(*starts)
 
     def _design(self, patterns: pl.DataFrame, cells: pl.DataFrame) -> sparse.csr_array:
         log_age = _log_age(_AGE_MIDDLES_DAYS)[cells["band"].to_numpy()]

@@ -3,7 +3,15 @@
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.timeline import Ints, Timeline, from_keys, to_keys
+from reliability.analysis.decisions.distinct import Ints, SharedRows, distinct_codes
+from reliability.analysis.decisions.timeline import (
+    NEVER,
+    Flags,
+    Timeline,
+    sorted_set,
+    take,
+    to_keys,
+)
 from reliability.counters import COUNTER_NAMES
 
 WEEK_DAYS = 7
@@ -42,56 +50,63 @@ class Signals:
         starts = np.maximum.accumulate(np.where(follows, 0, np.arange(len(follows))))
         self._read_since = spells.first[starts]
 
-        self._rises = {name: self._find_rises(name, follows) for name in COUNTER_NAMES}
-        self._damage_days = np.unique(np.concatenate([self._rises[n][0] for n in DAMAGE_COUNTERS]))
-        self._has_risen = np.zeros(len(timeline.model), dtype=bool)
-        for keys, _ in self._rises.values():
-            self._has_risen[from_keys(keys)[0]] = True
+        changes = np.flatnonzero(follows & (np.diff(self._counters.row, prepend=0) != 0))
+        self._rises = {name: self._find_rises(name, changes, follows) for name in COUNTER_NAMES}
+        self._damage_days = sorted_set(*(self._rises[name][0] for name in DAMAGE_COUNTERS))
+        self._rise_days = sorted_set(*(keys for keys, _ in self._rises.values()))
 
-        damaged = self._counters.select(HAS_DAMAGE).to_series().to_numpy()
+        damaged = self._counters.spread(HAS_DAMAGE)
         # Besides each spell's first day, the only days on which `on` can change its answer.
         self.turning_points = np.concatenate(
             [
                 self._damage_days + WEEK_DAYS,
-                *(keys + MONTH_DAYS for keys, _ in self._rises.values()),
+                self._rise_days + MONTH_DAYS,
                 to_keys(spells.drive[damaged], self._read_since[damaged] + SETTLING_DAYS),
             ]
         )
 
-    def _find_rises(self, counter: str, follows: np.ndarray) -> tuple[Ints, np.ndarray]:
+    def _find_rises(self, counter: str, changes: Ints, follows: Flags) -> tuple[Ints, Ints]:
         """The drive and day of each rise, and its size. A first value or a fall is none."""
-        values = self._counters[counter]
-        rises = values.diff().fill_null(0).to_numpy()
-        rows = np.flatnonzero((rises > 0) & follows)
+
+        def values(spells: Ints) -> pl.Series:
+            return self._counters.distinct[counter].gather(self._counters.row[spells])
+
+        rises = (values(changes) - values(changes - 1)).fill_null(0).to_numpy()
+        rows, rises = changes[rises > 0], rises[rises > 0]
         if counter not in _GAUGES:
             # Back to exactly what it was before a fall: the low reading was the fault.
-            earlier = np.maximum(rows - 2, 0)
-            is_return = values.gather(rows).eq_missing(values.gather(earlier)).to_numpy()
-            rows = rows[~(is_return & follows[rows - 1])]
-        return self._spells.keys[rows], rises[rows]
+            is_return = values(rows).eq_missing(values(np.maximum(rows - 2, 0))).to_numpy()
+            is_new = ~(is_return & follows[rows - 1])
+            rows, rises = rows[is_new], rises[is_new]
+        return self._spells.keys[rows], rises
 
-    def on(self, drive: Ints, day: Ints) -> pl.DataFrame:
-        """One row for each drive and day. Every drive must have been read by its day."""
-        spell = self._spells.find(drive, day)
-        # Most drives never had a rise, and need no search for one.
-        risen = np.flatnonzero(self._has_risen[drive])
-        keys = to_keys(drive[risen], day[risen])
+    def on(self, spell: Ints, day: Ints) -> SharedRows:
+        """One row for each day, given its drive's latest spell."""
+        keys = to_keys(self._spells.drive[spell], day)
+        last_rise = take(
+            self._rise_days, np.searchsorted(self._rise_days, keys, "right") - 1, -NEVER
+        )
+        growing = np.flatnonzero(keys - last_rise < MONTH_DAYS)
+        # Without growth, which is rare, a row is told by its counters and by being newly read.
+        codes = 2 * self._counters.row[spell] + (day - self._read_since[spell] < SETTLING_DAYS)
+        still, row = distinct_codes(codes)
+        row[growing] = len(still) + np.arange(len(growing))
+        codes, keys = np.concatenate([still, codes[growing]]), keys[growing]
 
         def recent_sum(rise_keys: Ints, sizes: Ints, days: int) -> Ints:
             # The running total may wrap around; differences of it stay exact.
             totals = np.concatenate([[0], sizes.cumsum()])
             start, stop = (np.searchsorted(rise_keys, at, "right") for at in (keys - days, keys))
-            sums = np.zeros(len(drive), dtype=np.int64)
-            sums[risen] = totals[stop] - totals[start]
-            return sums
+            return np.pad(totals[stop] - totals[start], (len(still), 0))
 
         damage = self._damage_days, np.ones_like(self._damage_days)
-        return self._counters[spell].with_columns(
+        distinct = self._counters.distinct[codes // 2].with_columns(
             **{
                 growth_column(name): recent_sum(*rises, MONTH_DAYS)
                 for name, rises in self._rises.items()
             },
             grew_this_week=recent_sum(*damage, WEEK_DAYS) > 0,
             growth_days=recent_sum(*damage, MONTH_DAYS),
-            is_newly_read=day - self._read_since[spell] < SETTLING_DAYS,
+            is_newly_read=codes % 2 == 1,
         )
+        return SharedRows(distinct, row)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from reliability.analysis.decisions import reasons
+from reliability.analysis.decisions.assessment import Assessment
 from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.paper import PaperFits
 from reliability.analysis.decisions.risk_model import MEANINGS, RiskModel
@@ -62,13 +63,14 @@ def _basis(outlook: ModelOutlook) -> str:
 def drive_risk(
     timeline: Timeline,
     known: Known,
-    assessed: pl.DataFrame,
+    assessed: Assessment,
     model: RiskModel,
     settings: RiskSettings,
 ) -> pl.DataFrame:
     names = timeline.history.lives.select("serial_number", "model", "host", "slot", "array_name")
     is_read = pl.col("days_unread").is_not_null()
     remaining_days = pl.col("remaining_life_days")
+    has_link_growth = pl.any_horizontal(pl.col(growth_column(name)) > 0 for name in LINK_COUNTERS)
     by_paper = reasons.paper_reason(remaining_days, pl.col("remaining_life_counter"))
     reason = pl.concat_str(
         by_paper if settings.rule == "remaining_life" else pl.lit(None, pl.String),
@@ -79,8 +81,8 @@ def drive_risk(
         ignore_nulls=True,
     )
     return (
-        assessed.hstack(names[assessed["drive"]])
-        .with_columns(counter_reason=reasons.counter_reasons(assessed))
+        assessed.drives.hstack(names[assessed.drives["drive"]])
+        .with_columns(counter_reason=assessed.by_drive(reasons.counter_reasons(assessed.signals)))
         .select(
             pl.int_range(1, pl.len() + 1).alias("risk_rank"),
             *names.columns,
@@ -92,15 +94,13 @@ def drive_risk(
             should_replace(settings).alias("should_replace"),
             reason.alias("reason"),
             pl.when(is_read).then(pl.lit(model.borrowed_from, pl.String)).alias("borrowed_from"),
-            pl.any_horizontal(pl.col(growth_column(name)) > 0 for name in LINK_COUNTERS)
-            .fill_null(False)
-            .alias("is_link_suspect"),
+            assessed.by_drive(has_link_growth).fill_null(False).alias("is_link_suspect"),
         )
     )
 
 
 def should_replace(settings: RiskSettings) -> pl.Expr:
-    """For the rows of `assess`."""
+    """For the drives of an `Assessment`."""
     if settings.rule == "probability":
         if settings.budget is None:
             return pl.col("probability") >= settings.threshold_pct / 100

@@ -12,11 +12,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from reliability.analysis.decisions.distinct import Ints, SharedRows, distinct_codes, share_rows
 from reliability.analysis.history import HOURS_PER_DAY, History
 from reliability.counters import COUNTER_NAMES
 from reliability.stats.lifedata import Floats
 
-Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 # Before and after every real date.
@@ -48,6 +48,12 @@ def from_keys(keys: Ints) -> tuple[Ints, Ints]:
     return keys >> _DAY_BITS, (keys & (2**_DAY_BITS - 1)) + UNDATED
 
 
+def sorted_set(*keys: Ints) -> Ints:
+    """Many times quicker than `np.unique`, which hashes."""
+    merged = np.sort(np.concatenate(keys))
+    return merged[np.diff(merged, prepend=-1) != 0]
+
+
 class Stretches:
     """Runs of days of each drive, in order: its spells, or its risk intervals."""
 
@@ -60,12 +66,20 @@ class Stretches:
         rows = np.searchsorted(self.keys, to_keys(drive, day), side="right") - 1
         return np.where(take(self.drive, rows, -1) == drive, rows, -1)
 
+    def latest(self, drives: int, day: int) -> Ints:
+        """The same for every drive on one day, which needs no search."""
+        rows, begun = np.full(drives, -1), np.flatnonzero(self.first <= day)
+        np.maximum.at(rows, self.drive[begun], begun)
+        return rows
+
 
 def take(values: np.ndarray, rows: Ints, missing: float) -> np.ndarray:
     """`values[rows]`, with `missing` where the row is -1."""
     if not len(values):
         return np.full(len(rows), missing, dtype=values.dtype)
-    return np.where(rows < 0, missing, values[rows])
+    found = values[rows]
+    found[rows < 0] = missing
+    return found
 
 
 @dataclass(frozen=True)
@@ -73,9 +87,11 @@ class Known:
     """A fleet as it stood at the end of one day."""
 
     day: int
-    # By drive. `last_read` is UNDATED before the first reading; ages hold for drives in service.
+    # By drive. Before the first reading, `spell` is -1 and `last_read` is UNDATED.
+    # Ages hold for drives in service.
     is_in_service: Flags
     is_retired: Flags
+    spell: Ints
     last_read: Ints
     last_watched: Ints
     age_hours: Floats
@@ -95,9 +111,9 @@ class Timeline:
         spells = history.spells.select("drive_id", *_SPELL_COLUMNS, *COUNTER_NAMES).filter(
             pl.any_horizontal(pl.col(COUNTER_NAMES).is_not_null())
         )
-        self.counters = spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64))
+        self.counters = _share_counters(spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64)))
         self.models: list[str] = lives["model"].unique().sort().to_list()
-        self.model = lives["model"].rank("dense").cast(pl.Int64).to_numpy() - 1
+        self.model = lives["model"].cast(pl.Enum(self.models)).to_physical().to_numpy().astype(int)
         self.is_in_service_today = (lives["exit_reason"] == "in_service").to_numpy()
         self._is_retired_today = (lives["exit_reason"] == "retired").to_numpy()
         self.report_days = to_days(history.days["date"])
@@ -130,16 +146,15 @@ class Timeline:
         return take(self._first_age_hours, spell, np.nan) + HOURS_PER_DAY * since
 
     def known_on(self, day: int) -> Known:
-        drives = np.arange(len(self.model))
         last_report = self.report_days[self.report_days <= day].max(initial=UNDATED)
-        last_read = take(self.spells.last, self.spells.find(drives, day), UNDATED)
-        last_read = np.minimum(last_read, last_report)
+        spell = self.spells.latest(len(self.model), day)
+        last_read = np.minimum(take(self.spells.last, spell, UNDATED), last_report)
 
         drive, first, last = self.intervals.drive, self.intervals.first, self.intervals.last
         is_failure = self._is_failure & (last <= day)
         is_read = last_read[drive] >= np.maximum(first, UNDATED + 1)
         end = np.minimum(last, np.where(is_read & ~is_failure, last_read[drive], day))
-        latest = self.intervals.find(drives, day)
+        latest = self.intervals.latest(len(self.model), day)
         is_in_service, is_retired = self._states(day, last_read, take(end, latest, UNDATED))
 
         # A log that records failures after the last report vouches for the survivors until then.
@@ -160,6 +175,7 @@ class Timeline:
             day=day,
             is_in_service=is_in_service,
             is_retired=is_retired,
+            spell=spell,
             last_read=last_read,
             last_watched=last_watched,
             age_hours=take(exit_hours, latest, 0.0) + idle_hours,
@@ -190,3 +206,19 @@ class Timeline:
         # A low quantile, because missed reports lengthen gaps and nothing shortens them.
         usual_gap = int(np.quantile(gaps, 0.1, method="lower")) if gaps.size else 1
         return int(last_complete.max(initial=UNDATED)) - max(usual_gap, 1) + 1
+
+
+def _share_counters(counters: pl.DataFrame) -> SharedRows:
+    """Most rows hold no error, and differ only in their blanks, so only the rest are compared."""
+    blanks = (
+        pl.col(name).is_null().cast(pl.Int16) * 2**bit for bit, name in enumerate(COUNTER_NAMES)
+    )
+    codes = counters.select(pl.sum_horizontal(blanks)).to_series().to_numpy().astype(np.int64)
+    has_errors = counters.select(pl.any_horizontal(pl.all() != 0).fill_null(False)).to_series()
+    codes[has_errors.to_numpy()] = (
+        2 ** len(COUNTER_NAMES) + share_rows(counters.filter(has_errors)).row
+    )
+    used, row = distinct_codes(codes)
+    example = np.zeros(len(used), dtype=np.int64)
+    example[row] = np.arange(len(row))
+    return SharedRows(counters[example], row)

@@ -142,9 +142,11 @@ def _is_shown(array: ListedArray, lives: pl.DataFrame) -> bool:
 def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) -> list[Drive]:
     """Members of arrays, and whatever else has sat in their bays, oldest first."""
     is_member = pl.col("array_name").is_not_null() | _SERIAL_KEY.is_in(serials)
+    if not history.lives.select(is_member.any()).item():
+        return []
     shares_a_bay = pl.col("slot").is_not_null() & is_member.any().over("host", "slot")
     lives = history.lives.filter(is_member | shares_a_bay)
-    if risks is None or lives.is_empty():
+    if risks is None:
         lives = lives.with_columns(failure_probability_30d=None)
     else:
         keys = ["model", "serial_number"]
