@@ -42,6 +42,12 @@ def fit(
             metavar="COLUMN", help="Regress the Weibull's log scale on this column. Repeatable."
         ),
     ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also save the plots, as an HTML page that works offline."
+        ),
+    ] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
     column: options.ColumnOption = None,
@@ -59,6 +65,10 @@ def fit(
         raise UserError(f"--survival-at {survival_at:g}: give an age of 0 or more.")
     if survival_at is not None and covariates:
         raise UserError("Survival depends on the covariates. Use --survival-at with --by instead.")
+    if plot is not None:
+        from reliability.report import plots
+
+        plots.check_plot_path(plot)
 
     from reliability.analysis.life.life_tables import fit_rows, regression_rows, split_groups
     from reliability.settings import load_settings
@@ -80,10 +90,18 @@ def fit(
     if table.rows.is_empty():
         raise InputError(file, "it has no usable life", cure="Give a row for each unit or age.")
 
+    groups = split_groups(table.rows)
     results = [
         regression_rows(group, covariates) if covariates else fit_rows(group, survival_at)
-        for group in split_groups(table.rows)
+        for group in groups
     ]
+    if plot is not None:
+        fitted = [
+            plots.FittedGroup(group.name or file.name, group.data, rows)
+            for group, rows in zip(groups, results, strict=True)
+        ]
+        plots.write_fit_plot(plot, file.name, table.unit, fitted)
+        say(f"Saved the plots in {plot}.", stderr=True)
     if as_json:
         print_json(row | {"unit": table.unit} for rows in results for row in rows)
         return

@@ -28,6 +28,14 @@ _ARRAY_TOTALS = """
         max(mission_days) as mission_days
     from marts.raid_risk where fleet = $1 and kind = 'array'
 """
+# Degraded and unassessed arrays have their own allowance, so that a low rank cannot hide one.
+_ARRAYS_LISTED = f"""
+    from marts.raid_risk where fleet = $1 and kind = 'array'
+    qualify row_number() over (
+        partition by coalesce(is_degraded, false), risk_rank is null order by risk_rank, array_name
+    ) <= {MOST_ARRAYS_LISTED}
+    order by risk_rank nulls last, array_name
+"""
 
 
 def drives_to_replace(fleet: Fleet) -> Row:
@@ -68,8 +76,4 @@ def spares(fleet: Fleet) -> Row:
 
 
 def arrays(fleet: Fleet) -> Row:
-    listed = fleet.rows(
-        "from marts.raid_risk where fleet = $1 and kind = 'array' "
-        f"order by risk_rank nulls last, array_name limit {MOST_ARRAYS_LISTED}"
-    )
-    return fleet.row(_ARRAY_TOTALS) | {"listed": listed}
+    return fleet.row(_ARRAY_TOTALS) | {"listed": fleet.rows(_ARRAYS_LISTED)}

@@ -10,7 +10,7 @@ from reliability.report import decisions, figures, models, quality, replacements
 from reliability.report.page import write_page
 from reliability.report.reading import Fleet, Row, fetch_rows
 
-_SCRIPTS = ("life", "ages", "counters", "rates", "backtests", "arrays", "report")
+_SCRIPTS = ("payoff", "life", "ages", "counters", "rates", "backtests", "arrays", "report")
 
 # The page opens on the first: real before simulated, then the freshest.
 _FLEETS = "from marts.fleets order by is_simulated, last_date desc nulls last, fleet"
@@ -21,16 +21,14 @@ def write_report(warehouse: Path, target: Path) -> None:
     with duckdb.connect(str(warehouse), read_only=True) as connection:
         run = next(iter(fetch_rows(connection, _LAST_RUN)), None)
         fleets = [Fleet(connection, facts) for facts in fetch_rows(connection, _FLEETS)]
+        tables = [_tables(fleet) | {"position": at} for at, fleet in enumerate(fleets)]
+        data = [_embedded(*pair) for pair in zip(fleets, tables, strict=True)]
         context = {
             "run": run,
             "settings": json.loads(run["settings"]) if run else {},
-            "fleets": [_tables(fleet) for fleet in fleets],
+            "fleets": tables,
             "validations": quality.validations(connection),
         }
-        data = [
-            _embedded(fleet, tables)
-            for fleet, tables in zip(fleets, context["fleets"], strict=True)
-        ]
     write_page(target, "report.html", context, scripts=_SCRIPTS, data=data)
 
 
@@ -52,6 +50,7 @@ def _embedded(fleet: Fleet, tables: Row) -> dict[str, Any]:
         "name": fleet.name,
         "is_simulated": fleet.facts["is_simulated"],
         "replacements": replacements.packed_csv(fleet),
+        "flagged": {key: tables["replace"][key] for key in ("flagged", "expected_failures")},
         **figures.fleet_figures(fleet),
         "models": figures.model_figures(fleet, [row["model"] for row in tables["model_rows"]]),
     }

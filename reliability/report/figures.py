@@ -58,7 +58,8 @@ _MODEL_TABLES = {
     """,
     "correlations": f"""
         select
-            model, counter, method, buckets, slope, intercept - ln({HOURS_PER_YEAR}) as intercept,
+            model, counter, method, buckets, shape, slope,
+            intercept - ln({HOURS_PER_YEAR}) as intercept,
             pearson_r, p_value, adjusted_p_value, is_significant, is_smart_stand_in, status
         from marts.bucket_correlations where fleet = $1
         order by p_value nulls last, status = 'never reported', status = 'always 0', counter
@@ -77,6 +78,17 @@ _MODEL_TABLES = {
 }
 
 _FLEET_TABLES = {
+    # Twenty points a decade, and the last.
+    "payoff": """
+        select
+            row_number() over riskiest_first as drives,
+            sum(failure_probability_30d) over riskiest_first as expected_failures
+        from marts.drive_risk where fleet = $1
+        window riskiest_first as (order by risk_rank rows unbounded preceding)
+        qualify floor(20 * log(drives)) < floor(20 * log(drives + 1))
+            or drives = (select count(*) from marts.drive_risk where fleet = $1)
+        order by drives
+    """,
     "comparisons": f"""
         select
             model, compared.failures, afr_pct, censored_shape, reciprocal_scale_pct,
@@ -155,7 +167,7 @@ def _with_curves(model: dict[str, Any]) -> dict[str, Any]:
     watched = _rows(model["observed"])
     months = [month for month in watched if month["failed"] is not None]
     given_age = months[0]["given_age"] if months else 0
-    for name in ("given_age", "exposure", "failures"):
+    for name in ("given_age", "exposure"):
         del model["observed"][name]
 
     survival = paper = None
@@ -165,9 +177,8 @@ def _with_curves(model: dict[str, Any]) -> dict[str, Any]:
     if cohort["age"]:
         paper = _cohort_paper(cohort, fits)
     elif points := [month for month in months if month["failures"] and 0 < month["failed"] < 1]:
-        paper = curves.age_paper(
-            by_age, *([p[key] for p in points] for key in ("age", "failed")), given_age
-        )
+        ages, failed = ([point[key] for point in points] for key in ("age", "failed"))
+        paper = curves.age_paper(by_age, ages, failed, given_age)
     return model | {"survival": survival, "paper": paper, "hazard": pooled_hazard(watched)}
 
 

@@ -1,8 +1,9 @@
-"""Numbers as a person would write them, for the templates. `assets/formats.js` matches it."""
+"""Numbers as a person would write them, for the templates."""
 
 import datetime as dt
 import math
 from collections.abc import Callable
+from functools import partial
 
 UNKNOWN = "–"
 
@@ -23,6 +24,13 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:,.{max(digits - 1 - int(exponent), 0)}f}"
 
 
+def years(value: float | None) -> str:
+    """A fitted age. Beyond these limits its digits mean nothing."""
+    if value is not None and not 0.01 <= value <= 1000:
+        return "<0.01" if value < 0.01 else ">1,000"
+    return number(value, 2)
+
+
 def amount(value: float | None) -> str:
     """An expected count, whose decimals matter only while it is small."""
     if value is None or value >= 9.95:
@@ -40,20 +48,29 @@ def percent(share: float | None, digits: int = 2) -> str:
 
 
 def chance(probability: float | None) -> str:
-    """A percentage, or odds where that would be mostly zeros."""
-    if probability is None or not 0 < probability < 0.001:
+    """Odds, so that small chances compare at a glance; a percentage for large ones."""
+    if probability is None or not 0 < probability < 0.1:
         return percent(probability)
-    odds = float(f"{1 / probability:.2g}")
-    if odds >= 1e15:
+    if probability <= 1e-15:
         return "under 1 in 10¹⁵"
+    odds = float(f"{1 / probability:.2g}")
     for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if odds >= size:
             return f"1 in {odds / size:g} {name}"
     return f"1 in {odds:,.0f}"
 
 
-def counted(value: int, noun: str) -> str:
-    return f"{value:,} {noun}{'' if value == 1 else 's'}"
+def bounds(ends: tuple[float | None, float | None], style: str = "number") -> str:
+    """An interval whose ends may be unknown, each written by the filter named `style`."""
+    write = partial(number, digits=2) if style == "number" else FILTERS[style]
+    lower, upper = ends
+    if lower is None:
+        return "" if upper is None else f"under {write(upper)}"
+    return f"from {write(lower)}" if upper is None else f"{write(lower)} to {write(upper)}"
+
+
+def counted(value: int | None, noun: str) -> str:
+    return f"{whole(value)} {noun}{'' if value == 1 else 's'}"
 
 
 def duration(days: float) -> str:
@@ -74,19 +91,6 @@ def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
-FILTERS: dict[str, Callable[..., str]] = {
-    each.__name__: each
-    for each in (
-        whole,
-        number,
-        amount,
-        points,
-        percent,
-        chance,
-        counted,
-        duration,
-        day,
-        capacity,
-        sentence,
-    )
-}
+_NUMBERS = (whole, number, years, amount, points, percent, chance, bounds)
+_WORDS = (counted, duration, day, capacity, sentence)
+FILTERS: dict[str, Callable[..., str]] = {each.__name__: each for each in (*_NUMBERS, *_WORDS)}

@@ -26,7 +26,7 @@ _MODELS = f"""
         lives.* exclude (drive_years),
         coalesce(quarters.failures, lives.failures) as rated_failures,
         coalesce(quarters.drive_years, lives.drive_years) as drive_years,
-        shape, shape_lower, shape_upper, fits.status as fit_status, fits.is_age_since_first_seen,
+        shape, shape_lower, shape_upper, fits.is_age_since_first_seen,
         b10_life_hours / {HOURS_PER_YEAR} as b10_years,
         b10_life_lower_hours / {HOURS_PER_YEAR} as b10_lower_years,
         b10_life_upper_hours / {HOURS_PER_YEAR} as b10_upper_years,

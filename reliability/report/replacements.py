@@ -18,11 +18,15 @@ _FLAGGED = """
     where fleet = $1 and should_replace order by risk_rank
 """
 # A spreadsheet set to split on semicolons or tabs starts a new cell there, quotes or not.
-_FORMULA_START = r"""(^|[;\t\r\n])([\s\p{C}"]*[=+\-@＝＋－＠])"""
+_FORMULA_START = r"""(^|[;\t\r\n])([[\s\p{C}"]--[\t\r\n]]*[=+\-@＝＋－＠])"""
 
 
 def replacements_csv(fleet: Fleet) -> str:
-    as_text = pl.col(pl.String).str.replace_all(_FORMULA_START, "${1}'${2}")
+    as_text = (
+        pl.col(pl.String)
+        .str.replace_all(_FORMULA_START, "${1}'${2}")
+        .str.replace(r"^[\t\r\n]", "'${0}")
+    )
     # Without the byte-order mark, Excel reads UTF-8 as the local code page.
     return (
         fleet.frame(_FLAGGED)

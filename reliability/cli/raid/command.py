@@ -1,6 +1,7 @@
 """The options of `raid`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -100,6 +101,9 @@ def raid(
         int | None, _option("Missions to simulate. Default: up to 200,000.", "N")
     ] = None,
     seed: Annotated[int, _option("The simulation's seed.", "N")] = 0,
+    plot: Annotated[
+        Path | None, _option("Also save the plots, as an HTML page that works offline.", "FILE")
+    ] = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -111,6 +115,10 @@ def raid(
     from reliability.cli.raid import lives, question, table
     from reliability.stats.raid import ImpossibleArrayError, Method
 
+    if plot is not None:
+        from reliability.report import plots
+
+        plots.check_plot_path(plot)
     try:
         source = lives.choose(two_phase, weibull, afr, model, fleet, Home.find(home))
         asked = question.Question(
@@ -136,8 +144,12 @@ def raid(
     except ImpossibleArrayError as error:
         raise UserError(str(error)) from None
     rows = [row | {"life_basis": source.description} for row in rows]
-    for caution in source.cautions(asked.array()):
+    cautions = list(source.cautions(asked.array()))
+    for caution in cautions:
         say(caution, stderr=True)
+    if plot is not None:
+        plots.write_raid_plot(plot, rows, cautions, is_simulated=source.is_simulated)
+        say(f"Saved the plots in {plot}.", stderr=True)
     if as_json:
         print_json(rows)
     else:

@@ -30,6 +30,10 @@ class LifeSource:
     description: str
     fit: dict[str, Any] | None = None
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.fit is not None and self.fit["fleet"].lower().startswith("simulated")
+
     def cautions(self, array: Array) -> Iterator[str]:
         if self.fit is None:
             return

@@ -2,13 +2,23 @@
 
 function histogramFigure(model) {
   const bins = rowsOf(model.histogram);
-  if (!bins.length) return { missing: "No drive of this model has a known age within the years that are fitted." };
+  if (!bins.length) {
+    return { missing: "No drive of this model has a known age within the years that are fitted." };
+  }
   const middles = bins.map((bin) => (bin.age_low + bin.age_high) / 2);
-  const density = (share) => bins.map((bin) => (isKnown(bin[share]) ? (100 * bin[share]) / (bin.age_high - bin.age_low) : null));
+  const density = (share) =>
+    bins.map(
+      (bin) => (isKnown(bin[share]) ? (100 * bin[share]) / (bin.age_high - bin.age_low) : null),
+    );
   const has = (share) => pluck(bins, share).some(isKnown);
   const histogram = (name, kind, colour) =>
     has(`${kind}_share`) && {
-      ...bars(`${name} (${whole(sum(pluck(bins, kind)))})`, middles, density(`${kind}_share`), colour),
+      ...bars(
+        `${name} (${whole(sum(pluck(bins, kind)))})`,
+        middles,
+        density(`${kind}_share`),
+        colour,
+      ),
       ...hover(bins, (bin) => [
         `Age ${bounds(bin.age_low, bin.age_high)} years`,
         `${whole(bin[kind])} ${name.toLowerCase()}, ${percent(bin[`${kind}_share`])} of them`,
@@ -16,7 +26,8 @@ function histogramFigure(model) {
     };
   const fitted = (method) => {
     const [name, colour, dash] = FIT_STYLES[`weibull ${method}`];
-    return has(`${method}_fit_share`) && line(`${name} fit`, middles, density(`${method}_fit_share`), colour, dash);
+    return has(`${method}_fit_share`) &&
+      line(`${name} fit`, middles, density(`${method}_fit_share`), colour, dash);
   };
   const reach = sum(pluck(bins, "censored_fit_share"));
   return {
@@ -30,8 +41,9 @@ function histogramFigure(model) {
     y: { title: "Density (% per year of age)", rangemode: "tozero" },
     layout: { bargap: 0.12 },
     note: has("censored_fit_share")
-      ? reach < 0.5 && `The censored fit lies low because it puts only ${percent(reach)} of all failures at these ages, and the rest later.`
-      : whyNoFit(model),
+      ? reach < 0.5 &&
+        `The censored fit lies low because it puts only ${percent(reach)} of all failures at these ages, and the rest later.`
+      : "The papers’ fits could not be made.",
   };
 }
 
@@ -39,7 +51,9 @@ function hazardFigure(model) {
   const spans = rowsOf(model.hazard.spans);
   if (!spans.some((span) => span.failures)) {
     const driveYears = number(sum(pluck(spans, "drive_years")));
-    return { missing: `No failure has been seen${spans.length ? ` in ${driveYears} drive-years` : ""}, so there is no hazard to plot.` };
+    return {
+      missing: `No failure has been seen${spans.length ? ` in ${driveYears} drive-years` : ""}, so there is no hazard to plot.`,
+    };
   }
   const traces = [
     {
@@ -60,13 +74,23 @@ function hazardFigure(model) {
     traces.push(line("Weibull (recommended)", ages, rates, COLOURS.ours));
   }
   // Ages with very few drives have bounds so wide that they would flatten the rest.
-  const telling = spans.filter((span) => span.failures >= Math.min(3, greatest(pluck(spans, "failures"))));
-  const top = 1.08 * Math.min(greatest(pluck(telling, "afr_upper_pct")), 3 * greatest(pluck(telling, "afr_pct")));
+  const enough = greatest(pluck(spans, "drive_years")) / 25;
+  const top = 1.1 * greatest(
+    pluck(spans.filter((span) => span.drive_years >= enough), "afr_upper_pct"),
+  );
   const above = spans.filter((span) => span.afr_pct > top);
   if (above.length) {
     traces.push({
-      ...points("Off the scale", pluck(above, "age"), above.map(() => 0.98 * top), COLOURS.observed, "triangle-up-open"),
-      ...hover(above, (span) => [`${number(span.afr_pct)} % a year, from ${counted(span.failures, "failure")}`]),
+      ...points(
+        "Off the scale",
+        pluck(above, "age"),
+        above.map(() => 0.98 * top),
+        COLOURS.observed,
+        "triangle-up-open",
+      ),
+      ...hover(above, (span) => [
+        `${number(span.afr_pct)} % a year, from ${counted(span.failures, "failure")}`,
+      ]),
     });
   }
   return {

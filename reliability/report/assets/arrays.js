@@ -4,7 +4,17 @@ const LOSS_WITH_BOUNDS = ["loss_probability", "loss_probability_lower", "loss_pr
 
 const lossTitle = (scenario) => `Chance of loss in ${duration(scenario.mission_days)} (log scale)`;
 
-const oddsTick = (probability) => (probability < 0.001 ? `1 in ${tick(1 / probability)}` : `${tick(100 * probability)} %`);
+/** A log axis of probabilities, with its ticks at round odds. */
+function oddsAxis(title, probabilities) {
+  const axis = logAxis(title, probabilities.map((probability) => 1 / probability));
+  const ticks = axis.tickvals.filter((odds) => odds >= 1);
+  return {
+    ...axis,
+    range: [-axis.range[1], -axis.range[0]],
+    tickvals: ticks.map((odds) => 1 / odds),
+    ticktext: ticks.map((odds) => `1 in ${tick(odds)}`),
+  };
+}
 
 /** With `raid --method both`, a policy has a row from each route. */
 function scenarioName(row, rows) {
@@ -13,7 +23,9 @@ function scenarioName(row, rows) {
 }
 
 function lossWords(row) {
-  return row.loss_probability ? chance(row.loss_probability, 3) : `None seen; at most ${chance(row.loss_probability_upper)}`;
+  return row.loss_probability
+    ? chance(row.loss_probability)
+    : `None seen; at most ${chance(row.loss_probability_upper)}`;
 }
 
 function againstNoPolicy(row, rows) {
@@ -26,37 +38,64 @@ function againstNoPolicy(row, rows) {
 }
 
 function scenariosFigure(rows, caution) {
-  if (!rows.length) return { missing: "No policy was compared: the fleet has no model to build an array from, or raid.scenario_models is 0." };
+  if (!rows.length) {
+    return {
+      missing: "No policy was compared: the fleet has no model to build an array from, or raid.scenario_models is 0.",
+    };
+  }
   const drawn = rows.filter((row) => row.loss_probability > 0);
-  if (!drawn.length) return { missing: "No policy lost data often enough for its chance to be measured; the table gives upper bounds." };
+  if (!drawn.length) {
+    return {
+      missing: "No policy lost data often enough for its chance to be measured; the table gives upper bounds.",
+    };
+  }
   const [first] = rows;
   const colours = drawn.map((row) => (row.policy === "none" ? COLOURS.observed : COLOURS.ours));
   // The names stand above their rows, which leaves a phone's whole width to the bounds.
   const names = drawn.map((row, index) => {
     const change = againstNoPolicy(row, rows);
     const text = `${plain(shortened(scenarioName(row, rows), 44))}<br><b>${lossWords(row)}</b>${change && `, ${change}`}`;
-    return label(text, { x: 0, yref: "y", y: index, yanchor: "bottom", yshift: 5, align: "left", font: { color: COLOURS.observed } });
+    return label(text, {
+      x: 0,
+      yref: "y",
+      y: index,
+      yanchor: "bottom",
+      yshift: 5,
+      align: "left",
+      font: { color: COLOURS.observed },
+    });
   });
-  const axis = logAxis(lossTitle(first), LOSS_WITH_BOUNDS.flatMap((key) => pluck(drawn, key)), oddsTick);
+  const axis = oddsAxis(lossTitle(first), LOSS_WITH_BOUNDS.flatMap((key) => pluck(drawn, key)));
   return {
     traces: [
       {
         ...points("", pluck(drawn, "loss_probability"), [...drawn.keys()], colours),
         error_x: errorBars(drawn, LOSS_WITH_BOUNDS, COLOURS.quiet),
-        ...hover(drawn, (row) => [row.scenario, lossWords(row), bounds(row.loss_probability_lower, row.loss_probability_upper, chance)]),
+        ...hover(drawn, (row) => [
+          row.scenario,
+          lossWords(row),
+          bounds(row.loss_probability_lower, row.loss_probability_upper, chance),
+        ]),
       },
     ],
-    x: axis,
-    y: { title: "", visible: false, range: [drawn.length - 0.6, -0.8] },
+    x: { ...axis, showgrid: false, ticks: "outside" },
+    y: {
+      title: "",
+      showticklabels: false,
+      tickvals: [...drawn.keys()],
+      range: [drawn.length - 0.6, -0.8],
+    },
     layout: { showlegend: false, annotations: names },
     height: 110 + 62 * drawn.length,
     marks: { extrapolated: first.is_extrapolation },
     note: [
       `${counted(first.drives, "drive")} with parity ${first.parity} and a ${tick(first.repair_days)}-day repair.`,
-      `Lives: ${first.life_basis.replace(/\.$/, "")}.`,
+      `${first.life_basis}.`,
       caution,
-      first.is_extrapolation && "The mission covers ages at which no drive of this model was watched.",
-      rows.some((row) => row.days_until_complete) && "A drive that has not started cannot fail, so part of a stagger’s gain is from running fewer drives.",
+      first.is_extrapolation &&
+        "The mission covers ages at which no drive of this model was watched.",
+      rows.some((row) => row.days_until_complete) &&
+        "A drive that has not started cannot fail, so part of a stagger’s gain is from running fewer drives.",
     ],
   };
 }
@@ -65,7 +104,10 @@ function costsTable(rows) {
   return tableOf(rows, [
     { heading: "Policy", text: (row) => scenarioName(row, rows), detail: lossWords },
     { heading: "MTTDL, years", text: (row) => number(row.mttdl_days && row.mttdl_days / 365) },
-    { heading: "MTTDL gain, days", text: (row) => (row.policy === "none" ? UNKNOWN : number(row.mttdl_gain_days)) },
+    {
+      heading: "MTTDL gain, days",
+      text: (row) => (row.policy === "none" ? UNKNOWN : number(row.mttdl_gain_days)),
+    },
     { heading: "Drive failures", text: (row) => number(row.expected_failures, 2) },
     { heading: "Healthy drives replaced", text: (row) => number(row.planned_replacements, 2) },
     { heading: "Days short of drives", text: (row) => whole(row.days_until_complete) },

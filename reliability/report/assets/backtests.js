@@ -24,7 +24,11 @@ function horizonOptions(fleet) {
 
 function forecastsFigure(model, question) {
   const rows = rowsOf(model.forecasts).filter((row) => row.question === question);
-  if (!rows.length) return { missing: "This model had no drives in service at any cut-off with that much time after it." };
+  if (!rows.length) {
+    return {
+      missing: "This model had no drives in service at any cut-off with that much time after it.",
+    };
+  }
   const cutoffs = distinct(pluck(rows, "cutoff_date"));
   const actuals = cutoffs.map((cutoff) => rows.find((row) => row.cutoff_date === cutoff).actual);
   const actual = line(
@@ -55,7 +59,9 @@ function forecastsFigure(model, question) {
 
 function forecastScoresTable(fleet, question) {
   const scores = rowsOf(fleet.forecast_scores).filter((row) => row.question === question);
-  const ordered = Object.keys(FORECAST_STYLES).flatMap((method) => scores.filter((row) => row.method === method));
+  const ordered = Object.keys(FORECAST_STYLES).flatMap(
+    (method) => scores.filter((row) => row.method === method),
+  );
   return tableOf(ordered, [
     { heading: "Method", text: (row) => FORECAST_STYLES[row.method][0] },
     { heading: "Range held", text: (row) => `${whole(row.within)} of ${whole(row.forecasts)}` },
@@ -64,20 +70,38 @@ function forecastScoresTable(fleet, question) {
   ]);
 }
 
-const driveScores = (fleet, prefix) => rowsOf(fleet.drive_scores).filter((row) => row.question.startsWith(prefix));
+const driveScores = (fleet, prefix) =>
+  rowsOf(fleet.drive_scores).filter((row) => row.question.startsWith(prefix));
 
 function caughtFigure(fleet) {
-  const scores = driveScores(fleet, "caught_").filter((row) => row.all_failures > 0 && row.drives > 0);
-  if (!scores.length) return { missing: "No drive was flagged, or none failed, in the 30 days after any cut-off." };
+  const scores = driveScores(fleet, "caught_").filter(
+    (row) => row.all_failures > 0 && row.drives > 0,
+  );
+  if (!scores.length) {
+    return { missing: "No drive was flagged, or none failed, in the 30 days after any cut-off." };
+  }
   const flagged = (row) => (100 * row.drives) / row.drives_in_service;
   const traces = Object.entries(RANKING_STYLES).map(([method, [name, colour, symbol]]) => {
-    const own = scores.filter((row) => row.method === method).sort((one, other) => flagged(one) - flagged(other));
+    const own = scores.filter((row) => row.method === method).sort(
+      (one, other) => flagged(one) - flagged(other),
+    );
     const isOwnThreshold = (row) => row.question === "caught_by_rule";
     return {
-      ...points(name, own.map(flagged), own.map((row) => (100 * row.actual) / row.all_failures), colour, symbol),
+      ...points(
+        name,
+        own.map(flagged),
+        own.map((row) => (100 * row.actual) / row.all_failures),
+        colour,
+        symbol,
+      ),
       mode: "lines+markers",
       line: { width: 1.5 },
-      marker: { color: colour, symbol, opacity: 1, size: own.map((row) => (isOwnThreshold(row) ? 15 : 7)) },
+      marker: {
+        color: colour,
+        symbol,
+        opacity: 1,
+        size: own.map((row) => (isOwnThreshold(row) ? 15 : 7)),
+      },
       ...hover(own, (row) => [
         `${name}${isOwnThreshold(row) ? ", at its own threshold" : ""}`,
         `Flagged ${number(flagged(row), 2)} % of drives`,
@@ -85,12 +109,13 @@ function caughtFigure(fleet) {
       ]),
     };
   });
-  const pooled = `${counted(greatest(pluck(scores, "cutoffs")), "cut-off")} and ${counted(greatest(pluck(scores, "all_failures")), "failure")}`;
+  const cutoffs = counted(greatest(pluck(scores, "cutoffs")), "cut-off");
+  const failures = counted(greatest(pluck(scores, "all_failures")), "failure");
   return {
     traces: traces.filter((trace) => trace.x.length),
     x: logAxis("Drives flagged (%, log scale)", scores.map(flagged)),
     y: { title: "Failures caught (%)", rangemode: "tozero" },
-    note: `All models, over ${pooled}. The large point is each method at its own threshold.`,
+    note: `All models, over ${cutoffs} and ${failures}. The large point is each method at its own threshold.`,
   };
 }
 
@@ -100,10 +125,17 @@ function calibrationFigure(fleet) {
   const names = bands.map((band) => numbersIn(band.question).join("–"));
   const series = (name, key, colour) => ({
     ...bars(name, [...bands.keys()], pluck(bands, key), colour),
-    ...hover(bands, (band) => [counted(band.drives, "drive"), `${number(band.predicted)} failures expected`, `${whole(band.actual)} followed`]),
+    ...hover(bands, (band) => [
+      counted(band.drives, "drive"),
+      `${number(band.predicted)} failures expected`,
+      `${whole(band.actual)} followed`,
+    ]),
   });
   return {
-    traces: [series("Expected", "predicted", COLOURS.ours), series("What followed", "actual", COLOURS.observed)],
+    traces: [
+      series("Expected", "predicted", COLOURS.ours),
+      series("What followed", "actual", COLOURS.observed),
+    ],
     x: labelledAxis("Chance of failing in 30 days, as given (%)", names),
     y: { title: "Failures" },
     layout: { bargap: 0.35 },

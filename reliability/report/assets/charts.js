@@ -30,7 +30,8 @@ const PLOTLY_CONFIG = {
 };
 
 /** Plotly reads tags and entities in every label, so users' text must pass through this. */
-const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const plain = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 const shortened = (text, most = 34) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
@@ -41,7 +42,14 @@ const hover = (rows, lines) => ({
 });
 
 function line(name, x, y, color, dash = "solid") {
-  return { name: plain(name), x, y, mode: "lines", line: { color, dash, width: 2 }, hoverinfo: "skip" };
+  return {
+    name: plain(name),
+    x,
+    y,
+    mode: "lines",
+    line: { color, dash, width: 2 },
+    hoverinfo: "skip",
+  };
 }
 
 function points(name, x, y, color, symbol = "circle") {
@@ -51,7 +59,8 @@ function points(name, x, y, color, symbol = "circle") {
 const bars = (name, x, y, color) => ({ type: "bar", name: plain(name), x, y, marker: { color } });
 
 function errorBars(rows, [estimate, lower, upper], color) {
-  const reach = (bound) => rows.map((row) => (isKnown(row[bound]) ? Math.abs(row[bound] - row[estimate]) : 0));
+  const reach = (bound) =>
+    rows.map((row) => (isKnown(row[bound]) ? Math.abs(row[bound] - row[estimate]) : 0));
   return { array: reach(upper), arrayminus: reach(lower), color, thickness: 1.2, width: 0 };
 }
 
@@ -97,16 +106,32 @@ function layoutOf({ x, y, layout = {}, marks = {} }) {
     ...rest,
   });
   // Drawn into the chart, so that a saved picture carries it too.
-  const watermark = label("SIMULATED", { x: 0.5, y: 0.5, font: { size: 34, color: "rgba(107, 63, 160, 0.11)" } });
+  const watermark = label("SIMULATED", {
+    x: 0.5,
+    y: 0.5,
+    font: { size: 30, color: "rgba(107, 63, 160, 0.1)" },
+  });
   return {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: COLOURS.text },
     margin: { l: 10, r: 12, t: 30, b: 10 },
     xaxis: axis({ showline: true, ...x }),
     yaxis: axis(y),
     showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: {
+      orientation: "h",
+      x: 0,
+      y: 1.02,
+      yanchor: "bottom",
+      traceorder: "normal",
+      font: { size: 11 },
+    },
     hovermode: "closest",
-    hoverlabel: { bgcolor: "white", bordercolor: COLOURS.quiet, font: { color: COLOURS.observed }, align: "left" },
+    hoverlabel: {
+      bgcolor: "white",
+      bordercolor: COLOURS.quiet,
+      font: { color: COLOURS.observed },
+      align: "left",
+    },
     dragmode: fixedrange ? false : "zoom",
     ...layout,
     annotations: [...(layout.annotations ?? []), ...(marks.simulated ? [watermark] : [])],
@@ -120,15 +145,20 @@ function drawNow(chart) {
   if (!figure) return;
   undrawn.delete(chart);
   viewport.unobserve(chart);
-  Plotly.newPlot(chart, figure.traces, layoutOf(figure), PLOTLY_CONFIG).then(() => (chart.ariaBusy = false));
+  const drawing = Plotly.newPlot(chart, figure.traces, layoutOf(figure), PLOTLY_CONFIG);
+  drawing.then(() => (chart.ariaBusy = false));
 }
 
 const viewport = new IntersectionObserver(
-  (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => drawNow(entry.target)),
+  (entries) =>
+    entries.filter((entry) => entry.isIntersecting).forEach((entry) => drawNow(entry.target)),
   { rootMargin: "200px" },
 );
 
-addEventListener("beforeprint", () => [...undrawn.keys()].filter((chart) => chart.offsetParent).forEach(drawNow));
+addEventListener(
+  "beforeprint",
+  () => [...undrawn.keys()].filter((chart) => chart.offsetParent).forEach(drawNow),
+);
 
 /**
  * Fill the <figure> of this id. `figure` is {traces, x, y, layout?, height?, marks?, note?},
@@ -138,8 +168,11 @@ function showFigure(id, figure, isSimulated = false) {
   const part = (name) => byId(id).querySelector(`.${name}`);
   const marks = figure.missing ? {} : { simulated: isSimulated, ...figure.marks };
   const badges = Object.keys(MARKS).filter((name) => marks[name]);
-  part("marks").replaceChildren(...badges.map((name) => element("span", { className: `mark ${name}` }, MARKS[name])));
-  part("note").textContent = [figure.note].flat().filter(Boolean).join(" ");
+  part("marks").replaceChildren(
+    ...badges.map((name) => element("span", { className: `mark ${name}` }, MARKS[name])),
+  );
+  const sentences = [figure.note].flat().filter(Boolean);
+  part("note").textContent = sentences.join(" ").replaceAll(" %", "\u00a0%");
   part("missing").textContent = figure.missing ?? "";
   part("missing").hidden = !figure.missing;
 

@@ -5,7 +5,8 @@ const METHOD_NOTES = {
   snapshot: "Each drive counts by its last reading, which for a failed drive is hindsight.",
 };
 
-const correlationsOf = (model, method) => rowsOf(model.correlations).filter((row) => row.method === method);
+const correlationsOf = (model, method) =>
+  rowsOf(model.correlations).filter((row) => row.method === method);
 
 /** One counter of a model under one method, or null where the model reports none. */
 function counterView(fleet, model, counter, method) {
@@ -15,9 +16,12 @@ function counterView(fleet, model, counter, method) {
   return {
     name,
     test,
-    buckets: rowsOf(model.buckets).filter((row) => row.counter === counter && row.method === method),
+    buckets: rowsOf(model.buckets).filter(
+      (row) => row.counter === counter && row.method === method,
+    ),
     marks: { "stand-in": test.is_smart_stand_in },
-    standIn: test.is_smart_stand_in && `SMART ${smart} stands in for a controller’s count of ${name}.`,
+    standIn: test.is_smart_stand_in &&
+      `SMART ${smart} stands in for a controller’s count of ${name}.`,
   };
 }
 
@@ -27,7 +31,11 @@ const midpoint = (bucket) => (bucket.bucket_low + bucket.bucket_high) / 2;
 
 const bucketName = (bucket) => `${whole(bucket.bucket_low)} to ${whole(bucket.bucket_high)}`;
 
-const bucketTick = ({ bucket_low: low, bucket_high: high }) => (high < 1000 ? `${low}–${high}` : `${tick(low)}–`);
+/** 1,024 is written 1Ki, since a rounded edge would be a wrong one. */
+function bucketTick({ bucket_low: low }) {
+  const power = low ? Math.floor(Math.log2(low) / 10) : 0;
+  return `${low / 1024 ** power}${["", "Ki", "Mi", "Gi", "Ti", "Pi", "Ei"][power]}`;
+}
 
 const pValue = (p) => (p < 0.0001 ? "< 0.0001" : number(p, 2));
 
@@ -44,8 +52,15 @@ function bucketsFigure(view) {
     ]),
   });
   return {
-    traces: [series("Drives", "drives", COLOURS.quiet), series("Failures", "failures", COLOURS.failed)],
-    x: labelledAxis(`${capitalised(name)} (bucket)`, buckets.map(bucketTick), 16),
+    traces: [
+      series("Drives", "drives", COLOURS.quiet),
+      series("Failures", "failures", COLOURS.failed),
+    ],
+    x: labelledAxis(
+      `${capitalised(name)} (each bucket’s lowest value)`,
+      buckets.map(bucketTick),
+      14,
+    ),
     y: logAxis("Count (log scale)", [0.7, ...pluck(buckets, "drives")]),
     marks: view.marks,
     note: [METHOD_NOTES[test.method], view.standIn],
@@ -57,12 +72,22 @@ function lifeLineFigure(view) {
   const { name, test } = view;
   const fitted = view.buckets.filter((bucket) => bucket.mean_life > 0);
   if (!fitted.length || (fitted.length === 1 && test.status !== "ok")) {
-    return { missing: `There is no line for ${name}: ${test.status}.` };
+    return { missing: because(`There is no line for ${name}`, test.status) };
   }
   const dots = (title, buckets, symbol) =>
     buckets.length > 0 && {
-      ...points(title, buckets.map(midpoint), pluck(buckets, "mean_life"), COLOURS.observed, symbol),
-      error_y: errorBars(buckets, ["mean_life", "mean_life_lower", "mean_life_upper"], COLOURS.quiet),
+      ...points(
+        title,
+        buckets.map(midpoint),
+        pluck(buckets, "mean_life"),
+        COLOURS.observed,
+        symbol,
+      ),
+      error_y: errorBars(
+        buckets,
+        ["mean_life", "mean_life_lower", "mean_life_upper"],
+        COLOURS.quiet,
+      ),
       ...hover(buckets, (bucket) => [
         `${bucketName(bucket)} ${name}`,
         `Mean life ${number(bucket.mean_life)} years (${bounds(bucket.mean_life_lower, bucket.mean_life_upper)})`,
@@ -71,33 +96,55 @@ function lifeLineFigure(view) {
     };
   const hasLine = test.status === "ok";
   const ends = [fitted[0], fitted.at(-1)].map(midpoint);
-  const heights = hasLine ? ends.map((count) => Math.exp(test.intercept) * count ** test.slope) : [];
+  const heights = hasLine
+    ? ends.map((count) => Math.exp(test.intercept) * count ** test.slope)
+    : [];
   const extrapolated = fitted.filter((bucket) => bucket.is_extrapolation);
   const lives = pluck(fitted, "mean_life");
-  const statistics = `r = ${number(test.pearson_r)}, p ${test.p_value < 0.0001 ? "" : "= "}${pValue(test.p_value)}, n = ${test.buckets}`;
+  const p = `p = ${pValue(test.p_value)}`.replace("= <", "<");
+  const statistics = `r = ${number(test.pearson_r)}, ${p}, n = ${test.buckets}`;
   return {
     traces: [
       dots("Mean life", fitted.filter((bucket) => !bucket.is_extrapolation), "circle"),
-      dots("Mean life, extrapolated", extrapolated, "circle-open"),
+      dots("Extrapolated", extrapolated, "circle-open"),
       hasLine && line(`Slope ${number(test.slope)}`, ends, heights, COLOURS.ours),
     ].filter(Boolean),
     x: logAxis(`${capitalised(name)} (bucket midpoint, log scale)`, ends),
-    y: logAxis("Mean life μ (years, log scale)", [...heights, ...lives.map((life) => life / 2), ...lives.map((life) => life * 2)]),
-    layout: { annotations: hasLine ? [label(plain(statistics), { x: 1, y: 1, bgcolor: "white", font: { size: 13, color: COLOURS.observed } })] : [] },
+    y: logAxis("Mean life μ (years, log scale)", [
+      ...heights,
+      ...lives.map((life) => life / 2),
+      ...lives.map((life) => life * 2),
+    ]),
+    layout: {
+      annotations: hasLine
+        ? [
+          label(plain(statistics), {
+            x: 1,
+            y: 1,
+            bgcolor: "white",
+            font: { size: 13, color: COLOURS.observed },
+          }),
+        ]
+        : [],
+    },
     marks: { ...view.marks, extrapolated: extrapolated.length > 0 },
     note: [
-      hasLine ? `${finding(test)} (${statistics}).` : `There is no line: ${test.status}.`,
-      "Bounds are 95\u00a0%.",
-      extrapolated.length > 0 && "A hollow point lies beyond the time observed.",
-      fitted.length < view.buckets.length && "Buckets with no failures or no survivors have no point.",
+      hasLine ? `${finding(test)} (${statistics}).` : because("There is no line", test.status),
+      "Bounds are 95 %.",
+      test.shape < 1 && lives.some((life) => life < 1 / 365) &&
+        `A shape of ${number(test.shape, 2)} stretches the differences down to lives of under a day: read their order, not their size.`,
+      fitted.length < view.buckets.length &&
+        "Buckets with no failures or no survivors have no point.",
     ],
   };
 }
 
 function finding(test) {
   if (test.status !== "ok") return capitalised(test.status);
-  if (!test.is_significant) return "No effect is shown";
-  const effect = test.slope < 0 ? "Higher counts go with shorter life" : "Higher counts go with longer life";
+  if (!test.is_significant) return "The link is not significant";
+  const effect = test.slope < 0
+    ? "Higher counts go with shorter life"
+    : "Higher counts go with longer life";
   return test.adjusted_p_value < 0.05 ? effect : `${effect}, though not after adjustment`;
 }
 
@@ -108,12 +155,16 @@ function correlationsTable(fleet, model, method) {
     {
       heading: "Counter",
       text: (test) => capitalised(fleet.counters[test.counter].label),
-      detail: (test) => test.is_smart_stand_in && `SMART ${fleet.counters[test.counter].smart} stands in`,
+      detail: (test) =>
+        test.is_smart_stand_in && `SMART ${fleet.counters[test.counter].smart} stands in`,
     },
     { heading: "Slope", text: (test) => number(test.slope, 2) },
-    { heading: "r", text: (test) => number(test.pearson_r, 2) },
+    { heading: "r", text: (test) => number(test.pearson_r) },
     { heading: "p", text: (test) => (isKnown(test.p_value) ? pValue(test.p_value) : UNKNOWN) },
-    { heading: "Adjusted p", text: (test) => (isKnown(test.adjusted_p_value) ? pValue(test.adjusted_p_value) : UNKNOWN) },
+    {
+      heading: "Adjusted p",
+      text: (test) => (isKnown(test.adjusted_p_value) ? pValue(test.adjusted_p_value) : UNKNOWN),
+    },
     { heading: "Finding", text: (test) => `${finding(test)}.`, isProse: true },
   ]);
 }

@@ -8,7 +8,11 @@ function termsFigure(group) {
     traces: [
       {
         ...points("", pluck(covariates, "coefficient"), [...covariates.keys()], COLOURS.ours),
-        error_x: errorBars(covariates, ["coefficient", "coefficient_lower", "coefficient_upper"], COLOURS.ours),
+        error_x: errorBars(
+          covariates,
+          ["coefficient", "coefficient_lower", "coefficient_upper"],
+          COLOURS.ours,
+        ),
         ...hover(covariates, (row) => [
           row.term,
           `${number(row.coefficient)} (${bounds(row.coefficient_lower, row.coefficient_upper)})`,
@@ -16,7 +20,12 @@ function termsFigure(group) {
         ]),
       },
     ],
-    x: { title: "Change in ln(life) per unit", rangemode: "tozero", zeroline: true, zerolinecolor: COLOURS.observed },
+    x: {
+      title: "Change in ln(life) per unit",
+      rangemode: "tozero",
+      zeroline: true,
+      zerolinecolor: COLOURS.observed,
+    },
     y: labelledAxis("", covariates.map((row) => shortened(row.term, 20))),
     layout: { showlegend: false },
     height: 120 + 44 * covariates.length,

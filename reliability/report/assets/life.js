@@ -26,19 +26,24 @@ const PHASE_WORDS = {
 
 const PAPER_TICKS_PCT = [1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 63.2, 90, 99.9];
 
-const mainFit = (life) => rowsOf(life.fits).find((fit) => fit.distribution === "weibull" && fit.method === "truncated");
+const mainFit = (life) =>
+  rowsOf(life.fits).find((fit) => fit.distribution === "weibull" && fit.method === "truncated");
 
 const ageTitle = (unit) => `Age (${unit ?? "the file’s unit"})`;
 
 const ageWords = (age, unit) => `${number(age)} ${unit ?? ""}`.trim();
 
+const ageBounds = (fit, name, unit) =>
+  bounds(fit[`${name}_lower`], fit[`${name}_upper`], (age) => fittedAge(age, unit, 2));
+
 function whyNoFit(life) {
   const fit = mainFit(life);
-  return fit && fit.status !== "ok" ? `There is no Weibull fit: ${fit.status}.` : "";
+  return fit && fit.status !== "ok" ? because("There is no recommended fit", fit.status) : "";
 }
 
 function fitLine(ages, fit, toHeight) {
-  const [name, colour, dash] = FIT_STYLES[`${fit.distribution} ${fit.method}`] ?? FIT_STYLES[fit.distribution];
+  const [name, colour, dash] =
+    FIT_STYLES[`${fit.distribution} ${fit.method}`] ?? FIT_STYLES[fit.distribution];
   return line(name, ages, fit.failed.map(toHeight), colour, dash);
 }
 
@@ -48,11 +53,14 @@ function verdict(life, unit) {
   const seen = `${whole(fit.failures)} of ${whole(fit.failures + fit.censored)} failed.`;
   if (fit.status !== "ok") return `${seen} ${whyNoFit(life)}`;
   const shapeBounds = bounds(fit.shape_lower, fit.shape_upper);
+  const b10 = `${fittedAge(fit.b10_life, unit)} ${unit ?? ""}`.trim();
+  const b10Bounds = ageBounds(fit, "b10_life", unit);
   const isUnseen = fit.b10_life > fit.oldest_age || fit.b10_life < life.survival?.given_age;
   return [
     seen,
     `${PHASE_WORDS[fit.hazard_phase]} (Weibull shape ${number(fit.shape)}${shapeBounds && `, 95\u00a0% bounds ${shapeBounds}`}).`,
-    isKnown(fit.b10_life) && `A tenth fail by an age of ${ageWords(fit.b10_life, unit)}${isUnseen ? ", by extrapolation" : ""}.`,
+    isKnown(fit.b10_life) &&
+      `A tenth fail by an age of ${b10} (${b10Bounds || "unbounded"})${isUnseen ? ", by extrapolation" : ""}.`,
     fit.is_age_since_first_seen && "True ages are unknown, so ages count from the first reading.",
     fit.note && sentence(fit.note),
   ].filter(Boolean).join(" ");
@@ -66,10 +74,36 @@ function unwatchedSpans(steps) {
   });
 }
 
+/** Whether a fit lies outside the observed bounds at over a quarter of the ages that have them. */
+function leavesBand(steps, ages, failed) {
+  const bounded = steps.filter((step) => isKnown(step.failed_upper));
+  const outside = bounded.filter((step) => {
+    const next = Math.max(ages.findIndex((age) => age >= step.age), 1);
+    const part = (step.age - ages[next - 1]) / (ages[next] - ages[next - 1]);
+    const fitted = failed[next - 1] + part * (failed[next] - failed[next - 1]);
+    return fitted < step.failed_lower || fitted > step.failed_upper;
+  });
+  return outside.length > bounded.length / 4;
+}
+
+/** With late entry, a few young drives can set the level of the whole observed curve. */
+function thinStart(steps) {
+  const most = greatest(pluck(steps, "at_risk"));
+  const early = steps.slice(0, steps.findIndex((step) => step.at_risk > most / 20));
+  const failures = sum(early.map((step) => step.failures ?? 1));
+  if (!failures || early.at(-1).failed < steps.at(-1).failed / 4) return "";
+  const watched = whole(greatest(pluck(early, "at_risk")));
+  return `The early drop rests on ${counted(failures, "failure")}, with at most ${watched} watched at any such age; every later point inherits it.`;
+}
+
 function survivalFigure(life, unit, rivals) {
   const steps = rowsOf(life.observed).filter((step) => isKnown(step.failed));
   if (!life.survival || !steps.some((step) => step.failed > 0)) {
-    return { missing: "No failure has been seen, so observed survival is 100 % at every age watched, and no curve can be fitted." };
+    return {
+      missing: mainFit(life)?.failures
+        ? "There is no curve: every failure came at an age when no survivor was being watched."
+        : "No failure has been seen, so survival is 100 % at every age watched.",
+    };
   }
   const { age: ages, given_age: givenAge, oldest_age: oldestAge } = life.survival;
   const surviving = (failed) => (isKnown(failed) ? 100 * (1 - failed) : null);
@@ -82,8 +116,15 @@ function survivalFigure(life, unit, rivals) {
     y: path.map((step) => surviving(step[key] ?? step.failed)),
     mode: "lines",
   });
-  const edge = { line: { width: 0, shape }, hoverinfo: "skip", showlegend: false, legendgroup: "observed" };
-  const fits = life.survival.fits.filter((fit) => (rivals === "methods" ? fit.distribution === "weibull" : fit.method === "truncated"));
+  const edge = {
+    line: { width: 0, shape },
+    hoverinfo: "skip",
+    showlegend: false,
+    legendgroup: "observed",
+  };
+  const fits = life.survival.fits.filter(
+    (fit) => (rivals === "methods" ? fit.distribution === "weibull" : fit.method === "truncated"),
+  );
   const traces = [
     { ...along("failed_lower"), ...edge },
     { ...along("failed_upper"), ...edge, fill: "tonexty", fillcolor: COLOURS.band },
@@ -95,7 +136,8 @@ function survivalFigure(life, unit, rivals) {
       ...hover(path, (step) => [
         `Age ${ageWords(Math.min(step.age, oldestAge), unit)}`,
         `${percent(1 - step.failed, 4)} working`,
-        step.failed > 0 && `95 % bounds ${bounds(surviving(step.failed_upper), surviving(step.failed_lower), number)}`,
+        step.failed > 0 &&
+          `95 % bounds ${bounds(surviving(step.failed_upper), surviving(step.failed_lower), number)}`,
         step.at_risk && `${whole(step.at_risk)} at risk`,
       ]),
     },
@@ -103,10 +145,15 @@ function survivalFigure(life, unit, rivals) {
   ];
 
   // The axis follows the data and the recommended fit; the other fits may leave it.
-  const recommended = fits.find((fit) => fit.distribution === "weibull" && fit.method === "truncated");
+  const recommended = fits.find(
+    (fit) => fit.distribution === "weibull" && fit.method === "truncated",
+  );
   const observedDrop = greatest(pluck(steps, "failed"));
   const bandDrop = Math.min(greatest([0, ...pluck(steps, "failed_upper")]), 4 * observedDrop);
-  const drop = 100 * Math.min(1.1 * greatest([observedDrop, bandDrop, recommended?.failed.at(-1)]), 1);
+  const drop = 100 * Math.min(
+    1.1 * greatest([observedDrop, bandDrop, recommended?.failed.at(-1)]),
+    1,
+  );
   const gaps = unwatchedSpans(steps);
   const isExtrapolated = fits.length > 0;
   const shaded = isExtrapolated ? [...gaps, [oldestAge, ages.at(-1)]] : gaps;
@@ -117,8 +164,13 @@ function survivalFigure(life, unit, rivals) {
     layout: { shapes: shaded.map(shadedSpan) },
     marks: { extrapolated: isExtrapolated },
     note: [
-      givenAge > 0.01 * oldestAge && `The curves are for those that were working at ${ageWords(givenAge, unit)}, where the observed one starts.`,
-      isExtrapolated && "None was watched at the ages shaded amber, so the fits there are extrapolation.",
+      givenAge > 0.01 * oldestAge &&
+        `The curves are for those that were working at ${ageWords(givenAge, unit)}, where the observed one starts.`,
+      recommended && leavesBand(steps, ages, recommended.failed) &&
+        "The recommended fit strays outside the band.",
+      thinStart(steps),
+      isExtrapolated &&
+        "None was watched at the ages shaded amber, so the fits there are extrapolation.",
       gaps.length > 0 && "The observed curve stays level across unwatched ages, which flatters it.",
       whyNoFit(life),
     ],
@@ -126,7 +178,17 @@ function survivalFigure(life, unit, rivals) {
 }
 
 function shadedSpan([x0, x1]) {
-  return { type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, fillcolor: COLOURS.shade, line: { width: 0 }, layer: "below" };
+  return {
+    type: "rect",
+    x0,
+    x1,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    fillcolor: COLOURS.shade,
+    line: { width: 0 },
+    layer: "below",
+  };
 }
 
 /** On Weibull paper the height is the log of the cumulative hazard. */
@@ -135,24 +197,39 @@ const cumulativeHazard = (failed) => (failed > 0 && failed < 1 ? -Math.log1p(-fa
 function paperAxis(heights) {
   const axis = logAxis("Failed (%, Weibull scale)", heights);
   if (greatest(heights) < 0.1) {
-    return { ...axis, tickvals: axis.tickvals.map(cumulativeHazard), ticktext: axis.tickvals.map((share) => tick(100 * share)) };
+    return {
+      ...axis,
+      tickvals: axis.tickvals.map(cumulativeHazard),
+      ticktext: axis.tickvals.map((share) => tick(100 * share)),
+    };
   }
-  return { ...axis, tickvals: PAPER_TICKS_PCT.map((pct) => cumulativeHazard(pct / 100)), ticktext: PAPER_TICKS_PCT.map(tick) };
+  return {
+    ...axis,
+    tickvals: PAPER_TICKS_PCT.map((pct) => cumulativeHazard(pct / 100)),
+    ticktext: PAPER_TICKS_PCT.map(tick),
+  };
 }
 
 function paperFigure(life, unit) {
-  if (!life.paper) return { missing: "There is nothing to plot: a point needs a failure that others outlived." };
+  if (!life.paper) {
+    return { missing: "There is nothing to plot: a point needs a failure that others outlived." };
+  }
   const { base_date: baseDate, given_age: givenAge, curves } = life.paper;
   const plotted = rowsOf(life.paper.points);
   const heightsOf = (rows) => pluck(rows, "failed").map(cumulativeHazard);
   const dots = (name, rows, symbol) => ({
     ...points(name, pluck(rows, "age"), heightsOf(rows), COLOURS.observed, symbol),
     marker: { color: COLOURS.observed, symbol, size: plotted.length > 40 ? 4 : 7 },
-    ...hover(rows, (row) => [baseDate ? `Day ${whole(row.age)}` : `Age ${ageWords(row.age, unit)}`, `${percent(row.failed, 3)} failed`]),
+    ...hover(rows, (row) => [
+      baseDate ? `Day ${whole(row.age)}` : `Age ${ageWords(row.age, unit)}`,
+      `${percent(row.failed, 3)} failed`,
+    ]),
   });
   const skipped = plotted.filter((point) => point.is_skipped);
   const weibull = baseDate
-    ? rowsOf(life.fits).find((fit) => fit.method === "probability_plot" && fit.distribution === "weibull")
+    ? rowsOf(life.fits).find(
+      (fit) => fit.method === "probability_plot" && fit.distribution === "weibull",
+    )
     : mainFit(life);
   return {
     traces: [
@@ -163,9 +240,16 @@ function paperFigure(life, unit) {
     x: logAxis(baseDate ? `Days since ${day(baseDate)}` : ageTitle(unit), pluck(plotted, "age")),
     y: paperAxis(heightsOf(plotted)),
     note: [
-      baseDate && `It follows the drives in service on ${day(baseDate)}, whatever their age, so its shape is not that of the fit by age.`,
-      givenAge > 0 && `Watching began at ${ageWords(givenAge, unit)}, which bends even a Weibull’s line.`,
-      weibull && (weibull.status === "ok" ? `The Weibull line has shape ${number(weibull.shape)}.` : `There is no Weibull line: ${weibull.status}.`),
+      baseDate &&
+        `It follows the drives in service on ${day(baseDate)}, whatever their age, so its shape is not that of the fit by age.`,
+      givenAge > 0 &&
+        `Watching began at ${ageWords(givenAge, unit)}, which bends even a Weibull’s line.`,
+      weibull &&
+        (
+          weibull.status === "ok"
+            ? `The Weibull line has shape ${number(weibull.shape)}.`
+            : because("There is no Weibull line", weibull.status)
+        ),
     ],
   };
 }
@@ -176,15 +260,27 @@ function fitsTable(life, unit) {
   const nameOf = (fit) => FIT_STYLES[fit.distribution]?.[0] ?? "Weibull";
   const age = (heading, name) => ({
     heading: unit ? `${heading}, ${unit}` : heading,
-    text: (fit) => `${number(fit[name])}${fit[name] > fit.oldest_age ? "†" : ""}`,
-    detail: (fit) => bounds(fit[`${name}_lower`], fit[`${name}_upper`]),
+    text: (fit) => `${fittedAge(fit[name], unit)}${fit[name] > fit.oldest_age ? "†" : ""}`,
+    detail: (fit) => ageBounds(fit, name, unit),
   });
   const table = tableOf(made, [
-    { heading: "Fit", text: (fit) => `${nameOf(fit)}${fit.is_recommended ? " (recommended)" : ""}`, detail: (fit) => METHOD_WORDS[fit.method] },
-    { heading: "Shape", text: (fit) => number(fit.shape), detail: (fit) => fit.distribution !== "exponential" && bounds(fit.shape_lower, fit.shape_upper) },
+    {
+      heading: "Fit",
+      text: (fit) => `${nameOf(fit)}${fit.is_recommended ? " (recommended)" : ""}`,
+      detail: (fit) => METHOD_WORDS[fit.method],
+    },
+    {
+      heading: "Shape",
+      text: (fit) => number(fit.shape),
+      detail: (fit) =>
+        fit.distribution !== "exponential" && bounds(fit.shape_lower, fit.shape_upper),
+    },
     age("10 % fail by", "b10_life"),
     age("Mean life", "mean_life"),
-    { heading: "AIC above best", text: (fit) => (isKnown(fit.aic_above_best) ? fixed(fit.aic_above_best, 1) : UNKNOWN) },
+    {
+      heading: "AIC above best",
+      text: (fit) => (isKnown(fit.aic_above_best) ? fixed(fit.aic_above_best, 1) : UNKNOWN),
+    },
   ]);
   const reasons = distinct(pluck(fits, "status")).filter((status) => status !== "ok");
   const why = `${made.length ? "Some fits could not be made" : "No fit could be made"}: ${reasons.join("; ")}.`;

@@ -19,6 +19,9 @@ function showFleet() {
   offer("model", modelNames.map((name, index) => [index, name]));
   offer("scenario_model", withScenarios.map((name) => [modelNames.indexOf(name), name]));
   offer("horizon", horizonOptions(fleet));
+  const failures = fleet.models.map((model) => mainFit(model)?.failures ?? 0);
+  choose("model", failures.indexOf(greatest(failures)));
+  if (fleet.payoff.drives.length) show(`payoff-${chosen("fleet")}`, payoffFigure(fleet));
   showModel();
   show("caught", caughtFigure(fleet));
   show("calibration", calibrationFigure(fleet));
@@ -46,7 +49,9 @@ function showSurvival() {
 
 /** The clearest effect comes first. */
 function offerCounters() {
-  const reported = rowsOf(chosenModel().correlations).filter((test) => test.status !== "never reported");
+  const reported = rowsOf(chosenModel().correlations).filter(
+    (test) => test.status !== "never reported",
+  );
   const ofMethod = reported.filter((test) => test.method === chosen("method"));
   const counters = distinct(pluck([...ofMethod, ...reported], "counter"));
   offer("counter", counters.map((name) => [name, capitalised(chosenFleet().counters[name].label)]));
@@ -69,8 +74,12 @@ function showForecasts() {
   const fleet = chosenFleet();
   const hasBacktests = Boolean(chosen("horizon"));
   byId("backtest-figures").hidden = !hasBacktests;
+  byId("backtests").querySelector(".controls").hidden = !hasBacktests;
   byId("no-backtests").hidden = hasBacktests;
-  byId("no-backtests").textContent = `There are no backtests: ${fleet.why_no_backtests ?? "no drive was in service at a cut-off"}.`;
+  byId("no-backtests").textContent = because(
+    "There are no backtests",
+    fleet.why_no_backtests ?? "no drive was in service at a cut-off",
+  );
   show("forecasts", forecastsFigure(chosenModel(), chosen("horizon")));
   byId("forecast-scores").replaceChildren(forecastScoresTable(fleet, chosen("horizon")));
 }
@@ -98,7 +107,9 @@ async function downloadReplacements() {
 function sayHowOld(place) {
   const days = Math.floor((Date.now() - Date.parse(place.dataset.since)) / MILLISECONDS_PER_DAY);
   if (days < 0) return;
-  const text = days === 0 ? "Today." : `${days < 730 ? counted(days, "day") : `${fixed(days / 365.25, 1)} years`} ago.`;
+  const text = days === 0
+    ? "Today."
+    : `${days < 730 ? counted(days, "day") : `${fixed(days / 365.25, 1)} years`} ago.`;
   place.replaceChildren(element("strong", {}, text));
 }
 

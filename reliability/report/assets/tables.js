@@ -38,15 +38,23 @@ function enhance(table) {
   const size = Number(table.dataset.page);
   let page = 0;
 
-  const turn = (label, step) => element("button", { type: "button", onclick: () => show(page + step) }, label);
+  const turn = (label, step) =>
+    element("button", { type: "button", onclick: () => show(page + step) }, label);
   const [previous, next] = [turn("Previous", -1), turn("Next", 1)];
   const position = element("span", { role: "status" });
   const prompt = `Search ${table.dataset.name}`;
-  const search = element("input", { type: "search", placeholder: prompt, ariaLabel: prompt, oninput: () => show(0) });
+  const search = element("input", {
+    type: "search",
+    placeholder: prompt,
+    ariaLabel: prompt,
+    oninput: () => show(0),
+  });
 
   function show(wantedPage) {
     const wanted = search.value.trim().toLowerCase();
-    const found = wanted ? rows.filter((row) => row.textContent.toLowerCase().includes(wanted)) : rows;
+    const found = wanted
+      ? rows.filter((row) => row.textContent.toLowerCase().includes(wanted))
+      : rows;
     const lastPage = Math.max(Math.ceil(found.length / size) - 1, 0);
     page = Math.min(Math.max(wantedPage, 0), lastPage);
     const visible = found.slice(page * size, (page + 1) * size);
@@ -65,11 +73,15 @@ function enhance(table) {
       show(0);
     });
   }
-  if (rows.length > size) table.after(element("div", { className: "pager" }, search, position, previous, next));
+  if (rows.length > size) {
+    table.after(element("div", { className: "pager" }, search, position, previous, next));
+  }
   show(0);
 }
 
-/** Each column is {heading, text, detail?, isProse?}; `text` and `detail` are functions of a row. */
+/**
+ * Each column is {heading, text, detail?, isProse?}; `text` and `detail` are functions of a row.
+ */
 function tableOf(rows, columns) {
   const className = (column, index) => (index === 0 ? "" : column.isProse ? "prose" : "number");
   const cellOf = (row) => (column, index) => {
@@ -83,7 +95,9 @@ function tableOf(rows, columns) {
     if (index && !column.isProse) cell.dataset.label = column.heading;
     return cell;
   };
-  const headings = columns.map((column, index) => element("th", { className: className(column, index) }, column.heading));
+  const headings = columns.map(
+    (column, index) => element("th", { className: className(column, index) }, column.heading),
+  );
   return element(
     "table",
     { className: "stacked" },

@@ -1,0 +1,195 @@
+"""What the report says, read without a browser."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from reliability.report import curves, decisions, formats
+from reliability.report.hazards import pooled_hazard
+from tests.report.warehouses import (
+    FLEET,
+    SCRIPT,
+    csv_rows,
+    embedded,
+    markup,
+    replacement_file,
+    report_of,
+    words,
+)
+
+
+def drive(rank, **columns):
+    return {
+        "risk_rank": rank,
+        "serial_number": f"S{rank:05}",
+        "model": "M",
+        "failure_probability_30d": 0.1,
+        "should_replace": True,
+        "reason": "Growing.",
+    } | columns
+
+
+def array(rank, **columns):
+    return {
+        "kind": "array",
+        "risk_rank": rank,
+        "array_name": f"md{rank}",
+        "mission_days": 1826.0,
+        "loss_probability": 1e-4 / rank,
+        "is_degraded": False,
+        "status": "ok",
+    } | columns
+
+
+def life(model, years, *, is_failure=False):
+    return {
+        "model": model,
+        "entry_age_hours": 0.0,
+        "exit_age_hours": 8760.0 * years,
+        "is_failure": is_failure,
+    }
+
+
+def test_a_home_with_no_fleet_says_so_and_credits_backblaze(tmp_path):
+    text = words(report_of(tmp_path, fleets=[]))
+    assert "This home has no fleet" in text
+    assert "Backblaze Drive Stats" in text
+
+
+def test_a_long_list_is_capped_on_the_page_and_whole_in_the_csv(tmp_path):
+    flagged = decisions.MOST_DRIVES_LISTED + 700
+    drives = [drive(rank, should_replace=rank <= flagged) for rank in range(1, flagged + 50)]
+    html = report_of(tmp_path, drive_risk=drives)
+
+    assert "The riskiest 500 are listed here; the CSV has all 1,200." in words(html)
+    assert "about 120 of them would fail" in words(html)
+    assert markup(html).count("Growing.") == decisions.MOST_DRIVES_LISTED
+    ranks = [int(row["risk_rank"]) for row in csv_rows(replacement_file(html))]
+    assert ranks == list(range(1, flagged + 1))
+    payoff = embedded(html)[0]["payoff"]
+    assert (payoff["drives"][0], payoff["drives"][-1]) == (1, len(drives))
+    assert payoff["expected_failures"] == pytest.approx([0.1 * n for n in payoff["drives"]])
+
+
+def test_with_none_flagged_the_riskiest_are_shown_as_drives_to_keep(tmp_path):
+    text = words(report_of(tmp_path, drive_risk=[drive(1, should_replace=False)]))
+    assert "None is flagged." in text
+    assert "S00001" in text
+    assert "as CSV" not in text
+
+
+def test_no_cell_of_the_csv_can_start_a_formula(tmp_path):
+    written = {
+        "=1+1": "'=1+1",
+        "+1": "'+1",
+        "-1": "'-1",
+        "@SUM(A1)": "'@SUM(A1)",
+        "  =1": "'  =1",
+        "\t=1": "'\t'=1",
+        "＝1": "'＝1",
+        "a;=1": "a;'=1",
+        'a\r\n"=1': "a\r\n'\"=1",
+        'WD-1, "é"': 'WD-1, "é"',
+    }
+    names = ("serial_number", "model", "host", "slot", "array_name", "reason")
+    drives = [
+        drive(rank, remaining_life_days=-3.0, **dict.fromkeys(names, text))
+        for rank, text in enumerate(written, start=1)
+    ]
+    rows = csv_rows(replacement_file(report_of(tmp_path, drive_risk=drives)))
+    for name in names:
+        assert [row[name] for row in rows] == list(written.values())
+    assert {row["remaining_life_days"] for row in rows} == {"-3.0"}
+
+
+@pytest.mark.parametrize("is_simulated", [True, False])
+def test_only_simulated_data_is_labelled_so(tmp_path, is_simulated):
+    fleet = FLEET | {"is_simulated": is_simulated}
+    html = report_of(tmp_path, fleets=[fleet], drive_risk=[drive(1)])
+    assert ("Simulated data." in words(html)) == is_simulated
+    assert csv_rows(replacement_file(html))[0]["is_simulated"] == str(is_simulated).lower()
+
+
+def test_users_text_is_escaped_in_the_markup_and_in_the_data(tmp_path):
+    html = report_of(
+        tmp_path,
+        drive_lifetimes=[life(SCRIPT, 1)],
+        drive_risk=[drive(1, **dict.fromkeys(("serial_number", "host", "reason"), SCRIPT))],
+        raid_risk=[array(1, array_name=SCRIPT, riskiest_serial_number=SCRIPT)],
+        rejected_rows=[{"file": SCRIPT, "reason": SCRIPT}],
+    )
+    assert "<script>alert" not in html
+    assert "&lt;script&gt;alert(1)" in markup(html)
+    assert embedded(html)[0]["models"][0]["name"] == SCRIPT
+
+
+def test_a_degraded_array_is_listed_however_low_its_rank(tmp_path):
+    last = decisions.MOST_ARRAYS_LISTED + 100
+    arrays = [array(rank, is_degraded=rank == last, failed_drives=1) for rank in range(1, last + 1)]
+    text = words(report_of(tmp_path, raid_risk=arrays))
+    assert "1 in 10,000 chance that md1 loses data in 5 years. 1 of 300 arrays degraded." in text
+    assert f"md{last} " in text
+    assert f"md{last - 1} " not in text
+
+
+def test_an_array_beyond_its_parity_takes_the_headline(tmp_path):
+    lost = array(1, loss_probability=None, is_degraded=True, status="3 drives left")
+    text = words(report_of(tmp_path, raid_risk=[lost, array(2)]))
+    assert "Arrays beyond their parity 1 of 2" in text
+    assert "3 drives left." in text
+
+
+def test_afr_is_that_of_the_quarters_or_else_of_the_ages(tmp_path):
+    lives = [life("dated", 1, is_failure=True), life("undated", 10, is_failure=True)]
+    quarter = {"model": "dated", "quarter": "2020Q1", "drive_days": 7300, "failures": 1}
+    text = words(report_of(tmp_path, drive_lifetimes=lives, afr_by_quarter=[quarter]))
+    assert " dated 1 0 in service 1 5.00 0.13 to 28 " in text
+    assert " undated 1 0 in service 1 10.0 0.25 to 56 " in text
+
+
+def test_numbers_that_json_lacks_do_not_stop_the_report(tmp_path):
+    fit = {"model": "M", "distribution": "weibull", "method": "truncated", "status": "ok"}
+    fit |= {"shape": math.nan, "scale_hours": math.inf, "b10_life_hours": math.inf}
+    html = report_of(tmp_path, drive_lifetimes=[life("M", 1)], lifetime_fits=[fit])
+    fits = embedded(html)[0]["models"][0]["fits"]
+    assert (fits["shape"], fits["scale"]) == ([None], [None])
+
+
+@pytest.mark.parametrize("given_age", [0, 1.5])
+@pytest.mark.parametrize(
+    ("name", "law"),
+    [("weibull", stats.weibull_min), ("lognormal", stats.lognorm), ("gamma", stats.gamma)],
+)
+def test_fitted_curves_start_where_kaplan_meier_does(name, law, given_age):
+    ages, frozen = np.array([1.5, 2, 5]), law(1.3, scale=20)
+    found = curves.failed_share({"distribution": name, "shape": 1.3, "scale": 20}, ages, given_age)
+    assert found == pytest.approx(1 - frozen.sf(ages) / frozen.sf(given_age))
+
+
+@pytest.mark.parametrize(("failures", "months"), [(50, 1), (2, 3), (0, 6)])
+def test_months_are_pooled_more_widely_the_fewer_the_failures(failures, months):
+    watched = [{"age_months": age, "failures": failures, "exposure": 100.0} for age in range(24)]
+    pooled = pooled_hazard(watched)
+    assert pooled["months"] == months
+    assert pooled["spans"]["afr_pct"] == [failures] * (24 // months)
+    assert pooled["spans"]["age"][0] == pytest.approx(months / 24, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "text"),
+    [
+        ("number", 9.996, "10.0"),
+        ("number", 3e-7, "3.00e-7"),
+        ("years", 1e-85, "<0.01"),
+        ("amount", 0.02, "<0.1"),
+        ("chance", 7.3e-5, "1 in 14,000"),
+        ("chance", 4.9e-8, "1 in 20 million"),
+        ("chance", 5e-324, "under 1 in 10¹⁵"),
+        ("bounds", (0.5, None), "from 0.50"),
+        ("capacity", 500_107_862_016, "500 GB"),
+    ],
+)
+def test_numbers_are_written_as_a_person_would(name, value, text):
+    assert formats.FILTERS[name](value) == text
