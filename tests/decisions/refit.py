@@ -42,7 +42,7 @@ def fit_blank_terms(history):
     is_free = np.array([term in BLANK_TERMS for term, _ in data.keys])
     held = np.array(list(data.fit(rows).values()))
     fitted = fit_logistic(
-        sparse.vstack([view.design for view in views], format="csr"),
+        sparse.vstack([data.design(view) for view in views], format="csr"),
         np.concatenate([view.failures for view in views]),
         np.concatenate([view.trials for view in views]),
         NormalPrior(held, np.where(is_free, 100, 1e-6), np.full(len(held), -np.inf)),

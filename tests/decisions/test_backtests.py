@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from reliability.analysis.decisions import training
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
 
 MARCH_END = 89
@@ -60,7 +61,9 @@ def with_a_power_law(readings):
     return pl.concat([readings, *added], how="diagonal")
 
 
-def test_changing_later_days_cannot_change_an_earlier_prediction():
+@pytest.mark.parametrize("most_cells", [10**6, 100], ids=["every cell", "a sample"])
+def test_changing_later_days_cannot_change_an_earlier_prediction(monkeypatch, most_cells):
+    monkeypatch.setattr(training, "_MOST_QUIET_CELLS", most_cells)
     readings = with_a_power_law(simulate())
     rows, changed = backtests(history(readings)), backtests(history(*another_future(readings)))
     before, after = (

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from scipy import special
 
+from reliability.analysis.decisions import training
 from reliability.analysis.decisions.built_in import BUILT_IN_NAME
 from tests.decisions.fleets import (
     DAILY_HAZARDS,
@@ -162,6 +163,18 @@ def test_a_known_hazard_is_recovered_from_daily_or_weekly_readings(usual_gap):
         # A clean drive may also be damaged within the month, which adds about a fifth.
         assert clean == pytest.approx(1.2 * 30 * hazard, rel=0.3)
         assert damaged == pytest.approx(-math.expm1(-30 * hazard * DAMAGE_FACTOR), rel=0.3)
+
+
+def test_a_sample_of_the_cells_without_failures_gives_nearly_the_same_risks(monkeypatch):
+    fleet = history(simulate(4000))
+    whole = decide(fleet, risk=NO_BACKTESTS)["drive_risk"].sort("serial_number")
+    monkeypatch.setattr(training, "_MOST_QUIET_CELLS", 1000)
+    sampled = decide(fleet, risk=NO_BACKTESTS)["drive_risk"].sort("serial_number")
+    ratio = sampled["failure_probability_30d"] / whole["failure_probability_30d"]
+    assert 0 < (ratio - 1).abs().median() < 0.1
+    assert sampled["failure_probability_30d"].sum() == pytest.approx(
+        whole["failure_probability_30d"].sum(), rel=0.1
+    )
 
 
 def test_the_published_coefficients_give_the_published_probability():

@@ -178,6 +178,15 @@ def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
     assert "AFR of 0.608 % borrowed" in row["life_basis"]
 
 
+def test_the_order_of_the_drives_changes_no_bit():
+    drives = [
+        drive(name, slot, 400 + 37.3 * slot + 11.1 * place, model=f"M{slot % 2}")
+        for place, name in enumerate("abc")
+        for slot in range(8)
+    ] + array("d", failed=(3,))
+    assert table(drives, fit=None).equals(table(drives[::-1], fit=None))
+
+
 def test_read_errors_use_the_members_capacity():
     drives = array("a", 5, failed=(0,), array_layout="raid5") + array("b", capacity_bytes=None)
     rows = by_name(drives, read_errors_per_bit=1e-15)

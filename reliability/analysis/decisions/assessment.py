@@ -8,8 +8,9 @@ import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.paper import PaperFits
-from reliability.analysis.decisions.risk_model import HORIZON_DAYS, RiskData, RiskModel
+from reliability.analysis.decisions.risk_model import RiskData, RiskModel
 from reliability.analysis.decisions.timeline import UNDATED, Known
+from reliability.analysis.decisions.training import HORIZON_DAYS
 
 _PROBABILITY_DIGITS = 10
 _AGE_BITS = 24

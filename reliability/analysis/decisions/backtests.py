@@ -11,8 +11,9 @@ from reliability.analysis.decisions.assessment import assess
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import ModelOutlook, model_outlooks
 from reliability.analysis.decisions.paper import PaperFits, rebuilt_paper_fits
-from reliability.analysis.decisions.risk_model import HORIZON_DAYS, RiskData
+from reliability.analysis.decisions.risk_model import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, Timeline, to_date
+from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import HOURS_PER_DAY
 from reliability.analysis.life.rows import OK, Row, too_few
 from reliability.settings import Settings
@@ -175,6 +176,11 @@ def _score_risk(assessed: pl.DataFrame, settings: RiskSettings) -> list[Row]:
     ours = assessed.select("probability", "failed")
     # A rival's ties go by drive, not by our order, which would lend it our model.
     by_paper = assessed.select(remaining_days, "drive", "failed").drop_nulls()
+    condemned = by_paper.filter(remaining_days <= settings.remaining_life_days)
+    # No budget reaches further, so the rest need no sorting.
+    if (most := math.ceil(assessed.height * max(_BUDGETS_PCT) / 100)) < by_paper.height:
+        limit = np.partition(by_paper["remaining_life_days"].to_numpy(), most)[most]
+        by_paper = by_paper.filter(remaining_days <= limit)
     by_paper = by_paper.sort(remaining_days, "drive")
     by_backblaze = assessed.select("drive", "failed", "warnings").filter(pl.col("warnings") > 0)
     by_backblaze = by_backblaze.sort("warnings", "drive", descending=[True, False])
@@ -190,7 +196,7 @@ def _score_risk(assessed: pl.DataFrame, settings: RiskSettings) -> list[Row]:
         "caught_by_rule",
         (
             ours.filter(probability >= settings.threshold_pct / 100),
-            by_paper.filter(remaining_days <= settings.remaining_life_days),
+            condemned,
             by_backblaze,
         ),
     )

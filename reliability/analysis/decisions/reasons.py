@@ -1,10 +1,13 @@
 """Why a drive has its risk, in plain words."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from reliability.analysis.decisions.built_in import BUILT_IN_NAME
 from reliability.analysis.decisions.risk_model import RiskModel
 from reliability.analysis.decisions.signals import (
+    HAS_DAMAGE,
     LINK_COUNTERS,
     MONTH_DAYS,
     growth_column,
@@ -21,72 +24,48 @@ _DRIVE_COUNTERS = (
     *(name for name in COUNTER_NAMES if name not in (*_FIRST, *LINK_COUNTERS, "aborted_commands")),
     "aborted_commands",
 )
-_TWINS = ("pending_sectors", "offline_uncorrectable")
-
-# The value and the growth of each counter that has either.
-_Errors = dict[str, tuple[int | None, int]]
+# Many drives report one number under both names.
+_ARE_TWINS = pl.col("pending_sectors").eq_missing(pl.col("offline_uncorrectable")) & (
+    pl.col(growth_column("pending_sectors")) == pl.col(growth_column("offline_uncorrectable"))
+)
+_TWINS_LABEL = "pending and offline uncorrectable sectors"
 
 
 def counter_reasons(signals: pl.DataFrame) -> pl.Series:
     """The sentences for each distinct row of `Signals.on`."""
-    errors: list[_Errors] = [{} for _ in range(signals.height)]
-    numbered = signals.with_row_index("row")
-    for counter in (*_DRIVE_COUNTERS, *LINK_COUNTERS):
-        found = numbered.select("row", value=pl.col(counter), growth=growth_column(counter))
-        found = found.filter((pl.col("value") > 0) | (pl.col("growth") > 0))
-        for row, value, growth in found.iter_rows():
-            errors[row][counter] = value, growth
-    reported = signals.select(pl.sum_horizontal(pl.col(_DRIVE_COUNTERS).is_not_null())).to_series()
-    return pl.Series(
-        map(_counter_reason, errors, reported, signals["is_newly_read"]), dtype=pl.String
+    counts = {name: _counts(signals, name) for name in COUNTER_NAMES}
+    return signals.select(_counter_reason(counts)).to_series()
+
+
+def _counter_reason(counts: Mapping[str, pl.Series]) -> pl.Expr:
+    told = [(pl.col(growth_column(name)) > 0, counts[name]) for name in _DRIVE_COUNTERS]
+    growing = _join(*(pl.when(is_growing).then(count) for is_growing, count in told))
+    still = _join(*(pl.when(~is_growing).then(count) for is_growing, count in told))
+    links = _join(*(pl.lit(counts[name]) for name in LINK_COUNTERS))
+
+    reported = pl.sum_horizontal(pl.col(_DRIVE_COUNTERS).is_not_null())
+    no_errors = (
+        pl.when(reported > 1)
+        .then(pl.format("No errors on the {} drive counters that it reports", reported))
+        .when(reported == 1)
+        .then(pl.lit("No errors on the one drive counter that it reports"))
+        .otherwise(pl.lit("It reports no counter of the drive itself"))
     )
-
-
-def _counter_reason(errors: _Errors, reported: int, is_newly_read: bool) -> str:
-    # Many drives report one number under both names.
-    are_twins = errors.get(_TWINS[0]) == errors.get(_TWINS[1])
-    growing: list[str] = []
-    still: list[str] = []
-    links: list[str] = []
-    for counter, (value, growth) in errors.items():
-        label = COUNTER_LABELS[counter]
-        if are_twins and counter in _TWINS:
-            if counter == _TWINS[1]:
-                continue
-            label = "pending and offline uncorrectable sectors"
-        counts = links if counter in LINK_COUNTERS else growing if growth > 0 else still
-        counts.append(_count(label, value, growth))
-
-    sentences = [f"Growing: {'; '.join(growing)}."] if growing else []
-    if still:
-        state = "Too soon to tell if growing" if is_newly_read else "Not growing"
-        sentences.append(f"{state}: {'; '.join(still)}.")
-    if not sentences:
-        sentences.append(f"{_no_errors(reported)}: the risk is that of its model and age.")
-    elif "aborted_commands" in errors and len(growing) + len(still) == 1:
-        sentences.append("Aborted commands alone are common on healthy drives.")
-    if links:
-        sentences.append(
-            f"Check the cable, backplane or controller, not the drive, for {'; '.join(links)}."
-        )
-    return " ".join(sentences)
-
-
-def _count(label: str, value: int | None, growth: int) -> str:
-    """Such as "media errors 24 (up 8 in 30 days)"."""
-    if value is None:
-        return f"{label} (up {growth:,} in {MONTH_DAYS} days, now blank)"
-    if growth <= 0:
-        return f"{label} {value:,}"
-    cleared = "" if growth <= value else f", {'some' if value else 'all'} since cleared"
-    return f"{label} {value:,} (up {growth:,} in {MONTH_DAYS} days{cleared})"
-
-
-def _no_errors(reported: int) -> str:
-    if not reported:
-        return "It reports no counter of the drive itself"
-    counters = "one drive counter" if reported == 1 else f"{reported} drive counters"
-    return f"No errors on the {counters} that it reports"
+    return pl.concat_str(
+        pl.format("Growing: {}.", growing),
+        pl.when("is_newly_read")
+        .then(pl.format("Too soon to tell if growing: {}.", still))
+        .otherwise(pl.format("Not growing: {}.", still)),
+        pl.when(pl.all_horizontal(count.is_null() for _, count in told)).then(
+            pl.format("{}: the risk is that of its model and age.", no_errors)
+        ),
+        pl.when((pl.col("aborted_commands") > 0) & ~HAS_DAMAGE).then(
+            pl.lit("Aborted commands alone are common on healthy drives.")
+        ),
+        pl.format("Check the cable, backplane or controller, not the drive, for {}.", links),
+        separator=" ",
+        ignore_nulls=True,
+    )
 
 
 def staleness_reason(days_unread: pl.Expr) -> pl.Expr:
@@ -119,5 +98,35 @@ def borrowing_reason(model: RiskModel) -> str | None:
     return f"Borrowed from {source}, as this fleet has {own} to learn from."
 
 
+def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
+    """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
+    value, growth = pl.col(counter), pl.col(growth_column(counter))
+    label, is_told = pl.lit(COUNTER_LABELS[counter]), (value > 0) | (growth > 0)
+    if counter == "pending_sectors":
+        label = pl.when(_ARE_TWINS).then(pl.lit(_TWINS_LABEL)).otherwise(label)
+    elif counter == "offline_uncorrectable":
+        is_told &= ~_ARE_TWINS
+    cleared = (
+        pl.when(value == 0)
+        .then(pl.lit(", all since cleared"))
+        .when(growth > value)
+        .then(pl.lit(", some since cleared"))
+        .otherwise(pl.lit(""))
+    )
+    change = pl.when(growth > 0).then(
+        pl.format(f"(up {{}} in {MONTH_DAYS} days{{}})", _with_commas(growth), cleared)
+    )
+    text = pl.concat_str(label, _with_commas(value), change, separator=" ", ignore_nulls=True)
+    # Formatting is the slow part, so only the rows that need it get it.
+    rows = signals.select(is_told.arg_true()).to_series()
+    blank = pl.repeat(None, signals.height, dtype=pl.String, eager=True).alias(counter)
+    return blank.scatter(rows, signals[rows].select(text).to_series())
+
+
 def _with_commas(count: pl.Expr) -> pl.Expr:
     return count.cast(pl.String).str.reverse().str.replace_all(r"(\d{3})\B", "$1,").str.reverse()
+
+
+def _join(*parts: pl.Expr) -> pl.Expr:
+    joined = pl.concat_str(parts, separator="; ", ignore_nulls=True)
+    return pl.when(joined != "").then(joined)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from reliability.analysis.decisions.risk_model import HORIZON_DAYS
+from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import HOURS_PER_DAY, History
 from reliability.analysis.life.rows import Row, counted
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.risk_model import HORIZON_DAYS
+from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
 from reliability.analysis.life.rows import OK, Row, counted
 from reliability.analysis.raid.lives import ModelLife, daily_hazard
