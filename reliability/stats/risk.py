@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import linalg, optimize, sparse, special
 
-from reliability.stats.lifedata import Floats
+from reliability.stats.lifedata import Flags, Floats, Ints
 
 
 def remaining_life(
@@ -22,10 +22,10 @@ def remaining_life(
 
 
 def window_outcomes(
-    first: NDArray[np.int64],
-    last: NDArray[np.int64],
-    end: NDArray[np.int64],
-    failed: NDArray[np.bool_],
+    first: Ints,
+    last: Ints,
+    end: Ints,
+    failed: Flags,
     window: int,
 ) -> tuple[Floats, Floats]:
     """Failures and trials of the question "does it fail within `window` days?", asked daily.
@@ -35,7 +35,7 @@ def window_outcomes(
     it that was watched. Both sums are divided by the window, so that a failure counts once.
     """
 
-    def watched_days(days_before_end: NDArray[np.int64]) -> Floats:
+    def watched_days(days_before_end: Ints) -> Floats:
         """Σ min(d, window) for d from 1 to `days_before_end`."""
         short = np.minimum(days_before_end, window)
         return short * (short + 1) / 2 + window * (days_before_end - short)

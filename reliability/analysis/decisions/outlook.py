@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability.analysis.decisions.distinct import Ints
 from reliability.analysis.decisions.timeline import NEVER, UNDATED, Known, Timeline
 from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.settings.decisions import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
-from reliability.stats.lifedata import Floats, LifeData
+from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel
 
 _RECENT_DAYS = 182
@@ -110,7 +109,7 @@ def split_by_model(codes: Ints, models: int) -> list[Ints]:
     return np.split(order, np.bincount(codes, minlength=models).cumsum())[:models]
 
 
-def _discount_older(lives: LifeData, turn: Floats, is_recent: np.ndarray) -> LifeData:
+def _discount_older(lives: LifeData, turn: Floats, is_recent: Flags) -> LifeData:
     older_failures = np.count_nonzero(lives.failed & ~is_recent)
     if older_failures <= _OLDER_FAILURES:
         return lives
@@ -124,7 +123,7 @@ def _discount_older(lives: LifeData, turn: Floats, is_recent: np.ndarray) -> Lif
 
 
 def _rate_variation(
-    model: Ints, days_ago: Ints, watched_hours: Floats, failed: np.ndarray, models: int
+    model: Ints, days_ago: Ints, watched_hours: Floats, failed: Flags, models: int
 ) -> float:
     """From the failures and drive-days of each model in each of the last quarters."""
     span = _QUARTERS * _QUARTER_DAYS

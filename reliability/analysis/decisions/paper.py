@@ -12,12 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.distinct import Ints, SharedRows
+from reliability.analysis.decisions.distinct import SharedRows
 from reliability.analysis.decisions.outlook import split_by_model
 from reliability.analysis.decisions.timeline import (
     NEVER,
     UNDATED,
-    Flags,
     Known,
     Timeline,
     to_date,
@@ -28,7 +27,7 @@ from reliability.analysis.life.buckets import snapshot_correlation
 from reliability.analysis.life.plots import cohort_of, fit_cohort
 from reliability.counters import COUNTER_NAMES
 from reliability.settings.fits import FitSettings
-from reliability.stats.lifedata import FitError
+from reliability.stats.lifedata import FitError, Flags, Ints
 from reliability.stats.risk import remaining_life
 from reliability.stats.spares import cohort_failures
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from reliability.analysis.decisions.distinct import Ints, SharedRows
+from reliability.analysis.decisions.distinct import SharedRows
 from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import TERMS, term_values
 from reliability.analysis.decisions.timeline import Known, Timeline
 from reliability.analysis.decisions.training import AGE_MIDDLES_DAYS, DriveDays, TrainingSet
 from reliability.analysis.history import HOURS_PER_DAY
-from reliability.stats.lifedata import Floats
+from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import NormalPrior, fit_logistic
 
 BASE_RATE = "base_rate"

@@ -3,16 +3,16 @@
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.distinct import Ints, SharedRows, distinct_codes
+from reliability.analysis.decisions.distinct import SharedRows, distinct_codes
 from reliability.analysis.decisions.timeline import (
     NEVER,
-    Flags,
     Timeline,
     sorted_set,
     take,
     to_keys,
 )
 from reliability.counters import COUNTER_NAMES
+from reliability.stats.lifedata import Flags, Ints
 
 WEEK_DAYS = 7
 MONTH_DAYS = 30

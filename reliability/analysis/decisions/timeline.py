@@ -10,14 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from reliability.analysis.decisions.distinct import Ints, SharedRows, distinct_codes, share_rows
+from reliability.analysis.decisions.distinct import SharedRows, distinct_codes, share_rows
 from reliability.analysis.history import HOURS_PER_DAY, History
 from reliability.counters import COUNTER_NAMES
-from reliability.stats.lifedata import Floats
-
-Flags = NDArray[np.bool_]
+from reliability.stats.lifedata import Flags, Floats, Ints
 
 # Before and after every real date.
 UNDATED = -(2**22)

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.analysis.decisions.distinct import Ints
 from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import term_values
 from reliability.analysis.decisions.timeline import (
@@ -25,7 +24,7 @@ from reliability.analysis.decisions.timeline import (
     to_keys,
 )
 from reliability.analysis.history import HOURS_PER_DAY
-from reliability.stats.lifedata import Floats
+from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import window_outcomes
 
 HORIZON_DAYS = 30

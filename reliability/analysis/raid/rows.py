@@ -78,16 +78,16 @@ def array_rows(
         except ImpossibleArrayError as error:
             row |= _about(None, each.drives, lives) | {"status": str(error).rstrip(".")}
 
-    outlooks = assess_many([one.array for one in ready], HORIZON_DAYS)
-    assessed = list(zip(ready, outlooks, strict=True))
+    coarse_risks = assess_many([one.array for one in ready], HORIZON_DAYS)
+    assessed = list(zip(ready, coarse_risks, strict=True))
     assessed.sort(key=lambda pair: -(pair[1].risk.loss_probability.value or 0))
     closer_looks = _MOST_CLOSER_LOOKS
-    for one, outlook in assessed:
-        risk = outlook.risk
+    for one, coarse in assessed:
+        risk = coarse.risk
         if closer_looks and risk.loss_probability.relative_error > _LOOSE_ERROR:
             risk, closer_looks = assess(one.array), closer_looks - 1
         one.row.update(_figures(one.array, risk, one.failures))
-        one.row["loss_probability_30d"] = outlook.near_loss_probability
+        one.row["loss_probability_30d"] = coarse.near_loss_probability
 
     ranked = sorted((one.row for one in ready), key=lambda row: -row["loss_probability"])
     for rank, row in enumerate([*lost, *ranked], start=1):

@@ -17,20 +17,20 @@ _DRIVES_PER_BATCH = 1024
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CoarseRisk:
     risk: ArrayRisk
     near_loss_probability: float
 
 
-def assess_many(arrays: Sequence[Array], near_days: float) -> list[Outlook]:
+def assess_many(arrays: Sequence[Array], near_days: float) -> list[CoarseRisk]:
     """Each array's risk, with the grid's error in its bounds, and its risk in `near_days`."""
-    outlooks = {}
+    risks = {}
     for indices in _batches(arrays):
         batch = [arrays[index] for index in indices]
         coarse, fine = (solve(batch, cells, [near_days]) for cells in (_CELLS // 2, _CELLS))
         for index, risk, hazard in zip(indices, risks_from(coarse, fine), fine.hazard, strict=True):
-            outlooks[index] = Outlook(risk, -math.expm1(-np.interp(near_days, fine.times, hazard)))
-    return [outlooks[index] for index in range(len(arrays))]
+            risks[index] = CoarseRisk(risk, -math.expm1(-np.interp(near_days, fine.times, hazard)))
+    return [risks[index] for index in range(len(arrays))]
 
 
 def _batches(arrays: Sequence[Array]) -> Iterator[list[int]]:
