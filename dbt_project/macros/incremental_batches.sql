@@ -3,13 +3,15 @@
     history. The model named by meta.batches has a row per batch: batch_key, stamp, and any
     parameters, which the model's SQL reads with getvariable(). A batch is rebuilt when its
     stamp changes and dropped when it disappears, so the result always equals a full rebuild.
-    Each batch commits with its stamp, so a killed run resumes where it stopped.
+    Batches are built in the order of their keys. Each commits with its stamp, so a killed run
+    resumes where it stopped.
 #}
 {% materialization incremental_batches, adapter='duckdb' %}
     {% set relation = this.incorporate(type='table') %}
     {% set built = relation.incorporate(path={'identifier': this.identifier ~ '__built'}) %}
     {% set batches = this.incorporate(path={'identifier': config.get('meta').batches}) %}
 
+    {{ run_hooks(pre_hooks) }}
     {% call statement('main') %}
         create table if not exists {{ relation }} as
         select '' as batch_key, * from ({{ compiled_code }}) limit 0;

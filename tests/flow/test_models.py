@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import polars as pl
 import pytest
@@ -87,6 +87,19 @@ def rows(home, table, fleet, columns):
 def test_dbt_unit_tests_pass(built):
     results = dbt.run_dbt(built, Settings(), "test", "--resource-type", "unit_test")
     assert {str(result.status) for result in results} == {"pass"}
+
+
+def test_spells_run_on_across_months_until_something_changes(built):
+    reports = sorted({today for readings in random_drives().values() for today, _, _ in readings})
+    expected = []
+    for serial, readings in random_drives().items():
+        # Along an unbroken run, a reading's place among the reports and in the list rise together.
+        runs = groupby(enumerate(readings), lambda at: (reports.index(at[1][0]) - at[0], at[1][1:]))
+        for _, run in runs:
+            days = [today for _, (today, _, _) in run]
+            expected.append((serial, day(days[0]), day(days[-1]), len(days), 1000 + 24 * days[0]))
+    columns = "serial_number, first_date, last_date, readings, first_hours"
+    assert rows(built, "intermediate.int_spells", "random", columns) == sorted(expected)
 
 
 def test_lives_equal_a_row_by_row_count(built):

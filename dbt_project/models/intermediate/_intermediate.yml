@@ -10,10 +10,12 @@ models:
       One row per spell within a month. A spell is a run of a drive's readings with no missed
       report, no change of counter, model or place, and no break in its clock. This is the only
       model that reads daily rows, and it reads only the months whose files changed.
-  - name: int_settled_months
-    description: One row per fleet, stamped with every month but its latest. These are the batches of int_settled_spells.
-  - name: int_settled_spells
-    description: Spells joined across all months but the latest, so that a new day does not join them again.
+  - name: int_month_links
+    description: One row per fleet and month, stamped with every month up to it. These are the batches of int_joined_spells.
+  - name: int_joined_spells
+    description: >
+      One row per month and spell that reaches into it or just up to it. A month's spells carry on
+      those that the month before left open, so a new day joins one month, however long the history.
   - name: int_spells
     description: One row per spell over the whole history, with values as reported.
   - name: int_fleet_days

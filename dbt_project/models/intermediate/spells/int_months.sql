@@ -9,7 +9,7 @@ with files as (
 select
     fleet,
     month_start,
-    md5(month_start || fleet) as batch_key,
+    month_start || '-' || md5(fleet) as batch_key,
     md5(string_agg(stamp order by stamp)) as stamp,
     list(path order by path) as files
 from files

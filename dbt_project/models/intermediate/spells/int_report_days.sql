@@ -13,6 +13,8 @@ select
     date,
     days_since_last,
     -- Skipping a number ends every spell at a long silence.
-    sum(case when days_since_last > {{ var('longest_watched_gap_days') }} then 2 else 1 end)
-        over (partition by fleet order by date)::integer as day_number
+    (sum(
+        case when days_since_last > {{ var('longest_watched_gap_days') }} then 2 else 1 end
+    ) over so_far)::integer as day_number
 from days
+window so_far as (partition by fleet order by date)

@@ -1,11 +1,7 @@
-with pieces as (
-    select * exclude (batch_key)
-    from {{ ref('int_settled_spells') }}
-    union all
-    select monthly.* exclude (batch_key)
-    from {{ ref('int_monthly_spells') }} as monthly
-    inner join {{ ref('int_settled_months') }} as settled
-        on monthly.fleet = settled.fleet and monthly.first_date >= settled.open_month_start
+-- A spell that was open when its month ended is also in the next month's batch.
+select * exclude (batch_key, is_open)
+from {{ ref('int_joined_spells') }}
+where not is_open or batch_key in (
+    select batch_key from {{ ref('int_month_links') }}
+    where is_latest
 )
-
-select * from ({{ merge_spells('pieces') }})

@@ -1,0 +1,55 @@
+-- depends_on: {{ ref('int_month_links') }}
+{{ config(
+    materialized='incremental_batches',
+    meta={'batches': 'int_month_links'},
+    pre_hook="create table if not exists {{ this }} as
+        select *, true as is_open from {{ ref('int_monthly_spells') }} limit 0"
+) }}
+
+with earlier as (
+    select * exclude (batch_key, is_open)
+    from {{ this }}
+    where batch_key = getvariable('previous_batch_key') and is_open
+),
+
+later as (
+    select * exclude (batch_key)
+    from {{ ref('int_monthly_spells') }}
+    where batch_key = getvariable('batch_key')
+),
+
+joined as materialized (
+    select
+        later.* replace (
+            coalesce(earlier.first_date, later.first_date) as first_date,
+            coalesce(earlier.first_hours, later.first_hours) as first_hours,
+            {% for total in ['readings', 'duplicate_rows', 'temperature_readings'] %}
+                later.{{ total }} + coalesce(earlier.{{ total }}, 0) as {{ total }},
+            {% endfor %}
+            coalesce(later.temperature_sum, 0) + coalesce(earlier.temperature_sum, 0)
+                as temperature_sum
+        )
+    from later
+    left join earlier
+        on
+            later.serial_number = earlier.serial_number
+            and later.first_date = getvariable('first_report_date')
+            and getvariable('is_unbroken')
+            {% for column in state_columns().split(', ') %}
+                and later.{{ column }} is not distinct from earlier.{{ column }}
+            {% endfor %}
+            and {{ clock_runs_on(
+                'earlier.last_hours', 'later.first_hours', 'later.first_date - earlier.last_date'
+            ) }}
+)
+
+select
+    *,
+    last_date = getvariable('last_report_date') as is_open
+from joined
+union all
+select
+    *,
+    false as is_open
+from earlier
+anti join joined using (serial_number, model, first_date)
