@@ -1,7 +1,9 @@
 """Zip archives, read member by member in memory. Member names never become paths."""
 
+import io
 import lzma
 import struct
+import threading
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -14,6 +16,9 @@ from reliability.settings.limits import LimitSettings
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _CURE = "Download or copy the archive again."
+# Small enough that what it inflates to stays in the processor's cache.
+_PIECE_BYTES = 1 << 16
+_per_thread = threading.local()
 
 
 @dataclass(frozen=True)
@@ -40,20 +45,42 @@ class Member:
         size = self.info.file_size
         try:
             if self.info.compress_type == zipfile.ZIP_DEFLATED:
-                content = isal_zlib.decompressobj(-zlib.MAX_WBITS).decompress(packed, size + 1)
+                content, crc = _inflate(packed, size + 1)
             else:
                 with zipfile.ZipFile(self.archive) as archive, archive.open(self.info) as file:
                     content = file.read(size + 1)
+                crc = isal_zlib.crc32(content)
         except NotImplementedError as error:
             raise InputError(self.name, str(error), cure="Zip it again with deflate.") from None
         except (isal_zlib.error, zipfile.BadZipFile, lzma.LZMAError, EOFError, OSError) as error:
             raise self._corrupt(str(error)) from None
-        if len(content) != size or isal_zlib.crc32(content) != self.info.CRC:
+        if len(content) != size or crc != self.info.CRC:
             raise self._corrupt("its content does not match its length and CRC")
         return content
 
     def _corrupt(self, cause: str) -> InputError:
         return InputError(self.name, f"the archive is corrupt: {cause}", cure=_CURE)
+
+
+def _inflate(packed: bytes, most_bytes: int) -> tuple[bytes, int]:
+    """The content and its CRC.
+
+    Fresh memory costs as much as inflating does, so a thread keeps its buffer. BytesIO shares it
+    with the bytes that it returns, and copies it only if those are still in use.
+    """
+    buffer = vars(_per_thread).setdefault("buffer", io.BytesIO())
+    buffer.seek(0)
+    inflater, crc = isal_zlib.decompressobj(-zlib.MAX_WBITS), 0
+    for start in range(0, len(packed), _PIECE_BYTES):
+        if inflater.eof or buffer.tell() == most_bytes:
+            break
+        piece = inflater.decompress(
+            packed[start : start + _PIECE_BYTES], most_bytes - buffer.tell()
+        )
+        crc = isal_zlib.crc32(piece, crc)
+        buffer.write(piece)
+    buffer.truncate()
+    return buffer.getvalue(), crc
 
 
 def list_members(path: Path, limits: LimitSettings) -> list[Member] | None:
