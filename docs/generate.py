@@ -47,6 +47,7 @@ def _commands() -> Iterator[str]:
             written = parameter.opts[0] if is_option else ""
             if not getattr(parameter, "is_flag", False):
                 written += f" {parameter.metavar or str(parameter.name).upper()}"
+                written += "..." * (parameter.nargs == -1)
             flag, text = f"`{written.strip()}`", getattr(parameter, "help", None) or ""
             if described.setdefault((flag, text), name) != name:
                 repeated.append(f"`{parameter.opts[0]}`")

@@ -17,7 +17,7 @@ NOT_PUBLISHED_EXIT_CODE = 75
 def fetch(
     periods: Annotated[
         list[str],
-        typer.Argument(metavar="PERIOD...", help="2025Q1, 2018, 2018..2021, latest or all."),
+        typer.Argument(metavar="PERIOD", help="2025Q1, 2018, 2018..2021, latest or all."),
     ],
     home: HomeOption = None,
 ) -> None:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reliability.cli import table_options as options
 from reliability.cli.common import HomeOption, JsonOption, cell, print_json, print_table, say
+from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.errors import InputError, UserError
 from reliability.home import Home
 
@@ -22,6 +22,7 @@ MOST_REJECTED_SHOWN = 10
 
 
 @commands.command()
+@takes_table_options(without="kind")
 def fit(
     file: Annotated[
         Path,
@@ -50,14 +51,8 @@ def fit(
     ] = None,
     as_json: JsonOption = False,
     home: HomeOption = None,
-    column: options.ColumnOption = None,
-    outcome: options.OutcomeOption = None,
-    observed_until: options.ObservedUntilOption = None,
-    date_order: options.DateOrderOption = None,
-    decimal_mark: options.DecimalMarkOption = None,
-    time_unit: options.TimeUnitOption = None,
-    encoding: options.EncodingOption = None,
-    sheet: options.SheetOption = None,
+    *,
+    table_options: TableOptions,
 ) -> None:
     """Fit life distributions to a life table, with 95 % bounds. Needs no warehouse."""
     covariates = list(dict.fromkeys(covariate or ()))
@@ -71,20 +66,9 @@ def fit(
         plots.check_plot_path(plot)
 
     from reliability.analysis.life.life_tables import fit_rows, regression_rows, split_groups
-    from reliability.settings import load_settings
     from reliability.sources.tables import read_life_table
 
-    settings = options.with_table_options(
-        load_settings(Home.find(home)),
-        column=column,
-        outcome=outcome,
-        observed_until=observed_until,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        time_unit=time_unit,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    settings = table_options.settings(Home.find(home))
     table = read_life_table(file, settings, by=by, covariates=covariates)
     _report_reading(table)
     if table.rows.is_empty():

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from reliability.cli import table_options as options
 from reliability.cli.common import HomeOption, say
+from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.home import Home
 
 commands = typer.Typer()
@@ -22,11 +22,12 @@ FleetOption = Annotated[
 
 
 @commands.command()
+@takes_table_options()
 def run(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[SOURCE]...",
+            metavar="SOURCE",
             help="Files, folders, or Backblaze periods: 2025Q1, 2018..2021, latest, all. "
             "With none, rebuild from the lake.",
         ),
@@ -37,22 +38,15 @@ def run(
         dt.datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Hide every later day."),
     ] = None,
-    column: options.ColumnOption = None,
-    outcome: options.OutcomeOption = None,
-    kind: options.KindOption = None,
-    date_order: options.DateOrderOption = None,
-    decimal_mark: options.DecimalMarkOption = None,
-    time_unit: options.TimeUnitOption = None,
-    observed_until: options.ObservedUntilOption = None,
-    encoding: options.EncodingOption = None,
-    sheet: options.SheetOption = None,
+    *,
+    table_options: TableOptions,
 ) -> None:
     """Load the sources, then build, validate, analyse and publish."""
-    ingest(
-        [Path(source) for source in sources or []],
-        home, fleet, column, outcome, kind, date_order, decimal_mark, time_unit, observed_until, encoding, sheet,
-    )  # fmt: skip
-    _refresh(Home.find(home), as_of.date() if as_of else None)
+    from reliability.pipeline import load
+
+    place = Home.find(home)
+    load(place, sources or [], fleet, table_options.settings(place))
+    _refresh(place, as_of.date() if as_of else None)
 
 
 @commands.command()
@@ -69,38 +63,19 @@ def demo(home: HomeOption = None) -> None:
 
 
 @commands.command()
+@takes_table_options()
 def ingest(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files and folders.")],
     home: HomeOption = None,
     fleet: FleetOption = None,
-    column: options.ColumnOption = None,
-    outcome: options.OutcomeOption = None,
-    kind: options.KindOption = None,
-    date_order: options.DateOrderOption = None,
-    decimal_mark: options.DecimalMarkOption = None,
-    time_unit: options.TimeUnitOption = None,
-    observed_until: options.ObservedUntilOption = None,
-    encoding: options.EncodingOption = None,
-    sheet: options.SheetOption = None,
+    *,
+    table_options: TableOptions,
 ) -> None:
     """Load files into the lake and stop there. Each loads wholly or not at all."""
     from reliability.pipeline import load
-    from reliability.settings import load_settings
 
     place = Home.find(home)
-    settings = options.with_table_options(
-        load_settings(place),
-        column=column,
-        outcome=outcome,
-        observed_until=observed_until,
-        kind=kind,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        time_unit=time_unit,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    load(place, [str(path) for path in paths], fleet, settings)
+    load(place, [str(path) for path in paths], fleet, table_options.settings(place))
 
 
 @commands.command()

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reliability.cli import table_options as options
 from reliability.cli.common import HomeOption, JsonOption, print_json, print_table, say
+from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.errors import InputError
 from reliability.home import Home
 
@@ -26,39 +26,21 @@ _ONLY_IN_JSON = ("capacity_bytes", "packed_smart_188")
 
 
 @commands.command("inspect")
+@takes_table_options()
 def inspect(
     file: Annotated[
         Path, typer.Argument(help="A tool's output, a table, a Backblaze archive or an inbox.")
     ],
     as_json: JsonOption = False,
     home: HomeOption = None,
-    column: options.ColumnOption = None,
-    outcome: options.OutcomeOption = None,
-    kind: options.KindOption = None,
-    date_order: options.DateOrderOption = None,
-    decimal_mark: options.DecimalMarkOption = None,
-    time_unit: options.TimeUnitOption = None,
-    observed_until: options.ObservedUntilOption = None,
-    encoding: options.EncodingOption = None,
-    sheet: options.SheetOption = None,
+    *,
+    table_options: TableOptions,
 ) -> None:
     """Show the readings that a file gives, or why it gives none. Nothing is written."""
-    from reliability.settings import load_settings
     from reliability.sources import folders, tools
     from reliability.sources.context import ReadContext
 
-    settings = options.with_table_options(
-        load_settings(Home.find(home)),
-        column=column,
-        outcome=outcome,
-        kind=kind,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        time_unit=time_unit,
-        observed_until=observed_until,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    settings = table_options.settings(Home.find(home))
     if file.is_file() and tools.is_tool_output(folders.read_head(file)):
         _show_output(file, settings, as_json)
     else:

@@ -2,8 +2,9 @@ import datetime as dt
 
 import pytest
 
-from reliability.cli.table_options import with_table_options
+from reliability.cli.table_options import TableOptions
 from reliability.errors import InputError, UserError
+from reliability.home import Home
 from reliability.settings import Settings
 from reliability.sources.tables import read_life_table
 from tests.tables.reading import column, findings_of, read
@@ -154,28 +155,31 @@ def test_lives_for_the_lake_are_in_hours_with_a_row_per_drive():
         read("hours (thousands),failed\n5,1\n", time_unit="hours")
 
 
+def test_only_a_bare_list_of_ages_is_taken_as_all_failed(life_table):
+    table = life_table("hours,count\n5,1\n9,2\n")
+    assert table.rows["failed"].to_list() == [True, True]
+    assert [finding.name for finding in table.findings] == ["all_taken_as_failed"]
+    for text in ("hours,serial\n5,A\n9,B\n", "hours,kaputt\n5,1\n9,0\n"):
+        with pytest.raises(InputError, match="which drives failed"):
+            life_table(text)
+
+
 def test_a_repeated_serial_number_is_another_life():
     entries = read("serial,hours,failed\nA,5,1\nB,5,0\nA,7,0\n")
     assert entries[0].rows["serial_number"].to_list() == ["A", "B", "A#2"]
     assert findings_of(entries) == {"repeated_serial_in_life_table": 1}
 
 
-def test_options_lie_over_the_settings():
-    written = Settings(tables={"columns": {"time": "T"}, "sheet": "Old", "time_unit": "days"})
-    tables = with_table_options(
-        written,
-        column=["failed=Is dead"],
-        outcome=["2=failed"],
-        sheet="New",
-        date_order="DMY",
-        time_unit=None,
-    ).tables
+def test_options_lie_over_the_settings(tmp_path):
+    home = Home(tmp_path)
+    home.config.write_text('[tables]\ncolumns.time = "T"\nsheet = "Old"\ntime_unit = "days"\n')
+    given = {"column": ["failed=Is dead"], "outcome": ["2=failed"], "sheet": "New"}
+    tables = TableOptions(given | {"date_order": "DMY", "time_unit": None}).settings(home).tables
     assert (tables.columns, tables.outcomes) == (
         {"time": "T", "failed": "Is dead"},
         {"2": "failed"},
     )
     assert (tables.sheet, tables.date_order, tables.time_unit) == ("New", "dmy", "days")
-    assert written.tables.columns == {"time": "T"}
 
 
 @pytest.mark.parametrize(
@@ -187,9 +191,9 @@ def test_options_lie_over_the_settings():
         ({"encoding": "klingon"}, "--encoding klingon: .*not a known encoding"),
     ],
 )
-def test_bad_options_name_the_flag(options, message):
+def test_bad_options_name_the_flag(options, message, tmp_path):
     with pytest.raises(UserError, match=message):
-        with_table_options(Settings(), **options)
+        TableOptions(options).settings(Home(tmp_path))
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,9 @@ REPEATED_SERIAL = Finding(
     "noted",
     "Rows of a life table whose serial number is on an earlier row; each is a life of its own.",
 )
+_ALL_FAILED = Finding(
+    "all_taken_as_failed", "noted", "No column says which units failed, so all are taken as failed."
+)
 _REMOVAL_FIELDS = ("failure_date", "removal_date")
 _END_FIELDS = (*_REMOVAL_FIELDS, "last_date", "date")
 _FAILURE_TIMES = ("ttf", "tofailure", "failuretime", "failtime", "atfailure")
@@ -81,7 +84,9 @@ def read_life_table(
         field = extra_field(covariate)
         columns[covariate] = read_floats(table, field)
         table.reject(columns[covariate].is_null(), "is not a number", quoting=field)
-    rows, unit = _read_lives(table, columns)
+    # A bare list of ages is a complete sample. With serial numbers it may be drives in service.
+    is_bare = not table.unknown_headings() and not table.first_of("serial_number", *_END_FIELDS)
+    rows, unit = _read_lives(table, columns, is_bare=is_bare)
     rejected = table.rejected(name)
     if rows.is_empty():
         raise InputError(name, "it counts no drives", cure="Add a row for each drive.")
@@ -144,7 +149,9 @@ def _last_dates(table: Table) -> pl.Series:
     return ends.fill_null(table.options.observed_until) if table.options.observed_until else ends
 
 
-def _read_lives(table: Table, others: drives.Columns) -> tuple[pl.DataFrame, str | None]:
+def _read_lives(
+    table: Table, others: drives.Columns, *, is_bare: bool = False
+) -> tuple[pl.DataFrame, str | None]:
     field = table.first_of("time", "power_on_hours")
     time, unit = _ages(table, field) if field else _ages_from_dates(table)
     entry = table.nulls(pl.Float64)
@@ -166,7 +173,7 @@ def _read_lives(table: Table, others: drives.Columns) -> tuple[pl.DataFrame, str
         ]
     else:
         count = _counts(table, "count") if "count" in table else pl.lit(1, pl.Int64)
-        parts = [lives.with_columns(failed=_fates(table, field), count=count)]
+        parts = [lives.with_columns(failed=_fates(table, field, is_bare), count=count)]
     return pl.concat(part.filter(table.is_kept & (part["count"] > 0)) for part in parts), unit
 
 
@@ -222,7 +229,7 @@ def _counts(table: Table, field: str, *, blank: int | None = None) -> pl.Series:
     return counts
 
 
-def _fates(table: Table, age_field: str | None) -> pl.Series:
+def _fates(table: Table, age_field: str | None, is_bare: bool) -> pl.Series:
     field = table.first_of(*OUTCOME_FIELDS)
     has_removals = table.first_of(*_REMOVAL_FIELDS) is not None
     if field and not (field == "status" and has_removals):
@@ -238,8 +245,12 @@ def _fates(table: Table, age_field: str | None) -> pl.Series:
     # Under "time to failure", with no unknown column that could be a flag, every drive failed.
     heading = key_of(table.columns[age_field].heading) if age_field else ""
     is_implied = any(words in heading for words in _FAILURE_TIMES) and not table.unknown_headings()
+    everyone = table.nulls(pl.Boolean).fill_null(True)
     if is_declared or is_implied:
-        return table.nulls(pl.Boolean).fill_null(True)
+        return everyone
+    if is_bare:
+        table.note(everyone, _ALL_FAILED)
+        return everyone
     alternative = (
         " or --column censored=HEADING. If every drive failed, give --column failed= alone"
     )
