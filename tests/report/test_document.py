@@ -134,6 +134,17 @@ def test_a_degraded_array_is_listed_however_low_its_rank(tmp_path):
     assert f"md{last - 1} " not in text
 
 
+@pytest.mark.parametrize(("age_days", "is_marked"), [(100.0, False), (200.0, True)])
+def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, age_days, is_marked):
+    html = report_of(
+        tmp_path,
+        raid_risk=[array(1, model="M")],
+        drive_risk=[drive(1, array_name="md1", age_days=age_days)],
+        model_ranking=[{"model": "M", "oldest_age_hours": 24.0 * 2000}],
+    )
+    assert ("in 5 years, by extrapolation" in words(html)) == is_marked
+
+
 def test_an_array_beyond_its_parity_takes_the_headline(tmp_path):
     lost = array(1, loss_probability=None, is_degraded=True, status="3 drives left")
     text = words(report_of(tmp_path, raid_risk=[lost, array(2)]))

@@ -82,6 +82,7 @@ function scenariosFigure(rows, caution) {
     y: {
       title: "",
       showticklabels: false,
+      showline: false,
       tickvals: [...drawn.keys()],
       range: [drawn.length - 0.6, -0.8],
     },
@@ -100,13 +101,15 @@ function scenariosFigure(rows, caution) {
   };
 }
 
+const gainWords = (days) => (isKnown(days) && Math.abs(days) < 0.5 ? "0" : number(days));
+
 function costsTable(rows) {
   return tableOf(rows, [
     { heading: "Policy", text: (row) => scenarioName(row, rows), detail: lossWords },
     { heading: "MTTDL, years", text: (row) => number(row.mttdl_days && row.mttdl_days / 365) },
     {
       heading: "MTTDL gain, days",
-      text: (row) => (row.policy === "none" ? UNKNOWN : number(row.mttdl_gain_days)),
+      text: (row) => (row.policy === "none" ? UNKNOWN : gainWords(row.mttdl_gain_days)),
     },
     { heading: "Drive failures", text: (row) => number(row.expected_failures, 2) },
     { heading: "Healthy drives replaced", text: (row) => number(row.planned_replacements, 2) },

@@ -52,7 +52,7 @@ function forecastsFigure(model, question) {
   });
   return {
     traces: [actual, ...forecasts.filter((trace) => trace.x.length)],
-    x: labelledAxis("Cut-off", cutoffs.map(day), 8),
+    x: labelledAxis("Cut-off", cutoffs.map((cutoff) => day(cutoff).replace(/ (?=\d{4})/, "\n")), 8),
     y: { title: `Failures in the next ${numbersIn(question)[0]} days`, rangemode: "tozero" },
   };
 }

@@ -31,7 +31,11 @@ const PLOTLY_CONFIG = {
 
 /** Plotly reads tags and entities in every label, so users' text must pass through this. */
 const plain = (text) =>
-  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  text
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;")
+    .replaceAll("\n", "<br>");
 
 const shortened = (text, most = 34) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
@@ -97,10 +101,11 @@ function layoutOf({ x, y, layout = {}, marks = {} }) {
   // On a touch screen, a drag must scroll the page.
   const fixedrange = matchMedia("(pointer: coarse)").matches;
   const axis = ({ title, ...rest }) => ({
-    title: { text: plain(title), standoff: 10 },
+    title: { text: plain(title), standoff: 10, font: { size: 13 } },
     gridcolor: COLOURS.grid,
     linecolor: COLOURS.quiet,
     zeroline: false,
+    ticklabeloverflow: "allow",
     automargin: true,
     fixedrange,
     ...rest,

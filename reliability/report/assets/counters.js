@@ -57,7 +57,7 @@ function bucketsFigure(view) {
       series("Failures", "failures", COLOURS.failed),
     ],
     x: labelledAxis(
-      `${capitalised(name)} (each bucket’s lowest value)`,
+      `${capitalised(name)}\n(each bucket’s lowest value)`,
       buckets.map(bucketTick),
       14,
     ),
@@ -109,7 +109,7 @@ function lifeLineFigure(view) {
       dots("Extrapolated", extrapolated, "circle-open"),
       hasLine && line(`Slope ${number(test.slope)}`, ends, heights, COLOURS.ours),
     ].filter(Boolean),
-    x: logAxis(`${capitalised(name)} (bucket midpoint, log scale)`, ends),
+    x: logAxis(`${capitalised(name)}\n(bucket midpoint, log scale)`, ends),
     y: logAxis("Mean life μ (years, log scale)", [
       ...heights,
       ...lives.map((life) => life / 2),
@@ -141,7 +141,7 @@ function lifeLineFigure(view) {
 
 function finding(test) {
   if (test.status !== "ok") return capitalised(test.status);
-  if (!test.is_significant) return "The link is not significant";
+  if (!test.is_significant) return "No significant effect";
   const effect = test.slope < 0
     ? "Higher counts go with shorter life"
     : "Higher counts go with longer life";

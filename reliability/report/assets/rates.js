@@ -123,7 +123,7 @@ function rateAgainstAfrFigure(fleet, model, rate) {
         : fitted && because("There is no line", fitted.status),
       hasLine && sorted.at(-1) > 3 * sorted.at(-2) &&
         "One model, far to the right, decides most of that.",
-      "Either rate should match AFR only where the shape is near 1.",
+      "Either rate should match AFR only for a shape near 1, and drives watched from new.",
       rows.some(isUnseen) && "A hollow point is a model with no drive a year old.",
     ],
   };
