@@ -97,9 +97,8 @@ def _files(files: Sequence[LakeFile]) -> pl.DataFrame:
 def _findings(files: Sequence[LakeFile]) -> pl.DataFrame:
     rows = []
     for file in files:
-        rows.append(
-            (file.fleet, file.day, "rejected_row", "rejected", _REJECTED, file.rejected_rows)
-        )
+        if count := file.rejected_rows:
+            rows.append((file.fleet, file.day, "rejected_row", "rejected", _REJECTED, count))
         for found in file.findings:
             details = (found[key] for key in ("name", "action", "description", "occurrences"))
             rows.append((file.fleet, file.day, *details))

@@ -15,7 +15,9 @@ log = logging.getLogger(__name__)
 UNREADABLE = (InputError, OSError)
 
 SET_ASIDE = Finding(
-    "file_set_aside", "rejected", "Files of tool output, or in an inbox, that could not be read."
+    "file_set_aside",
+    "missing",
+    "Files of tool output, or in an inbox, that could not be read; each is a rejected row too.",
 )
 DATED_BY_FILE_TIME = Finding(
     "dated_by_file_time",
