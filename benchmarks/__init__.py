@@ -1,0 +1,1 @@
+"""Benchmarks on a simulated fleet of Backblaze's size. Run `python -m benchmarks --help`."""

@@ -1,0 +1,34 @@
+"""Zip to a Weibull fit per model with `unzip`, DuckDB and lifelines. Usage: ARCHIVE FOLDER"""
+
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from backblaze import unzip_days
+from lifelines import WeibullFitter
+from lifelines.exceptions import ConvergenceError
+
+LIFE_TABLE = """
+    select
+        model,
+        max(failure) as failed,
+        max(smart_9_raw) as exit_age,
+        -- A drive that was read once is given the day before.
+        greatest(least(min(smart_9_raw), exit_age - 24), 0) as entry_age
+    from days
+    group by model, serial_number
+"""
+
+if __name__ == "__main__":
+    lives = unzip_days(sys.argv[1], Path(sys.argv[2])).query("days", LIFE_TABLE).df()
+    fits = {}
+    for model, drives in lives.groupby("model"):
+        failures = int(drives.failed.sum())
+        fits[model] = {"failures": failures, "censored": len(drives) - failures, "shape": 0.0}
+        aged = drives.dropna().astype({"exit_age": float, "entry_age": float})
+        if failures >= 3:
+            with suppress(ConvergenceError):
+                fit = WeibullFitter().fit(aged.exit_age, aged.failed, entry=aged.entry_age)
+                fits[model]["shape"] = fit.rho_
+    print(json.dumps(fits))
