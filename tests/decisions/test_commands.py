@@ -10,7 +10,7 @@ from reliability.errors import UserError
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import write_table
 from tests.decisions.fleets import decide, drive, history, simulate
-from tests.ops.documented import sql_blocks
+from tests.documented import sql_blocks
 
 ODD_MODEL = "WDC O'Brien[red]"
 

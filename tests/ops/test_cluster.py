@@ -19,11 +19,11 @@ import psycopg
 import pytest
 
 from reliability.sources.simulated import write_fleet
+from tests.documented import sql_blocks
 from tests.ops import airflow_ui
 from tests.ops.airflow_api import ANALYSIS, NIGHTLY, QUARTERLY
 from tests.ops.archive_server import Fault, serving
 from tests.ops.compose import running_cluster
-from tests.ops.documented import sql_blocks
 from tests.ops.services import bare_environment, family, listening_addresses, wait_for
 
 pytestmark = pytest.mark.system
