@@ -57,6 +57,9 @@ class RiskSettings(Section):
     training_days: int = Field(
         365, ge=30, le=36_500, description="How far back the risk model learns from."
     )
-    backtest_cutoffs: int = Field(
-        6, ge=0, description="How many of the latest month ends are backtested."
+    backtest_cutoffs: int | None = Field(
+        None,
+        ge=0,
+        description="How many of the latest month ends are backtested. "
+        "Default: 6, or 3 for a fleet with over 100,000 drives in service.",
     )

@@ -140,6 +140,16 @@ def test_cutoffs_are_the_latest_month_ends_and_one_for_each_longer_horizon():
     ]
 
 
+def test_a_large_fleet_has_fewer_cutoffs_unless_they_are_set(monkeypatch):
+    def cutoffs(**risk):
+        fleet = history(drive("S", 300, media_errors=0))
+        return backtests(fleet, **risk).filter(question="calibration").height
+
+    assert cutoffs() == 6
+    monkeypatch.setattr("reliability.analysis.decisions.backtests._LARGE_FLEET_DRIVES", 0)
+    assert (cutoffs(), cutoffs(backtest_cutoffs=5)) == (3, 5)
+
+
 def test_no_cutoff_is_scored_on_days_that_were_not_loaded():
     found = backtests(history(drive("S", [*range(90), *range(400, 440)], media_errors=0)))
     assert found["cutoff_date"].unique().sort().to_list() == [day(30), day(58)]

@@ -35,6 +35,9 @@ _SCHEMA = pl.Schema(
         "status": pl.String,
     }
 )
+_CUTOFFS = 6
+# Such a fleet has hundreds of failures a month, and each cut-off costs it a second.
+_LARGE_FLEET_DRIVES, _LARGE_FLEET_CUTOFFS = 100_000, 3
 _LEAST_HISTORY_DAYS = 28
 # Each horizon, and the fewest days that may stand for it: a calendar quarter can have 89.
 _HORIZONS_DAYS = {30: 30, 92: 89, 365: 365}
@@ -58,7 +61,10 @@ _TOO_SHORT = (
 
 def backtest(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.DataFrame:
     timeline, rows = data.timeline, []
-    for day, horizons in _cutoffs(timeline, settings.risk.backtest_cutoffs):
+    if (most := settings.risk.backtest_cutoffs) is None:
+        is_large = timeline.is_in_service_today.sum() > _LARGE_FLEET_DRIVES
+        most = _LARGE_FLEET_CUTOFFS if is_large else _CUTOFFS
+    for day, horizons in _cutoffs(timeline, most):
         known = timeline.known_on(day)
         days_to_failure = timeline.failure_day - day
         outlooks = model_outlooks(timeline, known, settings.spares)
@@ -79,7 +85,7 @@ def backtest(data: RiskData, fitter: RiskFitter, settings: Settings) -> pl.DataF
             scored += _score_risk(drives, settings.risk)
         rows += [{"cutoff_date": to_date(day), "status": OK} | row for row in scored]
 
-    status = _TOO_SHORT if settings.risk.backtest_cutoffs else "risk.backtest_cutoffs is 0"
+    status = _TOO_SHORT if most else "risk.backtest_cutoffs is 0"
     return pl.DataFrame(rows or [{"status": status}], schema=_SCHEMA).with_columns(
         is_within_interval=pl.col("actual").is_between("predicted_lower", "predicted_upper")
     )

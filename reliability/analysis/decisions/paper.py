@@ -81,6 +81,8 @@ class PaperFits:
                 [self.laws.get((model, counter), (np.nan,) * 2) for model in self._timeline.models]
             ).T
             # A counter under which drives last longer condemns none.
+            if not (slopes < 0).any():
+                continue
             rows = np.flatnonzero((slopes < 0)[code])
             values = signals.distinct[counter].cast(pl.Float64).to_numpy()[signals.row[rows]]
             hours = remaining_life(
@@ -89,9 +91,10 @@ class PaperFits:
             is_less = hours < least[rows]
             least[rows[is_less]], which[rows[is_less]] = hours[is_less], index
         unknown = np.flatnonzero(np.isinf(least))
+        names = pl.Series("remaining_life_counter", COUNTER_NAMES, pl.Enum(COUNTER_NAMES))
         return (
             pl.Series("remaining_life_days", least / HOURS_PER_DAY).scatter(unknown, None),
-            pl.Series("remaining_life_counter", COUNTER_NAMES).gather(which).scatter(unknown, None),
+            names.gather(pl.Series(which).scatter(unknown, None)),
         )
 
 

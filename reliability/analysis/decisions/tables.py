@@ -71,7 +71,8 @@ def drive_risk(
     is_read = pl.col("days_unread").is_not_null()
     remaining_days = pl.col("remaining_life_days")
     has_link_growth = pl.any_horizontal(pl.col(growth_column(name)) > 0 for name in LINK_COUNTERS)
-    by_paper = reasons.paper_reason(remaining_days, pl.col("remaining_life_counter"))
+    counter = pl.col("remaining_life_counter").cast(pl.String)
+    by_paper = reasons.paper_reason(remaining_days, counter)
     reason = pl.concat_str(
         by_paper if settings.rule == "remaining_life" else pl.lit(None, pl.String),
         pl.when(is_read).then("counter_reason").otherwise(pl.lit(reasons.NO_COUNTERS)),
@@ -81,7 +82,7 @@ def drive_risk(
         ignore_nulls=True,
     )
     return (
-        assessed.drives.hstack(names[assessed.drives["drive"]])
+        assessed.drives.hstack(names.rechunk()[assessed.drives["drive"]])
         .with_columns(counter_reason=assessed.by_drive(reasons.counter_reasons(assessed.signals)))
         .select(
             pl.int_range(1, pl.len() + 1).alias("risk_rank"),
@@ -90,7 +91,7 @@ def drive_risk(
             (pl.col("age_hours") / HOURS_PER_DAY).alias("age_days"),
             pl.col("probability").alias("failure_probability_30d"),
             remaining_days,
-            "remaining_life_counter",
+            counter,
             should_replace(settings).alias("should_replace"),
             reason.alias("reason"),
             pl.when(is_read).then(pl.lit(model.borrowed_from, pl.String)).alias("borrowed_from"),
