@@ -156,7 +156,11 @@ def test_an_array_that_is_gone_has_no_row_and_a_faulty_one_says_why():
     assert rows["short"]["risk_rank"] is None
 
 
-@pytest.mark.parametrize("fit", [None, FIT | {"shape_lower": 0.1}], ids=["no fit", "wild shape"])
+@pytest.mark.parametrize(
+    "fit",
+    [None, FIT | {"shape_lower": 0.1}, FIT | {"shape_upper": 4.0, "oldest_age_hours": 20_000.0}],
+    ids=["no fit", "wild shape", "far beyond the ages seen"],
+)
 def test_without_a_sound_fit_the_rate_is_constant_wide_and_stated(fit):
     row = by_name(array("a") + array("b", failed=(0, 1), model="N"), fit=fit)["a"]
     # The fleet's 2 failures in 16 drive-years and the prior's 1 in 50 make 1 in 22, which joins

@@ -22,7 +22,7 @@ def analyse(
             earlier[name].filter(pl.col("fleet") == fleet) if earlier[name].height else None
             for name in ("lifetime_fits", "drive_risk")
         )
-        lives = model_lives(history, fits, risks, settings.spares.prior_afr_pct)
+        lives = model_lives(history, fits, risks, settings)
         arrays = find_arrays(history, risks, listings[fleet])
         made = array_rows(arrays, lives, settings.raid)
         made += scenario_rows(history, lives, settings.raid)

@@ -9,11 +9,14 @@ import polars as pl
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import HOURS_PER_DAY, History
 from reliability.analysis.life.rows import Row, counted
+from reliability.settings import Settings
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
 
 _DAYS_PER_YEAR = 365
 # A shape known only within a wider ratio says nothing of drives years older, or of new ones.
 _WIDEST_SHAPE_RATIO = 4
+# Nor may its ends disagree by more than this on how the hazard grows beyond the ages seen.
+_WIDEST_GROWTH_RATIO = 4
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ def daily_hazard(failure_probability_30d: float) -> float:
 
 
 def model_lives(
-    history: History, fits: pl.DataFrame | None, risks: pl.DataFrame | None, prior_afr_pct: float
+    history: History, fits: pl.DataFrame | None, risks: pl.DataFrame | None, settings: Settings
 ) -> dict[str, ModelLife]:
     # Whole hours add up to the same total in any order, as fractions do not.
     hours = (pl.col("exit_age_hours") - pl.col("entry_age_hours")).round()
@@ -45,7 +48,7 @@ def model_lives(
     fleet_failures, fleet_days = (sum(total[at] for total in seen.values()) for at in (0, 1))
     # The prior counts as one failure in the fleet's rate, and that as one in a model's. So a few
     # days or a few drives give neither a rate of 0 nor an absurd one.
-    prior_rate = prior_afr_pct / 100 / _DAYS_PER_YEAR
+    prior_rate = settings.spares.prior_afr_pct / 100 / _DAYS_PER_YEAR
     fleet_rate = (fleet_failures + 1) / (fleet_days + 1 / prior_rate)
     recommended = () if fits is None else fits.filter("is_recommended").iter_rows(named=True)
     fit_of = {fit["model"]: fit for fit in recommended}
@@ -57,7 +60,7 @@ def model_lives(
     lives = {}
     for model in history.lives["model"].unique():
         failures, exposure = seen.get(model, (0, 0.0))
-        if life := _trusted_fit(fit_of.get(model)):
+        if life := _trusted_fit(fit_of.get(model), settings.raid.mission_days):
             failures = fit_of[model]["failures"]
             oldest = counted(fit_of[model]["oldest_age_hours"] / HOURS_PER_DAY, "day")
             basis = f"Weibull fit to {counted(failures, 'failure')} and ages up to {oldest}"
@@ -76,8 +79,13 @@ def model_lives(
     return lives
 
 
-def _trusted_fit(fit: Row | None) -> WeibullLife | None:
-    if fit and (fit["shape_upper"] or math.inf) <= _WIDEST_SHAPE_RATIO * (fit["shape_lower"] or 0):
+def _trusted_fit(fit: Row | None, mission_days: float) -> WeibullLife | None:
+    if fit is None:
+        return None
+    lower, upper = fit["shape_lower"] or 0, fit["shape_upper"] or math.inf
+    log_reach = math.log1p(mission_days * HOURS_PER_DAY / fit["oldest_age_hours"])
+    is_narrow = upper <= _WIDEST_SHAPE_RATIO * lower
+    if is_narrow and (upper - lower) * log_reach <= math.log(_WIDEST_GROWTH_RATIO):
         with suppress(ImpossibleArrayError):
             return WeibullLife(fit["shape"], (fit["scale_hours"] or 0) / HOURS_PER_DAY)
     return None
