@@ -14,7 +14,8 @@ _MODELS_SHOWN = 8
 
 _MODELS = """
     select
-        lives.*, shape, shape_lower, shape_upper, b10_life_hours, spares_needed,
+        lives.*, shape, shape_lower, shape_upper, spares_needed,
+        b10_life_hours, b10_life_lower_hours, b10_life_upper_hours,
         b10_life_hours not between youngest_age_hours and oldest_age_hours as is_extrapolated
     from (
         select
@@ -68,14 +69,16 @@ def _print_models(models: list[dict[str, Any]]) -> None:
         [
             *(model[key] for key in ("model", "drives", "failures")),
             round(model["afr_pct"], 2),
-            _shape(model),
+            _with_bounds(model["shape"], model["shape_lower"], model["shape_upper"]),
             _b10_life(model),
             model["spares_needed"],
         ]
         for model in shown
     ]
-    headers = ["Model", "Drives", "Failed", "AFR %", "Shape (95 %)", "10 % fail by", "Spares, 92 d"]
+    headers = ["Model", "Drives", "Failed", "AFR %", "Shape", "B10 years", "Spares, 92 d"]
     print_table("", headers, rows)
+    if any(model["shape"] is not None for model in shown):
+        say("B10 is the age by which 10 % have failed. In brackets are 95 % bounds.")
     if any(model["is_extrapolated"] for model in shown):
         say("* Extrapolated: no drive was seen at that age.")
     if any(model["shape"] is None for model in shown):
@@ -84,21 +87,18 @@ def _print_models(models: list[dict[str, Any]]) -> None:
         say(f"The report has {len(models) - len(shown)} more.")
 
 
-def _shape(model: dict[str, Any]) -> str | None:
-    if model["shape"] is None:
-        return None
-    lower, upper = (
-        "?" if model[key] is None else f"{model[key]:.1f}" for key in ("shape_lower", "shape_upper")
+def _with_bounds(*values: float | None, unit: float = 1) -> str | None:
+    estimate, lower, upper = (
+        "?" if value is None else ">100" if value > 100 * unit else f"{value / unit:.1f}"
+        for value in values
     )
-    return f"{model['shape']:.2f} ({lower}-{upper})"
+    return None if values[0] is None else f"{estimate} ({lower}-{upper})"
 
 
 def _b10_life(model: dict[str, Any]) -> str | None:
-    if model["b10_life_hours"] is None:
-        return None
-    years = model["b10_life_hours"] / HOURS_PER_YEAR
-    text = "under 0.1" if years < 0.1 else "over 100" if years > 100 else f"{years:.1f}"
-    return f"{text} y{' *' if model['is_extrapolated'] else ''}"
+    hours = (model[f"b10_life{end}_hours"] for end in ("", "_lower", "_upper"))
+    years = _with_bounds(*hours, unit=HOURS_PER_YEAR)
+    return f"{years} *" if model["is_extrapolated"] else years
 
 
 def _print_counters(correlations: list[dict[str, Any]]) -> None:
