@@ -20,7 +20,7 @@ def notify_failure(home: Home, *, dag: str, task: str, cause: str, log_url: str)
         settings = load_settings(home)
     except (UserError, OSError):
         # A broken config.toml may be the very failure to report; the environment is still good.
-        settings = Settings()  # type: ignore[call-arg]
+        settings = Settings()
     if settings.notify.webhook_url is None:
         return
     cause = cause[:_LONGEST_CAUSE]

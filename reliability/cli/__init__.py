@@ -1,5 +1,6 @@
 """The `drive-reliability` command. Commands import their work when called, so help is quick."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -50,8 +51,13 @@ def _start(
 
 
 def main() -> None:
+    # dbt and Great Expectations make millions of lasting objects. Searching them for garbage, as
+    # they are made and again at exit, costs three seconds a run.
+    gc.set_threshold(50_000)
     try:
         app()
     except (UserError, OSError) as error:
         say(f"Error: {error}", stderr=True)
         sys.exit(1)
+    finally:
+        gc.freeze()

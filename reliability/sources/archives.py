@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from isal import isal_zlib
 
@@ -18,6 +19,7 @@ _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _CURE = "Download or copy the archive again."
 # Small enough that what it inflates to stays in the processor's cache.
 _PIECE_BYTES = 1 << 16
+_DAMAGE: Any = (isal_zlib.error, zipfile.BadZipFile, lzma.LZMAError, EOFError, OSError)
 _per_thread = threading.local()
 
 
@@ -52,7 +54,7 @@ class Member:
                 crc = isal_zlib.crc32(content)
         except NotImplementedError as error:
             raise InputError(self.name, str(error), cure="Zip it again with deflate.") from None
-        except (isal_zlib.error, zipfile.BadZipFile, lzma.LZMAError, EOFError, OSError) as error:
+        except _DAMAGE as error:
             raise self._corrupt(str(error)) from None
         if len(content) != size or crc != self.info.CRC:
             raise self._corrupt("its content does not match its length and CRC")

@@ -14,7 +14,7 @@ from reliability.warehouse.lake import REJECTED_SCHEMA, read_rows
 from reliability.warehouse.lake_index import LakeFile, rejected_path
 from reliability.warehouse.working import code_digest, text_literal
 
-_FILES = {
+_FILES: dict[str, pl.DataType | type[pl.DataType]] = {
     "fleet": pl.String,
     "kind": pl.String,
     "day": pl.String,

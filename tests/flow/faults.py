@@ -1,9 +1,11 @@
 """Runs in child processes that can be killed or starved of disk."""
 
+import gc
 import logging
 import multiprocessing
 import os
 import resource
+import shutil
 import signal
 import sys
 import threading
@@ -11,48 +13,63 @@ import time
 
 from reliability import pipeline
 from reliability.errors import UserError
+from reliability.warehouse import run_log
 
 # Children fork from one server, which pays for the slow imports once.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["dbt.cli.main", "great_expectations", "scipy.optimize", __name__])
+PROCESSES.set_forkserver_preload(
+    [
+        *("dbt.cli.main", "dbt.adapters.duckdb", "great_expectations", __name__),
+        *(f"reliability.analysis.{name}" for name in ("life", "decisions", "raid")),
+    ]
+)
 
 STAGES = ("ingest", "build", "validate_tables", "analyse", "validate_results", "publish")
 REFUSED = 3
 
 
-def start(*arguments, **options):
-    child = PROCESSES.Process(target=_run, args=arguments, kwargs=options)
+def in_child(work, *arguments):
+    """The child's exit code."""
+    child = PROCESSES.Process(target=work, args=arguments)
     child.start()
-    return child
-
-
-def run(*arguments, **options):
-    child = start(*arguments, **options)
     child.join(600)
     return child.exitcode
 
 
-def _run(home, archive, *, stage=None, fault=None, timings=None):
-    """`fault` is called as `stage` begins. A killing fault that has not struck by its end does."""
-    logging.disable()
-    run_id = None
-    for name in STAGES:
-        if name == stage:
-            fault()
+def run(home, archive):
+    for stage in STAGES:
+        _run_stage(home, archive, stage)
+
+
+def run_and_save(home, archive, folder):
+    """Keep the home as each stage finds it, and the seconds that the stage takes."""
+    for stage in STAGES:
+        shutil.copytree(home.root, folder / stage)
         started = time.monotonic()
-        try:
-            if name == "ingest":
-                pipeline.ingest(home, archive)
-            elif name == "build":
-                run_id = pipeline.build(home)
-            else:
-                getattr(pipeline, name)(home, run_id)
-        except (UserError, OSError):
-            sys.exit(REFUSED)
-        if timings is not None:
-            timings.put(time.monotonic() - started)
-        if name == stage and fault.func is not fill_disk:
-            _die()
+        _run_stage(home, archive, stage)
+        (folder / f"{stage}.seconds").write_text(str(time.monotonic() - started))
+
+
+def run_with_fault(home, archive, stage, fault):
+    """One stage alone. A killing fault that has not struck by its end does so then."""
+    fault()
+    try:
+        _run_stage(home, archive, stage)
+    except (UserError, OSError):
+        sys.exit(REFUSED)
+    if fault.func is not fill_disk:
+        _die()
+
+
+def _run_stage(home, archive, stage):
+    logging.disable()
+    gc.freeze()
+    if stage == "ingest":
+        pipeline.ingest(home, archive)
+    elif stage == "build":
+        pipeline.build(home)
+    else:
+        getattr(pipeline, stage)(home, run_log.read_runs(home)[-1].run_id)
 
 
 def refresh(home):

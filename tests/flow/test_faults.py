@@ -34,32 +34,38 @@ def readings(days):
 def scene(tmp_path_factory):
     """A published home, the archive that comes next, and an undisturbed run of it."""
     folder = tmp_path_factory.mktemp("faults")
-    home, saved = Home(folder / "home"), folder / "saved"
-    assert faults.run(home, write_archive(folder / "old.zip", readings(range(25)))) == 0
+    home = Home(folder / "home")
+    first = write_archive(folder / "old.zip", readings(range(25)))
+    assert faults.in_child(faults.run, home, first) == 0
     old = tables(home.warehouse)
-    shutil.copytree(home.root, saved)
     archive = write_archive(folder / "new.zip", readings(range(25, 45)))
-    timings = faults.PROCESSES.SimpleQueue()
-    assert faults.run(home, archive, timings=timings) == 0
-    seconds = {stage: timings.get() for stage in faults.STAGES}
+    assert faults.in_child(faults.run_and_save, home, archive, folder) == 0
     new = tables(home.warehouse)
-    return SimpleNamespace(
-        home=home, saved=saved, archive=archive, old=old, new=new, seconds=seconds
-    )
+    return SimpleNamespace(home=home, saved=folder, archive=archive, old=old, new=new)
+
+
+def rewind(scene, stage):
+    """Put the home back as that stage of the undisturbed run found it."""
+    shutil.rmtree(scene.home.root)
+    shutil.copytree(scene.saved / stage, scene.home.root)
 
 
 @pytest.fixture
 def home(scene):
-    shutil.rmtree(scene.home.root)
-    shutil.copytree(scene.saved, scene.home.root)
+    rewind(scene, "ingest")
     return scene.home
+
+
+def exit_code_with(scene, stage, fault):
+    rewind(scene, stage)
+    return faults.in_child(faults.run_with_fault, scene.home, scene.archive, stage, fault)
 
 
 def assert_whole_then_mended(scene):
     found = tables(scene.home.warehouse)
     is_old = found["fleets"].equals(scene.old["fleets"])
     assert_same_tables(found, scene.old if is_old else scene.new)
-    assert faults.run(scene.home, scene.archive) == 0
+    assert faults.in_child(faults.run, scene.home, scene.archive) == 0
     assert_same_tables(tables(scene.home.warehouse), scene.new)
     assert pipeline.is_up_to_date(scene.home)
     assert not [*scene.home.root.glob(".publishing"), *scene.home.lake.glob(".staging*/*.parquet")]
@@ -73,27 +79,28 @@ TIMED_KILLS = [
 
 
 @pytest.mark.parametrize(("stage", "share"), TIMED_KILLS)
-def test_a_kill_within_a_stage(scene, home, stage, share):
-    fault = partial(faults.kill_after, share * scene.seconds[stage])
-    assert faults.run(home, scene.archive, stage=stage, fault=fault) == -signal.SIGKILL
+def test_a_kill_within_a_stage(scene, stage, share):
+    seconds = float((scene.saved / f"{stage}.seconds").read_text())
+    fault = partial(faults.kill_after, share * seconds)
+    assert exit_code_with(scene, stage, fault) == -signal.SIGKILL
     assert_whole_then_mended(scene)
 
 
 @pytest.mark.parametrize(
     ("stage", "number"), [("ingest", 1), ("ingest", 9), ("publish", 1), ("publish", 5)]
 )
-def test_a_kill_as_files_go_into_place(scene, home, stage, number):
+def test_a_kill_as_files_go_into_place(scene, stage, number):
     fault = partial(faults.kill_at_rename, number)
-    assert faults.run(home, scene.archive, stage=stage, fault=fault) == -signal.SIGKILL
+    assert exit_code_with(scene, stage, fault) == -signal.SIGKILL
     assert_whole_then_mended(scene)
 
 
 @pytest.mark.parametrize(
     ("stage", "room"), [("ingest", 1000), ("build", 10**5), ("publish", 10**5)]
 )
-def test_a_full_disk_is_a_clear_error(scene, home, stage, room):
+def test_a_full_disk_is_a_clear_error(scene, stage, room):
     fault = partial(faults.fill_disk, room)
-    assert faults.run(home, scene.archive, stage=stage, fault=fault) == faults.REFUSED
+    assert exit_code_with(scene, stage, fault) == faults.REFUSED
     assert_whole_then_mended(scene)
 
 

@@ -110,10 +110,10 @@ def test_the_dags_publish_what_the_command_publishes(cluster, backfill, by_comma
 
 def test_the_asset_event_carries_the_headline_counts(cluster, backfill, by_command):
     (event,) = cluster.api.events(backfill[1])
-    counts = by_command.sql(
+    (counts,) = by_command.sql(
         "select sum(readings), sum(failures), (select count(*) from marts.drive_risk "
         "where should_replace) from marts.fleets"
-    ).fetchone()
+    ).fetchall()
     assert tuple(event["extra"][key] for key in ("rows", "failures", "drives_to_replace")) == counts
 
 

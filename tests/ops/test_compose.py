@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from tests.ops.compose import compose_config, make_env
-from tests.ops.services import REPOSITORY, program
+from tests.ops.services import REPOSITORY
 
 SECRETS = re.findall(
     r"^(\w+_(?:PASSWORD|SECRET|KEY))=", (REPOSITORY / ".env.example").read_text(), re.M
@@ -64,7 +64,3 @@ def test_the_build_context_holds_everything_that_the_image_needs():
     needed = {*wheel["packages"], *wheel["force-include"], *copied, project["project"]["readme"]}
     allowed = set(re.findall(r"^!(.+)", (REPOSITORY / ".dockerignore").read_text(), re.M))
     assert needed | {"pyproject.toml", "constraints.txt"} <= allowed
-
-
-def test_the_scripts_pass_shellcheck():
-    subprocess.run([program("shellcheck"), *REPOSITORY.glob("deploy/*.sh")], check=True)

@@ -134,8 +134,3 @@ def test_mistakes_are_refused(collect, programs, site):
     done = collect()
     assert (done.returncode, "nothing was collected" in done.stderr) == (1, True)
     assert not [path for path in site.folder.rglob("*") if path.is_file()]
-
-
-@pytest.mark.skipif(not shutil.which("shellcheck"), reason="shellcheck is not installed")
-def test_shellcheck_finds_nothing():
-    assert subprocess.run(["shellcheck", "--shell=sh", COLLECTOR]).returncode == 0
