@@ -25,10 +25,10 @@ if __name__ == "__main__":
     fits = {}
     for model, drives in lives.groupby("model"):
         failures = int(drives.failed.sum())
-        fits[model] = {"failures": failures, "censored": len(drives) - failures, "shape": 0.0}
+        fits[model] = {"failures": failures, "censored": len(drives) - failures}
         aged = drives.dropna().astype({"exit_age": float, "entry_age": float})
         if failures >= 3:
             with suppress(ConvergenceError):
                 fit = WeibullFitter().fit(aged.exit_age, aged.failed, entry=aged.entry_age)
-                fits[model]["shape"] = fit.rho_
+                fits[model] |= {"shape": fit.rho_, "log_likelihood": fit.log_likelihood_}
     print(json.dumps(fits))
