@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-HOURS_PER_DAY = 24.0
-HOURS_PER_YEAR = 8760.0
-
 
 @dataclass(frozen=True)
 class History:

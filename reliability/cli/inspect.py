@@ -11,6 +11,7 @@ from reliability.cli.common import HomeOption, JsonOption, print_json, print_tab
 from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.errors import InputError
 from reliability.home import Home
+from reliability.words import counted
 
 if TYPE_CHECKING:
     import polars as pl
@@ -60,7 +61,7 @@ def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
     if not rows:
         raise InputError(file, f"no drives. {' '.join(output.remarks)}")
     if not as_json:
-        _print_rows(f"{output.tool}: {_counted(len(rows), 'drive')}", rows)
+        _print_rows(f"{output.tool}: {counted(len(rows), 'drive')}", rows)
     for remark in output.remarks:
         say(remark, stderr=True)
 
@@ -108,7 +109,7 @@ def _show_frames(frames: Iterable[tuple[str, "pl.DataFrame"]]) -> None:
         first += rows.head(_ROWS_SHOWN - len(first)).to_dicts()
     for kind, first in shown.items():
         more = f"; the first {len(first)} follow, and --json prints all"
-        title = f"{kind}: {_counted(totals[kind], 'row')}{more * (totals[kind] > len(first))}"
+        title = f"{kind}: {counted(totals[kind], 'row')}{more * (totals[kind] > len(first))}"
         _print_rows(title, first)
     if not shown:
         say("It gives no rows.")
@@ -123,7 +124,3 @@ def _print_rows(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
     headers = [key.replace("_", "\n") for key in keys]
     say(title)
     print_table("", headers, [[row[key] for key in keys] for row in rows])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

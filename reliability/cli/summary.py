@@ -4,10 +4,10 @@ from typing import Any
 
 import duckdb
 
-from reliability.analysis.history import HOURS_PER_YEAR
 from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
+from reliability.units import HOURS_PER_YEAR
 from reliability.warehouse.published import open_published, query
 
 _MODELS_SHOWN = 8

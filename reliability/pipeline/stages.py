@@ -1,31 +1,28 @@
 """From the lake to the published warehouse."""
 
 import datetime as dt
-import json
 import logging
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 
-import duckdb
 import polars as pl
 
-from reliability.analysis.history import History
-from reliability.counters import COUNTER_NAMES
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.pipeline.histories import read_histories
 from reliability.pipeline.runs import exclusive, stage, start_run
 from reliability.settings import load_settings
 from reliability.warehouse import (
+    audit,
     catalog,
     dbt,
     lake_index,
     lake_sources,
     publishing,
-    run_log,
     validation,
     working,
 )
-from reliability.warehouse.frames import read_frame, write_table
+from reliability.warehouse.frames import write_table
 from reliability.warehouse.postgres import publish_to_postgres
 
 log = logging.getLogger(__name__)
@@ -85,9 +82,7 @@ def analyse(home: Home, run_id: str) -> None:
 
     settings = load_settings(home)
     with stage(home, run_id, "analyse"), working.open_working(home, settings) as connection:
-        fleets = connection.sql("select fleet, last_date from marts.fleets order by 1").fetchall()
-        histories = {fleet: _history(connection, fleet, last_date) for fleet, last_date in fleets}
-        histories = {fleet: found for fleet, found in histories.items() if found.lives.height}
+        histories = read_histories(connection)
         results: dict[str, pl.DataFrame] = {}
         for activity, analysis in (
             ("Fitting lifetimes", life),
@@ -115,7 +110,7 @@ def publish(home: Home, run_id: str) -> RunSummary:
     with stage(home, run_id, "publish") as run, publishing.staged_home(home) as staged:
         log.info("Publishing")
         with working.open_working(home, settings) as connection:
-            _write_audit_tables(connection, home, run)
+            audit.write_audit_tables(connection, home, run)
             publishing.write_outputs(connection, staged)
             (totals,) = connection.sql(
                 "select coalesce(sum(readings), 0), coalesce(sum(failures), 0), "
@@ -130,60 +125,5 @@ def publish(home: Home, run_id: str) -> RunSummary:
 def _validate(home: Home, tables: Iterable[catalog.Table], kept_as: str) -> None:
     with working.open_working(home, load_settings(home)) as connection:
         checks = validation.check_tables(connection, home, tables)
-        frame = pl.DataFrame(map(asdict, checks), schema_overrides={"detail": pl.String})
-        connection.register("frame", frame.to_arrow())
-        connection.execute(f"create or replace table intermediate.{kept_as} as from frame")
+        audit.keep_checks(connection, checks, kept_as)
     validation.require_passed(checks)
-
-
-def _history(
-    connection: duckdb.DuckDBPyConnection, fleet: str, last_date: dt.date | None
-) -> History:
-    def rows(table: str, columns: str, order: str, condition: str = "true") -> pl.DataFrame:
-        sql = f"select {columns} from {table} where fleet = ? and {condition} order by {order}"
-        return read_frame(connection, sql, [fleet])
-
-    life_columns = [column.name for column in catalog.dbt_tables()["drive_lifetimes"].columns]
-    spell_columns = (
-        "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
-        f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
-    )
-    return History(
-        fleet=fleet,
-        last_date=last_date,
-        days=rows("intermediate.int_fleet_days", "date, drives, is_partial", "date"),
-        lives=rows("intermediate.int_lives", ", ".join(["drive_id", *life_columns]), "drive_id"),
-        risk_intervals=rows(
-            "intermediate.int_risk_intervals", "* exclude (fleet)", "drive_id, first_date"
-        ),
-        # Drives that were never read have negative ids, and spells that only mark their dates.
-        spells=rows(
-            "intermediate.int_life_spells", spell_columns, "drive_id, spell_number", "drive_id > 0"
-        ),
-        status_buckets=rows("marts.status_buckets", "*", "all"),
-        afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
-    )
-
-
-def _write_audit_tables(
-    connection: duckdb.DuckDBPyConnection, home: Home, run: run_log.Run
-) -> None:
-    this_run = replace(run, status="published", finished_at=run_log.now(), error=None)
-    runs = [
-        asdict(logged)
-        | {key: json.dumps(getattr(logged, key)) for key in ("inputs", "settings", "versions")}
-        | {"fleet": ", ".join(logged.fleets)}
-        for logged in (*run_log.read_runs(home)[:-1], this_run)
-    ]
-    frames = {
-        "runs": pl.DataFrame(runs, infer_schema_length=None),
-        "rejected_rows": read_frame(connection, "from lake.rejected_rows"),
-        "validations": read_frame(
-            connection,
-            "select ? as fleet, * from "
-            "(from intermediate.checks_of_tables union all from intermediate.checks_of_results)",
-            [", ".join(run.fleets)],
-        ),
-    }
-    for name, table in catalog.audit_tables().items():
-        write_table(connection, table, frames[name])

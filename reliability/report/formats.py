@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from reliability.words import counted
+
 UNKNOWN = "–"
 
 
@@ -67,10 +69,6 @@ def bounds(ends: tuple[float | None, float | None], style: str = "number") -> st
     if lower is None:
         return "" if upper is None else f"under {write(upper)}"
     return f"from {write(lower)}" if upper is None else f"{write(lower)} to {write(upper)}"
-
-
-def counted(value: int | None, noun: str) -> str:
-    return f"{whole(value)} {noun}{'' if value == 1 else 's'}"
 
 
 def duration(days: float) -> str:

@@ -1,7 +1,8 @@
 """The table of models."""
 
-from reliability.report.reading import DAYS_PER_YEAR, HOURS_PER_YEAR, Fleet, Row
+from reliability.report.reading import Fleet, Row
 from reliability.stats.rates import poisson_interval
+from reliability.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 # AFR is that of afr_by_quarter. Lives with no dates are in no quarter, so theirs comes from ages.
 _MODELS = f"""

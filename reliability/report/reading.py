@@ -8,9 +8,6 @@ import polars as pl
 
 Row = dict[str, Any]
 
-HOURS_PER_YEAR = 8760
-DAYS_PER_YEAR = 365
-
 
 def fetch_rows(connection: duckdb.DuckDBPyConnection, sql: str, *parameters: Any) -> list[Row]:
     cursor = connection.execute(sql, parameters)

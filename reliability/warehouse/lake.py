@@ -25,6 +25,7 @@ from reliability.files import flush_to_disk
 from reliability.home import Home
 from reliability.warehouse import lake_index
 from reliability.warehouse.lake_index import origin_folder, read_label, rejected_path
+from reliability.words import counted
 
 REJECTED_SCHEMA = pl.Schema(
     {"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String}
@@ -41,14 +42,14 @@ class IngestSummary:
     rejected_rows: int
 
     def __str__(self) -> str:
-        counts = {
-            "days loaded": self.days,
-            "of them corrections": self.replaced_days,
-            "days already loaded": self.unchanged_days,
-            "rows rejected (see `status`)": self.rejected_rows,
-        }
-        details = [f"{count:,} {what}" for what, count in counts.items() if count]
-        return ", ".join([f"{self.rows:,} new rows", *details])
+        counts = (
+            (self.days, "day", " loaded"),
+            (self.replaced_days, "correction", " among them"),
+            (self.unchanged_days, "day", " already loaded"),
+            (self.rejected_rows, "row", " rejected (see `status`)"),
+        )
+        details = [counted(count, noun) + fate for count, noun, fate in counts if count]
+        return ", ".join([counted(self.rows, "new row"), *details])
 
 
 class LakeWriter:

@@ -14,7 +14,7 @@ from reliability.analysis.decisions.paper import published_paper_fits, rebuilt_p
 from reliability.analysis.decisions.terms import TERMS
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.home import Home
-from reliability.pipeline.stages import _history
+from reliability.pipeline.histories import read_histories
 from reliability.settings import Settings
 from tests.decisions.refit import fit_blank_terms, fit_built_in
 
@@ -23,19 +23,19 @@ pytestmark = pytest.mark.system
 FAILURES_IN_2018_Q3 = 148
 
 
-def build_history(folder, archives, last_date):
+def build_history(folder, archives):
     home = Home(folder)
     for archive in archives:
         pipeline.ingest(home, archive)
     pipeline.build(home)
     with duckdb.connect(str(home.working_database), read_only=True) as connection:
-        return _history(connection, "backblaze", last_date)
+        return read_histories(connection)["backblaze"]
 
 
 @pytest.fixture(scope="module")
 def history(reference_data, tmp_path_factory):
     archives = sorted(reference_data.glob("backblaze/ST4000DM000_2018Q[12].zip"))
-    return build_history(tmp_path_factory.mktemp("home"), archives, dt.date(2018, 6, 30))
+    return build_history(tmp_path_factory.mktemp("home"), archives)
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +109,7 @@ def test_ten_days_of_other_models_rank_better_than_either_rule(
     reference_data, tmp_path, monkeypatch
 ):
     archive = reference_data / "backblaze/fleet_2013_40_days.zip"
-    fleet = build_history(tmp_path, [archive], dt.date(2013, 5, 19))
+    fleet = build_history(tmp_path, [archive])
     # No month end has 30 days after it.
     monkeypatch.setattr(
         backtests, "_cutoffs", lambda *_: [(to_day(dt.date(2013, 4, 19)), {30: 30})]

@@ -1,4 +1,4 @@
-"""Small fleets written by hand, and ways to look at what the pipeline made of them."""
+"""Small made-up fleets, and ways to look at what the pipeline made of them."""
 
 import datetime as dt
 import zipfile

@@ -28,6 +28,7 @@ def home(tmp_path):
     with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
         connection.execute("""
             create schema marts;
+            create table marts.fleets as select unnest(['a', 'b']) as fleet, false as is_simulated;
             create table marts.lifetime_fits as
             select *, 'weibull' as distribution, 1.1::double as shape_lower, null as shape_upper,
                 312 as failures, 48000::double as oldest_age_hours

@@ -14,7 +14,6 @@ from reliability.analysis.decisions.paper import PaperFits, rebuilt_paper_fits
 from reliability.analysis.decisions.risk_model import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, Timeline, to_date
 from reliability.analysis.decisions.training import HORIZON_DAYS
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.analysis.life.rows import OK, Row, too_few
 from reliability.settings import Settings
 from reliability.settings.decisions import RiskSettings
@@ -22,6 +21,7 @@ from reliability.stats.counts import CountForecast, poisson_forecast
 from reliability.stats.fitting import fit_life
 from reliability.stats.lifedata import FitError
 from reliability.stats.spares import RATE_VARIATION
+from reliability.units import HOURS_PER_DAY
 
 _SCHEMA = pl.Schema(
     {

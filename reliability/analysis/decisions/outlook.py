@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from reliability.analysis.decisions.timeline import NEVER, UNDATED, Known, Timeline
-from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.settings.decisions import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel
+from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
 
 _RECENT_DAYS = 182
 # Everything before that counts as at most this many failures, so that a model's rate can move.

@@ -22,7 +22,6 @@ from reliability.analysis.decisions.timeline import (
     to_date,
     to_day,
 )
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.analysis.life.buckets import snapshot_correlation
 from reliability.analysis.life.plots import cohort_of, fit_cohort
 from reliability.counters import COUNTER_NAMES
@@ -30,6 +29,7 @@ from reliability.settings.fits import FitSettings
 from reliability.stats.lifedata import FitError, Flags, Ints
 from reliability.stats.risk import remaining_life
 from reliability.stats.spares import cohort_failures
+from reliability.units import HOURS_PER_DAY
 
 _BITS = 64
 # Pearson's test needs this many.

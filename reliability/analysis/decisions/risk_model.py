@@ -14,9 +14,9 @@ from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import TERMS, term_values
 from reliability.analysis.decisions.timeline import Known, Timeline
 from reliability.analysis.decisions.training import AGE_MIDDLES_DAYS, DriveDays, TrainingSet
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import NormalPrior, fit_logistic
+from reliability.units import HOURS_PER_DAY
 
 BASE_RATE = "base_rate"
 AGE = "log_age"

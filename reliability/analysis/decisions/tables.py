@@ -13,9 +13,9 @@ from reliability.analysis.decisions.risk_model import MEANINGS, RiskModel
 from reliability.analysis.decisions.signals import LINK_COUNTERS, growth_column
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import Known, Timeline, to_date
-from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
-from reliability.analysis.life.rows import counted
 from reliability.settings.decisions import RiskSettings, SparesSettings
+from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from reliability.words import counted
 
 _FEW_FAILURES = 10
 

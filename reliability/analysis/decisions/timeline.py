@@ -12,9 +12,10 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.decisions.distinct import SharedRows, distinct_codes, share_rows
-from reliability.analysis.history import HOURS_PER_DAY, History
+from reliability.analysis.history import History
 from reliability.counters import COUNTER_NAMES
 from reliability.stats.lifedata import Flags, Floats, Ints
+from reliability.units import HOURS_PER_DAY
 
 # Before and after every real date.
 UNDATED = -(2**22)

@@ -23,9 +23,9 @@ from reliability.analysis.decisions.timeline import (
     take,
     to_keys,
 )
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import window_outcomes
+from reliability.units import HOURS_PER_DAY
 
 HORIZON_DAYS = 30
 

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.analysis.life.lifetimes import BEYOND_FLOATS
 from reliability.analysis.life.models import ModelHistory, spell_data
 from reliability.analysis.life.rows import OK, Row, bounded
@@ -17,6 +16,7 @@ from reliability.stats.correlation import fit_line, holm
 from reliability.stats.grouped import GroupedWeibull, GroupLife, Trend
 from reliability.stats.intervals import Interval
 from reliability.stats.lifedata import FitError, LifeData
+from reliability.units import HOURS_PER_DAY
 
 SIGNIFICANCE = 0.05
 ASSUMED = "assumed"

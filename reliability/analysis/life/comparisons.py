@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from reliability.analysis.history import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.analysis.life.hazards import HOURS_PER_MONTH
 from reliability.analysis.life.lifetimes import WeibullFits, weibull_fits
 from reliability.analysis.life.models import ModelHistory, life_data
@@ -16,6 +15,7 @@ from reliability.settings.fits import FitSettings
 from reliability.stats.correlation import fit_line
 from reliability.stats.lifedata import FitError
 from reliability.stats.rates import poisson_interval
+from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
 
 MOST_BINS = 24
 # Koizumi sets 8760 / scale against AFR only for shapes near 1; those ran from 0.86 to 1.44.

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from reliability.analysis.history import HOURS_PER_YEAR
 from reliability.analysis.life.models import life_data
 from reliability.stats.nonparametric import kaplan_meier, sequential_hazard
+from reliability.units import HOURS_PER_YEAR
 
 HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 # A century: a mistyped age must not make a million rows.

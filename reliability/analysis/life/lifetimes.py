@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reliability.analysis.life.rows import OK, Row, bounded, counted, too_few
+from reliability.analysis.life.rows import OK, Row, bounded, too_few
 from reliability.stats.distributions import DISTRIBUTIONS
 from reliability.stats.fitting import LifeCurve, LifeFit, fit_life
 from reliability.stats.intervals import Intervals
 from reliability.stats.lifedata import FitError, LifeData
 from reliability.stats.rates import poisson_interval
+from reliability.words import counted
 
 BEYOND_FLOATS = "the fitted life is too far from the ages observed to write as a number"
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from reliability.analysis.history import HOURS_PER_DAY
 from reliability.analysis.life.lifetimes import curve_columns, rank_by_aic, require_writable
 from reliability.analysis.life.models import ModelHistory
 from reliability.analysis.life.rows import OK, Row, too_few
@@ -14,6 +13,7 @@ from reliability.settings.fits import FitSettings
 from reliability.stats.lifedata import FitError, Floats, LifeData
 from reliability.stats.nonparametric import kaplan_meier
 from reliability.stats.probability_plot import PLOTTED_DISTRIBUTIONS, PlotFit, fit_probability_plot
+from reliability.units import HOURS_PER_DAY
 
 MOST_POINTS = 200
 

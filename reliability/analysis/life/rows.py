@@ -19,10 +19,6 @@ def bounded(
     return {f"{name}{unit}": value, f"{name}_lower{unit}": lower, f"{name}_upper{unit}": upper}
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
-
-
 def too_few(failures: float, needed: int) -> str:
     """The status of a fit that is not tried."""
     return f"too few failures: {failures:.0f} of the {needed} needed" if failures else "no failures"

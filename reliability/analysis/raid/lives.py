@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from reliability.analysis.decisions.training import HORIZON_DAYS
-from reliability.analysis.history import HOURS_PER_DAY, History
-from reliability.analysis.life.rows import Row, counted
+from reliability.analysis.history import History
+from reliability.analysis.life.rows import Row
 from reliability.settings import Settings
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
+from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY
+from reliability.words import counted
 
-_DAYS_PER_YEAR = 365
 # A shape known only within a wider ratio says nothing of drives years older, or of new ones.
 _WIDEST_SHAPE_RATIO = 4
 # Nor may its ends disagree by more than this on how the hazard grows beyond the ages seen.
@@ -48,7 +49,7 @@ def model_lives(
     fleet_failures, fleet_days = (sum(total[at] for total in seen.values()) for at in (0, 1))
     # The prior counts as one failure in the fleet's rate, and that as one in a model's. So a few
     # days or a few drives give neither a rate of 0 nor an absurd one.
-    prior_rate = settings.spares.prior_afr_pct / 100 / _DAYS_PER_YEAR
+    prior_rate = settings.spares.prior_afr_pct / 100 / DAYS_PER_YEAR
     fleet_rate = (fleet_failures + 1) / (fleet_days + 1 / prior_rate)
     recommended = () if fits is None else fits.filter("is_recommended").iter_rows(named=True)
     fit_of = {fit["model"]: fit for fit in recommended}
@@ -74,7 +75,7 @@ def model_lives(
             else:
                 rate, source = prior_rate, "assumed: the fleet has seen no failure"
             life, failures = WeibullLife(1.0, min(max(1 / rate, 1e-3), 1e12)), failures + 1
-            basis = f"constant AFR of {100 * _DAYS_PER_YEAR * rate:.3g} % {source}"
+            basis = f"constant AFR of {100 * DAYS_PER_YEAR * rate:.3g} % {source}"
         lives[model] = ModelLife(life, failures, basis, usual.get(model, 0.0))
     return lives
 

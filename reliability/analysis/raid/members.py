@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import polars as pl
 
-from reliability.analysis.history import HOURS_PER_DAY, History
+from reliability.analysis.history import History
 from reliability.settings.raid import ListedArray
 from reliability.stats.raid import ImpossibleArrayError, Layout
+from reliability.units import HOURS_PER_DAY
 
 _SERIAL_KEY = pl.col("serial_number").str.to_uppercase()
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
-from reliability.analysis.life.rows import OK, Row, counted
+from reliability.analysis.life.rows import OK, Row
 from reliability.analysis.raid.lives import ModelLife, daily_hazard
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
 from reliability.settings.raid import RaidSettings
@@ -30,6 +30,7 @@ from reliability.stats.raid.arrays import read_errors_per_drive
 from reliability.stats.raid.policies import Policy
 from reliability.stats.raid.ranking import assess_many
 from reliability.stats.rates import poisson_interval
+from reliability.words import counted
 
 COLUMNS = (
     *("kind", "risk_rank", "array_name", "model", "policy", "scenario", "host", "array_layout"),

@@ -11,14 +11,14 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.stats.raid import Array, TwoPhaseLife, WeibullLife
 from reliability.stats.raid.lives import Life
-
-_HOURS_PER_DAY = 24
+from reliability.units import HOURS_PER_DAY
 
 _FITS = """
     select
         fleet, model, shape, shape_lower, shape_upper, scale_hours, failures, oldest_age_hours,
-        is_recommended, status
+        is_recommended, status, is_simulated
     from marts.lifetime_fits
+    inner join (select fleet, is_simulated from marts.fleets) using (fleet)
     where distribution = 'weibull' and method = 'truncated'
     order by fleet, model
 """
@@ -32,7 +32,7 @@ class LifeSource:
 
     @property
     def is_simulated(self) -> bool:
-        return self.fit is not None and self.fit["fleet"].lower().startswith("simulated")
+        return self.fit is not None and self.fit["is_simulated"]
 
     def cautions(self, array: Array) -> Iterator[str]:
         if self.fit is None:
@@ -42,7 +42,7 @@ class LifeSource:
             f"the shape's 95 % interval is {cell(self.fit['shape_lower'])} to "
             f"{cell(self.fit['shape_upper'])}."
         )
-        oldest_days = self.fit["oldest_age_hours"] / _HOURS_PER_DAY
+        oldest_days = self.fit["oldest_age_hours"] / HOURS_PER_DAY
         reached = array.mission_days + max(member.age_days for member in array.members)
         if reached > oldest_days:
             yield (
@@ -98,7 +98,7 @@ def _fitted(model: str, fleet: str | None, home: Home) -> LifeSource:
             f"{fit['model']} has no fit in the fleet {fit['fleet']}: {fit['status'].rstrip('.')}. "
             "Give its lives with --afr or --weibull instead."
         )
-    life = WeibullLife(fit["shape"], fit["scale_hours"] / _HOURS_PER_DAY)
+    life = WeibullLife(fit["shape"], fit["scale_hours"] / HOURS_PER_DAY)
     return LifeSource(
         life, f"{fit['model']} in the fleet {fit['fleet']}: {_weibull_words(life)}", fit
     )

@@ -1,0 +1,47 @@
+"""What dbt built, in the shape that the analyses take."""
+
+import datetime as dt
+
+import duckdb
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.counters import COUNTER_NAMES
+from reliability.warehouse import catalog
+from reliability.warehouse.frames import read_frame
+
+
+def read_histories(connection: duckdb.DuckDBPyConnection) -> dict[str, History]:
+    """Of every fleet that has a drive."""
+    sql = "select fleet, last_date from marts.fleets where drives > 0 order by fleet"
+    fleets = connection.sql(sql).fetchall()
+    return {fleet: _history(connection, fleet, last_date) for fleet, last_date in fleets}
+
+
+def _history(
+    connection: duckdb.DuckDBPyConnection, fleet: str, last_date: dt.date | None
+) -> History:
+    def rows(table: str, columns: str, order: str, condition: str = "true") -> pl.DataFrame:
+        sql = f"select {columns} from {table} where fleet = ? and {condition} order by {order}"
+        return read_frame(connection, sql, [fleet])
+
+    life_columns = [column.name for column in catalog.dbt_tables()["drive_lifetimes"].columns]
+    spell_columns = (
+        "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
+        f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
+    )
+    return History(
+        fleet=fleet,
+        last_date=last_date,
+        days=rows("intermediate.int_fleet_days", "date, drives, is_partial", "date"),
+        lives=rows("intermediate.int_lives", ", ".join(["drive_id", *life_columns]), "drive_id"),
+        risk_intervals=rows(
+            "intermediate.int_risk_intervals", "* exclude (fleet)", "drive_id, first_date"
+        ),
+        # Drives that were never read have negative ids, and spells that only mark their dates.
+        spells=rows(
+            "intermediate.int_life_spells", spell_columns, "drive_id, spell_number", "drive_id > 0"
+        ),
+        status_buckets=rows("marts.status_buckets", "*", "all"),
+        afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
+    )

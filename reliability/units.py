@@ -1,0 +1,5 @@
+"""A year has 365 days here, as in Backblaze's AFR and the papers."""
+
+HOURS_PER_DAY = 24.0
+DAYS_PER_YEAR = 365
+HOURS_PER_YEAR = HOURS_PER_DAY * DAYS_PER_YEAR
