@@ -9,6 +9,7 @@ from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
 from reliability.units import HOURS_PER_YEAR
 from reliability.warehouse.published import open_published, query
+from reliability.words import counted
 
 _MODELS_SHOWN = 8
 
@@ -58,7 +59,7 @@ def _print_heading(fleet: dict[str, Any]) -> None:
     span = f", {fleet['first_date']} to {fleet['last_date']}" if fleet["last_date"] else ""
     say(f"\nFleet {fleet['fleet']}{label}{span}")
     say(
-        f"{fleet['readings']:,} readings of {fleet['drives']:,} drives: "
+        f"{counted(fleet['readings'], 'reading')} of {counted(fleet['drives'], 'drive')}: "
         f"{fleet['failures']:,} failed, {fleet['drives_in_service']:,} in service"
     )
 
@@ -123,6 +124,6 @@ def _print_to_do(connection: duckdb.DuckDBPyConnection, fleet: dict[str, Any]) -
         for found in query(connection, _QUALITY, [fleet["fleet"]])
     ]
     if fleet["days_partial"]:
-        notes.append(f"{fleet['days_partial']:,} partial days")
+        notes.append(counted(fleet["days_partial"], "partial day"))
     if notes:
         say(f"Data quality: {', '.join(notes)}; see marts.data_quality.")
