@@ -146,6 +146,27 @@ def test_storcli2():
     assert drive.counters == {"media_errors": 9}
 
 
+def test_storcli2_names_the_drive_that_did_not_answer():
+    details = [
+        {"EID:Slt": "306:5", "ErrMsg": "Command timed out"},
+        {"EID:Slt": "306:6", "ErrMsg": "Drive not found"},
+    ]
+    output = read(outputs.storcli_response({}, "Failure", **{"Detailed Status": details}))
+    assert output.unread_slots == ["c0/e306/s5"]
+
+
+@pytest.mark.parametrize(
+    ("basics", "day"),
+    [
+        ({"Current System Date/time": "03/01/2024, 10:00:00"}, "2024-03-01"),
+        ({"System Time(LocalTime yyyy/mm/dd hh:mm:sec)": "2024/03/01 10:00:00"}, "2024-03-01"),
+        ({"Current System Date/time": "00/00/0000, 00:00:00"}, "None"),
+    ],
+)
+def test_storcli_day(basics, day):
+    assert str(read(outputs.storcli_response({"Basics": basics})).day) == day
+
+
 def test_storcli_lists_the_others_when_one_drive_fails_the_command():
     data = json.loads(outputs.storcli([WORN]))["Controllers"][0]["Response Data"]
     details = [{"Drive": "/c0/e252/s3", "ErrCd": 0}, {"Drive": "/c0/e252/s5", "ErrCd": 46}]
@@ -170,6 +191,11 @@ def test_storcli_lists_the_others_when_one_drive_fails_the_command():
         ("K7A1234567890X MAKER MZ7LM960HCHP-00003 FW000001 ABC", (None, None)),
         (f"HP      {'EX0300':<16}FW01{'6S123456':<20}extra", ("6S123456", "EX0300")),
         (f"{'ABCDEFGH':<20}{'EX1000NX':<40}FW01", ("ABCDEFGH", "EX1000NX")),
+        ("  Z1234567ST1000EX01-2AB345    FW01", ("Z1234567", "ST1000EX01-2AB345")),
+        (f"Z1234567{'ST1000EX01':<40}    FW01", ("Z1234567", "ST1000EX01")),
+        ("12AB34CD56EFTOSHIBA EX04 FW01", ("12AB34CD56EF", "TOSHIBA EX04")),
+        (" WD-WX0012345678WDC WD10EX-00AB  FW01", ("WD-WX0012345678", "WDC WD10EX-00AB")),
+        ("   A1234567EXAMPLE1-960G-1AB2  FW000001", (None, None)),
         ("IBM-ESXSM", (None, None)),
         ("", (None, None)),
     ],
@@ -185,6 +211,23 @@ def test_megacli_volumes_list_a_drive_once_and_show_a_missing_member():
     assert len(output.drives) == 1
     array = output.arrays[0]
     assert (array.name, array.layout, array.has_missing_member) == ("c0/dg0", "raid1", True)
+
+
+def test_megacli_keeps_both_drives_of_a_repeated_slot():
+    twin = Drive("ZA100002", slot=WORN.slot, is_failed=True)
+    drives = read(outputs.megacli([WORN, twin]).replace(": 252", ": N/A")).drives
+    assert [(d.serial_number, d.is_failed) for d in drives] == [
+        ("ZA100001", False),
+        ("ZA100002", True),
+    ]
+
+
+def test_megacli_configuration_display_gives_drives_and_no_empty_arrays():
+    group = "SPAN: 0\nVirtual Drive: 0 (Target Id: 0)\nRAID Level : Primary-0\nPhysical Disk: 0\n"
+    groups = "".join(group + outputs.megacli_drive(drive) for drive in (WORN, DEAD))
+    output = read(f"Adapter: 1\n{groups}Exit Code: 0x00\n")
+    assert [drive.slot for drive in output.drives] == ["c1/e252/s3", "c1/e252/s4"]
+    assert not output.arrays
 
 
 @pytest.mark.parametrize(
@@ -220,6 +263,46 @@ def test_smartctl_unpacks_attributes_and_takes_age_from_the_top_level():
     (drive,) = read(outputs.smartctl(WORN, **fields)).drives
     assert drive.counters == {"media_errors": 8, "aborted_commands": 1, "smart_warnings": 1}
     assert (drive.power_on_hours, drive.is_failed) == (1000, False)
+
+
+@pytest.mark.parametrize("name", ["Not_In_Use", "Bogus_Current_Pend_Sect"])
+def test_smartctl_skips_an_attribute_that_counts_nothing(name):
+    table = {"table": [attribute(197, 1, name=name)]}
+    (drive,) = read(outputs.smartctl(WORN, ata_smart_attributes=table)).drives
+    assert "pending_sectors" not in drive.counters
+
+
+def test_smartctl_temperature_of_a_sas_drive_that_reports_it_apart():
+    reports = {"temperature_1": {"current": 41}}
+    text = outputs.smartctl(WORN, temperature={"current": 0}, scsi_environmental_reports=reports)
+    assert read(text).drives[0].temperature_c == 41
+
+
+@pytest.mark.parametrize(
+    ("model", "fields"),
+    [
+        ("QEMU HARDDISK", {"power_on_time": {"hours": 1}}),
+        ("Amazon Elastic Block Store", {"nvme_smart_health_information_log": {"media_errors": 0}}),
+        ("EXAMPLE RAID5", {"power_on_time": {"hours": 0}}),
+        ("EXAMPLE iSCSI Storage", {}),
+    ],
+)
+def test_smartctl_skips_virtual_disks_whatever_they_report(model, fields):
+    assert not read(outputs.smartctl_document("/dev/sda", model_name=model, **fields)).drives
+
+
+@pytest.mark.parametrize(
+    ("said", "unread"),
+    [
+        ("Read Device Identity failed: timeout", ["/dev/sda"]),
+        ("/dev/sda: Unknown USB bridge [0x1234:0x5678 (0x100)]", []),
+        ("/dev/sda: Unable to detect device type", []),
+        ("DELL or MegaRaid controller, please try adding '-d megaraid,N'", []),
+    ],
+)
+def test_smartctl_waits_only_for_a_drive_that_may_answer(said, unread):
+    block = {"argv": ["smartctl", "/dev/sda"], "messages": [{"string": said}]}
+    assert read(outputs.smartctl_document("/dev/sda", smartctl=block)).unread_slots == unread
 
 
 def test_smartctl_scsi_and_nvme_in_one_file():
@@ -260,7 +343,14 @@ def test_output_with_no_drives_says_why(text, why):
     ("text", "cure"),
     [
         ("smartctl 7.2 2020-12-30 r5155 [x86_64-linux] (local build)\nCopyright\n", "--json"),
+        ("smartctl pre-7.5 2024-03-01 r5000 [x86_64-linux]\n", "--json"),
+        ("smartctl version 5.38\n\n=== START OF INFORMATION SECTION ===\n", "--json"),
+        ("json = {};\njson.json_format_version = [];\n", "without =g"),
+        ("---\njson_format_version:\n  - 1\n  - 0\n", "or =y"),
         ("Controller = 0\nStatus = Success\n", "with J"),
+        ("Status Code = 0\nStatus = Success\n", "with J"),
+        ("Drive /c0/e252/s3 State :\nMedia Error Count = 0\n", "with J"),
+        ("EID:Slt DID State DG\n252:3 11 Onln 0\n", "with J"),
     ],
 )
 def test_the_wrong_command_names_the_right_one(text, cure):

@@ -18,7 +18,7 @@ from reliability.sources.smart import PACKED_SMART_188
 from reliability.sources.tools.output import Output, Sighting
 
 # Part of every digest. Raise it when the same files would now give other rows.
-_RULES_VERSION = 1
+_RULES_VERSION = 2
 
 
 @dataclass(frozen=True)

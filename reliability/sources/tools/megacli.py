@@ -18,6 +18,10 @@ _FULL_VENDOR = re.compile(r"[A-Za-z_-]{8}\S")
 # These follow an 8-character serial with date and firmware codes.
 _SHORT_SERIAL_VENDORS = ("IBM-", "LENOVO")
 _SHORTEST_SERIAL = 8
+# Where an ATA line has lost its padding, only the maker's name shows where the serial ends.
+_SERIAL_AND_MAKER = re.compile(
+    r" *(\S{8,20}?) *((?:(?:WDC|HGST|Hitachi|TOSHIBA|INTEL|SAMSUNG) |ST\d{3,5}[A-Z])\S+)"
+)
 
 
 @dataclass
@@ -43,7 +47,7 @@ def parse(text: Text) -> Output:
             volumes.append(volume)
         elif volume and key == "raid level":
             volume.level = value
-        elif volume and key == "span":
+        elif volume and key == "span" and "PD" in value:
             volume.spans.append([])
         elif volume and volume.spans and key == "pd":
             fields = {"adapter": adapter}
@@ -58,8 +62,10 @@ def parse(text: Text) -> Output:
 
     output = Output(may_be_cut=may_be_cut)
     # A drive that carries several volumes is listed under each.
-    drives = {_slot(record): record for record in reversed(records) if _is_drive(record)}
-    output.drives = [_drive(record) for record in records if drives.get(_slot(record)) is record]
+    drives: dict[tuple[str | None, ...], Sighting] = {}
+    for record in filter(_is_drive, records):
+        drives.setdefault(_identity(record), _drive(record))
+    output.drives = list(drives.values())
     for volume in volumes:
         output.arrays += _arrays(volume, may_be_cut)
     if not output.drives:
@@ -73,6 +79,11 @@ def parse(text: Text) -> Output:
 def _is_drive(fields: Fields) -> bool:
     has_readings = "media error count" in fields or "firmware state" in fields
     return has_readings and _slot(fields) is not None
+
+
+def _identity(fields: Fields) -> tuple[str | None, ...]:
+    """More than the slot, since backplanes with no enclosure number repeat their slots."""
+    return _slot(fields), *map(fields.get, ("device id", "inquiry data", "firmware state"))
 
 
 def _slot(fields: Fields) -> str | None:
@@ -114,12 +125,15 @@ def split_inquiry(inquiry: str) -> tuple[str | None, str | None]:
         return values.text(words[2][4:]), values.text(words[1])
     if _PADDED_VENDOR.match(line) or (len(line) <= 48 and _FULL_VENDOR.match(line)):
         return _split_scsi(line)
+    if len(line) <= 60 and (known := _SERIAL_AND_MAKER.match(line)):
+        return values.text(known[1]), values.text(known[2])
     # The firmware, after the model's padding, shows whether a serial lost its left padding.
     firmware_at = line.rfind("    ") + 4
     if 44 < firmware_at < 60:
         line = " " * (60 - firmware_at) + line
-    is_aligned = len(line) > 60 or line.startswith(" ") or line[18:20] == "  "
-    if not is_aligned or len(line) <= 20:
+    # A line that is only cut short has its serial's padding, and no firmware after a gap.
+    is_cut = (line.startswith(" ") or line[18:20] == "  ") and "  " not in line[20:]
+    if not (len(line) > 60 or is_cut) or len(line) <= 20:
         return None, None
     return values.text(line[:20]), values.text(line[20:60])
 

@@ -10,19 +10,33 @@ from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, dig, json_do
 
 _BY_ATTRIBUTE = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
 _LEADING_COUNT = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")
-# Some SSDs use the ids of error counts for traffic, or for defects that they were made with.
-_OTHER_MEANING = re.compile(r"Tot_Ct|GiB|Host_|Initial_|Factory_|Total_(?:Read|Writ)", re.I)
+# Some SSDs use the ids of error counts for traffic, for defects that they were made with, or for
+# nothing. smartctl's drive database then renames the attribute.
+_OTHER_MEANING = re.compile(
+    r"Tot_Ct|GiB|Host_|Initial_|Factory_|Total_(?:Read|Writ)|Not_In_Use|Bogus_", re.IGNORECASE
+)
+# These may make up an age and error counts.
+_EMULATED = re.compile(
+    r"^(?:qemu|vmware|vbox|dellboss)\b|elastic block store|persistentdisk", re.IGNORECASE
+)
 _VOLUME = re.compile(
     r"raid|volume|virtual|\bperc\b|\bmr\d{4}|\bsmc\d{4}|\basr-?\d|\bboss\b|\bvd\b|\blun\b"
-    r"|^(?:lsi|avago|broadcom|adaptec|areca|amcc|qemu|vmware|vbox|lio-org)\b",
+    r"|iscsi|^dell md3|^(?:lsi|avago|broadcom|adaptec|areca|amcc|hpt|lio-org)\b",
     re.IGNORECASE,
 )
 _PASS_THROUGH = re.compile(r"(?:megaraid|aacraid|cciss|areca|3ware|hpt|sssraid),[\d,/]+")
 _MEGARAID_ID = re.compile(r"megaraid,(\d{1,5})")
+# What is gone, or can never be read this way, is not a drive that did not answer today.
+_NO_DRIVE = re.compile(r"no such|unable to detect|unknown usb bridge|-d [a-z]+,N", re.IGNORECASE)
+# The first key of `--json=g` and of `--json=y`.
+_GRON_OR_YAML = re.compile(r"^(?:json\.json_format_version\b|json_format_version:\s+- )", re.M)
 
 
 def parse(text: Text) -> Output:
     documents = json_documents(text)
+    if not documents and _GRON_OR_YAML.search(text.content):
+        cure = "Run `smartctl --json -x DEVICE`, without =g or =y."
+        raise InputError(text.name, "smartctl's output is gron or YAML, not JSON", cure=cure)
     if not documents and "{" in text.content:
         raise InputError(text.name, "smartctl's JSON has no start", cure=COLLECT_AGAIN)
     if not documents:
@@ -67,7 +81,8 @@ def _drive(document: Fields) -> Sighting:
         state=state,
         # Attribute 9 packs minutes and more beside the hours; smartctl has unpacked them here.
         power_on_hours=values.count(dig(document, "power_on_time", "hours")),
-        temperature_c=values.celsius(dig(document, "temperature", "current")),
+        temperature_c=values.celsius(dig(document, "temperature", "current"))
+        or values.celsius(dig(document, "scsi_environmental_reports", "temperature_1", "current")),
         counters=counters,
         smart_counters=frozenset(counters),
         packed_smart_188=packed_188,
@@ -116,8 +131,9 @@ def _why_not_a_drive(document: Fields, drive: Sighting) -> str | None:
     if kind and not re.search("disk|block", kind, re.IGNORECASE):
         return f"{name} is not a drive: smartctl calls it {kind}."
     # A controller says that its volumes are healthy, but has no age or error counts for them.
-    is_measured = drive.power_on_hours is not None or drive.counters.keys() - {"smart_warnings"}
-    if not is_measured and _VOLUME.search(drive.model or ""):
+    is_measured = drive.power_on_hours or drive.counters.keys() - {"smart_warnings"}
+    model = drive.model or ""
+    if _EMULATED.search(model) or (not is_measured and _VOLUME.search(model)):
         return (
             f"{name} is a RAID volume or a virtual disk, not a drive. Use the controller's tool, "
             "or reach its drives with smartctl's -d option."
@@ -134,7 +150,7 @@ def _note_unread(document: Fields, slot: str | None, output: Output) -> None:
     is_asleep = re.search(r"\b(?:standby|sleep|idle)\w* .*mode", said[:400], re.IGNORECASE)
     cause = "The drive is asleep" if is_asleep else "smartctl could not read the device"
     output.remarks.append(f"{cause}: {said}" if said else f"{cause}.")
-    if slot and "no such" not in said.lower():
+    if slot and not _NO_DRIVE.search(said):
         output.unread_slots.append(slot)
 
 
@@ -143,7 +159,8 @@ FORMAT = Format(
     re.compile(
         r'(?<!")"(?:json_format_version"\s*:\s*\[|(?:smartctl|ata_smart_attributes|smart_status'
         r'|power_on_time|user_capacity|scsi_error_counter_log)"\s*:\s*\{|info_name"\s*:)'
-        r"|^smartctl \d+\.\d+ .{0,20}\d{4}-\d\d-\d\d r\d+",
+        r"|^smartctl (?:pre-)?\d+\.\d+ .{0,20}\d{4}-\d\d-\d\d r\d+"
+        rf"|^=== START OF [A-Z ]+ SECTION ===|{_GRON_OR_YAML.pattern}",
         re.MULTILINE,
     ),
     parse,

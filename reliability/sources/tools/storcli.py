@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from reliability.errors import InputError
@@ -14,7 +15,11 @@ from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, dig, json_do
 
 _COMMAND = "`storcli /call/eall/sall show all J`"
 _DRIVE_PATH = re.compile(r"(?:drive )?/(c\d{1,3}(?:/e\d{1,5})?/s\d{1,5})\b", re.IGNORECASE)
-_SYSTEM_DATE = re.compile(r"(\d\d)/(\d\d)/(\d{4})")
+# Where the host's clock is printed, and how: by storcli, and by StorCLI2.
+_CLOCKS = {
+    "current system date/time": "%m/%d/%Y",
+    "system time(localtime yyyy/mm/dd hh:mm:sec)": "%Y/%m/%d",
+}
 
 
 def parse(text: Text) -> Output:
@@ -44,13 +49,14 @@ def _read_controller(controller: Fields, output: Output) -> None:
     drives = [_drive(slot, fields) for slot, fields in _records(number, data)]
     output.drives += drives
     output.arrays += _arrays(number, objects(dig(data, "topology")))
-    output.day = output.day or _day(dig(data, "basics", "current system date/time"))
+    output.day = output.day or _day(dig(data, "basics"))
     # One drive that does not answer fails the whole command, and the others are still listed.
     listed = {drive.slot for drive in drives}
     for detail in objects(dig(status, "detailed status")):
         path = _DRIVE_PATH.match(str(detail.get("drive")))
-        if path and path[1] not in listed and "not found" not in str(detail.get("errmsg")).lower():
-            output.unread_slots.append(path[1])
+        slot = path[1] if path else _slot(number, detail.get("eid:slt"))
+        if slot and slot not in listed and "not found" not in str(detail.get("errmsg")).lower():
+            output.unread_slots.append(slot)
     if str(dig(status, "status")).lower() != "success":
         output.remarks.append(f"storcli reported: {values.text(dig(status, 'description'))}")
 
@@ -129,19 +135,19 @@ def _arrays(controller: int, topology: list[Fields]) -> Iterator[Array]:
         yield from arrays_of(f"c{controller}/dg{group}", levels.get(group, ""), [*spans.values()])
 
 
-def _day(system_time: Any) -> dt.date | None:
-    match = _SYSTEM_DATE.match(str(system_time))
-    try:
-        return dt.date(int(match[3]), int(match[1]), int(match[2])) if match else None
-    except ValueError:
-        return None
+def _day(basics: Any) -> dt.date | None:
+    for key, layout in _CLOCKS.items():
+        with suppress(ValueError):
+            return dt.datetime.strptime(str(dig(basics, key))[:10], layout).date()
+    return None
 
 
 FORMAT = Format(
     "storcli",
     re.compile(
         r'(?<!")"(?:Controllers"\s*:\s*\[|Command Status"\s*:\s*\{)'
-        r"|^Controller = \d+\s+Status = ",
+        r"|^(?:Controller|Status Code) = \d+\s+Status = |^Drive /c\d[/es\d]+ (?:State )?: *$"
+        r"|^EID:Slt +[DP]ID +State ",
         re.IGNORECASE | re.MULTILINE,
     ),
     parse,
