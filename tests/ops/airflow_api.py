@@ -64,10 +64,21 @@ class AirflowApi:
 
     def events(self, run):
         source = {"source_dag_id": run["dag_id"], "source_run_id": run["dag_run_id"]}
-        return self.get("assets/events", **source)["asset_events"]
+
+        def answer():
+            # Airflow 3.3 answers 500 while a run that an event created has no start date yet.
+            response = self._request("GET", "api/v2/assets/events", params=source)
+            return response.status_code != 500 and response.raise_for_status().json()
+
+        return wait_for(answer, "the asset events", every=1)["asset_events"]
 
     def _call(self, method, path, **options):
-        response = httpx.request(
+        response = self._request(method, path, **options)
+        assert response.is_success, response.text
+        return response.json()
+
+    def _request(self, method, path, **options):
+        return httpx.request(
             method,
             f"{self.url}/{path}",
             headers=self._headers,
@@ -76,8 +87,6 @@ class AirflowApi:
             verify=False,  # Plain HTTP on loopback; loading certificates would slow every poll.
             **options,
         )
-        assert response.is_success, response.text
-        return response.json()
 
 
 def path_of(run):
