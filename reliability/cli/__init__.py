@@ -47,6 +47,8 @@ def _start(
     log.handlers = [_StandardError()]
     # Importing dbt would otherwise make the root logger print every library's notes.
     logging.basicConfig(handlers=[logging.NullHandler()])
+    # On a full disk, each line that dbt fails to log would print a traceback.
+    logging.raiseExceptions = False
     log.setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
