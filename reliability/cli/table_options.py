@@ -105,7 +105,8 @@ def _flag(name: str) -> str:
 def _pairs(name: str, given: list[str]) -> dict[str, str]:
     pairs = {}
     for pair in given:
-        left, equals, right = pair.partition("=")
+        # The user's own text, which may hold an equals sign, is a column's right and a word's left.
+        left, equals, right = pair.partition("=") if name == "column" else pair.rpartition("=")
         if not equals:
             flag = _flag(name)
             raise UserError(

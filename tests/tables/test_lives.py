@@ -173,11 +173,11 @@ def test_a_repeated_serial_number_is_another_life():
 def test_options_lie_over_the_settings(tmp_path):
     home = Home(tmp_path)
     home.config.write_text('[tables]\ncolumns.time = "T"\nsheet = "Old"\ntime_unit = "days"\n')
-    given = {"column": ["failed=Is dead"], "outcome": ["2=failed"], "sheet": "New"}
+    given = {"column": ["failed=Is dead"], "outcome": ["ok=0=failed"], "sheet": "New"}
     tables = TableOptions(given | {"date_order": "DMY", "time_unit": None}).settings(home).tables
     assert (tables.columns, tables.outcomes) == (
         {"time": "T", "failed": "Is dead"},
-        {"2": "failed"},
+        {"ok=0": "failed"},
     )
     assert (tables.sheet, tables.date_order, tables.time_unit) == ("New", "dmy", "days")
 
