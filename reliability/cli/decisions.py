@@ -11,10 +11,10 @@ import typer
 from reliability.cli.common import HomeOption, JsonOption, cell, print_json, print_table, say
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.rows import Row, query
 
 commands = typer.Typer()
 
-Row = dict[str, Any]
 FleetOption = Annotated[str | None, typer.Option(help="One fleet. Default: every fleet.")]
 ModelOption = Annotated[str | None, typer.Option(help="One drive model. Default: every model.")]
 
@@ -151,7 +151,7 @@ def diagnose(
     as_json: JsonOption = False,
 ) -> None:
     """One drive's outlook, and the reason for it."""
-    from reliability.warehouse.published import open_published, query
+    from reliability.warehouse.published import open_published
 
     with open_published(Home.find(home)) as connection:
         _check_names(connection, fleet, None)
@@ -217,7 +217,7 @@ def _select(
     home: Path | None, fleet: str | None, model: str | None, table: str, rest: str, *values: Any
 ) -> list[Row]:
     """The rows of a mart for a fleet and a model. `rest` numbers its values from $3."""
-    from reliability.warehouse.published import open_published, query
+    from reliability.warehouse.published import open_published
 
     with open_published(Home.find(home)) as connection:
         model = _check_names(connection, fleet, model)

@@ -10,13 +10,13 @@ from reliability.cli.common import HomeOption, JsonOption, cell, print_json, pri
 from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.errors import InputError, UserError
 from reliability.home import Home
+from reliability.rows import Row
 
 if TYPE_CHECKING:
     from reliability.sources.tables import LifeTable
 
 commands = typer.Typer()
 
-Row = dict[str, Any]
 
 MOST_REJECTED_SHOWN = 10
 

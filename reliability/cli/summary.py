@@ -7,8 +7,9 @@ import duckdb
 from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
+from reliability.rows import query
 from reliability.units import HOURS_PER_YEAR
-from reliability.warehouse.published import open_published, query
+from reliability.warehouse.published import open_published
 from reliability.words import counted
 
 _MODELS_SHOWN = 8

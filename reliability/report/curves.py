@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from reliability.report.reading import Row
+from reliability.rows import Row
 from reliability.stats.distributions import DISTRIBUTIONS
 from reliability.stats.lifedata import Floats
 

@@ -3,7 +3,8 @@
 from itertools import groupby
 from operator import itemgetter
 
-from reliability.report.reading import Fleet, Row
+from reliability.report.reading import Fleet
+from reliability.rows import Row
 
 MOST_DRIVES_LISTED = 500
 MOST_ARRAYS_LISTED = 200

@@ -8,7 +8,8 @@ import duckdb
 
 from reliability.report import decisions, figures, models, quality, replacements
 from reliability.report.page import write_page
-from reliability.report.reading import Fleet, Row, fetch_rows
+from reliability.report.reading import Fleet
+from reliability.rows import Row, query
 
 _SCRIPTS = ("payoff", "life", "ages", "counters", "rates", "backtests", "arrays", "report")
 
@@ -19,8 +20,8 @@ _LAST_RUN = "from marts.runs order by run_id desc limit 1"
 
 def write_report(warehouse: Path, target: Path) -> None:
     with duckdb.connect(str(warehouse), read_only=True) as connection:
-        run = next(iter(fetch_rows(connection, _LAST_RUN)), None)
-        fleets = [Fleet(connection, facts) for facts in fetch_rows(connection, _FLEETS)]
+        run = next(iter(query(connection, _LAST_RUN)), None)
+        fleets = [Fleet(connection, facts) for facts in query(connection, _FLEETS)]
         tables = [_tables(fleet) | {"position": at} for at, fleet in enumerate(fleets)]
         data = [_embedded(*pair) for pair in zip(fleets, tables, strict=True)]
         context = {

@@ -10,7 +10,8 @@ from reliability.report import curves
 from reliability.report.hazards import pooled_hazard
 from reliability.report.models import afr
 from reliability.report.page import columns, rounded
-from reliability.report.reading import Fleet, Row
+from reliability.report.reading import Fleet
+from reliability.rows import Row
 from reliability.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 
 Columns = dict[str, list[Any]]

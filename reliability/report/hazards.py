@@ -8,7 +8,7 @@ import polars as pl
 
 from reliability.report.models import afr
 from reliability.report.page import columns
-from reliability.report.reading import Row
+from reliability.rows import Row
 
 _SPANS_MONTHS = (1, 3, 6, 12)
 _FEWEST_SPANS, _MOST_SPANS = 6, 36

@@ -1,6 +1,7 @@
 """The table of models."""
 
-from reliability.report.reading import Fleet, Row
+from reliability.report.reading import Fleet
+from reliability.rows import Row
 from reliability.stats.rates import poisson_interval
 from reliability.units import DAYS_PER_YEAR, HOURS_PER_YEAR
 

@@ -11,7 +11,7 @@ import polars as pl
 from reliability.errors import UserError
 from reliability.report import curves
 from reliability.report.page import columns, write_page
-from reliability.report.reading import Row
+from reliability.rows import Row
 from reliability.stats.lifedata import LifeData
 from reliability.stats.nonparametric import kaplan_meier
 

@@ -3,7 +3,8 @@
 import duckdb
 
 from reliability.counters import COUNTERS
-from reliability.report.reading import Fleet, Row, fetch_rows
+from reliability.report.reading import Fleet
+from reliability.rows import Row, query
 
 MOST_REJECTED_LISTED = 100
 
@@ -39,6 +40,6 @@ def stand_ins(fleet: Fleet) -> list[str]:
 
 
 def validations(connection: duckdb.DuckDBPyConnection) -> list[Row]:
-    return fetch_rows(
+    return query(
         connection, 'from marts.validations order by is_passed, table_name, "columns", rule'
     )

@@ -1,18 +1,11 @@
 """Queries on one fleet of the published warehouse."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import duckdb
 import polars as pl
 
-Row = dict[str, Any]
-
-
-def fetch_rows(connection: duckdb.DuckDBPyConnection, sql: str, *parameters: Any) -> list[Row]:
-    cursor = connection.execute(sql, parameters)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+from reliability.rows import Row, query
 
 
 @dataclass(frozen=True)
@@ -28,7 +21,7 @@ class Fleet:
         return str(self.facts["fleet"])
 
     def rows(self, sql: str) -> list[Row]:
-        return fetch_rows(self.connection, sql, self.name)
+        return query(self.connection, sql, [self.name])
 
     def row(self, sql: str) -> Row:
         (only,) = self.rows(sql)

@@ -1,8 +1,7 @@
 """Reading the published warehouse."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import duckdb
 
@@ -26,11 +25,3 @@ def open_published(home: Home) -> Iterator[duckdb.DuckDBPyConnection]:
         ) from None
     with connection:
         yield connection
-
-
-def query(
-    connection: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[Any] = ()
-) -> list[dict[str, Any]]:
-    cursor = connection.execute(sql, parameters)
-    names = [column[0] for column in cursor.description]
-    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]

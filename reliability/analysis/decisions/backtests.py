@@ -14,7 +14,8 @@ from reliability.analysis.decisions.paper import PaperFits, rebuilt_paper_fits
 from reliability.analysis.decisions.risk_model import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, Timeline, to_date
 from reliability.analysis.decisions.training import HORIZON_DAYS
-from reliability.analysis.life.rows import OK, Row, too_few
+from reliability.analysis.life.rows import OK, too_few
+from reliability.rows import Row
 from reliability.settings import Settings
 from reliability.settings.decisions import RiskSettings
 from reliability.stats.counts import CountForecast, poisson_forecast

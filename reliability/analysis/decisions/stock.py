@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy.interpolate import PchipInterpolator
 
-from reliability.analysis.life.rows import Row
 from reliability.errors import UserError
+from reliability.rows import Row
 from reliability.stats.counts import CountForecast
 
 

@@ -14,7 +14,7 @@ from reliability.analysis.decisions.signals import LINK_COUNTERS, growth_column
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import Known, Timeline, to_date
 from reliability.settings.decisions import RiskSettings, SparesSettings
-from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.words import counted
 
 _FEW_FAILURES = 10
@@ -51,7 +51,9 @@ def _basis(outlook: ModelOutlook) -> str:
     if not len(outlook.drives):
         return "No drives in service."
     failures, years = int(outlook.lives.failures), outlook.lives.exposure / HOURS_PER_YEAR
-    watched = counted(years, "drive-year") if years >= 10 else counted(365 * years, "drive-day")
+    watched = (
+        counted(years, "drive-year") if years >= 10 else counted(DAYS_PER_YEAR * years, "drive-day")
+    )
     basis = f"{counted(failures, 'failure') if failures else 'No failures'} in {watched}"
     if failures < _FEW_FAILURES:
         basis += f", so it leans on a prior rate of {outlook.prior_afr_pct:.3g} % a year"

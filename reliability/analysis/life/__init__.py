@@ -8,7 +8,8 @@ from reliability.analysis.history import History
 from reliability.analysis.life import buckets, comparisons, covariates, hazards, plots, ranking
 from reliability.analysis.life.lifetimes import likelihood_rows, weibull_fits
 from reliability.analysis.life.models import ModelHistory, by_model, life_data
-from reliability.analysis.life.rows import Row, to_frame
+from reliability.analysis.life.rows import to_frame
+from reliability.rows import Row
 from reliability.settings import Settings
 from reliability.settings.fits import FitSettings
 from reliability.units import HOURS_PER_YEAR

@@ -9,8 +9,9 @@ from scipy import special
 
 from reliability.analysis.life.lifetimes import BEYOND_FLOATS
 from reliability.analysis.life.models import ModelHistory, spell_data
-from reliability.analysis.life.rows import OK, Row, bounded
+from reliability.analysis.life.rows import OK, bounded
 from reliability.counters import COUNTER_NAMES
+from reliability.rows import Row
 from reliability.settings.fits import FitSettings
 from reliability.stats.correlation import fit_line, holm
 from reliability.stats.grouped import GroupedWeibull, GroupLife, Trend

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.life.models import ModelHistory, spell_data
-from reliability.analysis.life.rows import OK, Row, bounded, too_few
+from reliability.analysis.life.rows import OK, bounded, too_few
 from reliability.counters import COUNTER_NAMES
+from reliability.rows import Row
 from reliability.stats.lifedata import FitError, Floats, LifeData
 from reliability.stats.regression import WeibullRegression, fit_weibull_regression
 from reliability.stats.weibull import FALLS_TOO_FAST

@@ -8,7 +8,8 @@ import polars as pl
 
 from reliability.analysis.life.lifetimes import curve_columns, rank_by_aic, require_writable
 from reliability.analysis.life.models import ModelHistory
-from reliability.analysis.life.rows import OK, Row, too_few
+from reliability.analysis.life.rows import OK, too_few
+from reliability.rows import Row
 from reliability.settings.fits import FitSettings
 from reliability.stats.lifedata import FitError, Floats, LifeData
 from reliability.stats.nonparametric import kaplan_meier

@@ -7,7 +7,8 @@ import polars as pl
 
 from reliability.analysis.life.lifetimes import Attempt
 from reliability.analysis.life.models import ModelHistory
-from reliability.analysis.life.rows import OK, Row, bounded
+from reliability.analysis.life.rows import OK, bounded
+from reliability.rows import Row
 from reliability.stats.rates import poisson_interval
 
 # Survival from new is extrapolation if no drive was watched in this first share of the span.

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import polars as pl
 
-Row = dict[str, Any]
+from reliability.rows import Row
 
 OK = "ok"
 

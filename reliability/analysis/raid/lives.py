@@ -8,7 +8,7 @@ import polars as pl
 
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
-from reliability.analysis.life.rows import Row
+from reliability.rows import Row
 from reliability.settings import Settings
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
 from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY

@@ -10,9 +10,10 @@ import polars as pl
 
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
-from reliability.analysis.life.rows import OK, Row
+from reliability.analysis.life.rows import OK
 from reliability.analysis.raid.lives import ModelLife, daily_hazard
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
+from reliability.rows import Row
 from reliability.settings.raid import RaidSettings
 from reliability.stats.raid import (
     Array,

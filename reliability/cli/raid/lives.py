@@ -9,6 +9,7 @@ from reliability.cli.common import cell
 from reliability.cli.raid.question import numbers
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.rows import query
 from reliability.stats.raid import Array, TwoPhaseLife, WeibullLife
 from reliability.stats.raid.lives import Life
 from reliability.units import HOURS_PER_DAY
@@ -85,7 +86,7 @@ def _weibull_words(life: WeibullLife) -> str:
 
 
 def _fitted(model: str, fleet: str | None, home: Home) -> LifeSource:
-    from reliability.warehouse.published import open_published, query
+    from reliability.warehouse.published import open_published
 
     with open_published(home) as connection:
         fits = query(connection, _FITS)

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from reliability.cli.common import cell, print_table, say
-
-Row = dict[str, Any]
+from reliability.rows import Row
 
 
 def show(rows: Sequence[Row]) -> None:
