@@ -38,11 +38,11 @@ def inspect(
     table_options: TableOptions,
 ) -> None:
     """Show the readings that a file gives, or why it gives none. Nothing is written."""
-    from reliability.sources import folders, tools
+    from reliability.sources import folders, host_outputs
     from reliability.sources.context import ReadContext
 
     settings = table_options.settings(Home.find(home))
-    if file.is_file() and tools.is_tool_output(folders.read_head(file)):
+    if file.is_file() and host_outputs.is_tool_output(folders.read_head(file)):
         _show_output(file, settings, as_json)
     else:
         from reliability.sources.dispatch import read_source
@@ -52,9 +52,9 @@ def inspect(
 
 
 def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
-    from reliability.sources import inbox, tools
+    from reliability.sources import host_outputs, inbox
 
-    output = tools.read_output(str(file), tools.load_output(file, settings), settings)
+    output = host_outputs.read_output(str(file), host_outputs.load_output(file, settings), settings)
     rows = inbox.describe(output)
     if as_json:
         print_json(rows)

@@ -12,7 +12,7 @@ from isal import isal_zlib
 from reliability.entries import TABLE_ORIGIN, Entry
 from reliability.errors import InputError
 from reliability.settings.tables import TableSettings
-from reliability.sources import archives, backblaze, inbox, tables, tools
+from reliability.sources import archives, backblaze, host_outputs, inbox, tables
 from reliability.sources.context import ReadContext
 from reliability.sources.folders import is_litter, is_named_like_table, read_head, walk
 
@@ -45,7 +45,7 @@ def plan_jobs(path: Path, context: ReadContext, *, is_inbox: bool = False) -> li
                 for member in members
                 if not is_litter(member.info.filename) and _looks_like_table(member.name)
             ]
-        elif tools.is_tool_output(read_head(file)):
+        elif host_outputs.is_tool_output(read_head(file)):
             tool_outputs.append(file)
         elif file == path or _looks_like_table(str(file)):
             jobs.append(partial(_read_file, file, context))

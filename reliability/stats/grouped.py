@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from reliability.stats.age_quadrature import Panels
 from reliability.stats.distributions import Weibull
 from reliability.stats.intervals import Interval, shape_interval
 from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
 from reliability.stats.rates import likelihood_drop, log_rate_shift
 from reliability.stats.regression import Coefficient, Rows, maximise
-from reliability.stats.thinning import Panels
 from reliability.stats.weibull import best_shape, shape_slopes
 
 # A shape whose interval reaches these is not determined by the data.

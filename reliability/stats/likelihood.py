@@ -11,15 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from reliability.stats.age_quadrature import Panels
 from reliability.stats.distributions import SearchedDistribution
 from reliability.stats.lifedata import FitError, Floats, LifeData
 from reliability.stats.rates import log_rate_shift
-from reliability.stats.thinning import Panels
 from reliability.stats.weibull import FALLS_TOO_FAST, NO_SPREAD
 
 NOT_CONVERGED = "the search for the maximum did not converge"
 
-# Fewer rows than this are no more than thinning would leave.
+# Fewer rows than this are no more than the quadrature nodes that would replace them.
 _THIN_FROM_ROWS = 50
 
 

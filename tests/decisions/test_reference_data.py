@@ -10,7 +10,7 @@ from reliability import pipeline
 from reliability.analysis import decisions, life
 from reliability.analysis.decisions import backtests
 from reliability.analysis.decisions.built_in import BUILT_IN
-from reliability.analysis.decisions.paper import published_paper_fits, rebuilt_paper_fits
+from reliability.analysis.decisions.remaining_life import published_paper_fits, rebuilt_paper_fits
 from reliability.analysis.decisions.terms import TERMS
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.home import Home

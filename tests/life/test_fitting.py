@@ -138,7 +138,7 @@ def test_counts_order_splitting_and_units_change_nothing(distribution):
     assert (other.shape, other.scale / 1e9) == pytest.approx((weighted.shape, weighted.scale), 1e-3)
 
 
-def test_thinning_keeps_the_sums():
+def test_quadrature_keeps_the_sums():
     data = sample(units=5000)
     thinned, exact = AgeWeights.thinned(data, 1.6), AgeWeights.exact(data)
     assert len(thinned.log_ages) < 100

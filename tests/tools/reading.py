@@ -1,7 +1,7 @@
 """Two made-up drives, and a way to read what a tool prints of them."""
 
 from reliability.settings import Settings
-from reliability.sources import tools
+from reliability.sources import host_outputs
 from tests.tools.outputs import Drive
 
 SETTINGS = Settings()
@@ -19,4 +19,6 @@ DEAD = Drive(None, slot=4, is_failed=True)
 
 
 def read(text, name="output"):
-    return tools.read_output(name, text.encode() if isinstance(text, str) else text, SETTINGS)
+    return host_outputs.read_output(
+        name, text.encode() if isinstance(text, str) else text, SETTINGS
+    )

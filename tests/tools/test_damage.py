@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from reliability.errors import InputError
 from reliability.settings import Settings
-from reliability.sources import inbox, tools
+from reliability.sources import host_outputs, inbox
 from reliability.sources.context import ReadContext
 from tests.tools import outputs
 from tests.tools.outputs import Drive
@@ -37,7 +37,7 @@ JSON_VALUES = st.sampled_from(
 
 def describe(content):
     with suppress(InputError):
-        return inbox.describe(tools.read_output("output", content, SETTINGS))
+        return inbox.describe(host_outputs.read_output("output", content, SETTINGS))
     return []
 
 
@@ -121,7 +121,7 @@ def test_json_of_the_wrong_shape_never_crashes(name, folder, data):
 )
 def test_refusals(text, refusal):
     with pytest.raises(InputError, match=refusal):
-        tools.read_output("output", text.encode(), SMALL)
+        host_outputs.read_output("output", text.encode(), SMALL)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -129,4 +129,4 @@ def test_size_is_limited_when_unpacked(pack, tmp_path):
     path = tmp_path / "output"
     path.write_bytes(pack(b"Adapter #0\n" + b"\n" * 10**6))
     with pytest.raises(InputError, match=r"limits\.tool_output_mb"):
-        tools.load_output(path, SMALL)
+        host_outputs.load_output(path, SMALL)

@@ -9,10 +9,10 @@ import pytest
 
 import reliability
 from reliability.errors import InputError
-from reliability.sources import tools
-from reliability.sources.tools.arrays import arrays_of
-from reliability.sources.tools.megacli import split_inquiry
-from reliability.sources.tools.values import is_failed
+from reliability.sources import host_outputs
+from reliability.sources.host_outputs.arrays import arrays_of
+from reliability.sources.host_outputs.megacli import split_inquiry
+from reliability.sources.host_outputs.values import is_failed
 from tests.tools import outputs
 from tests.tools.outputs import Drive
 from tests.tools.reading import COUNTS, DEAD, MEGARAID_COUNTS, SETTINGS, WORN, read
@@ -291,8 +291,8 @@ def test_the_wrong_command_names_the_right_one(text, cure):
 def test_however_it_was_saved(write, save, tmp_path):
     path = tmp_path / "output"
     path.write_bytes(save(write([WORN])))
-    assert tools.is_tool_output(path.read_bytes())
-    assert read(tools.load_output(path, SETTINGS)) == read(write([WORN]))
+    assert host_outputs.is_tool_output(path.read_bytes())
+    assert read(host_outputs.load_output(path, SETTINGS)) == read(write([WORN]))
 
 
 @pytest.mark.parametrize(
@@ -304,16 +304,19 @@ def test_however_it_was_saved(write, save, tmp_path):
     ],
 )
 def test_tables_are_not_tool_output(table):
-    assert not tools.is_tool_output(table)
+    assert not host_outputs.is_tool_output(table)
 
 
 def test_a_format_is_one_new_file(tmp_path):
     package = tmp_path / "reliability"
     shutil.copytree(Path(reliability.__file__).parent, package)
-    (package / "sources/tools/example.py").write_text(
-        "import re\nfrom reliability.sources.tools.output import Format, Output\n"
+    (package / "sources/host_outputs/example.py").write_text(
+        "import re\nfrom reliability.sources.host_outputs.output import Format, Output\n"
         "FORMAT = Format('example', re.compile('^Example RAID'), lambda text: Output())\n"
     )
-    check = "from reliability.sources import tools; print(tools.format_of(b'Example RAID').tool)"
+    check = (
+        "from reliability.sources.host_outputs import format_of; "
+        "print(format_of(b'Example RAID').tool)"
+    )
     done = subprocess.run([sys.executable, "-c", check], cwd=tmp_path, capture_output=True)
     assert done.stdout == b"example\n"

@@ -9,7 +9,7 @@ from reliability.analysis.decisions.assessment import assess
 from reliability.analysis.decisions.backtests import backtest
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks
-from reliability.analysis.decisions.paper import published_paper_fits
+from reliability.analysis.decisions.remaining_life import published_paper_fits
 from reliability.analysis.decisions.risk_model import RiskData
 from reliability.analysis.decisions.tables import drive_risk, risk_coefficients, spares_forecast
 from reliability.analysis.decisions.timeline import Timeline

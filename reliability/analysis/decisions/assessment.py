@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
-from reliability.analysis.decisions.paper import PaperFits
+from reliability.analysis.decisions.remaining_life import PaperFits
 from reliability.analysis.decisions.risk_model import RiskData, RiskModel
-from reliability.analysis.decisions.timeline import UNDATED, Known
+from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay
 from reliability.analysis.decisions.training import HORIZON_DAYS
 
 _PROBABILITY_DIGITS = 10
@@ -30,7 +30,7 @@ class Assessment:
 
 def assess(
     data: RiskData,
-    known: Known,
+    known: FleetOnDay,
     model: RiskModel,
     outlooks: Sequence[ModelOutlook],
     paper: PaperFits,

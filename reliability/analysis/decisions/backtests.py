@@ -10,7 +10,7 @@ import polars as pl
 from reliability.analysis.decisions.assessment import assess
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import ModelOutlook, model_outlooks
-from reliability.analysis.decisions.paper import PaperFits, rebuilt_paper_fits
+from reliability.analysis.decisions.remaining_life import PaperFits, rebuilt_paper_fits
 from reliability.analysis.decisions.risk_model import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, Timeline, to_date
 from reliability.analysis.decisions.training import HORIZON_DAYS

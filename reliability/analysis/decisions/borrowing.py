@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from reliability.analysis.decisions.built_in import BUILT_IN, BUILT_IN_NAME
 from reliability.analysis.decisions.risk_model import RiskData, RiskModel
-from reliability.analysis.decisions.timeline import NEVER, Known
+from reliability.analysis.decisions.timeline import NEVER, FleetOnDay
 from reliability.settings.decisions import RiskSettings
 
 log = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ class RiskFitter:
                 ", ".join(map(repr, fleets)),
             )
 
-    def fit(self, data: RiskData, known: Known) -> RiskModel:
+    def fit(self, data: RiskData, known: FleetOnDay) -> RiskModel:
         training = data.training_set(known, self._settings.training_days)
         if training.failed_drives >= self._settings.min_failures:
             return RiskModel(data.fit(training), training.failed_drives)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability.analysis.decisions.timeline import NEVER, UNDATED, Known, Timeline
+from reliability.analysis.decisions.timeline import NEVER, UNDATED, FleetOnDay, Timeline
 from reliability.settings.decisions import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
@@ -47,7 +47,7 @@ class ModelOutlook:
 
 
 def model_outlooks(
-    timeline: Timeline, known: Known, settings: SparesSettings
+    timeline: Timeline, known: FleetOnDay, settings: SparesSettings
 ) -> list[ModelOutlook]:
     """One for each of `timeline.models`."""
     models = len(timeline.models)

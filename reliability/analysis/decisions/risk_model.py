@@ -12,7 +12,7 @@ from scipy import sparse, special
 from reliability.analysis.decisions.distinct import SharedRows
 from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import TERMS, term_values
-from reliability.analysis.decisions.timeline import Known, Timeline
+from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
 from reliability.analysis.decisions.training import AGE_MIDDLES_DAYS, DriveDays, TrainingSet
 from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import NormalPrior, fit_logistic
@@ -57,7 +57,7 @@ class RiskData:
             *((name, model) for name in (MODEL_OFFSET, MODEL_AGE) for model in timeline.models),
         ]
 
-    def training_set(self, known: Known, days: int) -> TrainingSet:
+    def training_set(self, known: FleetOnDay, days: int) -> TrainingSet:
         """Cheapest when asked for the earliest day first."""
         since = known.day - days
         if self._days is None or since < self._days.since:

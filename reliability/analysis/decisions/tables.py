@@ -8,11 +8,11 @@ import polars as pl
 from reliability.analysis.decisions import reasons
 from reliability.analysis.decisions.assessment import Assessment
 from reliability.analysis.decisions.outlook import ModelOutlook
-from reliability.analysis.decisions.paper import PaperFits
+from reliability.analysis.decisions.remaining_life import PaperFits
 from reliability.analysis.decisions.risk_model import MEANINGS, RiskModel
 from reliability.analysis.decisions.signals import LINK_COUNTERS, growth_column
 from reliability.analysis.decisions.stock import stock_columns
-from reliability.analysis.decisions.timeline import Known, Timeline, to_date
+from reliability.analysis.decisions.timeline import FleetOnDay, Timeline, to_date
 from reliability.settings.decisions import RiskSettings, SparesSettings
 from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.words import counted
@@ -21,7 +21,7 @@ _FEW_FAILURES = 10
 
 
 def spares_forecast(
-    known: Known, outlooks: Sequence[ModelOutlook], paper: PaperFits, settings: SparesSettings
+    known: FleetOnDay, outlooks: Sequence[ModelOutlook], paper: PaperFits, settings: SparesSettings
 ) -> pl.DataFrame:
     rows = []
     for outlook in outlooks:
@@ -64,7 +64,7 @@ def _basis(outlook: ModelOutlook) -> str:
 
 def drive_risk(
     timeline: Timeline,
-    known: Known,
+    known: FleetOnDay,
     assessed: Assessment,
     model: RiskModel,
     settings: RiskSettings,

@@ -52,7 +52,7 @@ def sorted_set(*keys: Ints) -> Ints:
     return merged[np.diff(merged, prepend=-1) != 0]
 
 
-class Stretches:
+class DayRanges:
     """Runs of days of each drive, in order: its spells, or its risk intervals."""
 
     def __init__(self, drive: Ints, first: Ints, last: Ints):
@@ -81,7 +81,7 @@ def take(values: np.ndarray, rows: Ints, missing: float) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Known:
+class FleetOnDay:
     """A fleet as it stood at the end of one day."""
 
     day: int
@@ -120,7 +120,7 @@ class Timeline:
         def drives(frame: pl.DataFrame) -> Ints:
             return np.searchsorted(lives["drive_id"].to_numpy(), frame["drive_id"].to_numpy())
 
-        self.spells = Stretches(
+        self.spells = DayRanges(
             drives(spells), to_days(spells["first_date"]), to_days(spells["last_date"])
         )
         self._first_age_hours = spells["first_age_hours"].cast(pl.Float64).to_numpy()
@@ -133,7 +133,7 @@ class Timeline:
         length = np.minimum((self._exit_hours - self._entry_hours) / HOURS_PER_DAY, NEVER / 2)
         self._is_tabled = first == UNDATED
         first = np.where(self._is_tabled & (last != UNDATED), last - length.astype(int), first)
-        self.intervals = Stretches(drives(intervals), first, last)
+        self.intervals = DayRanges(drives(intervals), first, last)
 
         self.failure_day = np.full(lives.height, NEVER)
         self.failure_day[self.intervals.drive[self._is_failure]] = last[self._is_failure]
@@ -143,7 +143,7 @@ class Timeline:
         since = day - take(self.spells.first, spell, 0)
         return take(self._first_age_hours, spell, np.nan) + HOURS_PER_DAY * since
 
-    def known_on(self, day: int) -> Known:
+    def known_on(self, day: int) -> FleetOnDay:
         last_report = self.report_days[self.report_days <= day].max(initial=UNDATED)
         spell = self.spells.latest(len(self.model), day)
         last_read = np.minimum(take(self.spells.last, spell, UNDATED), last_report)
@@ -169,7 +169,7 @@ class Timeline:
 
         last_watched = take(end, latest, UNDATED)
         idle_hours = HOURS_PER_DAY * np.where(last_watched == UNDATED, 0, day - last_watched)
-        return Known(
+        return FleetOnDay(
             day=day,
             is_in_service=is_in_service,
             is_retired=is_retired,

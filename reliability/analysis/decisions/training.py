@@ -16,7 +16,7 @@ from reliability.analysis.decisions.signals import Signals
 from reliability.analysis.decisions.terms import term_values
 from reliability.analysis.decisions.timeline import (
     NEVER,
-    Known,
+    FleetOnDay,
     Timeline,
     from_keys,
     sorted_set,
@@ -84,7 +84,7 @@ class DriveDays:
         example[self._cell] = np.arange(len(kept))
         self._terms_row, self._model, self._band = shown.row[example], model[example], band[example]
 
-    def training_set(self, known: Known, since: int) -> TrainingSet:
+    def training_set(self, known: FleetOnDay, since: int) -> TrainingSet:
         used = np.flatnonzero((self._last >= since) & (self._first < known.day))
         interval = self._interval[used]
         end, failed = known.end[interval], known.is_failure[interval]

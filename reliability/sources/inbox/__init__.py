@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reliability.entries import Entry
 from reliability.errors import InputError, UserError
-from reliability.sources import tables, tools
+from reliability.sources import host_outputs, tables
 from reliability.sources.context import ReadContext
 from reliability.sources.inbox import layout
 from reliability.sources.inbox.host import Host, read_host
@@ -70,8 +70,8 @@ def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[
 
 def _day_in_content(path: Path, context: ReadContext) -> dt.date | None:
     try:
-        content = tools.load_output(path, context.settings)
-        return tools.read_output(str(path), content, context.settings).day
+        content = host_outputs.load_output(path, context.settings)
+        return host_outputs.read_output(str(path), content, context.settings).day
     except UNREADABLE:
         # It is reported when its day is read.
         return None

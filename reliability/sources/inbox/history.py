@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+from reliability.sources.host_outputs.output import Sighting
 from reliability.sources.inbox.serials import SerialIndex
-from reliability.sources.tools.output import Sighting
 
 
 class Roster:

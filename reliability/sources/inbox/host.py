@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reliability.entries import Entry
-from reliability.sources import tools
+from reliability.sources import host_outputs
 from reliability.sources.context import ReadContext
+from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import logs, presence, rows, serials
 from reliability.sources.inbox.history import Roster, SlotHistory
 from reliability.sources.inbox.identity import Day, name_drives
 from reliability.sources.inbox.join import join, merge
 from reliability.sources.inbox.notes import OUTPUT_WITHOUT_DRIVES, UNREADABLE, Notes
 from reliability.sources.smart import PACKED_SMART_188
-from reliability.sources.tools.output import Output, Sighting
 
 # Part of every digest. Raise it when the same files would now give other rows.
 _RULES_VERSION = 2
@@ -98,7 +98,7 @@ class _HostReader:
         self._digest.update(day.date.isoformat().encode())
         for path in paths:
             try:
-                contents[path] = content = tools.load_output(path, self._settings)
+                contents[path] = content = host_outputs.load_output(path, self._settings)
             except UNREADABLE as error:
                 self._notes.set_aside(path, error)
                 day.has_unreadable_file, content = True, b""
@@ -110,10 +110,10 @@ class _HostReader:
         outputs = []
         for path, content in contents.items():
             try:
-                output = tools.read_output(str(path), content, self._settings)
+                output = host_outputs.read_output(str(path), content, self._settings)
             except UNREADABLE as error:
                 self._notes.set_aside(path, error)
-                found = tools.format_of(content)
+                found = host_outputs.format_of(content)
                 day.has_unreadable_file = True
                 day.has_unreadable_controller |= bool(found and found.is_controller)
                 continue

@@ -6,10 +6,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from reliability.entries import Finding
+from reliability.sources.host_outputs.output import Sighting
 from reliability.sources.inbox import notes, serials
 from reliability.sources.inbox.history import Roster, SlotHistory
 from reliability.sources.inbox.join import merge
-from reliability.sources.tools.output import Sighting
 
 
 @dataclass

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
+from reliability.sources.host_outputs.output import Array, Output, Sighting
 from reliability.sources.inbox import serials
 from reliability.sources.inbox.serials import SerialIndex, trusted
-from reliability.sources.tools.output import Array, Output, Sighting
 
 _FIRST_KNOWN = (
     "capacity_bytes",

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from reliability.sources import folders, tools
+from reliability.sources import folders, host_outputs
 from reliability.sources.context import ReadContext
 from reliability.sources.inbox.host import Host
 
@@ -142,6 +142,6 @@ def _day_in(name: str) -> dt.date | None:
 
 def _is_output(path: Path) -> bool:
     try:
-        return tools.is_tool_output(folders.read_head(path))
+        return host_outputs.is_tool_output(folders.read_head(path))
     except OSError:
         return False

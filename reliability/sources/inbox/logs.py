@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reliability.counters import COUNTERS
+from reliability.sources.host_outputs.arcconf_log import ENCLOSURE_CHANNEL
+from reliability.sources.host_outputs.output import Log, Sighting
 from reliability.sources.inbox import notes, serials
 from reliability.sources.inbox.identity import Day
 from reliability.sources.inbox.join import add_counters
 from reliability.sources.inbox.serials import SerialIndex
-from reliability.sources.tools.arcconf_log import ENCLOSURE_CHANNEL
-from reliability.sources.tools.output import Log, Sighting
 
 _NO_ERRORS = {counter.name: 0 for counter in COUNTERS if counter.arcconf}
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reliability.counters import CONTROLLER_COUNTERS
+from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import notes
 from reliability.sources.inbox.history import Roster
 from reliability.sources.inbox.identity import Day
-from reliability.sources.tools.output import Output, Sighting
 
 # How long a drive is taken to be in place while the output that would show it is lacking.
 GRACE = dt.timedelta(days=30)

@@ -9,8 +9,8 @@ import polars as pl
 
 from reliability.counters import CONTROLLER_COUNTERS, COUNTER_NAMES
 from reliability.entries import SCHEMAS
+from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox.join import place_in_arrays
-from reliability.sources.tools.output import Output, Sighting
 
 _SAME_NAME = (
     "serial_number",

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from functools import lru_cache
 
-from reliability.sources.tools.output import Sighting
+from reliability.sources.host_outputs.output import Sighting
 
 _MASKED = re.compile(
     r"x{4}|-x+$|[*#?]{3}|redacted|removed|hidden|masked|no information|\[|<|^(.)\1*$"

@@ -17,7 +17,7 @@ from reliability.analysis.decisions.outlook import split_by_model
 from reliability.analysis.decisions.timeline import (
     NEVER,
     UNDATED,
-    Known,
+    FleetOnDay,
     Timeline,
     to_date,
     to_day,
@@ -44,7 +44,7 @@ class _Curve:
 
 
 class PaperFits:
-    def __init__(self, timeline: Timeline, known: Known, settings: FitSettings):
+    def __init__(self, timeline: Timeline, known: FleetOnDay, settings: FitSettings):
         self._timeline, self._known = timeline, known
         intervals = timeline.intervals
         self.first_day = np.full(len(timeline.model), NEVER)
@@ -99,7 +99,10 @@ class PaperFits:
 
 
 def published_paper_fits(
-    timeline: Timeline, known: Known, settings: FitSettings, earlier: Mapping[str, pl.DataFrame]
+    timeline: Timeline,
+    known: FleetOnDay,
+    settings: FitSettings,
+    earlier: Mapping[str, pl.DataFrame],
 ) -> PaperFits:
     def rows(table: str, **wanted: object) -> list[dict]:
         frame = earlier.get(table, pl.DataFrame())
@@ -118,7 +121,7 @@ def published_paper_fits(
     return fits
 
 
-def rebuilt_paper_fits(timeline: Timeline, known: Known, settings: FitSettings) -> PaperFits:
+def rebuilt_paper_fits(timeline: Timeline, known: FleetOnDay, settings: FitSettings) -> PaperFits:
     fits = PaperFits(timeline, known, settings)
     base_day = fits.base_day[timeline.model]
     members = np.flatnonzero((fits.first_day <= base_day) & (base_day <= known.last_watched))

@@ -9,9 +9,15 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from reliability.errors import InputError
-from reliability.sources.tools import values
-from reliability.sources.tools.output import Format, Log, Output, Sighting, Text
-from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, Pairs, too_deep, whole_lines
+from reliability.sources.host_outputs import values
+from reliability.sources.host_outputs.output import Format, Log, Output, Sighting, Text
+from reliability.sources.host_outputs.syntax import (
+    COLLECT_AGAIN,
+    Fields,
+    Pairs,
+    too_deep,
+    whole_lines,
+)
 
 # Adaptec's SAS and SATA cards put enclosures on this channel.
 ENCLOSURE_CHANNEL = 2

@@ -7,10 +7,10 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from reliability.errors import InputError
-from reliability.sources.tools import values
-from reliability.sources.tools.arrays import arrays_of
-from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
-from reliability.sources.tools.syntax import Fields, Pairs, field, whole_lines
+from reliability.sources.host_outputs import values
+from reliability.sources.host_outputs.arrays import arrays_of
+from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.syntax import Fields, Pairs, field, whole_lines
 
 _BLOCK_START = re.compile(
     r"(?P<device>device #\d+$)|(?P<volume>logical (?:device|drive) number \d+$)"

@@ -4,9 +4,15 @@ import re
 
 from reliability.counters import COUNTERS, PACKED_COUNT_MASK
 from reliability.errors import InputError
-from reliability.sources.tools import values
-from reliability.sources.tools.output import Format, Output, Sighting, Text
-from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, dig, json_documents, objects
+from reliability.sources.host_outputs import values
+from reliability.sources.host_outputs.output import Format, Output, Sighting, Text
+from reliability.sources.host_outputs.syntax import (
+    COLLECT_AGAIN,
+    Fields,
+    dig,
+    json_documents,
+    objects,
+)
 
 _BY_ATTRIBUTE = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
 _LEADING_COUNT = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")

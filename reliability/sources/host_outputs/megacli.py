@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from reliability.sources.tools import syntax, values
-from reliability.sources.tools.arrays import arrays_of
-from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
-from reliability.sources.tools.syntax import Fields
+from reliability.sources.host_outputs import syntax, values
+from reliability.sources.host_outputs.arrays import arrays_of
+from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.syntax import Fields
 
 _ADAPTER = re.compile(r"adapter #?(\d{1,3})\b")
 _VOLUME_KEYS = ("virtual drive", "virtual disk")

@@ -15,8 +15,8 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.decoding import decode_text
 from reliability.sources.folders import HEAD_BYTES
-from reliability.sources.tools.output import Format, Output, Text
-from reliability.sources.tools.syntax import COLLECT_AGAIN
+from reliability.sources.host_outputs.output import Format, Output, Text
+from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
 
 _GZIP_MARK = b"\x1f\x8b"
 

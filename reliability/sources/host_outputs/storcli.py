@@ -8,10 +8,16 @@ from contextlib import suppress
 from typing import Any
 
 from reliability.errors import InputError
-from reliability.sources.tools import values
-from reliability.sources.tools.arrays import arrays_of
-from reliability.sources.tools.output import Array, Format, Output, Sighting, Text, slot_name
-from reliability.sources.tools.syntax import COLLECT_AGAIN, Fields, dig, json_documents, objects
+from reliability.sources.host_outputs import values
+from reliability.sources.host_outputs.arrays import arrays_of
+from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.syntax import (
+    COLLECT_AGAIN,
+    Fields,
+    dig,
+    json_documents,
+    objects,
+)
 
 _COMMAND = "`storcli /call/eall/sall show all J`"
 _DRIVE_PATH = re.compile(r"(?:drive )?/(c\d{1,3}(?:/e\d{1,5})?/s\d{1,5})\b", re.IGNORECASE)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from reliability.errors import InputError
-from reliability.sources.tools.output import Text
+from reliability.sources.host_outputs.output import Text
 
 # Both have their keys in lower case.
 Fields = dict[str, Any]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from reliability.sources.tools.output import Array
+from reliability.sources.host_outputs.output import Array
 
 _LEVEL = re.compile(r"(?:raid)?[ -]?(0|00|1|10|5|50|6|60)(?:ee)?\b", re.IGNORECASE)
 
