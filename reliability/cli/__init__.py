@@ -7,7 +7,21 @@ from typing import Annotated
 
 import typer
 
-from reliability.cli import decisions, fetch, fit, flow, inspect, path, raid, status
+from reliability.cli import (
+    acknowledge,
+    check,
+    decisions,
+    fetch,
+    fit,
+    flow,
+    forecast,
+    inspect,
+    mark,
+    path,
+    raid,
+    reference,
+    status,
+)
 from reliability.cli.common import say
 from reliability.errors import UserError
 
@@ -18,7 +32,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (flow, fetch, status, inspect, fit, decisions, raid, path):
+for module in (
+    check,
+    flow,
+    fetch,
+    status,
+    inspect,
+    fit,
+    forecast,
+    decisions,
+    mark,
+    acknowledge,
+    raid,
+    reference,
+    path,
+):
     app.add_typer(module.commands)
 
 

@@ -8,11 +8,12 @@ from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from reliability.errors import InputError, UserError
 from reliability.home import Home
-from reliability.settings.decisions import RiskSettings, SparesSettings
 from reliability.settings.fits import FitSettings
 from reliability.settings.limits import LimitSettings
 from reliability.settings.operations import FetchSettings, NotifySettings, PublishSettings
 from reliability.settings.raid import RaidSettings
+from reliability.settings.risk import RiskSettings
+from reliability.settings.spares import SparesSettings
 from reliability.settings.tables import TableSettings
 
 

@@ -17,7 +17,7 @@ from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.life.rows import OK, too_few
 from reliability.rows import Row
 from reliability.settings import Settings
-from reliability.settings.decisions import RiskSettings
+from reliability.settings.risk import RiskSettings
 from reliability.stats.counts import CountForecast, poisson_forecast
 from reliability.stats.fitting import fit_life
 from reliability.stats.lifedata import FitError

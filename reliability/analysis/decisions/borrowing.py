@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from reliability.analysis.decisions.built_in import BUILT_IN, BUILT_IN_NAME
 from reliability.analysis.decisions.risk_model import RiskData, RiskModel
 from reliability.analysis.decisions.timeline import NEVER, FleetOnDay
-from reliability.settings.decisions import RiskSettings
+from reliability.settings.risk import RiskSettings
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from reliability.analysis.decisions.timeline import NEVER, UNDATED, FleetOnDay, Timeline
-from reliability.settings.decisions import SparesSettings
+from reliability.settings.spares import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel

@@ -13,7 +13,8 @@ from reliability.analysis.decisions.risk_model import MEANINGS, RiskModel
 from reliability.analysis.decisions.signals import LINK_COUNTERS, growth_column
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import FleetOnDay, Timeline, to_date
-from reliability.settings.decisions import RiskSettings, SparesSettings
+from reliability.settings.risk import RiskSettings
+from reliability.settings.spares import SparesSettings
 from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.words import counted
 

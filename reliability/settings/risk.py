@@ -1,32 +1,8 @@
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from reliability.settings.section import Section
-
-LONGEST_HORIZON_DAYS = 3650
-
-
-class SparesSettings(Section):
-    horizons_days: tuple[Annotated[int, Field(gt=0, le=LONGEST_HORIZON_DAYS)], ...] = Field(
-        (30, 92, 365), min_length=1, description="The horizons of `spares_forecast`."
-    )
-    service_level_pct: float = Field(
-        95.0, ge=50, lt=100, description="The chance that `spares_needed` is enough."
-    )
-    prior_afr_pct: float = Field(
-        2.0,
-        gt=0,
-        le=100,
-        description="The annual failure rate assumed for a fleet that has shown none of its own.",
-    )
-    retirements_per_year: float | None = Field(
-        None,
-        ge=0,
-        le=100,
-        description="Healthy drives taken out for good, per drive-year. "
-        "Default: each model's rate over the last 182 days.",
-    )
 
 
 class RiskSettings(Section):

@@ -1,0 +1,5 @@
+"""The `acknowledge` command."""
+
+import typer
+
+commands = typer.Typer()

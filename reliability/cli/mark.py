@@ -1,0 +1,5 @@
+"""The `mark` command."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""The `reference` command."""
+
+import typer
+
+commands = typer.Typer()
