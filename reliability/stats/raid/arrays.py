@@ -1,10 +1,10 @@
 """What is assessed: a layout, its members and how the array is run."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from reliability.layouts import UnknownLayoutError, standard_layout
 from reliability.stats.raid.checks import (
     ImpossibleArrayError,
     require_between,
@@ -22,13 +22,11 @@ _LEVELS = {
     "0": (0, 1),
     "5": (1, 3),
     "6": (2, 4),
-    "z": (1, 2),
     "z1": (1, 2),
     "z2": (2, 3),
     "z3": (3, 4),
 }
 _STRIPED_LEVELS = {"50": "5", "60": "6"}
-_NESTED_SPELLINGS = {"raid1+0": "10", "raid5+0": "50", "raid6+0": "60"}
 
 
 @dataclass(frozen=True)
@@ -64,16 +62,14 @@ class Layout:
 
     @classmethod
     def parse(cls, name: str, drives: int | None = None, groups: int | None = None) -> "Layout":
-        """The layout called raid0, 1, 5, 6, 10, 50, 60, z1, z2, z3, or data+parity as in 17+3."""
-        spelling = re.sub(r"[\s_-]", "", name.lower())
-        level = _NESTED_SPELLINGS.get(spelling, spelling.removeprefix("raid"))
-        if code := re.fullmatch(r"(\d{1,6})\+(\d{1,6})", level):
-            return cls._of_code(int(code[1]), int(code[2]), drives, groups)
-        if level not in {"1", "10", *_LEVELS, *_STRIPED_LEVELS}:
-            raise ImpossibleArrayError(
-                f"The layout {name!r} is not known. Use raid0, raid1, raid5, raid6, raid10, "
-                "raid50, raid60, raidz1, raidz2, raidz3, or data+parity such as 17+3."
-            )
+        """The layout with a name such as raid6, "RAID 1+0", raidz2 or 17+3."""
+        try:
+            level = standard_layout(name).removeprefix("raid")
+        except UnknownLayoutError as error:
+            raise ImpossibleArrayError(str(error)) from None
+        if "+" in level:
+            data, parity = map(int, level.split("+"))
+            return cls._of_code(data, parity, drives, groups)
         if drives is None:
             raise ImpossibleArrayError(f"The layout raid{level} needs a number of drives.")
         if level == "10" and groups is None and drives % 2:
