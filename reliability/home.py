@@ -36,6 +36,11 @@ class Home:
         return self.root / "lake"
 
     @property
+    def alerts(self) -> Path:
+        """Past risk, acknowledgements and what was told. Like the lake, it cannot be rebuilt."""
+        return self.root / "alerts"
+
+    @property
     def work(self) -> Path:
         """Caches and half-built results. Deleting it costs only time."""
         return self.root / "work"
@@ -55,6 +60,10 @@ class Home:
     @property
     def report(self) -> Path:
         return self.root / "report" / "index.html"
+
+    @property
+    def metrics(self) -> Path:
+        return self.root / "metrics" / "drive_reliability.prom"
 
     @property
     def run_log(self) -> Path:

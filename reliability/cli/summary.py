@@ -44,7 +44,7 @@ _QUALITY = """
 """
 
 
-def print_summary(home: Home) -> None:
+def print_summary(home: Home, *, is_skipped: bool = False) -> None:
     with open_published(home) as connection:
         for fleet in query(connection, "from marts.fleets order by fleet"):
             _print_heading(fleet)
@@ -52,6 +52,8 @@ def print_summary(home: Home) -> None:
                 _print_models(query(connection, _MODELS, [fleet["fleet"]]))
                 _print_counters(query(connection, _COUNTERS, [fleet["fleet"]]))
             _print_to_do(connection, fleet)
+    if is_skipped:
+        say("\nNothing has changed since the last publication.")
     say(f"\nReport:    {home.report}\nWarehouse: {home.warehouse}")
 
 

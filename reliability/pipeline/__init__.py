@@ -11,6 +11,7 @@ from reliability.pipeline.stages import (
     build,
     publish,
     refresh,
+    skip_if_up_to_date,
     validate_results,
     validate_tables,
 )
@@ -26,6 +27,7 @@ __all__ = [
     "publish",
     "refresh",
     "remove",
+    "skip_if_up_to_date",
     "validate_results",
     "validate_tables",
 ]

@@ -10,7 +10,7 @@ import polars as pl
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline.histories import read_histories
-from reliability.pipeline.runs import exclusive, stage, start_run
+from reliability.pipeline.runs import exclusive, is_up_to_date, stage, start_run
 from reliability.settings import load_settings
 from reliability.warehouse import (
     audit,
@@ -43,6 +43,12 @@ def refresh(home: Home, as_of: dt.date | None = None) -> RunSummary:
         analyse(home, run_id)
         validate_results(home, run_id)
         return publish(home, run_id)
+
+
+def skip_if_up_to_date(home: Home) -> bool:
+    """Whether a run can be skipped, since it would publish what is published already."""
+    with exclusive(home):
+        return is_up_to_date(home)
 
 
 def build(home: Home, as_of: dt.date | None = None) -> str:
