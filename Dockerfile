@@ -1,3 +1,8 @@
+# A clone made under umask 027 gives other users no access, and COPY keeps those modes. So each
+# file that a container's user needs is given to that user, and none is mounted from the clone.
+FROM postgres:15 AS postgres
+COPY --chown=postgres deploy/postgres-init.sql /docker-entrypoint-initdb.d/init.sql
+
 FROM python:3.11-slim-bookworm AS build
 
 WORKDIR /source
@@ -13,8 +18,8 @@ RUN useradd --uid "$UID" --no-log-init --create-home --home-dir /opt/airflow air
     && install -d -o airflow /data
 
 COPY --from=build /opt/venv /opt/venv
-COPY dags /opt/airflow/dags
-COPY deploy/api-server.sh /usr/local/bin/
+COPY --chown=airflow dags /opt/airflow/dags
+COPY --chown=airflow deploy/api-server.sh /usr/local/bin/
 
 ENV PATH=/opt/venv/bin:$PATH \
     AIRFLOW_HOME=/opt/airflow \

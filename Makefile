@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# The first of these that is new enough, and not too new, makes the environment.
+PYTHON ?= python3 python3.13 python3.12 python3.11
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
@@ -10,9 +11,9 @@ demo: $(VENV)/.has-dev
 test: $(VENV)/.has-dev
 	$(BIN)/pytest -m "not system" -n auto --dist loadfile
 
-# Needs PostgreSQL, Redis and Chromium; .ci/run shows how to install them.
+# Needs PostgreSQL, Redis, Prometheus, Chromium and the reference data; see docs/architecture.md.
 test-system: $(VENV)/.has-dev $(VENV)/.has-cluster
-	$(BIN)/pytest -m system -n 2 --dist loadfile
+	$(BIN)/pytest -m "system or reference" -n 2 --dist loadfile
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -35,7 +36,7 @@ constraints: $(BIN)/uv
 		--no-header --no-annotate --quiet --output-file constraints.txt
 
 $(BIN)/uv:
-	$(PYTHON) -m venv $(VENV)
+	@deploy/make-venv.sh $(VENV) $(PYTHON)
 	$(BIN)/python -m pip install --quiet uv
 
 # uv is ten times quicker, but only pip knows of a mirror set in pip.conf.

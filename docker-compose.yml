@@ -40,16 +40,16 @@ x-airflow: &airflow
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}
 
+# No start_interval: before Docker Engine 25 it is an error, and since then 5 s is the default.
 x-healthcheck: &healthcheck
   interval: 60s
   timeout: 45s
   retries: 3
   start_period: 180s
-  start_interval: 5s
 
 services:
   postgres:
-    image: postgres:15
+    build: {context: ., target: postgres}
     user: postgres
     restart: unless-stopped
     environment:
@@ -60,9 +60,9 @@ services:
     ports: ["${BIND_ADDRESS:-127.0.0.1}:${POSTGRES_PORT:-5432}:5432"]
     volumes:
       - postgres:/var/lib/postgresql/data
-      - ./deploy/postgres-init.sql:/docker-entrypoint-initdb.d/init.sql:ro
     healthcheck:
       <<: *healthcheck
+      interval: 10s
       # Over TCP, which stays closed until init.sql has run.
       test: pg_isready -h 127.0.0.1 -p 5432
 
@@ -78,6 +78,7 @@ services:
       - redis:/data
     healthcheck:
       <<: *healthcheck
+      interval: 10s
       test: redis-cli -p 6379 ping | grep PONG
 
   migrate:

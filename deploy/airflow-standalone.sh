@@ -79,7 +79,11 @@ Airflow is ready at $url
   User:     admin
   Password: $password
 
-Switch on drive_reliability_quarterly to download from Backblaze. Ctrl-C stops Airflow.
+Nothing runs before 03:00 unless you trigger it. Open a DAG under Dags and press Trigger:
+  drive_reliability_analysis   with "Demo" on, shows a whole run on a simulated fleet
+  drive_reliability_nightly    loads $DRIVE_RELIABILITY_HOME/inbox, then starts the analysis
+  drive_reliability_quarterly  downloads from Backblaze; it is paused until you switch it on
+A run writes $DRIVE_RELIABILITY_HOME/report/index.html. Ctrl-C stops Airflow.
 END
 while require_running; do
     sleep 2

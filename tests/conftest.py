@@ -11,9 +11,27 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "reference_data" in item.fixturenames:
+            item.add_marker("reference")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """CI must run every test, and the ordinary ones must run wherever `make test` does."""
+    report = yield
+    is_optional = item.get_closest_marker("system") or item.get_closest_marker("reference")
+    if report.skipped and (os.environ.get("CI", "").lower() == "true" or not is_optional):
+        report.outcome = "failed"
+        report.longrepr = f"This test may not be skipped here. {report.longrepr[-1]}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     folder = os.environ.get("DRIVE_RELIABILITY_REFERENCE_DATA")
-    if not folder:
+    if not folder or not Path(folder).is_dir():
         pytest.skip("DRIVE_RELIABILITY_REFERENCE_DATA does not name the reference data")
     return Path(folder)

@@ -36,13 +36,10 @@ def wait_for(condition, what, seconds=120, every=0.05):
 
 
 def program(name, *other_folders):
-    """The program's path. Without it the test is skipped, except in CI, which must run them all."""
+    """The program's path. Without it the test is skipped, which CI takes for a failure."""
     folders = [*map(str, other_folders), os.environ["PATH"]]
-    if found := shutil.which(name, path=os.pathsep.join(folders)):
-        return found
-    if os.environ.get("CI", "").lower() == "true":
-        pytest.fail(f"{name} is not installed, and CI needs it.")
-    return pytest.skip(f"{name} is not installed")
+    found = shutil.which(name, path=os.pathsep.join(folders))
+    return found or pytest.skip(f"{name} is not installed")
 
 
 def bare_environment():

@@ -60,7 +60,21 @@ def test_secrets_are_random_private_and_never_overwritten(tmp_path, env_file):
 def test_the_build_context_holds_everything_that_the_image_needs():
     project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
-    copied = re.findall(r"^COPY (\w\S*)", (REPOSITORY / "Dockerfile").read_text(), re.M)
+    copied = re.findall(r"^COPY (?:--chown=\w+ )?(\w\S*)", (REPOSITORY / "Dockerfile").read_text(), re.M)
     needed = {*wheel["packages"], *wheel["force-include"], *copied, project["project"]["readme"]}
     allowed = set(re.findall(r"^!(.+)", (REPOSITORY / ".dockerignore").read_text(), re.M))
     assert needed | {"pyproject.toml", "constraints.txt"} <= allowed
+
+
+def test_no_container_depends_on_the_modes_of_the_clone(env_file):
+    # Without an owner, a file from a clone made under umask 027 is root's alone.
+    assert re.findall(r"^COPY \w.*", (REPOSITORY / "Dockerfile").read_text(), re.M) == []
+    services = json.loads(compose_config(env_file).stdout)["services"].values()
+    mounts = [mount for each in services for mount in each.get("volumes", [])]
+    assert {mount["target"] for mount in mounts if mount["type"] == "bind"} == {"/data"}
+
+
+def test_health_checks_use_nothing_that_needs_docker_engine_25(env_file):
+    services = json.loads(compose_config(env_file).stdout)["services"].values()
+    keys = {key for each in services for key in each.get("healthcheck", {})}
+    assert keys == {"test", "interval", "timeout", "retries", "start_period"}

@@ -35,6 +35,7 @@ def test_the_path_command_finds_the_dags(environment):
     assert subprocess.check_output(command, env=environment, text=True) == f"{bundled.DAGS}\n"
 
 
+@pytest.mark.system
 def test_a_port_in_use_is_refused_with_the_cure(environment):
     with socket.create_server(("127.0.0.1", int(environment["AIRFLOW_PORT"]))):
         done = subprocess.run([SCRIPT], env=environment, capture_output=True, text=True)
