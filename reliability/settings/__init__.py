@@ -1,6 +1,7 @@
 """Settings: DRIVE_RELIABILITY_* variables, then the home's config.toml, then these defaults."""
 
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field, ValidationError
@@ -25,6 +26,11 @@ class Settings(BaseSettings):
     memory_gb: float = Field(
         4.0, ge=1.5, description="The memory a run aims to stay under; DuckDB spills to disk."
     )
+    reference_folder: Path | None = Field(
+        None,
+        description="A folder that `drive-reliability reference` wrote, to use in place of the "
+        "reference that ships. A relative path starts at the home.",
+    )
     fetch: FetchSettings = Field(default_factory=FetchSettings)
     publish: PublishSettings = Field(default_factory=PublishSettings)
     notify: NotifySettings = Field(default_factory=NotifySettings)
@@ -47,7 +53,7 @@ def load_settings(home: Home) -> Settings:
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(home.config, f"not valid TOML: {error}") from None
     try:
-        return Settings(**written)
+        settings = Settings(**written)
     except SettingsError as error:
         raise UserError(f"A DRIVE_RELIABILITY_* variable cannot be read: {error}") from None
     except ValidationError as error:
@@ -57,3 +63,7 @@ def load_settings(home: Home) -> Settings:
         raise UserError(
             f"Bad setting in {home.config} or a DRIVE_RELIABILITY_* variable: {faults}."
         ) from None
+    if settings.reference_folder is None:
+        return settings
+    folder = home.root / settings.reference_folder.expanduser()
+    return settings.model_copy(update={"reference_folder": folder})

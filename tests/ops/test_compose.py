@@ -60,7 +60,9 @@ def test_secrets_are_random_private_and_never_overwritten(tmp_path, env_file):
 def test_the_build_context_holds_everything_that_the_image_needs():
     project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
     wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
-    copied = re.findall(r"^COPY (?:--chown=\w+ )?(\w\S*)", (REPOSITORY / "Dockerfile").read_text(), re.M)
+    copied = re.findall(
+        r"^COPY (?:--chown=\w+ )?(\w\S*)", (REPOSITORY / "Dockerfile").read_text(), re.M
+    )
     needed = {*wheel["packages"], *wheel["force-include"], *copied, project["project"]["readme"]}
     allowed = set(re.findall(r"^!(.+)", (REPOSITORY / ".dockerignore").read_text(), re.M))
     assert needed | {"pyproject.toml", "constraints.txt"} <= allowed
