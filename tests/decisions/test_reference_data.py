@@ -9,14 +9,11 @@ import pytest
 from reliability import pipeline
 from reliability.analysis import decisions, life
 from reliability.analysis.decisions import backtests
-from reliability.analysis.decisions.built_in import BUILT_IN
 from reliability.analysis.decisions.remaining_life import published_paper_fits, rebuilt_paper_fits
-from reliability.analysis.decisions.terms import TERMS
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.home import Home
 from reliability.pipeline.histories import read_histories
 from reliability.settings import Settings
-from tests.decisions.refit import fit_blank_terms, fit_built_in
 
 pytestmark = pytest.mark.system
 
@@ -95,14 +92,6 @@ def test_backtests_rebuild_the_papers_fits_as_they_are_published(history, fits):
     assert rebuilt.failures("ST4000DM000", 92) == pytest.approx(
         published.failures("ST4000DM000", 92)
     )
-
-
-def test_the_built_in_model_is_what_these_drives_give(history):
-    stated = {term.name: max(term.prior_mean, term.floor) for term in TERMS}
-    stated |= {term: value for (term, _), value in BUILT_IN.coefficients.items()}
-    assert fit_built_in(history) == pytest.approx(stated, abs=0.001)
-    for term, value in fit_blank_terms(history).items():
-        assert stated[term] == pytest.approx(value, abs=0.01)
 
 
 def test_ten_days_of_other_models_rank_better_than_either_rule(

@@ -11,7 +11,8 @@ from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks
 from reliability.analysis.decisions.remaining_life import published_paper_fits
 from reliability.analysis.decisions.risk_model import RiskData
-from reliability.analysis.decisions.tables import drive_risk, risk_coefficients, spares_forecast
+from reliability.analysis.decisions.spares_table import spares_forecast
+from reliability.analysis.decisions.tables import drive_risk, risk_coefficients
 from reliability.analysis.decisions.timeline import Timeline
 from reliability.analysis.history import History
 from reliability.settings import Settings
@@ -47,4 +48,5 @@ def analyse(
         )
         for table, rows in zip(_TABLES, made, strict=True):
             parts[table].append(rows.select(pl.lit(name).alias("fleet"), pl.all()))
-    return {table: pl.concat(parts[table] or [pl.DataFrame()]) for table in _TABLES}
+    tables = (*_TABLES, "rate_alarms", "reference_comparison")
+    return {table: pl.concat(parts[table] or [pl.DataFrame()]) for table in tables}

@@ -1,0 +1,57 @@
+"""The rows of `spares_forecast`."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from reliability.analysis.decisions.outlook import ModelOutlook
+from reliability.analysis.decisions.remaining_life import PaperFits
+from reliability.analysis.decisions.stock import stock_columns
+from reliability.analysis.decisions.timeline import FleetOnDay, to_date
+from reliability.settings.spares import SparesSettings
+from reliability.units import DAYS_PER_YEAR, HOURS_PER_YEAR
+from reliability.words import counted
+
+_FEW_FAILURES = 10
+
+
+def spares_forecast(
+    known: FleetOnDay, outlooks: Sequence[ModelOutlook], paper: PaperFits, settings: SparesSettings
+) -> pl.DataFrame:
+    rows = []
+    for outlook in outlooks:
+        for horizon_days in sorted(set(settings.horizons_days)):
+            forecast = outlook.forecast(horizon_days, with_replacements=True)
+            rows.append(
+                {
+                    "model": outlook.name,
+                    "horizon_days": horizon_days,
+                    "as_of_date": to_date(known.day),
+                    "drives": len(outlook.drives),
+                    "past_failures": int(outlook.lives.failures) + outlook.found_dead,
+                    **stock_columns(forecast, settings.service_level_pct),
+                    "replacement_failures": forecast.replacement_failures,
+                    "expected_retirements": forecast.expected_retirements,
+                    "paper_failures": paper.failures(outlook.name, horizon_days),
+                    "rate_variation": outlook.rate_variation,
+                    "basis": _basis(outlook),
+                }
+            )
+    return pl.DataFrame(
+        rows, schema_overrides={"as_of_date": pl.Date, "paper_failures": pl.Float64}
+    )
+
+
+def _basis(outlook: ModelOutlook) -> str:
+    if not len(outlook.drives):
+        return "No drives in service."
+    failures, years = int(outlook.lives.failures), outlook.lives.exposure / HOURS_PER_YEAR
+    watched = (
+        counted(years, "drive-year") if years >= 10 else counted(DAYS_PER_YEAR * years, "drive-day")
+    )
+    basis = f"{counted(failures, 'failure') if failures else 'No failures'} in {watched}"
+    if failures < _FEW_FAILURES:
+        basis += f", so it leans on a prior rate of {outlook.prior_afr_pct:.3g} % a year"
+    if outlook.found_dead:
+        basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead on the first day"
+    return f"{basis}."
