@@ -27,3 +27,8 @@ class SparesSettings(Section):
         description="Healthy drives taken out for good, per drive-year. "
         "Default: each model's rate over the last 182 days.",
     )
+
+    @property
+    def assumed_afr_pct(self) -> float | None:
+        """`prior_afr_pct` where the user has set it, and so wants it in place of the reference."""
+        return self.prior_afr_pct if "prior_afr_pct" in self.model_fields_set else None

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
 
 import polars as pl
 
@@ -21,7 +22,10 @@ _TABLES = ("backtests", "spares_forecast", "drive_risk", "risk_coefficients")
 
 
 def analyse(
-    histories: Mapping[str, History], settings: Settings, earlier: Mapping[str, pl.DataFrame]
+    histories: Mapping[str, History],
+    settings: Settings,
+    earlier: Mapping[str, pl.DataFrame],
+    cache: Path | None = None,
 ) -> dict[str, pl.DataFrame]:
     fleets = {
         name: RiskData(Timeline(history))
