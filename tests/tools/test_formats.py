@@ -9,10 +9,10 @@ import pytest
 
 import reliability
 from reliability.errors import InputError
+from reliability.evidence.states import state_of
 from reliability.sources import host_outputs
 from reliability.sources.host_outputs.arrays import arrays_of
 from reliability.sources.host_outputs.megacli import split_inquiry
-from reliability.sources.host_outputs.values import is_failed
 from tests.tools import outputs
 from tests.tools.outputs import Drive
 from tests.tools.reading import COUNTS, DEAD, MEGARAID_COUNTS, SETTINGS, WORN, read
@@ -232,7 +232,7 @@ def test_raid_levels(level, spans, layouts):
 def test_which_states_are_failures():
     failed = ["Failed", "Defunct", "UBad", "Offln", "Unconfigured(bad)", "Offline, Spun Up"]
     well = ["Online", "Rebuild", "UGood", "Unconfigured(good), Spun Up", "Hot Spare", "JBOD", None]
-    assert [state for state in failed + well if is_failed(state)] == failed
+    assert [state for state in failed + well if state_of(state).is_out] == failed
 
 
 @pytest.mark.parametrize(

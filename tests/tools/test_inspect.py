@@ -113,6 +113,9 @@ def test_every_real_sample_gives_its_drives_or_a_reason(inspect, reference_data)
             for counter, keys in SECOND_READING.items():
                 value = next((printed[key] for key in keys if key in printed), None)
                 value = value[0] if isinstance(value, list) else None if value == "N/A" else value
-                if "attr_188" not in printed or counter != "aborted_commands":
+                is_packed = counter == "aborted_commands" and "attr_188" in printed
+                # The second reading leaves out SmartRAID's hard errors.
+                is_left_out = counter == "uncorrectable_errors" and "Media Failures" in printed
+                if not (is_packed or is_left_out):
                     assert drive[counter] == value, (sample, counter)
     assert without_drives == 6

@@ -5,7 +5,7 @@ from tests.tools.outputs import attribute
 from tests.tools.reading import WORN, read
 
 
-def test_smartctl_unpacks_attributes_and_takes_age_from_the_top_level():
+def test_smartctl_unpacks_attributes():
     table = [
         attribute(5, 8 + (2 << 16), "8 (0 2)"),
         attribute(9, 115594749838557),
@@ -15,7 +15,7 @@ def test_smartctl_unpacks_attributes_and_takes_age_from_the_top_level():
     fields = {"ata_smart_attributes": {"table": table}, "smart_status": {"passed": False}}
     (drive,) = read(outputs.smartctl(WORN, **fields)).drives
     assert drive.counters == {"media_errors": 8, "aborted_commands": 1, "smart_warnings": 1}
-    assert (drive.power_on_hours, drive.is_failed) == (1000, False)
+    assert (drive.power_on_hours, drive.is_failed) == (34013, False)
 
 
 @pytest.mark.parametrize("name", ["Not_In_Use", "Bogus_Current_Pend_Sect"])

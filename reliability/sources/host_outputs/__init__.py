@@ -15,7 +15,8 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.decoding import decode_text
 from reliability.sources.folders import HEAD_BYTES
-from reliability.sources.host_outputs.output import Format, Output, Text
+from reliability.sources.host_outputs.members import join_members as join_members
+from reliability.sources.host_outputs.output import Format, Output, Sighting, Text
 from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
 
 _GZIP_MARK = b"\x1f\x8b"
@@ -70,6 +71,16 @@ def load_output(path: Path, settings: Settings) -> bytes:
     return content
 
 
+def _judge(sighting: Sighting) -> None:
+    evidence = sighting.evidence
+    sighting.is_failed = evidence.state.is_out
+    sighting.power_on_hours = evidence.power_on_hours
+    sighting.temperature_c = evidence.temperature_c
+    sighting.counters = dict(evidence.counters)
+    sighting.smart_counters = frozenset(evidence.counters if evidence.source == "smart" else ())
+    sighting.packed_smart_188 = evidence.packed_smart_188
+
+
 def read_output(name: str, content: bytes, settings: Settings) -> Output:
     found = format_of(content)
     if found is None:
@@ -78,4 +89,8 @@ def read_output(name: str, content: bytes, settings: Settings) -> Output:
         raise InputError(name, cause, cure="Check the command that wrote it.")
     output = found.parse(Text(name, decode_text(name, content), settings.limits))
     output.tool = found.tool
+    entries = [entry for log in output.logs for entry in log.entries]
+    for sighting in (*output.drives, *output.volumes, *output.bays, *entries):
+        sighting.tool = found.tool
+        _judge(sighting)
     return output

@@ -44,7 +44,7 @@ def parse(text: Text) -> Output:
             if drive is None:
                 others += 1
             elif (drive.state and not may_be_cut) or any(
-                (drive.model, drive.serial_number, drive.counters)
+                (drive.model, drive.serial_number, drive.values)
             ):
                 output.drives.append(drive.copy())
             else:
@@ -105,19 +105,9 @@ def _device(controller: int, title: str, pairs: Pairs) -> Sighting | None:
         device_id=int(device_id),
         channel=int(channel),
         state=state,
-        is_failed=values.is_failed(state),
-        temperature_c=values.celsius(
-            fields.get("current temperature") or fields.get("temperature")
-        ),
-        counters=values.counters(fields, values.ARCCONF_NAMES) or _alert(fields),
+        values=values.measures(fields),
         array_name=None if array is None else f"c{controller}/array{array}",
     )
-
-
-def _alert(fields: Fields) -> dict[str, int]:
-    """The oldest cards say only whether the drive predicts its failure."""
-    answer = (fields.get("s.m.a.r.t.") or fields.get("pfa", "")).strip().lower()
-    return {"smart_warnings": int(answer == "yes")} if answer in ("yes", "no") else {}
 
 
 def _model(vendor: str, model: str) -> str | None:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from reliability.counters import COUNTERS
 from reliability.errors import InputError
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.output import Format, Log, Output, Sighting, Text
@@ -21,6 +22,8 @@ from reliability.sources.host_outputs.syntax import (
 
 # Adaptec's SAS and SATA cards put enclosures on this channel.
 ENCLOSURE_CHANNEL = 2
+# What a complete log says of a drive for which it has no entry.
+NO_ERRORS = {counter.arcconf[0].lower(): 0 for counter in COUNTERS if counter.arcconf}
 
 _ENTRY = "driveerrorentry"
 _XML_START = re.compile(r"<ControllerLog\b", re.IGNORECASE)
@@ -75,7 +78,7 @@ def _entry(controller: str, pairs: Pairs) -> Sighting:
         slot=None if device_id is None else f"{controller}/log{on_channel}/d{device_id}",
         device_id=device_id,
         channel=channel,
-        counters=values.counters(fields, values.ARCCONF_NAMES),
+        values=values.measures(fields),
     )
 
 

@@ -105,9 +105,7 @@ def _drive(fields: Fields) -> Sighting:
         slot=_slot(fields),
         device_id=values.count(fields.get("device id")),
         state=state,
-        is_failed=values.is_failed(state),
-        temperature_c=values.celsius(fields.get("drive temperature")),
-        counters=values.counters(fields, values.MEGARAID_NAMES),
+        values=values.measures(fields),
         array_name=f"c{fields['adapter']}/dg{group[1]}" if group else None,
     )
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from reliability.evidence import Evidence, interpret
 from reliability.settings.limits import LimitSettings
 
 
@@ -20,7 +21,7 @@ class Text:
 
 @dataclass
 class Sighting:
-    """One drive as one tool shows it. None is unknown."""
+    """One drive as one tool shows it. It records and does not judge. None is unknown."""
 
     # As printed, masked or not.
     serial_number: str | None = None
@@ -34,7 +35,13 @@ class Sighting:
     # The controller's own number for the drive, by which logs and smartctl refer to it.
     device_id: int | None = None
     channel: int | None = None
+    # The tool's own word.
     state: str | None = None
+    tool: str = ""
+    # Set where one file holds many days.
+    day: dt.date | None = None
+    # Whole numbers and words, under the tool's own names in lower case.
+    values: dict[str, int | str] = field(default_factory=dict)
     is_failed: bool = False
     power_on_hours: int | None = None
     temperature_c: int | None = None
@@ -47,7 +54,13 @@ class Sighting:
     array_layout: str | None = None
 
     def copy(self) -> "Sighting":
-        return Sighting(**vars(self) | {"counters": dict(self.counters)})
+        return Sighting(
+            **vars(self) | {"counters": dict(self.counters), "values": dict(self.values)}
+        )
+
+    @property
+    def evidence(self) -> Evidence:
+        return interpret(self.tool, self.model, self.state, self.values)
 
     @property
     def controller(self) -> str | None:
@@ -91,13 +104,27 @@ class Output:
     tool: str = ""
     # The drives that are in the host now.
     drives: list[Sighting] = field(default_factory=list)
+    # RAID volumes and virtual disks, which look like drives to smartctl.
+    volumes: list[Sighting] = field(default_factory=list)
+    # Places whose state is known, but not which drive is in them.
+    bays: list[Sighting] = field(default_factory=list)
     logs: list[Log] = field(default_factory=list)
     arrays: list[Array] = field(default_factory=list)
     # Slots whose drive is asleep or did not answer.
     unread_slots: list[str] = field(default_factory=list)
+    # Those of them that are asleep.
+    sleeping_slots: list[str] = field(default_factory=list)
+    # What the operating system calls disks. They name members of arrays, and are no readings.
+    disks: list[Sighting] = field(default_factory=list)
+    # Each other name of a device, such as a partition's or a link's, and the device that it is on.
+    aliases: dict[str, str] = field(default_factory=dict)
     # True when the file ends without its tool's closing line, so that drives may be lacking.
     may_be_cut: bool = False
     day: dt.date | None = None
+    # True when each sighting has its own day. Such a file says nothing of the host's other drives.
+    is_history: bool = False
+    # The cause and the cure, if the tool ran and failed.
+    tool_error: str | None = None
     # What the user should know; for a file with no drives, why it has none.
     remarks: list[str] = field(default_factory=list)
 

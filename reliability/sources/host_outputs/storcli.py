@@ -55,6 +55,7 @@ def _read_controller(controller: Fields, output: Output) -> None:
     drives = [_drive(slot, fields) for slot, fields in _records(number, data)]
     output.drives += drives
     output.arrays += _arrays(number, objects(dig(data, "topology")))
+    output.bays += _bays(number, data)
     output.day = output.day or _day(dig(data, "basics"))
     # One drive that does not answer fails the whole command, and the others are still listed.
     listed = {drive.slot for drive in drives}
@@ -114,13 +115,20 @@ def _drive(slot: str | None, fields: Fields) -> Sighting:
         slot=slot,
         device_id=values.count(any_of("did", "pid")),
         state="/".join(states) or None,
-        is_failed=any(map(values.is_failed, states)),
-        temperature_c=values.celsius(any_of("drive temperature", "temperature(c)")),
-        counters=values.counters(fields, values.MEGARAID_NAMES),
+        values=values.measures(fields),
     )
     if (group := values.count(fields.get("dg"))) is not None:
         drive.array_name = f"{drive.controller}/dg{group}"
     return drive
+
+
+def _bays(controller: int, data: Any) -> list[Sighting]:
+    """The tables of `/call show all J` still give the state of a drive that does not answer."""
+    bays: dict[str, Sighting] = {}
+    for row in objects(dig(data, "pd list")) + objects(dig(data, "topology")):
+        if slot := _slot(controller, row.get("eid:slot", row.get("eid:slt"))):
+            bays.setdefault(slot, _drive(slot, row))
+    return list(bays.values())
 
 
 def _arrays(controller: int, topology: list[Fields]) -> Iterator[Array]:

@@ -10,18 +10,16 @@ from reliability.counters import COUNTERS
 
 _NOT_GIVEN = {"", "-", "n/a", "na", "none", "unknown", "not available", "not applicable"}
 _LARGEST_COUNT = 2**63 - 1
-_CELSIUS = re.compile(r"\s*(\d{1,3})(?:\.\d+)?\s*(?:(?:deg\.? ?)?C|$)", re.IGNORECASE)
 _SECTORS = re.compile(r"\[0x([0-9a-f]{1,12}) Sectors\]", re.IGNORECASE)
 _SIZE = re.compile(r"\s*(\d{1,12}(?:\.\d{1,6})?)\s*([KMGT])i?B", re.IGNORECASE)
 _WWN = re.compile(r"[1-9a-f][0-9a-f]{15}(?:[0-9a-f]{16})?")
-# `Unconfigured(bad)` in MegaCli is `UBad` in storcli, and status `Bad` in StorCLI2.
-_FAILED_STATE = re.compile(
-    r"(failed|defunct|dead|offline|offln|missing|msng|ubad|bad|unconfigured ?\(?bad)\b",
-    re.IGNORECASE,
+# Of all that a controller prints about a drive, what tells of its health.
+_MEASURE = re.compile(
+    r"error|fail|fault|count|recover|abort|warning|alert|s\.m\.a\.r\.t|^pfa$|temperature|hours"
+    r"|wear|remaining|life|endurance|^med$|media ?type|^ssd$|^interface type$"
 )
-
-ARCCONF_NAMES = {key.lower(): c.name for c in COUNTERS for key in c.arcconf}
-MEGARAID_NAMES = {key.lower(): c.name for c in COUNTERS for key in c.megaraid}
+_COUNTED = {key for counter in COUNTERS for keys in counter.sums for key in keys}
+SMARTCTL_PATHS = [path for c in COUNTERS for paths in c.smartctl for path in paths.split(" + ")]
 
 
 def text(value: Any) -> str | None:
@@ -43,19 +41,24 @@ def count(value: Any) -> int | None:
     return value if type(value) is int and 0 <= value <= _LARGEST_COUNT else None
 
 
-def counters(fields: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, int]:
-    """The counters among lower-case fields. Of two names for one counter, the first wins."""
-    found: dict[str, int] = {}
-    for key, name in names.items():
-        if key in fields and name not in found and (value := count(fields[key])) is not None:
-            found[name] = value
-    return found
+def recordable(value: Any) -> int | str | None:
+    """A whole number if it is one, else a few words. True and false are 1 and 0."""
+    if isinstance(value, bool):
+        return int(value)
+    if (number := count(value)) is not None or not isinstance(value, str):
+        return number
+    return text(value[:200])
 
 
-def celsius(value: Any) -> int | None:
-    match = _CELSIUS.match(str(value))
-    # Drives with no sensor report 0, and some report 255.
-    return int(match[1]) if match and 0 < int(match[1]) < 128 else None
+def measures(fields: Mapping[str, Any]) -> dict[str, int | str]:
+    """What is worth recording among a controller's lower-case fields."""
+    kept = ((key, recordable(fields[key])) for key in sorted(filter(_is_measure, fields)))
+    return {key: value for key, value in kept if value is not None}
+
+
+@lru_cache(maxsize=4096)
+def _is_measure(key: str) -> bool:
+    return key in _COUNTED or (len(key) < 60 and _MEASURE.search(key) is not None)
 
 
 @lru_cache(maxsize=1024)
@@ -76,10 +79,6 @@ def capacity(size: str) -> int | None:
 def wwn(value: Any) -> str | None:
     digits = str(value).strip().lower().removeprefix("0x")
     return digits if _WWN.fullmatch(digits) else None
-
-
-def is_failed(state: str | None) -> bool:
-    return bool(state and _FAILED_STATE.match(state))
 
 
 def day_of(unix_time: Any) -> dt.date | None:

@@ -1,0 +1,72 @@
+"""The error counters of one record."""
+
+import re
+
+from reliability.counters import COUNTERS, PACKED_COUNT_MASK
+from reliability.evidence.record import Values, attribute_keys, number, word
+
+LARGEST_COUNT = 2**63 - 1
+
+_SUMS = [(counter.name, keys) for counter in COUNTERS for keys in counter.sums]
+_ATTRIBUTES = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
+KEYS = {key for _, keys in _SUMS for key in keys}.union(
+    *(attribute_keys(attribute, "raw", "string", "name", "value") for attribute in _ATTRIBUTES)
+)
+
+# Some SSDs use the number of an error count for traffic, for defects that they were made with, for
+# errors that they corrected, or for nothing. smartctl's drive database then renames the attribute.
+_OTHER_MEANING = re.compile(
+    r"tot_ct|gib|host_|initial_|factory_|total_(?:read|writ)|not_in_use|bogus_|pending_ecc"
+    r"|error_correction|read_sectors|write_sectors|write_failures_ct|_shift|off-track"
+)
+# The same by model, for records with no names and for old copies of that database.
+_NO_COUNT_ON = {
+    # On Intel's 330 and 520 it is the number of sectors read since power-on.
+    187: re.compile(r"SSDSC2[BC][TW]\d{3}A3", re.I),
+    # On Crucial's MX500 it flips between 0 and 1 in normal use.
+    197: re.compile(r"CT\d+MX500", re.I),
+}
+# Drives keep these in 16 bits and other things above them. Micron's SSDs use the whole field.
+_SIXTEEN_BITS = (5, 184, 187)
+_MICRON = re.compile(r"micron|crucial|MTFD|^CT\d", re.I)
+_SHOWN_FIRST = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")
+
+
+def counts(model: str, values: Values) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for name, keys in _SUMS:
+        if parts := [part for key in keys if (part := number(values, key)) is not None]:
+            found[name] = min(max(found.get(name, 0), sum(parts)), LARGEST_COUNT)
+    for attribute, name in _ATTRIBUTES.items():
+        if (count := _attribute_count(attribute, model, values)) is not None:
+            found[name] = count
+    return found
+
+
+def packed_188(values: Values) -> int | None:
+    raw = number(values, "ata.188.raw") or 0
+    return raw if raw > PACKED_COUNT_MASK else None
+
+
+def _attribute_count(attribute: int, model: str, values: Values) -> int | None:
+    raw = number(values, f"ata.{attribute}.raw")
+    # smartctl knows how many models pack a raw value, and prints the count first: `8 (0 2)`.
+    shown = _SHOWN_FIRST.match(word(values, f"ata.{attribute}.string"))
+    count = int(shown[1]) if shown else raw
+    if count is None or _means_something_else(attribute, model, values, count):
+        return None
+    is_narrow = attribute == 188 or (attribute in _SIXTEEN_BITS and not _MICRON.search(model))
+    if is_narrow or count >> 32:
+        return count & PACKED_COUNT_MASK
+    # Firmware that counts down past zero leaves a number just under 2**32.
+    return None if count >> 16 == PACKED_COUNT_MASK else count
+
+
+def _means_something_else(attribute: int, model: str, values: Values, count: int) -> bool:
+    models = _NO_COUNT_ON.get(attribute)
+    # SandForce controllers keep error rates here, which they score from 120 downwards. No drive
+    # with this many real errors scores itself above 100.
+    score = number(values, f"ata.{attribute}.value") or 0
+    is_rate = attribute in (187, 198) and 100 < score <= 120 and count > PACKED_COUNT_MASK
+    is_renamed = _OTHER_MEANING.search(word(values, f"ata.{attribute}.name"))
+    return bool(is_rate or is_renamed or (models and models.search(model)))

@@ -1,0 +1,47 @@
+"""A drive's power-on hours, from the several clocks that one record may hold."""
+
+import re
+
+from reliability.evidence.record import NVME, Values, number, word
+
+# 23 years. A larger number is another unit, or no clock at all.
+MOST_HOURS = 200_000
+# Attribute 9 of Intel's 330 and 520 starts here. Their Device Statistics start at 0.
+_INTEL_OFFSET = 894_794
+# SMART and FARM count the same hours but are saved at different moments.
+_FARM_SLACK_HOURS = 168
+
+_CLOCKS = ("power_on_time.hours", "device_statistics.power-on hours", f"{NVME}.power_on_hours")
+_CONTROLLER_CLOCK = "power on hours"
+_UNITS_AN_HOUR = {"power_on_minutes": 60, "power_on_half_minutes": 120, "power_on_seconds": 3600}
+_SHOWN_HOURS = re.compile(r"(\d{1,10})(?:h|\s*\()")
+
+
+def power_on_hours(values: Values) -> tuple[int | None, bool]:
+    """The hours, and whether SMART's were reset, going by Seagate's FARM log.
+
+    Clocks that are wrong run slow or stand still, so the largest believable one is taken.
+    """
+    hours = None
+    for clock in (*map(values.get, (*_CLOCKS, _CONTROLLER_CLOCK)), _attribute_9(values)):
+        if isinstance(clock, int):
+            since_new = clock - _INTEL_OFFSET if clock >= _INTEL_OFFSET else clock
+            if (hours or 0) <= since_new <= MOST_HOURS:
+                hours = since_new
+    farm = number(values, "seagate_farm_log.poh")
+    if farm is None or farm > MOST_HOURS:
+        return hours, False
+    if hours is None:
+        return farm, False
+    return (farm, True) if farm > hours + _FARM_SLACK_HOURS else (hours, False)
+
+
+def _attribute_9(values: Values) -> int | None:
+    raw = number(values, "ata.9.raw")
+    if "ata.9.string" in values and (shown := _SHOWN_HOURS.match(word(values, "ata.9.string"))):
+        return int(shown[1])
+    if raw is None:
+        return None
+    # The upper bytes hold minutes or milliseconds.
+    per_hour = _UNITS_AN_HOUR.get(word(values, "ata.9.name"))
+    return (raw & 0xFFFF_FFFF) // per_hour if per_hour else raw & 0xFF_FFFF
