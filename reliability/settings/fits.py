@@ -1,5 +1,5 @@
 import datetime as dt
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,8 +13,8 @@ class FitSettings(Section):
     base_date: dt.date | None = Field(
         None,
         description="The day whose drives in service form the cohort of the probability plots "
-        "and the snapshot buckets. A model that came later, and every model "
-        "by default, uses its own first day.",
+        "and the snapshot buckets, followed to the end of the data. A model that came later uses "
+        "its own first day. Default: each model's latest 277 days.",
     )
     snapshot_shape: float | None = Field(
         None,
@@ -31,7 +31,7 @@ class FitSettings(Section):
         ge=1900,
         le=9000,
         description="The first year of the window for `fit_comparisons`, `age_histograms` and "
-        "`rate_regressions`. Default: the start of the data.",
+        "`model_correlations`. Default: the start of the data.",
     )
     last_year: int | None = Field(
         None, ge=1900, le=9000, description="The last year of that window. Default: the latest."
@@ -41,6 +41,11 @@ class FitSettings(Section):
         gt=0,
         le=100,
         description="The common age at which survival is given and models are ranked.",
+    )
+    bucket_counters: Literal["all", "controller"] = Field(
+        "all",
+        description="The counts that the bucket tables use: those of all sources together, or the "
+        "RAID controllers' own in fleets that have them.",
     )
 
     @model_validator(mode="after")

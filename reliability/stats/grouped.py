@@ -43,10 +43,18 @@ class Trend:
 class GroupedWeibull:
     """`group` numbers each row of `data`, from 0. A life may pass through several groups.
 
-    Where the data do not determine the shape it is held at 1, and `is_shape_fitted` is false.
+    The shape is held at 1 for a constant hazard, and where the data do not determine it.
+    `is_shape_fitted` is then false.
     """
 
-    def __init__(self, data: LifeData, group: NDArray[np.intp], groups: int):
+    def __init__(
+        self,
+        data: LifeData,
+        group: NDArray[np.intp],
+        groups: int,
+        *,
+        is_constant_hazard: bool = False,
+    ):
         require_failures(data)
         self._drop = likelihood_drop(0.95)
         self.exposure = np.bincount(group, data.count * (data.time - data.entry), groups)
@@ -62,7 +70,9 @@ class GroupedWeibull:
         self._failure_log_sum = float(data.count[failed] @ failure_logs)
         self._powers_of_logs = self._logs ** np.arange(4)[:, None]
 
-        self.shape, self.shape_interval = self._fit_shape()
+        self.shape, self.shape_interval = (
+            (1.0, Interval(1.0, 1.0)) if is_constant_hazard else self._fit_shape()
+        )
         self.is_shape_fitted = self.shape_interval != (1, 1)
 
     @np.errstate(all="ignore")

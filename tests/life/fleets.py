@@ -106,35 +106,8 @@ def history_of(spells, first_seen=()):
         lives=lives,
         risk_intervals=lives,
         spells=spells,
-        status_buckets=pl.concat(_buckets(spells, counter) for counter in COUNTER_NAMES),
+        status_buckets=pl.DataFrame(),
         afr_by_quarter=quarters,
-    )
-
-
-def _buckets(spells, counter):
-    days = (spells["last_date"].max() - FIRST_DAY).days
-    known = spells.drop_nulls(counter)
-    middle = pl.Series("bucket_midpoint", midpoint(known[counter].to_numpy()), pl.Float64)
-    known = known.with_columns(middle)
-    last = known.unique("drive_id", keep="last", maintain_order=True)
-    low = ((pl.col("bucket_midpoint") + 0.5) / 1.5).round().cast(pl.Int64)
-    return pl.concat(
-        rows.group_by("model", "bucket_midpoint")
-        .agg(
-            drives=pl.col("drive_id").n_unique(),
-            drive_days=pl.col("exposure_days").sum(),
-            failures=pl.col("ends_in_failure").sum(),
-        )
-        .with_columns(
-            counter=pl.lit(counter),
-            method=pl.lit(method),
-            bucket_low=pl.when(low > 1).then(low).otherwise(0),
-            bucket_high=2 * low - 1,
-            base_date=pl.lit(FIRST_DAY if method == "snapshot" else None, pl.Date),
-            elapsed_days=pl.lit(days if method == "snapshot" else None, pl.Int64),
-            is_smart_stand_in=pl.lit(False),
-        )
-        for method, rows in (("snapshot", last), ("exposure", known))
     )
 
 

@@ -9,7 +9,8 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 from reliability.analysis.life import analyse
-from reliability.analysis.life.buckets import bucket_rows
+from reliability.analysis.life.bucket_counts import bucket_rows
+from reliability.analysis.life.buckets import bucket_fit_rows
 from reliability.analysis.life.hazards import hazard_by_age
 from reliability.analysis.life.models import by_model
 from reliability.counters import COUNTER_NAMES
@@ -97,7 +98,10 @@ def test_exposure_recovers_a_power_law_on_a_small_fleet_of_unknown_age():
     # One fleet's slope has a standard error near 0.07.
     fleets = (history_of(simulate_spells(seed), first_seen=range(2000)) for seed in range(25))
     models = (model for fleet in fleets for model in by_model(fleet))
-    rows = [row for model in models for row in bucket_rows(model, None, Settings().fits)[1]]
+    rows = []
+    for model in models:
+        counts = bucket_rows(model.lives, model.spells, None, ())
+        rows += bucket_fit_rows(model, counts, None, Settings().fits)[1]
     rows = pl.DataFrame(rows)
     rows = rows.filter(counter="media_errors", method="exposure")
     assert rows["is_significant"].all()
@@ -133,7 +137,7 @@ def test_the_snapshot_follows_the_paper_and_r_holds_for_any_shape():
 
 def test_the_plot_of_a_new_cohort_finds_its_shape():
     spells = simulate_spells(drives=4000, power=0, scale_days=400, days=500)
-    tables = tables_of(history_of(spells), plot_skip_days=30)
+    tables = tables_of(history_of(spells), plot_skip_days=30, base_date=FIRST_DAY)
     plot = only(tables["lifetime_fits"], method="probability_plot", aic_rank=1)
     assert plot["distribution"] == "weibull"
     assert (plot["shape"], plot["scale_hours"]) == pytest.approx((1.5, 400 * 24), rel=0.06)
@@ -215,10 +219,7 @@ def test_undated_lives_with_no_readings_are_fitted():
     lives = history.lives.with_columns(
         first_date=pl.lit(None, pl.Date), last_date=pl.lit(None, pl.Date)
     )
-    cleared = {
-        name: getattr(history, name).clear()
-        for name in ("spells", "status_buckets", "afr_by_quarter")
-    }
+    cleared = {name: getattr(history, name).clear() for name in ("spells", "afr_by_quarter")}
     tables = tables_of(
         replace(history, lives=lives, risk_intervals=lives, **cleared), last_year=2030
     )

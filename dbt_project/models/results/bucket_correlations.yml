@@ -86,3 +86,11 @@ sources:
             data_type: varchar
             description: >-
               ok, or why there is no line: always 0, never reported, no failures, too few buckets.
+          - name: base_date
+            data_type: date
+            description: >-
+              For snapshot: the day on which the cohort was in service.
+          - name: end_date
+            data_type: date
+            description: >-
+              For snapshot: the day to which the cohort was followed.

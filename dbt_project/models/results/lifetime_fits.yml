@@ -137,3 +137,11 @@ sources:
           - name: note
             data_type: varchar
             description: Any caution about the row.
+          - name: base_date
+            data_type: date
+            description: >-
+              For probability_plot: the day on which the cohort was in service.
+          - name: end_date
+            data_type: date
+            description: >-
+              For probability_plot: the day to which the cohort was followed.

@@ -5,10 +5,20 @@ from collections.abc import Mapping
 import polars as pl
 
 from reliability.analysis.history import History
-from reliability.analysis.life import buckets, comparisons, covariates, hazards, plots, ranking
+from reliability.analysis.life import (
+    bucket_counts,
+    buckets,
+    comparisons,
+    covariates,
+    hazards,
+    laws,
+    plots,
+    ranking,
+)
+from reliability.analysis.life.cohorts import Cohort, follow_cohort, service_of
 from reliability.analysis.life.lifetimes import likelihood_rows, weibull_fits
 from reliability.analysis.life.models import ModelHistory, by_model, life_data
-from reliability.analysis.life.rows import to_frame
+from reliability.analysis.life.results import to_frame
 from reliability.rows import Row
 from reliability.settings import Settings
 from reliability.settings.fits import FitSettings
@@ -17,8 +27,10 @@ from reliability.units import HOURS_PER_YEAR
 _ROW_TABLES = (
     "lifetime_fits",
     "probability_plot_points",
+    "status_buckets",
     "bucket_fits",
     "bucket_correlations",
+    "remaining_life_laws",
     "covariate_effects",
     "fit_comparisons",
     "age_histograms",
@@ -34,11 +46,18 @@ def analyse(
     monthly = []
     for fleet, history in sorted(histories.items()):
         made: dict[str, list[Row]] = {name: [] for name in _ROW_TABLES}
+        cohorts = {}
         for model in by_model(history):
-            for name, rows in _model_rows(model, settings.fits).items():
+            service = service_of(model.lives, model.spells)
+            cohort = follow_cohort(service, history.last_date, settings.fits.base_date)
+            cohorts[model.name] = cohort
+            of_model = _age_rows(model, settings.fits)
+            of_cohort = _cohort_rows(model, cohort, _stand_ins(history), settings.fits)
+            for name, rows in (*of_model.items(), *of_cohort.items()):
                 made[name] += [{"model": model.name} | row for row in rows]
             key = {"fleet": pl.lit(fleet), "model": pl.lit(model.name, pl.String)}
             monthly.append(hazards.hazard_by_age(model.aged_intervals).with_columns(**key))
+        made["remaining_life_laws"] = laws.law_rows(history, cohorts, settings.fits)
         ranking.rank_models(made["model_ranking"])
         made["model_correlations"] = comparisons.correlation_rows(made["fit_comparisons"])
         for name, rows in made.items():
@@ -47,7 +66,13 @@ def analyse(
     return frames | {"hazard_by_age": pl.concat(monthly) if monthly else pl.DataFrame()}
 
 
-def _model_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]]:
+def _stand_ins(history: History) -> frozenset[str]:
+    if hasattr(history, "smart_stand_ins"):
+        return history.smart_stand_ins
+    return frozenset(history.status_buckets.filter("is_smart_stand_in")["counter"])
+
+
+def _age_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]]:
     age = settings.survival_age_years * HOURS_PER_YEAR
     lives = life_data(model.aged_lives)
     weibulls = weibull_fits(lives, life_data(model.aged_intervals), settings.min_failures)
@@ -56,20 +81,30 @@ def _model_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Ro
         "is_age_since_first_seen": model.is_age_since_first_seen,
     }
     by_likelihood = likelihood_rows(weibulls, lives, settings.min_failures, "_hours", age)
-
-    cohort = plots.follow_cohort(model, settings)
-    by_plot = plots.plot_rows(cohort, settings)
-    plot_shape = next(row["shape"] for row in by_plot if row["distribution"] == "weibull")
-    bucket_fits, bucket_correlations = buckets.bucket_rows(model, plot_shape, settings)
-
     in_window = comparisons.window_fits(model, weibulls, settings)
     return {
-        "lifetime_fits": [row | ages for row in by_likelihood] + by_plot,
-        "probability_plot_points": plots.point_rows(cohort, settings),
-        "bucket_fits": bucket_fits,
-        "bucket_correlations": bucket_correlations,
+        "lifetime_fits": [row | ages for row in by_likelihood],
         "covariate_effects": covariates.covariate_rows(model),
         "fit_comparisons": [comparisons.comparison_row(model, in_window, settings)],
         "age_histograms": comparisons.histogram_rows(in_window),
         "model_ranking": [ranking.ranking_row(model, weibulls.truncated, age)],
+    }
+
+
+def _cohort_rows(
+    model: ModelHistory, cohort: Cohort | None, stand_ins: frozenset[str], settings: FitSettings
+) -> dict[str, list[Row]]:
+    if settings.bucket_counters == "controller" and (narrowed := model.on_controller_counters()):
+        model, stand_ins = narrowed, frozenset()
+    by_plot = plots.plot_rows(cohort, settings)
+    plot_shape = next(row["shape"] for row in by_plot if row["distribution"] == "weibull")
+    counts = bucket_counts.bucket_rows(model.lives, model.spells, cohort, stand_ins)
+    fits, correlations = buckets.bucket_fit_rows(model, counts, plot_shape, settings)
+    windows = {"snapshot": plots.window_columns(cohort), "exposure": plots.window_columns(None)}
+    return {
+        "lifetime_fits": by_plot,
+        "probability_plot_points": plots.point_rows(cohort, settings),
+        "status_buckets": counts,
+        "bucket_fits": fits,
+        "bucket_correlations": [row | windows[row["method"]] for row in correlations],
     }

@@ -9,7 +9,15 @@ from scipy import special
 
 from reliability.analysis.life.lifetimes import BEYOND_FLOATS
 from reliability.analysis.life.models import ModelHistory, spell_data
-from reliability.analysis.life.rows import OK, bounded
+from reliability.analysis.life.results import OK, bounded
+from reliability.analysis.life.snapshot import (
+    ASSUMED,
+    FEWEST_BUCKETS,
+    SHORTEST_MEAN_LIFE_HOURS,
+    SIGNIFICANCE,
+    scales_and_means,
+    snapshot_shape,
+)
 from reliability.counters import COUNTER_NAMES
 from reliability.rows import Row
 from reliability.settings.fits import FitSettings
@@ -19,11 +27,6 @@ from reliability.stats.intervals import Interval
 from reliability.stats.lifedata import FitError, LifeData
 from reliability.units import HOURS_PER_DAY
 
-SIGNIFICANCE = 0.05
-ASSUMED = "assumed"
-
-# A plot through a handful of points can give any slope. Outside these it is not believed.
-_PLAUSIBLE_SHAPES = (0.05, 100)
 _COUNTED = ("bucket_low", "bucket_high", "bucket_midpoint", "drives", "drive_days", "failures")
 
 
@@ -38,12 +41,12 @@ class CounterFit:
     trend: Trend | None = None
 
 
-def bucket_rows(
-    model: ModelHistory, plot_shape: float | None, settings: FitSettings
+def bucket_fit_rows(
+    model: ModelHistory, bucket_counts: list[Row], plot_shape: float | None, settings: FitSettings
 ) -> tuple[list[Row], list[Row]]:
     """Rows of `bucket_fits` and of `bucket_correlations`."""
     counted: dict[tuple[str, str], list[Row]] = {}
-    for bucket in sorted(model.status_buckets.to_dicts(), key=lambda row: row["bucket_low"]):
+    for bucket in bucket_counts:
         counted.setdefault((bucket["counter"], bucket["method"]), []).append(bucket)
     spells = spell_data(model.aged_spells)
     highest = model.spells.select(pl.col(COUNTER_NAMES).max()).row(0, named=True)
@@ -56,7 +59,7 @@ def bucket_rows(
             if not buckets:
                 fit = CounterFit()
             elif method == "snapshot":
-                fit = _snapshot(buckets, *_snapshot_shape(plot_shape, settings))
+                fit = _snapshot(buckets, *snapshot_shape(plot_shape, settings))
             else:
                 fit = _exposure(buckets, spells, model.aged_spells[counter])
             key = {"counter": counter, "method": method}
@@ -68,23 +71,6 @@ def bucket_rows(
         _adjust(tests, "trend_p_value")
         correlations += tests
     return fits, correlations
-
-
-def snapshot_correlation(
-    buckets: list[Row], plot_shape: float | None, settings: FitSettings
-) -> Row:
-    """The paper's line and test alone, for a backtest's rows like those of `status_buckets`."""
-    fit = _snapshot(buckets, *_snapshot_shape(plot_shape, settings))
-    return _correlation_row(buckets, fit, _obstacle(buckets, fit, "snapshot"))
-
-
-def _snapshot_shape(plot_shape: float | None, settings: FitSettings) -> tuple[float, str]:
-    if settings.snapshot_shape:
-        return settings.snapshot_shape, "setting"
-    if plot_shape and _PLAUSIBLE_SHAPES[0] <= plot_shape <= _PLAUSIBLE_SHAPES[1]:
-        return plot_shape, "probability_plot"
-    # The shape only stretches the axis of log mean life, so r and p are the same for any.
-    return 1.0, ASSUMED
 
 
 def _snapshot(buckets: list[Row], shape: float, shape_source: str) -> CounterFit:
@@ -99,8 +85,7 @@ def _snapshot(buckets: list[Row], shape: float, shape_source: str) -> CounterFit
             special.betaincinv(failures + 1, survivors, 0.975),
             special.betaincinv(failures, survivors + 1, 0.025),
         ]
-        scales = hours / (-np.log1p(-np.array(shares))) ** (1 / shape)
-        means = scales * math.gamma(1 + 1 / shape)
+    scales, means = scales_and_means(np.array(shares), hours, shape)
 
     def life(index: int) -> GroupLife | str:
         if not (failures[index] and survivors[index]):
@@ -131,11 +116,16 @@ def _exposure(buckets: list[Row], spells: LifeData, counter: pl.Series) -> Count
         grouped = GroupedWeibull(spells, bucket, len(buckets))
     except FitError:
         return CounterFit([missing(row) for row in buckets])
+    lives = grouped.lives()
+    if grouped.shape < 1 and min(life.mean_life for life in lives.values()) < HOURS_PER_DAY:
+        # A falling hazard crowds the failures into the first hours of age, when no drive had this
+        # count. At shape 1 a mean life is the time watched per failure, which was observed.
+        grouped = GroupedWeibull(spells, bucket, len(buckets), is_constant_hazard=True)
+        lives = grouped.lives()
     try:
         trend = grouped.trend(np.log([float(row["bucket_midpoint"]) for row in buckets]))
     except FitError:
         trend = None
-    lives = grouped.lives()
     return CounterFit(
         [_writable(lives.get(index) or missing(row)) for index, row in enumerate(buckets)],
         spells.oldest_age,
@@ -148,6 +138,8 @@ def _exposure(buckets: list[Row], spells: LifeData, counter: pl.Series) -> Count
 def _writable(life: GroupLife | str) -> GroupLife | str:
     if isinstance(life, GroupLife) and not (life.scale > 0 and life.mean_life < math.inf):
         return BEYOND_FLOATS
+    if isinstance(life, GroupLife) and life.mean_life < SHORTEST_MEAN_LIFE_HOURS:
+        return "its drives failed too soon for daily readings to give a mean life"
     return life
 
 
@@ -204,7 +196,9 @@ def _obstacle(buckets: list[Row], fit: CounterFit, method: str) -> str:
     if not any(bucket["failures"] for bucket in buckets):
         return "no failures"
     points = sum(isinstance(life, GroupLife) for life in fit.lives)
-    return OK if points >= 3 else f"too few buckets with a mean life: {points} of the 3 needed"
+    if points < FEWEST_BUCKETS:
+        return f"too few buckets with a mean life: {points} of the {FEWEST_BUCKETS} needed"
+    return OK
 
 
 def _adjust(rows: list[Row], column: str) -> None:

@@ -10,7 +10,7 @@ import polars as pl
 from reliability.analysis.life.hazards import HOURS_PER_MONTH
 from reliability.analysis.life.lifetimes import WeibullFits, weibull_fits
 from reliability.analysis.life.models import ModelHistory, life_data
-from reliability.analysis.life.rows import OK, bounded
+from reliability.analysis.life.results import OK, bounded
 from reliability.rows import Row
 from reliability.settings.fits import FitSettings
 from reliability.stats.correlation import fit_line

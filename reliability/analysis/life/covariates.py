@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.life.models import ModelHistory, spell_data
-from reliability.analysis.life.rows import OK, bounded, too_few
+from reliability.analysis.life.results import OK, bounded, too_few
 from reliability.counters import COUNTER_NAMES
 from reliability.rows import Row
 from reliability.stats.lifedata import FitError, Floats, LifeData

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from reliability.analysis.life.lifetimes import likelihood_rows, weibull_fits
-from reliability.analysis.life.rows import OK, bounded, finite
+from reliability.analysis.life.results import OK, bounded, finite
 from reliability.rows import Row
 from reliability.stats.lifedata import FitError, LifeData
 from reliability.stats.regression import Coefficient, fit_weibull_regression

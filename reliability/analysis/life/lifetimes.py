@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reliability.analysis.life.rows import OK, bounded, too_few
+from reliability.analysis.life.results import OK, bounded, too_few
 from reliability.rows import Row
 from reliability.stats.distributions import DISTRIBUTIONS
 from reliability.stats.fitting import LifeCurve, LifeFit, fit_life

@@ -1,11 +1,12 @@
 """A fleet's history, cut into one piece per model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from reliability.analysis.history import History
+from reliability.counters import COUNTER_NAMES
 from reliability.stats.lifedata import LifeData
 
 
@@ -16,7 +17,6 @@ class ModelHistory:
     name: str
     lives: pl.DataFrame
     spells: pl.DataFrame
-    status_buckets: pl.DataFrame
     afr_by_quarter: pl.DataFrame
     aged_lives: pl.DataFrame
     aged_intervals: pl.DataFrame
@@ -26,18 +26,25 @@ class ModelHistory:
     def is_age_since_first_seen(self) -> bool:
         return bool((self.aged_lives["age_source"] == "first_seen").any())
 
+    def on_controller_counters(self) -> "ModelHistory | None":
+        """With the RAID controllers' own counts alone, or None in a fleet that has none."""
+        columns = {name: f"controller_{name}" for name in COUNTER_NAMES}
+        if set(columns.values()).isdisjoint(self.spells.columns):
+            return None
+        counts = {
+            name: pl.col(column) if column in self.spells else pl.lit(None, pl.Int64)
+            for name, column in columns.items()
+        }
+        spells, aged = (frame.with_columns(**counts) for frame in (self.spells, self.aged_spells))
+        return replace(self, spells=spells, aged_spells=aged)
+
 
 def by_model(history: History) -> Iterator[ModelHistory]:
-    frames = (
-        history.risk_intervals,
-        history.spells,
-        history.status_buckets,
-        history.afr_by_quarter,
-    )
+    frames = (history.risk_intervals, history.spells, history.afr_by_quarter)
     row_numbers = [_row_numbers(frame) for frame in frames]
     for name, rows in sorted(_row_numbers(history.lives).items(), key=lambda item: str(item[0])):
         lives = history.lives[rows]
-        intervals, spells, buckets, rates = (
+        intervals, spells, rates = (
             frame[numbers[name]] if name in numbers else frame.clear()
             for frame, numbers in zip(frames, row_numbers, strict=True)
         )
@@ -45,7 +52,6 @@ def by_model(history: History) -> Iterator[ModelHistory]:
             name,
             lives,
             spells,
-            buckets,
             rates,
             *(_with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)),
         )

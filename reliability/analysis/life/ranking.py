@@ -7,7 +7,7 @@ import polars as pl
 
 from reliability.analysis.life.lifetimes import Attempt
 from reliability.analysis.life.models import ModelHistory
-from reliability.analysis.life.rows import OK, bounded
+from reliability.analysis.life.results import OK, bounded
 from reliability.rows import Row
 from reliability.stats.rates import poisson_interval
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from reliability.analysis.history import History
-from reliability.analysis.life.rows import to_frame
+from reliability.analysis.life.results import to_frame
 from reliability.analysis.raid.lives import model_lives
 from reliability.analysis.raid.members import find_arrays, listings_by_fleet
 from reliability.analysis.raid.rows import COLUMNS, array_rows, scenario_rows

@@ -10,7 +10,7 @@ import polars as pl
 
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
-from reliability.analysis.life.rows import OK
+from reliability.analysis.life.results import OK
 from reliability.analysis.raid.lives import ModelLife, daily_hazard
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
 from reliability.rows import Row
