@@ -67,9 +67,7 @@ def analyse(
 
 
 def _stand_ins(history: History) -> frozenset[str]:
-    if hasattr(history, "smart_stand_ins"):
-        return history.smart_stand_ins
-    return frozenset(history.status_buckets.filter("is_smart_stand_in")["counter"])
+    return getattr(history, "smart_stand_ins", frozenset())
 
 
 def _age_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]]:
