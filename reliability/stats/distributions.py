@@ -14,10 +14,16 @@ from reliability.stats.lifedata import Floats
 Values = float | Floats
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+# Past this cumulative hazard the failed share is 1 to ten digits, so its quantile is lost.
+_FAR_HAZARD = 23.0
 
 
 class Distribution(ABC):
-    """`x` is ln(age / scale)."""
+    """`x` is ln(age / scale).
+
+    A new distribution gives the first two methods and joins DISTRIBUTIONS. The others are worked
+    out numerically from those two; override one where a formula is known, since that is faster.
+    """
 
     # The search for a shape, and for its bounds, ends here.
     shape_limits = (1e-3, 1e8)
@@ -30,33 +36,49 @@ class Distribution(ABC):
     def log_density(self, x: Values, shape: Values) -> Floats:
         """The log of the density of x."""
 
-    @abstractmethod
+    @np.errstate(all="ignore")
     def log_quantile(self, share: Values, shape: Values) -> Floats:
         """The x by which this share has failed."""
+        from scipy.optimize import elementwise
 
-    @abstractmethod
+        def excess(x: Floats, share: Floats, shape: Floats) -> Floats:
+            return -np.expm1(-self.cumulative_hazard(x, shape)) - share
+
+        bracket = elementwise.bracket_root(excess, -1.0, 1.0, args=(share, shape)).bracket
+        return np.asarray(elementwise.find_root(excess, bracket, args=(share, shape)).x)
+
+    @np.errstate(all="ignore")
     def log_mean(self, shape: Values) -> Floats:
-        """ln(mean life / scale)."""
+        """ln(mean life / scale); infinite where the integral does not converge."""
+        from scipy import integrate
 
+        def log_integrand(z: Floats, shape: Floats, middle: Floats, spread: Floats) -> Floats:
+            x = middle + spread * z
+            return np.fmax(x + self.log_density(x, shape) + np.log(spread), -1e300)
 
-class SearchedDistribution(Distribution):
-    """One whose best scale has no closed form, with what the search for it needs."""
+        shape = np.asarray(shape)
+        place = shape, self.log_quantile(0.5, shape), self.spread(shape)
+        found = integrate.tanhsinh(log_integrand, -np.inf, np.inf, args=place, log=True, rtol=-15)
+        return np.where(found.success, found.integral.real, np.inf)
 
-    @abstractmethod
     def log_density_slopes(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
         """The first two derivatives of `log_density` in x."""
+        step = 1e-4 * self.spread(shape)
+        below, at, above = (self.log_density(x + side * step, shape) for side in (-1, 0, 1))
+        return (above - below) / (2 * step), (above - 2 * at + below) / step**2
 
-    @abstractmethod
     def spread(self, shape: Floats) -> Floats:
         """Roughly the standard deviation of x: the size of a safe step."""
+        return 0.4 / np.exp(self.log_density(0.0, shape))
 
-    @abstractmethod
     def shape_like_weibull(self, shape: float) -> float:
         """A first guess at the shape, from the Weibull's."""
+        return shape
 
-    @abstractmethod
     def x_at_hazard(self, hazard: float, shape: Floats) -> Floats:
         """Roughly the x at which age · hazard has this value: a first guess at the scale."""
+        spread = self.spread(shape)
+        return spread * np.log(np.minimum(hazard * spread, 1))
 
 
 class Weibull(Distribution):
@@ -68,6 +90,10 @@ class Weibull(Distribution):
     def log_density(self, x: Values, shape: Values) -> Floats:
         return np.log(shape) + shape * x - self.cumulative_hazard(x, shape)
 
+    def log_density_slopes(self, x: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        cumulative = self.cumulative_hazard(x, shape)
+        return shape * (1 - cumulative), -(shape**2) * cumulative
+
     def log_quantile(self, share: Values, shape: Values) -> Floats:
         return np.log(-np.log1p(-share)) / shape
 
@@ -75,7 +101,7 @@ class Weibull(Distribution):
         return special.gammaln(1 + 1 / shape)
 
 
-class LogNormal(SearchedDistribution):
+class LogNormal(Distribution):
     """ln(age) is normal, with mean ln(scale) and standard deviation `shape`."""
 
     shape_limits = (1e-8, 1e3)
@@ -106,7 +132,7 @@ class LogNormal(SearchedDistribution):
         return np.square(shape) / 2
 
 
-class Gamma(SearchedDistribution):
+class Gamma(Distribution):
     """The density is proportional to age^(shape − 1) · exp(−age / scale)."""
 
     # Below this x, the first term of the series for the failed share is exact in floats.
@@ -160,6 +186,15 @@ class Gamma(SearchedDistribution):
 
     def log_mean(self, shape: Values) -> Floats:
         return np.log(np.asarray(shape))
+
+
+@np.errstate(all="ignore")
+def log_further_life(family: Distribution, share: float, x: Values, shape: Values) -> Floats:
+    """ln(time / scale), for the time in which this share fails of the units that work at x."""
+    spent, more = family.cumulative_hazard(x, shape), -np.log1p(-share)
+    end = family.log_quantile(-np.expm1(-np.minimum(spent, _FAR_HAZARD) - more), shape)
+    at_present_hazard = np.log(more) + x - family.log_density(x, shape) - spent
+    return np.where(spent < _FAR_HAZARD, end + np.log(-np.expm1(x - end)), at_present_hazard)
 
 
 DISTRIBUTIONS: dict[str, Distribution] = {

@@ -9,8 +9,9 @@ from typing import final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.stats.distributions import DISTRIBUTIONS, Distribution, SearchedDistribution
-from reliability.stats.intervals import Interval, Intervals, failed_share, shape_interval
+from reliability.stats.distributions import DISTRIBUTIONS, Distribution, Weibull, log_further_life
+from reliability.stats.inspections import InspectedLikelihood, midpoints, require_spread
+from reliability.stats.intervals import Interval, Intervals, failed_share, log_age, shape_interval
 from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
 from reliability.stats.likelihood import (
     NOT_CONVERGED,
@@ -53,9 +54,10 @@ class LifeCurve:
     def mean_life(self) -> float:
         return self._age(self._family.log_mean(self.shape))
 
-    def b_life(self, percent: float) -> float:
-        """The age by which this percentage has failed: 10 gives the B10 life."""
-        return self._age(self._family.log_quantile(failed_share(percent), self.shape))
+    def b_life(self, percent: float, given_age: float = 0) -> float:
+        """The time in which this percentage fails, from new or from `given_age`. 10 gives B10."""
+        x = log_age(given_age) - self.log_scale
+        return self._age(log_further_life(self._family, failed_share(percent), x, self.shape))
 
     @np.errstate(over="ignore")
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
@@ -125,12 +127,14 @@ class LifeFit(LifeCurve):
 def fit_life(data: LifeData, distribution: str = "weibull") -> LifeFit:
     """Fit "weibull", "exponential", "lognormal" or "gamma" by maximum likelihood.
 
-    A failure contributes its density and a survivor R(time); each is divided by R(entry).
+    A failure contributes its density, one between inspections R(failed_after) − R(time), and a
+    survivor R(time). Each is divided by R(entry).
     Raises FitError, with the reason, where the likelihood has no maximum.
     """
     if distribution not in DISTRIBUTIONS:
         raise ValueError(f"distribution is {distribution!r}; use one of {', '.join(DISTRIBUTIONS)}")
-    if isinstance(family := DISTRIBUTIONS[distribution], SearchedDistribution):
+    family = DISTRIBUTIONS[distribution]
+    if data.has_intervals or not isinstance(family, Weibull):
         return _search(data, distribution, family)
     estimate = _estimate_exponential if distribution == "exponential" else estimate_weibull
     shape, log_scale, log_likelihood = estimate(data)
@@ -152,23 +156,24 @@ def _weibull_likelihood(data: LifeData, shape: float) -> Likelihood:
     return WeibullLikelihood(AgeWeights.thinned(data, shape))
 
 
-def _search(data: LifeData, distribution: str, family: SearchedDistribution) -> LifeFit:
+def _search(data: LifeData, distribution: str, family: Distribution) -> LifeFit:
     """Search on thinned ages, and on the exact ones if the two disagree at the estimate."""
-    try:
-        guide = LifeCurve("weibull", *estimate_weibull(data)[:2])
-    except FitError as error:
-        if str(error) != FALLS_TOO_FAST:
-            raise
-        guide = LifeCurve("weibull", *_estimate_exponential(data)[:2])
-    failure_logs = np.log(data.time[data.failed])
-    typical_age = np.exp(np.average(failure_logs, weights=data.count[data.failed]))
-    hazard = guide.shape * float(guide.cumulative_hazard(typical_age))
+    is_exponential = distribution == "exponential"
+    if data.has_intervals:
+        require_spread(data, has_shape=not is_exponential)
+    guide, hazard = _guide(midpoints(data), is_exponential)
 
-    exact = SearchedLikelihood(AgeWeights.exact(data), family, hazard)
-    thinned = SearchedLikelihood(AgeWeights.thinned(data, guide.shape), family, hazard)
+    def likelihood_of(weigh: Callable[[LifeData], AgeWeights]) -> SearchedLikelihood:
+        if data.has_intervals:
+            return InspectedLikelihood(data, weigh, family, hazard)
+        return SearchedLikelihood(weigh(data), family, hazard)
+
+    exact = likelihood_of(AgeWeights.exact)
+    thinned = likelihood_of(partial(AgeWeights.thinned, weibull_shape=guide.shape))
     for likelihood in (thinned, exact):
         try:
-            shapes = np.array([climb(likelihood, family, family.shape_like_weibull(guide.shape))])
+            start = family.shape_like_weibull(guide.shape)
+            shapes = np.array([1.0 if is_exponential else climb(likelihood, family, start)])
         except FitError as error:
             if likelihood is thinned and str(error) in (NO_SPREAD, NOT_CONVERGED):
                 continue
@@ -180,6 +185,20 @@ def _search(data: LifeData, distribution: str, family: SearchedDistribution) -> 
             kept = partial(_itself, likelihood)
             return LifeFit(distribution, shape, log_scale, height, data.oldest_age, kept)
     raise FitError(NOT_CONVERGED)
+
+
+def _guide(data: LifeData, is_exponential: bool) -> tuple[LifeCurve, float]:
+    """A Weibull to start a search from, and its age · hazard at a typical age of failure."""
+    estimate = _estimate_exponential if is_exponential else estimate_weibull
+    try:
+        guide = LifeCurve("weibull", *estimate(data)[:2])
+    except FitError as error:
+        if str(error) != FALLS_TOO_FAST:
+            raise
+        guide = LifeCurve("weibull", *_estimate_exponential(data)[:2])
+    failure_logs = np.log(data.time[data.failed])
+    typical_age = np.exp(np.average(failure_logs, weights=data.count[data.failed]))
+    return guide, guide.shape * float(guide.cumulative_hazard(typical_age))
 
 
 def _itself(likelihood: Likelihood) -> Likelihood:

@@ -13,7 +13,7 @@ from typing import NamedTuple, final
 import numpy as np
 from scipy import optimize
 
-from reliability.stats.distributions import Distribution
+from reliability.stats.distributions import Distribution, log_further_life
 from reliability.stats.lifedata import Floats
 from reliability.stats.likelihood import Likelihood
 
@@ -78,20 +78,22 @@ class Intervals:
     def mean_life(self) -> Interval:
         return self._range(lambda shapes, log_scales: log_scales + self._family.log_mean(shapes))
 
-    def b_life(self, percent: float) -> Interval:
-        share = failed_share(percent)
+    def b_life(self, percent: float, given_age: float = 0) -> Interval:
+        share, start = failed_share(percent), log_age(given_age)
         return self._range(
-            lambda shapes, log_scales: log_scales + self._family.log_quantile(share, shapes)
+            lambda shapes, log_scales: (
+                log_scales + log_further_life(self._family, share, start - log_scales, shapes)
+            )
         )
 
-    def survival(self, age: float) -> Interval:
-        if not age >= 0:
-            raise ValueError(f"age is {age}; it must be 0 or more")
-        if not age:
+    def survival(self, age: float, given_age: float = 0) -> Interval:
+        ends = np.array([[log_age(given_age)], [log_age(age)]])
+        if age <= given_age:
             return Interval(1.0, 1.0)
 
         def log_cumulative_hazard(shapes: Floats, log_scales: Floats) -> Floats:
-            return np.log(self._family.cumulative_hazard(math.log(age) - log_scales, shapes))
+            spent, total = self._family.cumulative_hazard(ends - log_scales, shapes)
+            return np.log(np.where(total < np.inf, total - spent, total))
 
         least, most = self._range(log_cumulative_hazard)
         return Interval(math.exp(-most), math.exp(-least))
@@ -125,6 +127,12 @@ class Intervals:
         tips = {half - 1: -1, half: 1} if self.shape.lower == 0 else {}
         tips |= {0: 1, 2 * half - 1: -1} if self.shape.upper == math.inf else {}
         return best in tips and values[best] - values[best + tips[best] * half // 6] > 0.01
+
+
+def log_age(age: float) -> float:
+    if not age >= 0:
+        raise ValueError(f"age is {age}; it must be 0 or more")
+    return math.log(age) if age else -math.inf
 
 
 def failed_share(percent: float) -> float:

@@ -24,6 +24,9 @@ class LifeData:
     failed: true where the life ended in failure. Default: every life did.
     count:  how many identical lives the row stands for. Default: 1.
     entry:  the age at which observation began (late entry, left truncation). Default: 0.
+    failed_after: for a failure found at an inspection, the last age at which the unit was seen
+            working, or 0 if it never was. It failed after that, and by `time`. Default: `time`,
+            so that failure ages are exact. A survivor's value is ignored.
 
     A failure at age 0 came before the clock's first tick, and no density here is defined there.
     It is placed at half the smallest positive age; `failures_at_zero` counts those.
@@ -34,6 +37,7 @@ class LifeData:
     count: Floats
     entry: Floats
     failures_at_zero: float
+    failed_after: Floats
 
     def __init__(
         self,
@@ -41,26 +45,63 @@ class LifeData:
         failed: ArrayLike | None = None,
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        *,
+        failed_after: ArrayLike | None = None,
     ):
         ages = _column("time", time)
         rows = len(ages)
         flags = np.ones(rows, dtype=bool) if failed is None else _flags(failed, rows)
         counts = np.ones(rows) if count is None else _column("count", count, rows)
         entries = np.zeros(rows) if entry is None else _column("entry", entry, rows)
-        if (late := entries > ages).any():
-            row = int(late.argmax())
-            raise ValueError(f"entry[{row}] is {entries[row]:g}, after time[{row}], {ages[row]:g}")
+        _check_order("entry", entries, ages)
+        if failed_after is not None:
+            _check_length("failed_after", np.asarray(failed_after), rows)
+            given = _column("failed_after", np.where(flags, failed_after, ages))
+            _check_order("failed_after", given, ages)
+            # A unit was working when it entered.
+            failed_after = np.maximum(given, entries)
 
         at_zero = flags & (ages == 0)
         if at_zero.any() and ages.any():
             ages = np.where(at_zero, ages[ages > 0].min() / 2, ages)
+        starts = ages if failed_after is None else np.where(at_zero, ages, failed_after)
         vars(self).update(
             time=ages,
             failed=flags,
             count=counts,
             entry=entries,
             failures_at_zero=float(counts[at_zero].sum()),
+            failed_after=starts,
         )
+
+    @classmethod
+    def from_intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        count: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+    ) -> "LifeData":
+        """Lives that each end between two ages, as R's `interval2` and lifelines write them.
+
+        Equal ages are an exact failure. An infinite or missing `upper` is a survivor. A zero or
+        missing `lower` is a unit that had failed by its first inspection.
+        """
+        starts, ends = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
+        if starts.shape != ends.shape:
+            raise ValueError(f"lower has {starts.size} values but upper has {ends.size}")
+        failed = ends < np.inf
+        starts = _column("lower", np.where(failed & ~(starts > -np.inf), 0, starts))
+        times = _column("upper", np.where(failed, ends, starts))
+        _check_order("lower", starts, times, "upper")
+        return cls(times, failed, count, entry, failed_after=starts)
+
+    @cached_property
+    def has_intervals(self) -> bool:
+        """Whether any failure is known only to lie between two ages."""
+        if self.failed_after is self.time:
+            return False
+        return bool(((self.failed_after < self.time) & (self.count > 0)).any())
 
     @cached_property
     def failures(self) -> float:
@@ -72,8 +113,9 @@ class LifeData:
 
     @cached_property
     def exposure(self) -> float:
-        """The total time under observation."""
-        return float((self.count * (self.time - self.entry)).sum())
+        """The total time under observation, with half of each interval that holds a failure."""
+        ends = (self.time + self.failed_after) / 2 if self.has_intervals else self.time
+        return float((self.count * (ends - self.entry)).sum())
 
     @cached_property
     def oldest_age(self) -> float:
@@ -82,11 +124,20 @@ class LifeData:
 
     def failures_only(self) -> "LifeData":
         """The failed units alone, as if watched from new."""
-        return LifeData(self.time[self.failed], count=self.count[self.failed])
+        starts = self.failed_after[self.failed] if self.has_intervals else None
+        return LifeData(self.time[self.failed], count=self.count[self.failed], failed_after=starts)
 
     def from_new(self) -> "LifeData":
         """The same lives with late entry ignored."""
-        return LifeData(self.time, self.failed, self.count)
+        starts = self.failed_after if self.has_intervals else None
+        return LifeData(self.time, self.failed, self.count, failed_after=starts)
+
+
+def require_exact_ages(data: LifeData, function: str, advice: str = "") -> None:
+    if data.has_intervals:
+        raise ValueError(
+            f"{function} needs exact failure ages, and these lie between inspections{advice}"
+        )
 
 
 def require_failures(data: LifeData) -> None:
@@ -103,6 +154,14 @@ def _column(name: str, values: ArrayLike, rows: int | None = None) -> Floats:
         row = int((~np.isfinite(column) | (column < 0)).argmax())
         raise ValueError(f"{name}[{row}] is {column[row]:g}; it must be finite and 0 or more")
     return column
+
+
+def _check_order(name: str, earlier: Floats, later: Floats, later_name: str = "time") -> None:
+    if (late := earlier > later).any():
+        row = int(late.argmax())
+        raise ValueError(
+            f"{name}[{row}] is {earlier[row]:g}, after {later_name}[{row}], {later[row]:g}"
+        )
 
 
 def _flags(values: ArrayLike, rows: int) -> NDArray[np.bool_]:

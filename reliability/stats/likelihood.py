@@ -12,7 +12,7 @@ import numpy as np
 from scipy import optimize
 
 from reliability.stats.age_quadrature import Panels
-from reliability.stats.distributions import SearchedDistribution
+from reliability.stats.distributions import Distribution
 from reliability.stats.lifedata import FitError, Floats, LifeData
 from reliability.stats.rates import log_rate_shift
 from reliability.stats.weibull import FALLS_TOO_FAST, NO_SPREAD
@@ -77,7 +77,11 @@ class Likelihood(ABC):
     def __init__(self, weights: AgeWeights):
         self._weights = weights
         self._failures = float(weights.failures.sum())
-        self._mean_failure_log = float(weights.failures @ weights.log_ages) / self._failures
+        self._failure_logs = float(weights.failures @ weights.log_ages)
+
+    @property
+    def _mean_failure_log(self) -> float:
+        return self._failure_logs / self._failures
 
     @abstractmethod
     def peaks(self, shapes: Floats) -> tuple[Floats, Floats]:
@@ -112,7 +116,7 @@ class WeibullLikelihood(Likelihood):
 class SearchedLikelihood(Likelihood):
     """`hazard` is a guess at age · hazard, at the geometric mean of the ages of failure."""
 
-    def __init__(self, weights: AgeWeights, family: SearchedDistribution, hazard: float):
+    def __init__(self, weights: AgeWeights, family: Distribution, hazard: float):
         super().__init__(weights)
         self._family = family
         self._hazard = max(hazard, 1e-100)
@@ -128,9 +132,7 @@ class SearchedLikelihood(Likelihood):
         first, second = family.log_density_slopes(x, shape)
         hazard = np.exp(log_density + cumulative)
         return (
-            log_density @ failures
-            - cumulative @ self._survivors
-            - self._failures * self._mean_failure_log,
+            log_density @ failures - cumulative @ self._survivors - self._failure_logs,
             hazard @ self._survivors - first @ failures,
             (second * failures - hazard * (first + hazard) * self._survivors).sum(axis=1),
         )
@@ -212,7 +214,7 @@ def _falling_root(
     return point
 
 
-def climb(likelihood: Likelihood, family: SearchedDistribution, start: float) -> float:
+def climb(likelihood: Likelihood, family: Distribution, start: float) -> float:
     """The shape at the top of the profile."""
     lowest, highest = np.log(family.shape_limits)
     middle = min(max(math.log(start), lowest + 1), highest - 1)

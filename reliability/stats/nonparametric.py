@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from reliability.stats.lifedata import Floats, LifeData
+from reliability.stats.lifedata import Floats, LifeData, require_exact_ages
 from reliability.stats.rates import likelihood_drop
 
 
@@ -37,7 +37,7 @@ def kaplan_meier(data: LifeData, confidence: float = 0.95) -> SurvivalCurve:
     With late entry, the first few units may all fail before the rest have entered, which would
     hold the curve at 0 for good. It then starts after them, and `given_age` says where.
     """
-    z = math.sqrt(2 * likelihood_drop(confidence))
+    require_exact_ages(data, "kaplan_meier", "; use turnbull")
     failed = data.failed & (data.count > 0)
     ages, step = np.unique(data.time[failed], return_inverse=True)
     failures = np.bincount(step, data.count[failed], len(ages)).astype(np.float64)
@@ -62,12 +62,19 @@ def kaplan_meier(data: LifeData, confidence: float = 0.95) -> SurvivalCurve:
     with np.errstate(divide="ignore", invalid="ignore"):
         log_survival = np.cumsum(np.log1p(-failures / at_risk))
         error = np.sqrt(np.cumsum(failures / (at_risk * (at_risk - failures))))
-        widening = np.exp(z * error / -log_survival)
-        lower = np.nan_to_num(np.exp(log_survival * widening))
-        upper = np.exp(log_survival / widening)
+    lower, upper = log_log_bounds(log_survival, error, confidence)
+    return SurvivalCurve(given_age, ages, at_risk, failures, np.exp(log_survival), lower, upper)
+
+
+@np.errstate(all="ignore")
+def log_log_bounds(log_survival: Floats, error: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Bounds on survival that stay between 0 and 1, from the standard error of its log."""
+    widening = np.exp(math.sqrt(2 * likelihood_drop(confidence)) * error / -log_survival)
+    lower = np.nan_to_num(np.exp(log_survival * widening))
+    upper = np.exp(log_survival / widening)
     # Once the curve reaches 0 its variance is undefined, and the last upper bound still holds.
     upper[np.isnan(upper)] = np.append(1.0, upper[~np.isnan(upper)])[-1]
-    return SurvivalCurve(given_age, ages, at_risk, failures, np.exp(log_survival), lower, upper)
+    return lower, upper
 
 
 def sequential_hazard(at_risk: ArrayLike, failures: ArrayLike, censored: ArrayLike) -> Floats:
