@@ -1,6 +1,7 @@
 """The commands that change a home: run, demo, ingest and remove."""
 
 import datetime as dt
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +30,7 @@ def run(
         typer.Argument(
             metavar="SOURCE",
             help="Files, folders, or Backblaze periods: 2025Q1, 2018..2021, latest, all. "
-            "With none, rebuild from the lake.",
+            "With none, publish from the lake.",
         ),
     ] = None,
     home: HomeOption = None,
@@ -38,28 +39,34 @@ def run(
         dt.datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Hide every later day."),
     ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Build and publish even if nothing has changed.")
+    ] = False,
     *,
     table_options: TableOptions,
 ) -> None:
-    """Load the sources, then build, validate, analyse and publish."""
-    from reliability.pipeline import load
+    """Load the sources, then build, validate, analyse and publish.
 
+    If the data, the settings and the code are as they were at the last publication, it only prints
+    the summary.
+    """
     place = Home.find(home)
-    load(place, sources or [], fleet, table_options.settings(place))
-    _refresh(place, as_of.date() if as_of else None)
+    with _head_start(place):
+        from reliability.pipeline import load
+
+        load(place, sources or [], fleet, table_options.settings(place))
+        _refresh(place, as_of.date() if as_of else None, force=force)
 
 
 @commands.command()
 def demo(home: HomeOption = None) -> None:
     """Run the whole flow offline, on a seeded simulated fleet."""
-    from reliability import pipeline
-    from reliability.sources import simulated
-
     place = Home.find(home)
-    say("Simulating a fleet: none of these drives exist", stderr=True)
-    for path in simulated.write_fleet(place.root / "simulated"):
-        pipeline.ingest(place, path, simulated.FLEET)
-    _refresh(place)
+    with _head_start(place):
+        from reliability.pipeline.loading import load_demo
+
+        load_demo(place)
+        _refresh(place)
 
 
 @commands.command()
@@ -98,9 +105,23 @@ def remove(
     say("Run `drive-reliability run` to publish the warehouse without them.")
 
 
-def _refresh(home: Home, as_of: dt.date | None = None) -> None:
+def _head_start(home: Home) -> AbstractContextManager[None]:
+    """Enter this before importing the pipeline, so that dbt loads on another core meanwhile."""
+    from reliability.warehouse import dbt_process
+
+    def preload() -> None:
+        from reliability.pipeline.preloading import preload
+
+        preload()
+
+    return dbt_process.started(home, meanwhile=preload)
+
+
+def _refresh(home: Home, as_of: dt.date | None = None, *, force: bool = False) -> None:
     from reliability import pipeline
     from reliability.cli.summary import print_summary
 
-    pipeline.refresh(home, as_of)
-    print_summary(home)
+    is_skipped = not force and as_of is None and pipeline.skip_if_up_to_date(home)
+    if not is_skipped:
+        pipeline.refresh(home, as_of)
+    print_summary(home, is_skipped=is_skipped)

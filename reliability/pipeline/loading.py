@@ -1,7 +1,6 @@
 """Into and out of the lake."""
 
 import logging
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,6 +13,7 @@ from reliability.settings import Settings, load_settings
 from reliability.sources import dispatch, periods
 from reliability.sources.context import ReadContext
 from reliability.warehouse import lake, lake_index
+from reliability.warehouse.dbt_process import usable_cores
 from reliability.warehouse.lake import IngestSummary
 
 log = logging.getLogger(__name__)
@@ -43,6 +43,15 @@ def load(home: Home, sources: Sequence[str], fleet: str | None, settings: Settin
             ingest(home, path, fleet, settings)
 
 
+def load_demo(home: Home) -> None:
+    """Write a seeded simulated fleet into the home, and ingest it."""
+    from reliability.sources import simulated
+
+    log.info("Simulating a fleet: none of these drives exist")
+    for path in simulated.write_fleet(home.root / "simulated"):
+        ingest(home, path, simulated.FLEET)
+
+
 def ingest(
     home: Home, path: Path, fleet: str | None = None, settings: Settings | None = None
 ) -> IngestSummary:
@@ -50,8 +59,7 @@ def ingest(
     settings = settings or load_settings(home)
     if fleet is not None and not 0 < len(fleet.strip().encode()) <= _LONGEST_FLEET_NAME_BYTES:
         raise UserError(f"A fleet's name must have 1 to {_LONGEST_FLEET_NAME_BYTES} bytes.")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    readers = max(1, min(cores or 1, int(settings.memory_gb / _GB_PER_READER) - 1))
+    readers = max(1, min(usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
 
     with lake.open_writer(home) as writer:
         context = ReadContext(settings, fleet and fleet.strip(), writer)

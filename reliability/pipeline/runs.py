@@ -11,14 +11,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
+from pathlib import Path
 
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.settings import Settings, load_settings
-from reliability.warehouse import lake_index, run_log
+from reliability.warehouse import lake_index, publishing, run_log
+from reliability.warehouse.digests import code_digest
 from reliability.warehouse.lake_index import LakeFile
 from reliability.warehouse.run_log import Run
-from reliability.warehouse.working import code_digest
 
 log = logging.getLogger(__name__)
 
@@ -98,10 +99,10 @@ def stage(home: Home, run_id: str, name: str) -> Iterator[Run]:
 def is_up_to_date(home: Home) -> bool:
     """Whether a run now would publish what is published already."""
     runs = run_log.read_runs(home)
-    if not runs or runs[-1].status != "published" or not home.warehouse.exists():
+    if not runs or runs[-1].status != "published":
         return False
-    files = lake_index.list_files(home)
-    return runs[-1].fingerprint == _fingerprint(home, load_settings(home), files, None)
+    fingerprint = _fingerprint(home, load_settings(home), lake_index.list_files(home), None)
+    return runs[-1].fingerprint == fingerprint and publishing.is_in_place(home, runs[-1].run_id)
 
 
 def _fingerprint(
@@ -113,7 +114,13 @@ def _fingerprint(
         # The dump masks it, and another database needs its own copy.
         settings.publish.postgres_url and settings.publish.postgres_url.get_secret_value(),
         [file.stamp for file in files],
-        [path.read_bytes() for path in sorted(home.expectations.glob("*.json"))],
+        _contents(home.expectations, ".json"),
+        settings.reference_folder and _contents(settings.reference_folder, ".csv", ".json"),
         as_of,
     ]
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def _contents(folder: Path, *suffixes: str) -> list[tuple[str, bytes]]:
+    paths = sorted(path for suffix in suffixes for path in folder.glob(f"*{suffix}"))
+    return [(path.name, path.read_bytes()) for path in paths]

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 # A piece of reading that can run beside the others.
 Job = Callable[[], Iterable[Entry]]
 
-_DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx)(\.gz)?", re.IGNORECASE)
+_DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx?|ods)(\.gz)?", re.I)
 
 
 def read_source(path: Path, context: ReadContext) -> Iterator[Entry]:

@@ -1,64 +1,43 @@
-"""Runs dbt in this process, writing only under the home."""
+"""Builds the dbt models, here or in the process that was started for it."""
 
-import json
 import logging
-import os
-import re
-from typing import Any
+from functools import partial
 
-from reliability import bundled
-from reliability.counters import COUNTER_NAMES
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.progress import Report, track_steps
 from reliability.settings import Settings
+from reliability.warehouse import dbt_process
+from reliability.warehouse.dbt_runner import Node, Outcome, Project
 from reliability.warehouse.working import memory_limit
 
 log = logging.getLogger(__name__)
 
 
 def build_models(home: Home, settings: Settings) -> None:
-    run_dbt(home, settings, "build", "--exclude-resource-type", "unit_test")
+    build = dbt_process.waiting_build(home) or partial(_build_here, home)
+    with track_steps() as report:
+        outcome = build(memory_limit(settings), report)
+    _require_success(home, outcome)
 
 
-def run_dbt(home: Home, settings: Settings, *command: str) -> list[Any]:
-    """Return dbt's result for each node, or raise with what failed."""
-    os.environ.update(
-        DO_NOT_TRACK="1",
-        DBT_WORKING_DATABASE=str(home.working_database),
-        DBT_MEMORY_LIMIT=memory_limit(settings),
-    )
-    # Imported here because it takes seconds.
-    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
-    from dbt.cli.main import dbtRunner
+def run_dbt(home: Home, settings: Settings, *command: str) -> list[Node]:
+    """Run any command of dbt's on the project as it stands, with none of the build's shortcuts.
 
-    folder = home.work / "dbt"
-    options = {
-        "--project-dir": bundled.DBT_PROJECT,
-        "--profiles-dir": bundled.DBT_PROJECT,
-        "--target-path": folder,
-        "--log-path": folder,
-        "--log-level": "none",
-        "--log-level-file": "info",
-        "--vars": json.dumps({"counters": COUNTER_NAMES}),
-    }
-    arguments = [*command, *(str(part) for option in options.items() for part in option)]
-    try:
-        outcome = dbtRunner().invoke(
-            [*arguments, "--no-send-anonymous-usage-stats", "--no-write-json", "--no-use-colors"]
-        )
-    finally:
-        # dbt would otherwise hold the database's lock until the process ends.
-        DuckDBConnectionManager.close_all_connections()
+    Returns the name, status and seconds of each node, or raises with what failed.
+    """
+    outcome = Project(home).run(memory_limit(settings), *command)
+    _require_success(home, outcome)
+    return outcome.nodes
 
-    results = list(outcome.result or [])
-    for result in results:
-        log.debug("%s: %s in %.2f s", result.node.name, result.status, result.execution_time)
-    if not outcome.success:
-        failures = [
-            f"{result.node.name}: {result.message}"
-            for result in results
-            if result.status in ("error", "fail")
-        ]
-        cause = re.sub(r"\x1b\[\d+m", "", "\n".join(failures) or str(outcome.exception))
-        raise UserError(f"dbt could not build the tables; its log is in {folder}.\n{cause}")
-    return results
+
+def _build_here(home: Home, memory: str, report: Report) -> Outcome:
+    return Project(home).build(memory, report)
+
+
+def _require_success(home: Home, outcome: Outcome) -> None:
+    for node in outcome.nodes:
+        log.debug("%s: %s in %.2f s", *node)
+    if outcome.error is not None:
+        folder = Project(home).folder
+        raise UserError(f"dbt could not build the tables; its log is in {folder}.\n{outcome.error}")

@@ -49,6 +49,17 @@ def write_outputs(connection: duckdb.DuckDBPyConnection, staged: Home) -> None:
     connection.execute("detach next")
 
 
+def is_in_place(home: Home, run_id: str) -> bool:
+    """Whether what a run published is still there, and not deleted, damaged or restored over."""
+    files = [home.report, *(home.parquet / f"{name}.parquet" for name in published_tables())]
+    try:
+        with duckdb.connect(str(home.warehouse), read_only=True) as connection:
+            run_ids = connection.sql("select run_id from marts.runs").fetchall()
+    except (duckdb.Error, UnicodeDecodeError):
+        return False
+    return (run_id,) in run_ids and all(path.exists() for path in files)
+
+
 def switch_over(staged: Home, home: Home) -> None:
     # A log left by a client that opened the old file for writing would be replayed on the new.
     Path(f"{home.warehouse}.wal").unlink(missing_ok=True)

@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -50,17 +51,23 @@ def suite_path(home: Home, table_name: str) -> Path:
     return own if own.exists() else bundled.EXPECTATIONS / own.name
 
 
-def check_tables(
-    connection: duckdb.DuckDBPyConnection, home: Home, tables: Iterable[Table]
-) -> list[Check]:
+@cache
+def prepare() -> Any:
+    """Load Great Expectations, which takes seconds. Returns what makes a batch of a frame."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    # Imported here because it takes seconds.
     import great_expectations as gx
 
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = {"globally": False}
     asset = context.data_sources.add_pandas("marts").add_dataframe_asset("table")
-    batches = asset.add_batch_definition_whole_dataframe("whole")
+    return asset.add_batch_definition_whole_dataframe("whole")
+
+
+def check_tables(
+    connection: duckdb.DuckDBPyConnection, home: Home, tables: Iterable[Table]
+) -> list[Check]:
+    batches = prepare()
+    import great_expectations as gx
 
     checks = []
     for table in tables:

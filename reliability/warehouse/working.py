@@ -1,19 +1,16 @@
 """The working database, where a run builds and checks its tables before they are published."""
 
-import hashlib
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
 
-from reliability import bundled
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.settings import Settings
+from reliability.warehouse.digests import code_digest
 
 log = logging.getLogger(__name__)
 
@@ -26,16 +23,6 @@ def memory_limit(settings: Settings) -> str:
 def text_literal(text: str | Path) -> str:
     """For the few statements, such as ATTACH, that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
-
-
-@cache
-def code_digest() -> str:
-    """Changes when an upgrade changes the rules, and so outdates what was built."""
-    digest = hashlib.sha256(version("drive-reliability").encode())
-    for path in sorted(bundled.DBT_PROJECT.rglob("*")):
-        if path.suffix == ".sql" or path.name == "dbt_project.yml":
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 @contextmanager
