@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reliability.stats.fitting import LifeFit, fit_life
+    from reliability.stats.inspected_survival import turnbull
     from reliability.stats.lifedata import FitError, LifeData
     from reliability.stats.nonparametric import SurvivalCurve, kaplan_meier, sequential_hazard
     from reliability.stats.raid.assessment import assess_array
@@ -31,10 +32,12 @@ __all__ = [
     "kaplan_meier",
     "remaining_life",
     "sequential_hazard",
+    "turnbull",
 ]
 
 _NAMES_BY_MODULE = {
     "fitting": ("LifeFit", "fit_life"),
+    "inspected_survival": ("turnbull",),
     "lifedata": ("FitError", "LifeData"),
     "nonparametric": ("SurvivalCurve", "kaplan_meier", "sequential_hazard"),
     "raid.assessment": ("assess_array",),
