@@ -11,15 +11,14 @@ vars:
   most_plausible_hours: 175200
   # Readings are taken at any hour of the day, and some are a day stale.
   hours_slack: 48
-  # Without a report for longer than this, nobody was watching for failures.
-  longest_watched_gap_days: 14
+  # This reproduces Backblaze's own list of boot drives, and is applied to its data alone.
   boot_drive_below_bytes: 1000000000000
 
 models:
   drive_reliability:
     staging:
       +schema: staging
-      +materialized: view
+      +materialized: ephemeral
     intermediate:
       +schema: intermediate
       +materialized: table

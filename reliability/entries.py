@@ -9,7 +9,7 @@ import polars as pl
 
 from reliability.counters import COUNTER_NAMES
 
-Kind = Literal["readings", "replacements", "inventory", "lives", "notes"]
+Kind = Literal["readings", "replacements", "inventory", "lives", "outputs", "marks", "notes"]
 Layout = Literal["backblaze", "table", "tools"]
 
 # Every table of readings shares this origin; an inbox has one origin per host.
@@ -64,8 +64,70 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             "last_date": pl.Date,
         }
     ),
+    # What a host's tools printed, taken apart but not judged. sources/inbox/records.py has the
+    # kinds of record. `values` is a JSON object, under the tool's own names.
+    "outputs": pl.Schema(
+        {
+            "date": pl.Date,
+            "host": pl.String,
+            # Records of one day with the same number came from one file.
+            "output": pl.Int32,
+            "record": pl.String,
+            "tool": pl.String,
+            **_IDENTITY,
+            "wwn": pl.String,
+            "slot": pl.String,
+            "device_id": pl.Int64,
+            "channel": pl.Int64,
+            "state": pl.String,
+            **_ARRAY,
+            "values": pl.String,
+        }
+    ),
+    # An operator's word on a drive, or with no serial number on a host.
+    "marks": pl.Schema(
+        {
+            "serial_number": pl.String,
+            "host": pl.String,
+            # "failed", "retired" or "healthy".
+            "verdict": pl.String,
+            "date": pl.Date,
+            # UTC.
+            "marked_at": pl.Datetime("us"),
+        }
+    ),
     # No rows: carries the findings and rejected rows that belong to a file but to no day.
     "notes": pl.Schema({"serial_number": pl.String}),
+}
+
+# What a build makes of hosts' outputs and gives to dbt. None of it is stored in the lake.
+# `host_detail` is JSON: wear_pct, spare_pct, warnings, and the controller's own counts.
+TRACKED_READINGS = pl.Schema({**SCHEMAS["readings"], "host_detail": pl.String})
+TRACKED_TABLES = {
+    "hosts": pl.Schema(
+        {
+            "host": pl.String,
+            "last_report_date": pl.Date,
+            "interval_days": pl.Int32,
+            **dict.fromkeys(("problem", "detail", "cure", "renamed_to"), pl.String),
+        }
+    ),
+    "departures": pl.Schema(
+        {
+            "serial_number": pl.String,
+            "last_date": pl.Date,
+            "date": pl.Date,
+            "failure_evidence": pl.String,
+            "replaced_by": pl.String,
+        }
+    ),
+    "counts": pl.Schema(
+        {
+            **dict.fromkeys(("serial_number", "counter", "source"), pl.String),
+            "value": pl.Int64,
+            "reported_value": pl.Int64,
+        }
+    ),
 }
 
 
@@ -88,7 +150,7 @@ class RejectedRow:
 
 @dataclass(frozen=True)
 class Entry:
-    """One file of the lake: a day of readings, or one log, inventory or life table."""
+    """One file of the lake, such as a day of readings, a host's outputs or a log."""
 
     fleet: str
     origin: str

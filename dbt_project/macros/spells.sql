@@ -8,7 +8,7 @@
 
 {# What stands still during a spell. #}
 {% macro state_columns() -%}
-    model, capacity_bytes, is_failure, {{ place_columns() }}, {{ counter_columns() }}
+    model, capacity_bytes, is_failure, host_detail, {{ place_columns() }}, {{ counter_columns() }}
 {%- endmacro %}
 
 {# Whether a clock that read `earlier` can read `later` after `days`. #}

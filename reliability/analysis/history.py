@@ -26,6 +26,13 @@ class History:
     risk_intervals: pl.DataFrame
     # int_life_spells: drive_id, model, first_date, last_date, first_age_hours, end_age_hours,
     # exposure_days, ends_in_failure, mean_temperature_c, and a column per counter.
+    # Where hosts' tools were read, also wear_pct, spare_pct and warnings, and
+    # controller_<counter> for each counter that some controller kept.
     spells: pl.DataFrame
-    status_buckets: pl.DataFrame
     afr_by_quarter: pl.DataFrame
+    # The counters for which a SMART attribute stands in.
+    smart_stand_ins: frozenset[str] = frozenset()
+    # int_absences: drive_id, out_date, retired_date, back_date. When a drive that had not failed
+    # was out of service.
+    absences: pl.DataFrame | None = None
+    status_buckets: pl.DataFrame | None = None

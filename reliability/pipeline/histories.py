@@ -30,6 +30,13 @@ def _history(
         "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
         f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
     )
+    # Drives that were never read have negative ids, and spells that only mark their dates.
+    is_read = "drive_id > 0"
+    details = rows("intermediate.int_life_spells", "distinct host_detail", "all", is_read)
+    if has_hosts := details["host_detail"].is_not_null().any():
+        spell_columns += ", host_detail"
+    spells = rows("intermediate.int_life_spells", spell_columns, "drive_id, spell_number", is_read)
+    stand_ins = rows("intermediate.int_smart_stand_ins", "counter", "counter")
     return History(
         fleet=fleet,
         last_date=last_date,
@@ -38,10 +45,16 @@ def _history(
         risk_intervals=rows(
             "intermediate.int_risk_intervals", "* exclude (fleet)", "drive_id, first_date"
         ),
-        # Drives that were never read have negative ids, and spells that only mark their dates.
-        spells=rows(
-            "intermediate.int_life_spells", spell_columns, "drive_id, spell_number", "drive_id > 0"
-        ),
-        status_buckets=rows("marts.status_buckets", "*", "all"),
+        spells=_with_host_details(spells) if has_hosts else spells,
         afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
+        smart_stand_ins=frozenset(stand_ins["counter"]),
+        absences=rows("intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date"),
     )
+
+
+def _with_host_details(spells: pl.DataFrame) -> pl.DataFrame:
+    own_counts = {f"controller_{name}": pl.Int64 for name in COUNTER_NAMES}
+    fields = {"wear_pct": pl.Int64, "spare_pct": pl.Int64, "warnings": pl.String, **own_counts}
+    detail = pl.col("host_detail").str.json_decode(pl.Struct(fields))
+    spells = spells.with_columns(detail).unnest("host_detail")
+    return spells.drop(name for name in own_counts if spells[name].null_count() == spells.height)

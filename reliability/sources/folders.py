@@ -8,7 +8,10 @@ from reliability.errors import InputError
 
 HEAD_BYTES = 1 << 16
 
-_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".parquet", ".pq", ".xlsx", ".xlsm", ".gz"}
+_TABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".parquet", ".pq", ".gz"),
+    *(".xlsx", ".xlsm", ".xls", ".ods"),
+}
 _LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini", "lost+found"}
 
 

@@ -2,14 +2,16 @@
 
 import datetime as dt
 import glob
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
-from reliability.entries import LOCATION_COLUMNS, SCHEMAS, Kind
+from reliability import names
+from reliability.entries import LOCATION_COLUMNS, SCHEMAS, TRACKED_READINGS, TRACKED_TABLES, Kind
 from reliability.home import Home
+from reliability.units import LONGEST_SILENCE_DAYS
 from reliability.warehouse.lake import REJECTED_SCHEMA, read_rows
 from reliability.warehouse.lake_index import LakeFile, rejected_path
 from reliability.warehouse.working import code_digest, text_literal
@@ -47,14 +49,17 @@ def attach_lake(
     files: Sequence[LakeFile],
     *,
     as_of: dt.date | None,
-    base_date: dt.date | None,
+    base_date: dt.date | None = None,
+    tracked: Mapping[str, Mapping[str, pl.DataFrame]] | None = None,
 ) -> None:
+    """`tracked` has, by fleet, the tables that were made of its hosts' outputs."""
     tables = {
         "files": _files(files),
         "findings": _findings(files),
         "rejected_rows": _rejected_rows(files),
         "locations": _locations(files),
         "lives": _lives(files, as_of),
+        "marks": _marks(files, as_of),
         "options": pl.select(
             base_date=pl.lit(base_date, pl.Date), code_digest=pl.lit(code_digest())
         ),
@@ -62,11 +67,14 @@ def attach_lake(
     for kind, column in _RECORD_DATES.items():
         is_later = pl.col(column) > pl.lit(as_of, pl.Date)
         tables[kind] = _records(files, kind).filter(~is_later.fill_null(False))
+    for name, schema in TRACKED_TABLES.items():
+        tables[name] = _stack(((f, made[name]) for f, made in (tracked or {}).items()), schema)
 
-    # Between batches the view has no files of its own, but must still have its columns.
+    # This file gives the view its columns: between batches, and where a counter is newer than
+    # the files that are read.
     no_readings = home.work / "no_readings.parquet"
     with no_readings.open("wb") as file:
-        pl.DataFrame(schema=SCHEMAS["readings"]).write_parquet(file)
+        pl.DataFrame(schema=TRACKED_READINGS).write_parquet(file)
 
     connection.begin()
     connection.execute("create schema if not exists lake")
@@ -75,10 +83,23 @@ def attach_lake(
         connection.execute(f"create or replace table lake.{name} as select * from frame")
     connection.execute(
         "create or replace view lake.readings as select * from read_parquet("
-        f"coalesce(getvariable('files'), [{text_literal(_pattern(no_readings))}]), "
-        "hive_partitioning = false)"
+        f"[{text_literal(_pattern(no_readings))}] || coalesce(getvariable('files'), []), "
+        "hive_partitioning = false, union_by_name = true)"
     )
+    define_rules(connection)
     connection.commit()
+
+
+def define_rules(connection: duckdb.DuckDBPyConnection) -> None:
+    """Give SQL the rules whose home is in Python."""
+    macros = {"longest_silence_days()": str(LONGEST_SILENCE_DAYS)}
+    for name, replacements in (("serial_key", names.SERIAL_KEY), ("model_key", names.MODEL_KEY)):
+        sql = "upper(text)"
+        for pair in replacements:
+            sql = f"regexp_replace({sql}, {', '.join(map(text_literal, pair))}, 'g')"
+        macros[f"{name}(text)"] = sql
+    for signature, sql in macros.items():
+        connection.execute(f"create or replace macro lake.{signature} as {sql}")
 
 
 def _pattern(path: Path) -> str:
@@ -112,6 +133,14 @@ def _stack(frames: Iterable[tuple[str, pl.DataFrame]], schema: pl.Schema) -> pl.
 
 def _records(files: Sequence[LakeFile], kind: Kind) -> pl.DataFrame:
     return _stack(((f.fleet, read_rows(f.path)) for f in files if f.kind == kind), SCHEMAS[kind])
+
+
+def _marks(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
+    marks = _records(files, "marks").filter(pl.col("date") <= (as_of or dt.date.max))
+    host = pl.when(pl.col("serial_number").is_null()).then("host")
+    return marks.sort("marked_at").filter(
+        pl.struct("fleet", "serial_number", host).is_last_distinct()
+    )
 
 
 def _rejected_rows(files: Sequence[LakeFile]) -> pl.DataFrame:

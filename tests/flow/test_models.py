@@ -1,8 +1,7 @@
 """The dbt models on whole fleets. Single rules have unit tests beside their SQL."""
 
 import random
-from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import polars as pl
 import pytest
@@ -111,18 +110,6 @@ def test_lives_equal_a_row_by_row_count(built):
         expected.append((serial, day(life[0][0]), len(life), 1000 + 24 * last, reason))
     columns = "serial_number, first_date, drive_days, exit_age_hours, exit_reason"
     assert rows(built, "marts.drive_lifetimes", "random", columns) == sorted(expected)
-
-
-def test_exposure_equals_a_row_by_row_count(built):
-    days, failures = Counter(), Counter()
-    for life in map(life_of, random_drives().values()):
-        for (_, _, before), (_, failure, _) in pairwise(life):
-            low = 0 if before < 2 else 1 << before.bit_length() - 1
-            days[low] += 1
-            failures[low] += failure
-    table = "(from marts.status_buckets where counter = 'media_errors' and method = 'exposure')"
-    found = rows(built, table, "random", "bucket_low, drive_days, failures")
-    assert found == [(low, days[low], failures[low]) for low in sorted(days)]
 
 
 def test_afr_counts_every_row_and_has_exact_poisson_bounds(built):

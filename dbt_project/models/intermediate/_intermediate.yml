@@ -22,6 +22,8 @@ models:
     description: One row per day on which a fleet reported, with its number of drives.
   - name: int_host_days
     description: One row per day on which a host reported. Drives with no host count as one host.
+  - name: int_hosts
+    description: One row per host, with its span and how often it reports. Drives with no host count as one host.
 
   - name: int_fleets
     description: One row per fleet, with its span and its way of counting drive-days.
@@ -32,7 +34,7 @@ models:
   - name: int_removals
     description: One row per line of a replacement log, with the serial number found from the slot if need be.
   - name: int_drive_records
-    description: One row per drive in an inventory or a replacement log.
+    description: One row per drive in an inventory, a replacement log or a mark.
   - name: int_drives
     description: One row per drive that has readings or dated records.
   - name: int_smart_stand_ins
@@ -48,6 +50,11 @@ models:
     description: >
       One row per spell of a life, with the time at risk that follows its readings: from
       first_age_hours to end_age_hours, ending in a failure or not. Nothing in it looks ahead.
+  - name: int_absences
+    description: >
+      One row per time that a drive which had not failed was out of service: from out_date until
+      back_date, if it came back. It was retired from retired_date, and until then only silent.
+      This is the one rule for being in service, today and on the days that backtests look back to.
   - name: int_lives
     description: One row per drive life.
   - name: int_risk_intervals

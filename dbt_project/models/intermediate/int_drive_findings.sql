@@ -134,7 +134,7 @@ semi join (
 ) using (fleet)
 union all
 select fleet, null, 'life_known_already', count(*) - any_value(kept), null, null
-from {{ source('lake', 'lives') }}
+from {{ ref('stg_lives') }}
 inner join (
     select fleet, count(*) filter (where age_source = 'life_table') as kept from lives
     group by fleet

@@ -101,9 +101,6 @@ totals as (
 
 select
     *,
-    100 * failures / (nullif(drive_days, 0) / 365) as afr_pct,
-    100 * case when failures > 0 then gamma_quantile(failures, 0.025) else 0 end
-    / (nullif(drive_days, 0) / 365) as afr_lower_pct,
-    100 * gamma_quantile(failures + 1, 0.975) / (nullif(drive_days, 0) / 365) as afr_upper_pct,
+    {{ afr_columns('failures', 'drive_days') }},
     drives > 100 and drive_days > 10000 as is_large_sample
 from totals

@@ -9,11 +9,7 @@ findings as (
     from derived
     inner join {{ ref('int_finding_kinds') }} using (finding)
     union all by name
-    select
-        * exclude (day),
-        day as first_date,
-        day as last_date
-    from {{ source('lake', 'findings') }}
+    select * from {{ ref('stg_findings') }}
 )
 
 select

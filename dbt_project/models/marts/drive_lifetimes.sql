@@ -13,5 +13,12 @@ select
     capacity_bytes,
     is_boot_drive,
     mean_temperature_c,
-    {{ place_columns() }}
+    {{ place_columns() }},
+    failure_evidence,
+    is_found_dead,
+    days_silent,
+    is_silent,
+    wear_pct,
+    spare_pct,
+    warnings
 from {{ ref('int_lives') }}

@@ -42,7 +42,7 @@ models:
         description: The model's most common capacity.
       - name: is_boot_drive
         data_type: boolean
-        description: Whether the capacity is under 1 TB, which reproduces Backblaze's exclusion of boot drives.
+        description: In Backblaze's data, whether the capacity is under 1 TB, which reproduces its list of boot drives. False elsewhere.
       - name: mean_temperature_c
         data_type: double
         description: The mean of its temperature readings.
@@ -58,3 +58,24 @@ models:
       - name: array_layout
         data_type: varchar
         description: That array's layout, such as raid6 or 17+3.
+      - name: failure_evidence
+        data_type: varchar
+        description: "How we know that it failed: flagged, logged, marked, life_table, reported_failed, missing_from_array, rebuilt_onto_another, vanished_while_dying or stopped_answering."
+      - name: is_found_dead
+        data_type: boolean
+        description: Whether it had failed by the first report of its host or fleet. It may have died at any time before, so forecasts leave it out.
+      - name: days_silent
+        data_type: bigint
+        description: For a drive in service, the days from its last reading to the fleet's last day.
+      - name: is_silent
+        data_type: boolean
+        description: Whether it is in service but unread for so long that it is left out of the replacement list, the forecast and the arrays.
+      - name: wear_pct
+        data_type: bigint
+        description: The share of an SSD's rated life that is used, at the last reading. It can pass 100.
+      - name: spare_pct
+        data_type: bigint
+        description: The share of an SSD's spare blocks that is left, at the last reading.
+      - name: warnings
+        data_type: varchar
+        description: What the tools warned of at the last reading, such as health_failed or worn_out, joined by commas.

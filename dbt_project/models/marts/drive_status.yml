@@ -18,7 +18,7 @@ models:
         description: The error counter, such as media_errors.
       - name: value
         data_type: bigint
-        description: The last reading that was not blank.
+        description: The last count that was not blank. For a host's drive it combines the sources in drive_counts.
       - name: bucket_low
         data_type: bigint
         description: The lowest value in the log2 bucket.

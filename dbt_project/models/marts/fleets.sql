@@ -4,7 +4,8 @@ with lives as (
         count(distinct model) as models,
         count(*) as drives,
         count(*) filter (where exit_reason = 'in_service') as drives_in_service,
-        count(*) filter (where is_failure) as failures
+        count(*) filter (where is_failure) as failures,
+        count(*) filter (where is_silent) as drives_silent
     from {{ ref('int_lives') }}
     group by fleet
 ),
@@ -18,6 +19,33 @@ days as (
         sum(drives)::bigint as readings
     from {{ ref('int_fleet_days') }}
     group by fleet
+),
+
+-- Backblaze leaves boot drives out of its fleet's rate.
+quarters as (
+    select fleet, quarter, sum(drive_days)::bigint as drive_days, sum(failures)::bigint as failures
+    from {{ ref('afr_by_quarter') }}
+    semi join (
+        select fleet, model from {{ ref('afr_by_model') }}
+        where not is_boot_drive
+    ) using (fleet, model)
+    group by all
+),
+
+whole_record as (
+    select
+        fleet,
+        sum(failures)::bigint as afr_failures,
+        sum(drive_days)::bigint as afr_drive_days,
+        {{ afr_columns('afr_failures', 'afr_drive_days') }}
+    from quarters
+    group by fleet
+),
+
+latest as (
+    select fleet, quarter, {{ afr_columns('failures', 'drive_days') }}
+    from quarters
+    qualify quarter = max(quarter) over (partition by fleet)
 )
 
 select
@@ -31,7 +59,15 @@ select
     ] %}
         coalesce({{ column }}, 0) as {{ column }},
     {% endfor %}
-    fleets.is_counted_by_row
+    fleets.is_counted_by_row,
+    coalesce(lives.drives_silent, 0) as drives_silent,
+    whole_record.* exclude (fleet),
+    latest.quarter as latest_quarter,
+    latest.afr_pct as quarter_afr_pct,
+    latest.afr_lower_pct as quarter_afr_lower_pct,
+    latest.afr_upper_pct as quarter_afr_upper_pct
 from {{ ref('int_fleets') }} as fleets
 left join lives using (fleet)
 left join days using (fleet)
+left join whole_record using (fleet)
+left join latest using (fleet)

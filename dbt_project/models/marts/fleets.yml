@@ -43,3 +43,33 @@ models:
       - name: is_counted_by_row
         data_type: boolean
         description: True if a drive-day is a row, as Backblaze counts; false if it is a calendar day of a life.
+      - name: drives_silent
+        data_type: bigint
+        description: Those of the drives in service that have been unread for too long.
+      - name: afr_failures
+        data_type: bigint
+        description: The failures behind afr_pct.
+      - name: afr_drive_days
+        data_type: bigint
+        description: The drive-days behind afr_pct.
+      - name: afr_pct
+        data_type: double
+        description: The annualised failure rate over all dated lives, without Backblaze's boot drives.
+      - name: afr_lower_pct
+        data_type: double
+        description: The lower exact Poisson 95 % bound.
+      - name: afr_upper_pct
+        data_type: double
+        description: The upper exact Poisson 95 % bound.
+      - name: latest_quarter
+        data_type: varchar
+        description: The last quarter with drive-days, such as 2018Q2.
+      - name: quarter_afr_pct
+        data_type: double
+        description: The annualised failure rate in that quarter, without Backblaze's boot drives.
+      - name: quarter_afr_lower_pct
+        data_type: double
+        description: Its lower exact Poisson 95 % bound.
+      - name: quarter_afr_upper_pct
+        data_type: double
+        description: Its upper exact Poisson 95 % bound.

@@ -5,7 +5,7 @@ sources:
     description: The lake as the pipeline attaches it, with everything after --as-of hidden.
     tables:
       - name: files
-        description: One row per Parquet file of the lake.
+        description: One row per file of the lake, and one per day of what was made of hosts' outputs.
       - name: readings
         description: One row per reading, from the files of the batch that is being built.
       - name: locations
@@ -16,13 +16,24 @@ sources:
         description: One row per line of an inventory.
       - name: lives
         description: One row per drive of a life table.
+      - name: marks
+        description: One row per drive or host that an operator marked, with the latest mark.
       - name: findings
         description: What the readers repaired, rejected or noticed, per file.
+      - name: hosts
+        description: One row per host that sent tool output, with what was wrong at its last report.
+      - name: departures
+        description: One row per time that a host's drive failed or was found gone.
+      - name: counts
+        description: One row per drive of a host, counter and source, with the latest count.
       - name: options
         description: One row, the settings that rules depend on.
 
 models:
   - name: stg_readings
-    description: One row per reading in the current batch, as reported.
+    description: One row per reading in the current batch.
+    config:
+      # As a common table expression, a month of rows might be held in memory.
+      materialized: view
   - name: stg_day_files
-    description: One row per file of the lake that holds a day of readings.
+    description: One row per file and day of readings.

@@ -7,6 +7,7 @@ select
     coalesce(is_failure, false) as is_failure,
     power_on_hours,
     temperature_c,
+    host_detail,
     {{ place_columns() }},
     {{ counter_columns() }}
 from {{ source('lake', 'readings') }}

@@ -105,14 +105,19 @@ class Timeline:
     def __init__(self, history: History):
         self.history = history
         lives, intervals = history.lives, history.risk_intervals
-        # A spell with no counter says nothing that the drive's risk interval does not.
+        # A spell with no evidence says nothing that the drive's risk interval does not.
+        evidence = history.spells.select(pl.col(*COUNTER_NAMES, "^(wear_pct|spare_pct|warnings)$"))
+        has_evidence = evidence.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        # Where each of `spells` is in `history.spells`.
+        self.spell_rows = has_evidence.arg_true().to_numpy().astype(int)
         spells = history.spells.select("drive_id", *_SPELL_COLUMNS, *COUNTER_NAMES).filter(
-            pl.any_horizontal(pl.col(COUNTER_NAMES).is_not_null())
+            has_evidence
         )
         self.counters = _share_counters(spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64)))
         self.models: list[str] = lives["model"].unique().sort().to_list()
         self.model = lives["model"].cast(pl.Enum(self.models)).to_physical().to_numpy().astype(int)
-        self.is_in_service_today = (lives["exit_reason"] == "in_service").to_numpy()
+        is_silent = lives.get_column("is_silent", default=False)
+        self.is_in_service_today = ((lives["exit_reason"] == "in_service") > is_silent).to_numpy()
         self._is_retired_today = (lives["exit_reason"] == "retired").to_numpy()
         self.report_days = to_days(history.days["date"])
         self.today = UNDATED if history.last_date is None else to_day(history.last_date)
@@ -135,6 +140,15 @@ class Timeline:
         first = np.where(self._is_tabled & (last != UNDATED), last - length.astype(int), first)
         self.intervals = DayRanges(drives(intervals), first, last)
 
+        absences = _absences(history)
+        self._absences = (
+            drives(absences),
+            *(
+                absences[name].cast(pl.Int64).fill_null(NEVER).to_numpy()
+                for name in ("out_date", "retired_date", "back_date")
+            ),
+        )
+
         self.failure_day = np.full(lives.height, NEVER)
         self.failure_day[self.intervals.drive[self._is_failure]] = last[self._is_failure]
 
@@ -153,7 +167,7 @@ class Timeline:
         is_read = last_read[drive] >= np.maximum(first, UNDATED + 1)
         end = np.minimum(last, np.where(is_read & ~is_failure, last_read[drive], day))
         latest = self.intervals.latest(len(self.model), day)
-        is_in_service, is_retired = self._states(day, last_read, take(end, latest, UNDATED))
+        is_in_service, is_retired = self._states(day, take(end, latest, UNDATED))
 
         # A log that records failures after the last report vouches for the survivors until then.
         # Without their time, those failures would be all that is known of the days between.
@@ -184,32 +198,37 @@ class Timeline:
             is_failure=is_failure,
         )
 
-    def _states(self, day: int, last_read: Ints, last_watched: Ints) -> tuple[Flags, Flags]:
-        """In service, and retired. Lives say so for the last day; earlier, only readings can."""
+    def _states(self, day: int, last_watched: Ints) -> tuple[Flags, Flags]:
+        """In service, and retired. A drive that has long been silent is neither."""
         if day >= self.today:
             return self.is_in_service_today, self._is_retired_today
-        is_alive = (self.failure_day > day) & (last_watched != UNDATED)
-        is_seen = np.where(
-            last_read != UNDATED, last_read >= self._seen_since(day), last_watched == day
-        )
-        return is_alive & is_seen, is_alive & ~is_seen
+        drive, out, retired, back = self._absences
+        is_away = (out <= day) & (day < back)
+        is_in_service = (self.failure_day > day) & (last_watched != UNDATED)
+        is_retired = np.zeros_like(is_in_service)
+        is_retired[drive[is_away & (retired <= day)]] = True
+        is_retired &= is_in_service
+        is_in_service[drive[is_away]] = False
+        return is_in_service, is_retired
 
-    def _seen_since(self, day: int) -> int:
-        """The first day of the last complete round of reports, which hosts may spread over days."""
-        is_complete = ~self.history.days["is_partial"].to_numpy().astype(bool)
-        last_complete = self.report_days[is_complete & (self.report_days <= day)]
-        spells = self.spells
-        follows = (spells.drive[1:] == spells.drive[:-1]) & (spells.first[1:] <= day)
-        gaps = (spells.first[1:] - spells.last[:-1])[follows]
-        # A low quantile, because missed reports lengthen gaps and nothing shortens them.
-        usual_gap = int(np.quantile(gaps, 0.1, method="lower")) if gaps.size else 1
-        return int(last_complete.max(initial=UNDATED)) - max(usual_gap, 1) + 1
+
+def _absences(history: History) -> pl.DataFrame:
+    """dbt's, and one for each retired drive that has only a life, as in a life table."""
+    day_after = pl.col("last_date") + dt.timedelta(1)
+    ends = history.lives.filter(pl.col("exit_reason") == "retired").select(
+        "drive_id", out_date=day_after, retired_date=day_after, back_date=pl.lit(None, pl.Date)
+    )
+    if history.absences is None:
+        return ends
+    still_away = history.absences.filter(pl.col("back_date").is_null())
+    ends = ends.join(still_away, on="drive_id", how="anti")
+    return pl.concat([history.absences, ends], how="diagonal_relaxed")
 
 
 def _share_counters(counters: pl.DataFrame) -> SharedRows:
     """Most rows hold no error, and differ only in their blanks, so only the rest are compared."""
     blanks = (
-        pl.col(name).is_null().cast(pl.Int16) * 2**bit for bit, name in enumerate(COUNTER_NAMES)
+        pl.col(name).is_null().cast(pl.Int32) * 2**bit for bit, name in enumerate(COUNTER_NAMES)
     )
     codes = counters.select(pl.sum_horizontal(blanks)).to_series().to_numpy().astype(np.int64)
     has_errors = counters.select(pl.any_horizontal(pl.all() != 0).fill_null(False)).to_series()

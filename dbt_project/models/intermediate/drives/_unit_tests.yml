@@ -4,12 +4,15 @@ unit_tests:
   - name: a_model_has_one_name_and_its_most_common_capacity
     model: int_model_names
     given:
-      - input: source('lake', 'inventory')
-        rows: []
-      - input: source('lake', 'replacements')
-        rows: []
-      - input: source('lake', 'lives')
-        rows: []
+      - input: ref('stg_inventory')
+        format: sql
+        rows: select * from lake.inventory where false
+      - input: ref('stg_replacements')
+        format: sql
+        rows: select * from lake.replacements where false
+      - input: ref('stg_lives')
+        format: sql
+        rows: select *, model as reported_model from lake.lives where false
       - input: ref('int_spells')
         format: csv
         rows: |
@@ -57,13 +60,13 @@ unit_tests:
     description: Bay 4 is on two controllers, so it names no one drive. BRIEF lasted two days.
     model: int_removals
     given:
-      - input: source('lake', 'replacements')
-        format: csv
+      - input: ref('stg_replacements')
+        format: sql
         rows: |
-          fleet,date,host,slot
-          f,2020-02-02,nas,bay 3
-          f,2020-02-03,nas,4
-          f,2020-02-04,nas,bay 5
+          select 'f' as fleet, 'nas' as host, null::varchar as serial_number, true as is_failure, *
+          from (
+            values (date '2020-02-02', 'bay 3'), (date '2020-02-03', '4'), (date '2020-02-04', 'bay 5')
+          ) as logged (date, slot)
       - input: ref('int_spells')
         format: csv
         rows: |

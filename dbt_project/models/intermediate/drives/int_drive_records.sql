@@ -1,26 +1,58 @@
-with records as (
+with lines as (
     select
         *,
         true as is_in_inventory
-    from {{ source('lake', 'inventory') }}
+    from {{ ref('stg_inventory') }}
     union all by name
     select *
     from {{ ref('int_removals') }}
     where serial_number is not null
+),
+
+records as (
+    select
+        fleet,
+        {{ serial_key('serial_number') }} as serial_key,
+        max(serial_number) as serial_number,
+        coalesce(max(model), '') as reported_model,
+        min(install_date) as install_date,
+        list(date) filter (where is_failure) as failure_dates,
+        max(date) filter (where not is_failure) as removal_date,
+        arg_min(power_on_hours, date) as logged_hours,
+        count(is_in_inventory) > 0 as is_in_inventory,
+    {% for column in place_columns().split(', ') %}
+        max({{ column }}) as {{ column }}{{ ',' if not loop.last }}
+    {% endfor %}
+    from lines
+    group by all
+),
+
+marks as (
+    select
+        fleet,
+        {{ serial_key('serial_number') }} as serial_key,
+        verdict as mark,
+        date as mark_date,
+        greatest(marked_at::date, date) as marked_on,
+        -- Failures up to this day are overruled, whoever reported them.
+        case verdict
+            when 'failed' then date 'infinity' when 'retired' then marked_on else date
+        end as overruled_until
+    from {{ ref('stg_marks') }}
+    where serial_number is not null
+    qualify row_number() over (partition by fleet, serial_key order by marked_at desc) = 1
 )
 
 select
-    fleet,
-    {{ serial_key('serial_number') }} as serial_key,
-    max(serial_number) as serial_number,
-    coalesce(max(model), '') as reported_model,
-    min(install_date) as install_date,
-    min(date) filter (where is_failure) as logged_failure_date,
-    max(date) filter (where not is_failure) as logged_removal_date,
-    arg_min(power_on_hours, date) as logged_hours,
-    count(is_in_inventory) > 0 as is_in_inventory,
-{% for column in place_columns().split(', ') %}
-    max({{ column }}) as {{ column }}{{ ',' if not loop.last }}
-{% endfor %}
+    * exclude (failure_dates, removal_date),
+    case
+        when marks.mark = 'failed' then marks.mark_date
+        else list_min([
+            day for day in records.failure_dates if day > coalesce(marks.overruled_until, day - 1)
+        ])
+    end as logged_failure_date,
+    case
+        when marks.mark = 'retired' then marks.mark_date else records.removal_date
+    end as logged_removal_date
 from records
-group by all
+full join marks using (fleet, serial_key)

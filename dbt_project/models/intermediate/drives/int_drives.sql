@@ -22,6 +22,11 @@ models as (
     select * from {{ ref('int_model_names') }}
 ),
 
+inferred_failures as (
+    select * from {{ ref('stg_departures') }}
+    where failure_evidence is not null
+),
+
 with_records as (
     select
         read_drives.* exclude (serial_key, model),
@@ -30,10 +35,32 @@ with_records as (
             else read_drives.model
         end as model,
         true as has_readings,
-        records.* exclude (fleet, serial_key, serial_number, reported_model, is_in_inventory)
+        records.* exclude (
+            fleet, serial_key, serial_number, reported_model, is_in_inventory, logged_removal_date
+        ),
+        -- A drive that is read after the day on which it was marked retired is back in service.
+        case
+            when records.mark = 'retired' and read_drives.last_date <= records.marked_on
+                then greatest(records.mark_date, read_drives.first_date)
+        end as marked_end_date,
+        coalesce(marked_end_date, records.logged_removal_date) as logged_removal_date,
+        inferred.date as inferred_failure_date,
+        inferred.failure_evidence as inferred_evidence
     from read_drives
     left join records using (fleet, serial_key)
     left join models using (fleet, reported_model)
+    left join inferred_failures as inferred
+        on
+            read_drives.fleet = inferred.fleet
+            and read_drives.serial_number = inferred.serial_number
+            and inferred.last_date between read_drives.first_date and read_drives.last_date
+            -- The operator knows better: by a mark, or by logging a healthy removal around then.
+            and coalesce(inferred.date > records.overruled_until, true)
+            and coalesce(
+                records.mark = 'retired'
+                or records.logged_removal_date < inferred.last_date - lake.longest_silence_days(),
+                records.logged_removal_date is null
+            )
 ),
 
 -- A drive with no readings was watched from its installation, or from the fleet's first reading.

@@ -1,13 +1,13 @@
 with dates as (
     select fleet, date, true as is_reading from {{ ref('int_report_days') }}
     union all
-    select fleet, date, false as is_reading from {{ source('lake', 'replacements') }}
+    select fleet, date, false as is_reading from {{ ref('stg_replacements') }}
     union all
-    select fleet, install_date, false as is_reading from {{ source('lake', 'inventory') }}
+    select fleet, install_date, false as is_reading from {{ ref('stg_inventory') }}
     union all
-    select fleet, last_date, false as is_reading from {{ source('lake', 'lives') }}
+    select fleet, last_date, false as is_reading from {{ ref('stg_lives') }}
     union all
-    select fleet, null as date, false as is_reading from {{ source('lake', 'files') }}
+    select fleet, null as date, false as is_reading from {{ ref('stg_files') }}
 ),
 
 spans as (
@@ -35,10 +35,9 @@ daily as (
 )
 
 select
-    *,
-    fleet in (
-        select fleet from backblaze_layouts
-        intersect
-        select fleet from daily)
-        as is_counted_by_row
+    spans.*,
+    backblaze_layouts.fleet is not null as has_backblaze_layout,
+    has_backblaze_layout and daily.fleet is not null as is_counted_by_row
 from spans
+left join backblaze_layouts using (fleet)
+left join daily using (fleet)

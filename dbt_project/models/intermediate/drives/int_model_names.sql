@@ -2,12 +2,16 @@ with mentions as (
     select fleet, model, capacity_bytes, sum(readings) as weight
     from {{ ref('int_spells') }}
     group by all
-    {% for table in ['inventory', 'replacements', 'lives'] %}
+    {% for table in ['stg_inventory', 'stg_replacements'] %}
         union all
         select fleet, coalesce(model, '') as model, capacity_bytes, count(*) as weight
-        from {{ source('lake', table) }}
+        from {{ ref(table) }}
         group by all
     {% endfor %}
+    union all
+    select fleet, reported_model, capacity_bytes, count(*) as weight
+    from {{ ref('stg_lives') }}
+    group by all
 ),
 
 keyed as (

@@ -2,7 +2,7 @@ with logged as (
     select
         *,
         row_number() over () as line
-    from (select distinct * from {{ source('lake', 'replacements') }})
+    from (select distinct * from {{ ref('stg_replacements') }})
 ),
 
 tenures as (
@@ -52,8 +52,7 @@ occupants as (
 )
 
 select
-    logged.* exclude (line, serial_number, is_failure),
-    coalesce(logged.serial_number, occupants.serial_number) as serial_number,
-    coalesce(logged.is_failure, true) as is_failure
+    logged.* exclude (line, serial_number),
+    coalesce(logged.serial_number, occupants.serial_number) as serial_number
 from logged
 left join occupants using (line)

@@ -152,10 +152,12 @@ unit_tests:
   - name: a_single_row_enters_a_day_before_its_exit
     model: int_lives
     given:
-      - input: source('lake', 'lives')
-        rows: []
-      - input: source('lake', 'locations')
-        rows: []
+      - input: ref('stg_lives')
+        format: sql
+        rows: select *, model as reported_model from lake.lives where false
+      - input: ref('stg_locations')
+        format: sql
+        rows: select * from lake.locations where false
       - input: ref('int_model_names')
         rows: []
       - input: ref('int_fleets')
@@ -163,7 +165,9 @@ unit_tests:
         rows: |
           fleet,is_counted_by_row
           f,true
-      - input: ref('int_host_days')
+      - input: ref('int_hosts')
+        rows: []
+      - input: ref('int_absences')
         rows: []
       - input: ref('int_drives')
         format: csv
@@ -188,44 +192,60 @@ unit_tests:
         DEAD_ON_ARRIVAL,0,12,failed
 
   - name: only_a_complete_report_of_its_own_host_retires_a_drive
-    model: int_lives
+    description: >
+      Drive 1 is gone. 2 missed only a partial report. 3's host is late, and 4's long silent.
+      5 was away and came back. 6 is hidden by a tool that fails, since no departure is known.
+    model: int_absences
     given:
-      - input: source('lake', 'lives')
-        rows: []
-      - input: source('lake', 'locations')
-        rows: []
-      - input: ref('int_model_names')
-        rows: []
+      - input: ref('stg_departures')
+        format: sql
+        rows: select * from lake.departures where false
       - input: ref('int_fleets')
         format: csv
         rows: |
-          fleet,is_counted_by_row
-          f,true
+          fleet,is_counted_by_row,last_date
+          f,false,2020-01-20
+      - input: ref('int_hosts')
+        format: csv
+        rows: |
+          fleet,host,longest_silence_days
+          f,busy,14
+          f,late,14
+          f,silent,14
       - input: ref('int_host_days')
         format: csv
         rows: |
           fleet,host,date,is_partial
-          f,busy,2020-01-09,false
-          f,busy,2020-01-10,true
+          f,busy,2020-01-10,false
+          f,busy,2020-01-19,false
+          f,busy,2020-01-20,true
+          f,late,2020-01-06,false
           f,silent,2020-01-05,false
       - input: ref('int_drives')
         format: csv
         rows: |
-          drive_id,fleet,serial_number,has_readings
-          1,f,GONE,true
-          2,f,MISSED_THE_PARTIAL_DAY,true
-          3,f,ON_A_SILENT_HOST,true
+          drive_id,has_readings
+          1,true
+          2,true
+          3,true
+          4,true
+          5,true
+          6,true
       - input: ref('int_life_spells')
         format: csv
         rows: |
-          drive_id,spell_number,is_last,is_failure,host,last_date
-          1,1,true,false,busy,2020-01-08
-          2,1,true,false,busy,2020-01-09
-          3,1,true,false,silent,2020-01-05
+          drive_id,fleet,is_last,is_failure,is_from_host,host,last_date,gap_days
+          1,f,true,false,false,busy,2020-01-18,
+          2,f,true,false,false,busy,2020-01-19,
+          3,f,true,false,false,late,2020-01-06,
+          4,f,true,false,false,silent,2020-01-05,
+          5,f,false,false,false,busy,2020-01-09,10
+          6,f,true,false,true,busy,2020-01-01,
     expect:
       format: csv
       rows: |
-        serial_number,exit_reason
-        GONE,retired
-        MISSED_THE_PARTIAL_DAY,in_service
-        ON_A_SILENT_HOST,in_service
+        drive_id,out_date,retired_date,back_date
+        1,2020-01-19,2020-01-19,
+        4,2020-01-20,,
+        5,2020-01-10,2020-01-10,2020-01-19
+        6,2020-01-16,,

@@ -50,8 +50,9 @@ corrected as (
 -- A blank reading tells nothing new, so the last known value stands.
 carried as (
     select
-        * exclude ({{ counter_columns() }}, {{ place_columns() }}),
-        {% for column in (counter_columns() ~ ', ' ~ place_columns()).split(', ') %}
+        * exclude ({{ counter_columns() }}, host_detail, {{ place_columns() }}),
+        corrected.host_detail is not null as is_from_host,
+        {% for column in (counter_columns() ~ ', host_detail, ' ~ place_columns()).split(', ') %}
             last_value({{ column }} ignore nulls) over so_far as {{ column }},
         {% endfor %}
         row_number() over so_far as spell_number,
@@ -93,6 +94,8 @@ select
     end as hours_repair,
     temperature_sum,
     temperature_readings,
+    is_from_host,
+    host_detail,
     {{ place_columns() }},
     {{ counter_columns() }}
 from carried

@@ -2,16 +2,29 @@ with drives as (
     select * from {{ ref('int_drives') }}
 ),
 
+judged_drives as (
+    select * from drives
+    where mark is not null or inferred_failure_date is not null
+),
+
+-- A host's failure counts only if it was not withdrawn, and no failure if a mark overrules it.
 read_spells as (
     select
         names.drive_id,
-        spells.* exclude (fleet, serial_number, model, capacity_bytes, duplicate_rows)
+        spells.* exclude (fleet, serial_number, model, capacity_bytes, duplicate_rows, is_failure),
+        spells.is_failure and coalesce(
+            spells.first_date in (judged.inferred_failure_date, judged.logged_failure_date)
+            or spells.host_detail is null
+            and coalesce(spells.first_date > judged.overruled_until, true),
+            false
+        ) as is_failure
     from {{ ref('int_spells') }} as spells
     inner join {{ ref('int_drive_names') }} as names
         on
             spells.fleet = names.fleet
             and spells.serial_number = names.serial_number
             and spells.model = names.reported_model
+    left join judged_drives as judged on names.drive_id = judged.drive_id
 ),
 
 -- What the records say becomes spells of no readings. Logged hours are used only for a drive
@@ -32,9 +45,18 @@ recorded_days as (
     from drives
     where not has_readings
     union all
-    select drive_id, logged_failure_date as first_date, true as is_failure, null as first_hours
+    select
+        drive_id,
+        least(
+            case when logged_failure_date >= drives.first_date then logged_failure_date end,
+            inferred_failure_date
+        ) as first_date,
+        true as is_failure,
+        null as first_hours
     from drives
-    where has_readings and logged_failure_date >= first_date
+    where
+        has_readings
+        and (logged_failure_date >= drives.first_date or inferred_failure_date is not null)
 ),
 
 spells as (
@@ -48,28 +70,33 @@ spells as (
     from recorded_days
 ),
 
-first_failures as (
+ends as (
     select
         drive_id,
-        min(first_date) as failure_date,
+        min(first_date) as end_date,
         first(readings > 0 order by first_date asc, readings desc) as is_flagged
     from spells
     where is_failure
     group by drive_id
+    union all
+    select drive_id, marked_end_date, false
+    from judged_drives
+    where marked_end_date is not null
 ),
 
--- A life ends at its first failure, and a failure both flagged and logged is one failure.
+-- A life ends at its first failure or where it was marked retired. A failure that is both flagged
+-- and logged is one failure.
 within_life as (
     select
         spells.*,
-        least(spells.last_date, first_failures.failure_date) - spells.first_date as kept_days
+        least(spells.last_date, ends.end_date) - spells.first_date as kept_days
     from spells
-    left join first_failures using (drive_id)
+    left join ends using (drive_id)
     where
-        first_failures.failure_date is null
-        or not spells.is_failure and spells.first_date <= first_failures.failure_date
-        or spells.first_date = first_failures.failure_date
-        and (spells.readings > 0) = first_failures.is_flagged
+        ends.end_date is null
+        or not spells.is_failure and spells.first_date <= ends.end_date
+        or spells.first_date = ends.end_date
+        and (spells.readings > 0) = ends.is_flagged
 )
 
 select

@@ -23,7 +23,7 @@ gaps as (
             fleets.is_counted_by_row
             and spells.next_date - spells.last_date
             - (gap_end.complete_days_so_far - gap_start.complete_days_so_far)
-            > {{ var('longest_watched_gap_days') }},
+            > lake.longest_silence_days(),
             false
         ) as is_before_unwatched_gap
     from spells

@@ -8,17 +8,14 @@ totals as (
         sum(readings) as readings,
         arg_min(first_age_hours, spell_number) as first_age_hours,
         max(last_age_hours) as last_age_hours,
-        sum(temperature_sum) / nullif(sum(temperature_readings), 0) as mean_temperature_c,
-        max(gap_days) as longest_gap_days
+        sum(temperature_sum) / nullif(sum(temperature_readings), 0) as mean_temperature_c
     from spells
     group by drive_id
 ),
 
-last_complete_reports as (
-    select fleet, host, max(date) as date
-    from {{ ref('int_host_days') }}
-    where not is_partial
-    group by all
+absent as (
+    select * from {{ ref('int_absences') }}
+    where back_date is null
 ),
 
 dated_lives as (
@@ -38,16 +35,27 @@ dated_lives as (
         last_spell.is_failure,
         case
             when last_spell.is_failure then 'failed'
-            when drives.logged_removal_date >= last_spell.last_date then 'retired'
-            when not drives.has_readings then 'in_service'
-            -- A drive that is read now and then, with no host to speak for it, may just be late.
-            when
-                not fleets.is_counted_by_row and last_spell.host is null
-                and reports.date - last_spell.last_date < totals.longest_gap_days
-                then 'in_service'
-            when reports.date > last_spell.last_date then 'retired'
+            when absent.retired_date is not null then 'retired'
             else 'in_service'
         end as exit_reason,
+        case
+            when not last_spell.is_failure then null
+            when drives.mark = 'failed' then 'marked'
+            when last_spell.last_date = drives.logged_failure_date then 'logged'
+            when last_spell.last_date = drives.inferred_failure_date then drives.inferred_evidence
+            else 'flagged'
+        end as failure_evidence,
+        last_spell.is_failure
+        and last_spell.last_date = drives.first_date
+        and drives.first_date is not distinct from hosts.first_date as is_found_dead,
+        case
+            when exit_reason = 'in_service' and drives.has_readings
+                then fleets.last_date - last_spell.last_date
+        end as days_silent,
+        exit_reason = 'in_service' and absent.out_date is not null as is_silent,
+        (last_spell.host_detail ->> 'wear_pct')::bigint as wear_pct,
+        (last_spell.host_detail ->> 'spare_pct')::bigint as spare_pct,
+        last_spell.host_detail ->> 'warnings' as warnings,
         last_spell.age_source,
         totals.mean_temperature_c,
         coalesce(last_spell.host, drives.host) as host,
@@ -60,20 +68,21 @@ dated_lives as (
     inner join totals on drives.drive_id = totals.drive_id
     inner join spells as last_spell on drives.drive_id = last_spell.drive_id and last_spell.is_last
     inner join {{ ref('int_fleets') }} as fleets on drives.fleet = fleets.fleet
-    left join last_complete_reports as reports
-        on drives.fleet = reports.fleet and last_spell.host is not distinct from reports.host
-    left join {{ source('lake', 'locations') }} as locations
+    left join absent on drives.drive_id = absent.drive_id
+    left join {{ ref('int_hosts') }} as hosts
+        on drives.fleet = hosts.fleet and last_spell.host is not distinct from hosts.host
+    left join {{ ref('stg_locations') }} as locations
         on drives.fleet = locations.fleet and drives.serial_number = locations.serial_number
 ),
 
 -- A drive in two life tables keeps its failure, else its greater age. Readings win over both.
 tabled as (
     select
-        lives.* exclude (model),
+        lives.*,
         models.model
-    from {{ source('lake', 'lives') }} as lives
+    from {{ ref('stg_lives') }} as lives
     inner join {{ ref('int_model_names') }} as models
-        on lives.fleet = models.fleet and coalesce(lives.model, '') = models.reported_model
+        on lives.fleet = models.fleet and lives.reported_model = models.reported_model
     anti join {{ ref('int_drives') }} as drives
         on lives.fleet = drives.fleet and lives.serial_number = drives.serial_number
     qualify row_number() over (
@@ -99,6 +108,9 @@ tabled_lives as (
             when last_date < max(last_date) over (partition by fleet) then 'retired'
             else 'in_service'
         end as exit_reason,
+        case when is_failure then 'life_table' end as failure_evidence,
+        false as is_found_dead,
+        false as is_silent,
         'life_table' as age_source,
         false as has_readings
     from tabled
@@ -120,6 +132,8 @@ select
     {{ entry_and_exit('lives.first_age_hours', 'lives.last_age_hours') }},
     lives.last_age_hours <= lives.first_age_hours as is_given_a_day,
     capacities.capacity_bytes,
-    capacities.capacity_bytes < {{ var('boot_drive_below_bytes') }} as is_boot_drive
+    (fleets.has_backblaze_layout or fleet = 'backblaze')
+    and capacities.capacity_bytes < {{ var('boot_drive_below_bytes') }} as is_boot_drive
 from lives
+inner join {{ ref('int_fleets') }} as fleets using (fleet)
 left join capacities using (fleet, model)

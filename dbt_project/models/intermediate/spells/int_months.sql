@@ -11,6 +11,6 @@ select
     month_start,
     month_start || '-' || md5(fleet) as batch_key,
     md5(string_agg(stamp order by stamp)) as stamp,
-    list(path order by path) as files
+    list_sort(list(distinct path)) as files
 from files
 group by fleet, month_start

@@ -14,7 +14,7 @@ select
     days_since_last,
     -- Skipping a number ends every spell at a long silence.
     (sum(
-        case when days_since_last > {{ var('longest_watched_gap_days') }} then 2 else 1 end
+        case when days_since_last > lake.longest_silence_days() then 2 else 1 end
     ) over so_far)::integer as day_number
 from days
 window so_far as (partition by fleet order by date)

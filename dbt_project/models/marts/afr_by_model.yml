@@ -1,0 +1,33 @@
+version: 2
+
+models:
+  - name: afr_by_model
+    description: "One row per model, with its annualised failure rate (AFR) over all quarters."
+    columns:
+      - name: fleet
+        data_type: varchar
+        description: The fleet's name.
+      - name: model
+        data_type: varchar
+        description: The drive model, under its most common spelling.
+      - name: drives
+        data_type: bigint
+        description: Drives with dated lives.
+      - name: drive_days
+        data_type: bigint
+        description: Days of observation, counted as in afr_by_quarter.
+      - name: failures
+        data_type: bigint
+        description: Drives that failed.
+      - name: afr_pct
+        data_type: double
+        description: Failures per 100 drive-years.
+      - name: afr_lower_pct
+        data_type: double
+        description: The lower exact Poisson 95 % bound.
+      - name: afr_upper_pct
+        data_type: double
+        description: The upper exact Poisson 95 % bound.
+      - name: is_boot_drive
+        data_type: boolean
+        description: Whether it is one of Backblaze's boot drives, which the fleet's rate leaves out.
