@@ -27,6 +27,7 @@
     {% do adapter.commit() %}
 
     {% for batch_key in waiting.columns[0].values() %}
+        {% do log('batch ' ~ loop.index ~ ' of ' ~ loop.length) %}
         {% call statement('batch') %}
             {% for parameter in parameters %}
                 set variable {{ parameter.name }} = (
