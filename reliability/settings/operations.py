@@ -1,7 +1,10 @@
+import json
+import re
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic_settings import NoDecode
 
 from reliability.settings.section import Section
 
@@ -9,7 +12,7 @@ from reliability.settings.section import Section
 OptionalSecret = Annotated[SecretStr | None, BeforeValidator(lambda value: value or None)]
 
 
-def _require_web_address(url: str) -> None:
+def require_web_address(url: str) -> None:
     try:
         parts = urlsplit(url)
         is_usable = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
@@ -37,7 +40,7 @@ class FetchSettings(Section):
     @field_validator("base_url")
     @classmethod
     def _name_a_folder(cls, url: str) -> str:
-        _require_web_address(url)
+        require_web_address(url)
         if "@" in urlsplit(url).netloc:
             raise ValueError("must hold no user or password, since it is published with each run")
         return url.rstrip("/") + "/"
@@ -60,10 +63,39 @@ class NotifySettings(Section):
     webhook_url: OptionalSecret = Field(
         None, description="Where to POST a JSON message when an Airflow task fails for good."
     )
+    drives_webhook_url: OptionalSecret = Field(
+        None,
+        description="Where to POST a JSON message when drives, arrays or hosts need attention.",
+    )
+    drives_apprise_urls: Annotated[tuple[SecretStr, ...], NoDecode] = Field(
+        (),
+        description="Apprise addresses that get the same message by e-mail or chat. "
+        "In a variable, put spaces between them.",
+    )
+    fleets: tuple[str, ...] = Field(
+        (), description="The fleets that those messages are about. Default: every fleet."
+    )
 
-    @field_validator("webhook_url")
+    def covers(self, fleet: str) -> bool:
+        return not self.fleets or fleet in self.fleets
+
+    @field_validator("drives_apprise_urls", mode="before")
+    @classmethod
+    def _split_at_spaces(cls, urls: object) -> object:
+        if isinstance(urls, str):
+            return json.loads(urls) if urls.lstrip().startswith("[") else urls.split()
+        return urls
+
+    @field_validator("drives_apprise_urls")
+    @classmethod
+    def _name_services(cls, urls: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+        if not all(re.match(r"[A-Za-z0-9]{1,32}://", url.get_secret_value()) for url in urls):
+            raise ValueError("each must start with a service, as mailto:// and slack:// do")
+        return urls
+
+    @field_validator("webhook_url", "drives_webhook_url")
     @classmethod
     def _name_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
         if url:
-            _require_web_address(url.get_secret_value())
+            require_web_address(url.get_secret_value())
         return url
