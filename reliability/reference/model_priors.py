@@ -6,15 +6,15 @@ Spares, the risk of a drive and the risk of an array all start from `prior_rates
 import math
 import statistics
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reliability.reference.models import ModelRecord, ModelRecords
 from reliability.units import DAYS_PER_YEAR
 
-# Release 1's assumption, for a reference with too few models to show a spread.
+# For a reference with too few models to show a spread. Backblaze's models average 1.9 %.
 _ASSUMED_AFR_PCT = 2.0
-# Another site and another age differ from Backblaze's average, so a record is worth no more.
-MOST_RECORD_FAILURES = 3.0
+# Even at Backblaze a model's next year differs from its record as if that were worth only this.
+MOST_RECORD_FAILURES = 2.0
 # A model with fewer drive-days shows chance more than it shows how models differ.
 _LEAST_SPREAD_DAYS = 365_000
 _FEWEST_SPREAD_MODELS = 10
@@ -40,7 +40,8 @@ class Rate:
 
 @dataclass(frozen=True)
 class PriorRate(Rate):
-    # Completes "It starts from ...".
+    # One of record, spread, setting and assumed; and words that complete "It starts from ...".
+    source: str
     origin: str
     record: ModelRecord | None = None
 
@@ -60,7 +61,9 @@ def prior_rates(
         spread = _spread_of_models(records)
         starts = {model: _start(records.find(model), spread) for model in seen}
     else:
-        starts = dict.fromkeys(seen, PriorRate(assumed_afr_pct, 1, "spares.prior_afr_pct"))
+        starts = dict.fromkeys(
+            seen, PriorRate(assumed_afr_pct, 1, "setting", "spares.prior_afr_pct")
+        )
 
     # However large a model is, it says no more of the site than its start says of it.
     evidence = {}
@@ -77,7 +80,7 @@ def prior_rates(
         origin = start.origin
         if abs(site - 1) >= 0.05:
             origin += f", times {site:.2g} as this fleet's other models suggest"
-        priors[model] = PriorRate(start.afr_pct * site, start.failures, origin, start.record)
+        priors[model] = replace(start, afr_pct=start.afr_pct * site, origin=origin)
     return priors
 
 
@@ -86,14 +89,16 @@ def _start(record: ModelRecord | None, spread: PriorRate) -> PriorRate:
         return spread
     rate = spread.after(record.failures, record.drive_days)
     worth = min(rate.failures, MOST_RECORD_FAILURES)
-    return PriorRate(rate.afr_pct, worth, f"this model's record of {record}", record)
+    return PriorRate(rate.afr_pct, worth, "record", f"this model's record of {record}", record)
 
 
 def _spread_of_models(records: ModelRecords) -> PriorRate:
     """The gamma distribution with the mean and variance of a log-normal fit to the models."""
     large = [one for one in records if one.drive_days >= _LEAST_SPREAD_DAYS and one.failures]
     if len(large) < _FEWEST_SPREAD_MODELS:
-        return PriorRate(_ASSUMED_AFR_PCT, 1, f"an assumed {_ASSUMED_AFR_PCT:g} % a year")
+        return PriorRate(
+            _ASSUMED_AFR_PCT, 1, "assumed", f"an assumed {_ASSUMED_AFR_PCT:g} % a year"
+        )
     logs = [math.log(record.afr_pct) for record in large]
     variance = statistics.variance(logs)
     afr_pct = math.exp(statistics.fmean(logs) + variance / 2)
@@ -102,4 +107,4 @@ def _spread_of_models(records: ModelRecords) -> PriorRate:
         f"the spread of {len(large)} other models (mean {afr_pct:.2g} % a year, "
         f"to {max(record.last_date for record in large)}), since it has no record"
     )
-    return PriorRate(afr_pct, worth, origin)
+    return PriorRate(afr_pct, worth, "spread", origin)

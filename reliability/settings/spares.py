@@ -1,3 +1,4 @@
+import datetime as dt
 from typing import Annotated
 
 from pydantic import Field
@@ -5,6 +6,13 @@ from pydantic import Field
 from reliability.settings.section import Section
 
 LONGEST_HORIZON_DAYS = 3650
+
+
+class PlannedChange(Section):
+    model: str = Field(pattern=r"\S", description="The drive model, in any tool's spelling.")
+    date: dt.date = Field(description="The day on which the drives enter or leave service.")
+    drives: int = Field(gt=0, le=10**9, description="How many.")
+    fleet: str | None = Field(None, description="Needed only if several fleets could be meant.")
 
 
 class SparesSettings(Section):
@@ -18,14 +26,23 @@ class SparesSettings(Section):
         2.0,
         gt=0,
         le=100,
-        description="The annual failure rate assumed for a fleet that has shown none of its own.",
+        description="The annual failure rate assumed for a fleet that has shown none of its own. "
+        "If you set it, it takes the place of every model's record in the reference.",
     )
     retirements_per_year: float | None = Field(
         None,
         ge=0,
         le=100,
         description="Healthy drives taken out for good, per drive-year. "
-        "Default: each model's rate over the last 182 days.",
+        "Default: each model's recent rate.",
+    )
+    purchases: tuple[PlannedChange, ...] = Field(
+        (), description="Drives that will be added, each lot with a model, a date and drives."
+    )
+    retirements: tuple[PlannedChange, ...] = Field(
+        (),
+        description="Healthy drives that will be taken out, in the same form. "
+        "For their models, these take the place of the recent rate of retirement.",
     )
 
     @property

@@ -1,4 +1,6 @@
-"""Bounds on the mean of a Poisson count."""
+"""Bounds on the mean of a Poisson count, and on the ratio of two rates."""
+
+import math
 
 import numpy as np
 from scipy import special
@@ -12,6 +14,20 @@ def poisson_interval(events: float, confidence: float = 0.95) -> tuple[float, fl
     tail = (1 - confidence) / 2
     lower = float(special.gammaincinv(events, tail)) if events else 0.0
     return lower, float(special.gammaincinv(events + 1, 1 - tail))
+
+
+def rate_ratio_interval(
+    events: int, exposure: float, other_events: int, other_exposure: float
+) -> tuple[float, float]:
+    """The exact 95 % interval of one Poisson rate over another, from Clopper and Pearson's."""
+    if exposure <= 0:
+        return 0.0, math.inf
+    low = special.betaincinv(events, other_events + 1, 0.025) if events else 0.0
+    high = special.betaincinv(events + 1, other_events, 0.975) if other_events else 1.0
+    scale = other_exposure / exposure
+    return float(scale * low / (1 - low)), float(
+        scale * high / (1 - high)
+    ) if high < 1 else math.inf
 
 
 def likelihood_drop(confidence: float) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from reliability.stats.counts import CountForecast
-from reliability.stats.lifedata import Floats, LifeData
+from reliability.stats.lifedata import Floats, LifeData, require_exact_ages
 
 _DAY = 24.0
 _YEAR = 8760.0
@@ -27,14 +27,13 @@ RATE_VARIATION = 0.2
 _LOG_SHAPE_SD = 0.5
 _LOG_SHAPE_RANGE = (math.log(0.1), math.log(20))
 _GRID_POINTS = 64
-# The prior on the rate is worth this many failures.
-_PRIOR_FAILURES = 1.0
 # How far models differ in ln(rate): one in twenty is over seven times the median.
 _LOG_RATE_SD = 1.2
 
 _SCORES, _SCORE_WEIGHTS = special.roots_hermitenorm(7)
 _TIME_STEPS = 12
 _LAGS = np.subtract.outer(np.arange(_TIME_STEPS), np.arange(_TIME_STEPS))
+_HAZARD_STEP_DAYS = 15
 _AGE_GROUPS = 32
 _EXPOSURE_BINS = 96
 
@@ -70,6 +69,7 @@ def forecast_spares(
     retirements_per_year: the rate at which a drive leaves healthy and is not replaced.
     with_replacements:    whether a new drive, which may fail too, takes each failed one's place.
     """
+    require_exact_ages(lives, "forecast_spares")
     return SparesModel(lives, ages_hours, prior_afr_pct).forecast(
         horizon_days, rate_variation, retirements_per_year, with_replacements
     )
@@ -83,9 +83,18 @@ def cohort_failures(drives: float, shape: float, scale: float, start: float, end
 
 
 class SparesModel:
-    """The posterior of one model's life, ready to forecast any horizon."""
+    """The posterior of one model's life, ready to forecast any horizon.
 
-    def __init__(self, lives: LifeData, ages_hours: ArrayLike, prior_afr_pct: float):
+    The prior on the rate is worth `prior_failures`, and the posterior `failures`.
+    """
+
+    def __init__(
+        self,
+        lives: LifeData,
+        ages_hours: ArrayLike,
+        prior_afr_pct: float,
+        prior_failures: float = 1.0,
+    ):
         ages = np.atleast_1d(np.asarray(ages_hours, dtype=np.float64))
         if ages.ndim != 1 or not (np.isfinite(ages) & (ages >= 0)).all():
             raise ValueError("ages_hours must be a sequence of finite ages, 0 or more")
@@ -94,13 +103,13 @@ class SparesModel:
         # Ages are divided by the oldest that matters, so that no power of one overflows.
         self._unit = max(lives.time.max(initial=0), ages.max(initial=0) + _YEAR)
         self._drives, self._ages = _group_ages(ages)
-        self._gamma_shape = _PRIOR_FAILURES + lives.failures
+        self.failures = prior_failures + lives.failures
 
         # The prior's exposure lies on the year ahead of the drives in service. On past ages, a
         # few days of a new model would let a steep shape promise anything for next year.
         ahead = self._ages if ages.size else np.zeros(1)
         shares = self._drives / ages.size if ages.size else np.ones(1)
-        prior_years = _PRIOR_FAILURES / _yielding_rate(prior_afr_pct / 100, lives)
+        prior_years = prior_failures / _yielding_rate(prior_afr_pct / 100, lives)
         edges, at_risk = _drives_at_risk(lives)
 
         def exposures(shapes: Floats) -> tuple[Floats, Floats]:
@@ -116,23 +125,34 @@ class SparesModel:
             prior, total = exposures(np.exp(log_shapes))
             return (
                 -0.5 * (log_shapes / _LOG_SHAPE_SD) ** 2
-                + (self._gamma_shape - _PRIOR_FAILURES) * log_shapes
+                + (self.failures - prior_failures) * log_shapes
                 + np.exp(log_shapes) * failure_log_sum
-                + _PRIOR_FAILURES * np.log(prior)
-                - self._gamma_shape * np.log(total)
+                + prior_failures * np.log(prior)
+                - self.failures * np.log(total)
             )
 
         self._shapes = np.exp(_log_shape_quantiles(log_posterior, special.ndtr(_SCORES)))
-        self._mean_thetas = self._gamma_shape / exposures(self._shapes)[1]
+        self._mean_thetas = self.failures / exposures(self._shapes)[1]
 
     def failure_probability(self, ages_hours: Floats, horizon_days: float) -> Floats:
         """The chance that a drive of each age fails within the horizon."""
         ages, position = np.unique(np.round(ages_hours / _DAY) * _DAY, return_inverse=True)
-        later = ages + horizon_days * _DAY
-        hazard = self._power(later, self._shapes) - self._power(ages, self._shapes)
-        hazard *= self._mean_thetas[:, None] / self._gamma_shape
-        probability = -np.expm1(-self._gamma_shape * np.log1p(hazard))
-        return (_SCORE_WEIGHTS @ probability / _SCORE_WEIGHTS.sum())[position]
+        return self._chance_of_failing(ages, ages + horizon_days * _DAY)[position]
+
+    def daily_hazards(self, horizon_days: int) -> Floats:
+        """The rate among those of the drives in service that are left, on each day ahead."""
+        if not self._drives.size:
+            return np.zeros(horizon_days)
+        steps = np.arange(math.ceil(horizon_days / _HAZARD_STEP_DAYS) + 1)
+        later = self._ages + _DAY * _HAZARD_STEP_DAYS * steps[:, None]
+        failed = self._chance_of_failing(self._ages[None], later) @ self._drives
+        hazards = np.diff(-np.log1p(-np.minimum(failed / self._drives.sum(), 1 - 1e-12)))
+        return np.repeat(hazards.clip(0) / _HAZARD_STEP_DAYS, _HAZARD_STEP_DAYS)[:horizon_days]
+
+    def _chance_of_failing(self, ages: Floats, later: Floats) -> Floats:
+        powers = self._power(later, self._shapes) - self._power(ages, self._shapes)
+        hazard = np.moveaxis(powers, 0, -1) * (self._mean_thetas / self.failures)
+        return -np.expm1(-self.failures * np.log1p(hazard)) @ _SCORE_WEIGHTS / _SCORE_WEIGHTS.sum()
 
     def forecast(
         self,
@@ -146,7 +166,7 @@ class SparesModel:
         _require("retirements_per_year", retirements_per_year)
 
         # Axes: shape, level of the rate, then time or pace of retirement.
-        spread = (1 + 1 / self._gamma_shape) * (1 + rate_variation**2) - 1
+        spread = (1 + 1 / self.failures) * (1 + rate_variation**2) - 1
         levels, level_weights = _gamma_nodes(1 / spread)
         thetas = np.outer(self._mean_thetas, levels)
         times = np.linspace(0, horizon_days * _DAY, _TIME_STEPS + 1)

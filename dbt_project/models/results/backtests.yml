@@ -28,7 +28,8 @@ sources:
             data_type: varchar
             description: >-
               For forecasts: forecast (as in spares_forecast), weibull (the plain truncated fit),
-              constant_afr or paper. For drives: risk_model, paper_rule or backblaze_rule.
+              constant_afr, moving_average (the recent rate, with a half-life of 30 days) or paper.
+              For drives: risk_model, paper_rule or backblaze_rule.
           - name: model
             data_type: varchar
             description: The drive model of a forecast. NULL for questions about the whole fleet.
@@ -48,7 +49,7 @@ sources:
             data_type: bigint
             description: >-
               The lower end of the 95 % prediction interval. It is plain Poisson for weibull,
-              constant_afr and paper.
+              constant_afr, moving_average and paper.
           - name: predicted_upper
             data_type: bigint
             description: The upper end of that interval.
@@ -67,3 +68,13 @@ sources:
           - name: status
             data_type: varchar
             description: ok, or why there is no prediction.
+          - name: interval_score
+            data_type: double
+            description: >-
+              The interval's width, plus 40 for each failure by which actual lies outside it. Lower
+              is better, and an honest 95 % interval has the lowest on average.
+          - name: uses_later_reference
+            data_type: boolean
+            description: >-
+              Whether the prediction leaned on reference figures from after the cut-off, which may
+              flatter it. Only a fleet with too few failures for its own risk model does.

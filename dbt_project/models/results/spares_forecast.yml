@@ -68,3 +68,15 @@ sources:
           - name: basis
             data_type: varchar
             description: How much evidence the forecast rests on, in plain words.
+          - name: prior_source
+            data_type: varchar
+            description: >-
+              What the rate started from, before the model's own failures. record: the model's
+              record in the reference. spread: all the reference's models, since it has no record.
+              setting: spares.prior_afr_pct. assumed: 2 %, for a reference with few models.
+          - name: prior_afr_pct
+            data_type: double
+            description: That starting rate, scaled by how the fleet's other models have fared.
+          - name: planned_purchases
+            data_type: bigint
+            description: The drives that spares.purchases adds within the horizon.

@@ -6,35 +6,45 @@ import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.remaining_life import PaperFits
+from reliability.analysis.decisions.spares_plans import Plan
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import FleetOnDay, to_date
 from reliability.settings.spares import SparesSettings
-from reliability.units import DAYS_PER_YEAR, HOURS_PER_YEAR
+from reliability.units import DAYS_PER_YEAR
 from reliability.words import counted
 
 _FEW_FAILURES = 10
 
 
 def spares_forecast(
-    known: FleetOnDay, outlooks: Sequence[ModelOutlook], paper: PaperFits, settings: SparesSettings
+    known: FleetOnDay,
+    outlooks: Sequence[ModelOutlook],
+    paper: PaperFits,
+    plan: Plan,
+    settings: SparesSettings,
 ) -> pl.DataFrame:
     rows = []
     for outlook in outlooks:
+        changes = plan.get(outlook.name, [])
         for horizon_days in sorted(set(settings.horizons_days)):
-            forecast = outlook.forecast(horizon_days, with_replacements=True)
+            forecast = outlook.forecast(horizon_days, with_replacements=True, changes=changes)
+            due = [drives for ahead, drives in changes if ahead <= horizon_days]
             rows.append(
                 {
                     "model": outlook.name,
                     "horizon_days": horizon_days,
                     "as_of_date": to_date(known.day),
                     "drives": len(outlook.drives),
-                    "past_failures": int(outlook.lives.failures) + outlook.found_dead,
+                    "past_failures": outlook.failures + outlook.found_dead,
                     **stock_columns(forecast, settings.service_level_pct),
                     "replacement_failures": forecast.replacement_failures,
                     "expected_retirements": forecast.expected_retirements,
                     "paper_failures": paper.failures(outlook.name, horizon_days),
                     "rate_variation": outlook.rate_variation,
-                    "basis": _basis(outlook),
+                    "basis": _basis(outlook, is_planned=bool(changes)),
+                    "prior_source": outlook.prior.source,
+                    "prior_afr_pct": outlook.prior.afr_pct,
+                    "planned_purchases": sum(drives for drives in due if drives > 0),
                 }
             )
     return pl.DataFrame(
@@ -42,16 +52,18 @@ def spares_forecast(
     )
 
 
-def _basis(outlook: ModelOutlook) -> str:
-    if not len(outlook.drives):
+def _basis(outlook: ModelOutlook, *, is_planned: bool) -> str:
+    if not len(outlook.drives) and not is_planned:
         return "No drives in service."
-    failures, years = int(outlook.lives.failures), outlook.lives.exposure / HOURS_PER_YEAR
-    watched = (
-        counted(years, "drive-year") if years >= 10 else counted(DAYS_PER_YEAR * years, "drive-day")
-    )
+    failures, days, prior = outlook.failures, outlook.drive_days, outlook.prior
+    years = days / DAYS_PER_YEAR
+    watched = counted(years, "drive-year") if years >= 10 else counted(days, "drive-day")
     basis = f"{counted(failures, 'failure') if failures else 'No failures'} in {watched}"
     if failures < _FEW_FAILURES:
-        basis += f", so it leans on a prior rate of {outlook.prior_afr_pct:.3g} % a year"
+        basis += f", so it leans on a prior rate of {prior.afr_pct:.3g} % a year"
+        basis += f". That starts from {prior.origin}"
     if outlook.found_dead:
-        basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead on the first day"
+        basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead when first seen"
+    if is_planned:
+        basis += ". It follows the purchases and retirements planned in config.toml"
     return f"{basis}."
