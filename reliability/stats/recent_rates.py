@@ -17,8 +17,10 @@ from reliability.stats.spares import SparesForecast
 # so a model with few failures keeps its long-run rate and one with many follows its last weeks.
 _HALF_LIVES_DAYS = (270, 45, 10)
 _STEADYING_FAILURES = 10
+# The recent rate is this share of the fastest average, and the rest of the middle one.
+_FASTEST_SHARE = 2 / 3
 # After this many days, the recent rate and the long-run rate count equally.
-_FADE_DAYS = 120
+_FADE_DAYS = 365
 _RETIREMENT_HALF_LIFE_DAYS = 45
 # Added, so that one drive pulled in a model's first week does not empty the forecast.
 _RETIREMENT_STEADYING_DAYS = 365
@@ -35,13 +37,19 @@ def fading_sum(daily: Floats, half_life_days: float) -> float:
     return float(daily @ np.exp2(np.arange(len(daily)) / -half_life_days))
 
 
-def steadied_rates(failures: Floats, drive_days: Floats, start: float) -> list[float]:
-    """The moving averages of the rate, slowest first."""
+def long_run_and_recent_rates(
+    failures: Floats, drive_days: Floats, drives: int, start: float
+) -> tuple[float, float]:
+    """From moving averages that begin at the rate `start`."""
+    # Days count no more for having had more drives: those that have gone would drown those left.
+    weights = np.minimum(1, max(drives, 1) / np.maximum(drive_days, 1))
+    failures, drive_days = weights * failures, weights * drive_days
     rates = [start]
     for half_life in _HALF_LIVES_DAYS:
         found, due = fading_sum(failures, half_life), rates[-1] * fading_sum(drive_days, half_life)
         rates.append(rates[-1] * (_STEADYING_FAILURES + found) / (_STEADYING_FAILURES + due))
-    return rates[1:]
+    _, slow, middle, fast = rates
+    return slow, _FASTEST_SHARE * fast + (1 - _FASTEST_SHARE) * middle
 
 
 def retirement_rate(retirements: Floats, drive_days: Floats) -> float:
@@ -66,8 +74,9 @@ def moving_average_failures(
 class RateOutlook:
     """What is expected of one model's rates in the days ahead."""
 
-    recent: float
-    long_run: float
+    # Both None where lives have no dates, so that age is all there is to go by.
+    recent: float | None
+    long_run: float | None
     # The mean rate of the drives in service on each day of a horizon, by their ages alone.
     by_age: Callable[[int], Floats]
     of_new_drives: float
@@ -86,8 +95,10 @@ class RateOutlook:
     ) -> SparesForecast:
         """`changes` are (days ahead, drives bought or, if negative, retired), in order of day."""
         days = np.arange(horizon_days) + 0.5
-        fade = np.exp2(days / -_FADE_DAYS)
-        hazard = fade * self.recent + (1 - fade) * (self.long_run + self.by_age(horizon_days)) / 2
+        hazard = self.by_age(horizon_days)
+        if self.recent is not None and self.long_run is not None:
+            fade = np.exp2(days / -_FADE_DAYS)
+            hazard = fade * self.recent + (1 - fade) * (self.long_run + hazard) / 2
         chance = -np.expm1(-hazard)
 
         # Retirements come in campaigns, so their pace is taken as exponentially distributed.

@@ -17,7 +17,7 @@ from reliability.reference.models import ModelRecords
 from reliability.settings.spares import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Floats, Ints
-from reliability.stats.recent_rates import RateOutlook, retirement_rate, steadied_rates
+from reliability.stats.recent_rates import RateOutlook, long_run_and_recent_rates, retirement_rate
 from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel
 from reliability.units import DAYS_PER_YEAR
 
@@ -87,9 +87,14 @@ class ModelOutlook:
     def _rates(self) -> RateOutlook:
         failures, drive_days, retirements = self.daily_counts
         by_age = self.posterior.daily_hazards
-        long_run, _, recent = steadied_rates(failures, drive_days, by_age(HORIZON_DAYS).mean())
-        if self.rate_by_counters is not None:
-            recent = (recent + self.rate_by_counters) / 2
+        long_run = recent = None
+        if drive_days.any():
+            start = by_age(HORIZON_DAYS).mean()
+            long_run, recent = long_run_and_recent_rates(
+                failures, drive_days, len(self.drives), start
+            )
+            if self.rate_by_counters is not None:
+                recent = (recent + self.rate_by_counters) / 2
         return RateOutlook(
             recent=recent,
             long_run=long_run,
