@@ -11,7 +11,7 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline.histories import read_histories
 from reliability.pipeline.runs import exclusive, is_up_to_date, stage, start_run
-from reliability.settings import load_settings
+from reliability.settings import Settings, load_settings
 from reliability.warehouse import (
     audit,
     catalog,
@@ -23,7 +23,7 @@ from reliability.warehouse import (
     working,
 )
 from reliability.warehouse.frames import write_table
-from reliability.warehouse.postgres import publish_to_postgres
+from reliability.warehouse.run_log import Run
 
 log = logging.getLogger(__name__)
 
@@ -46,9 +46,17 @@ def refresh(home: Home, as_of: dt.date | None = None) -> RunSummary:
 
 
 def skip_if_up_to_date(home: Home) -> bool:
-    """Whether a run can be skipped, since it would publish what is published already."""
+    """True if a run has nothing new to publish, in which case this has done all that it would.
+
+    That is to retry unsent messages, and to renew the metrics that say when a run last ended well.
+    """
+    from reliability.alerts import watch
+
     with exclusive(home):
-        return is_up_to_date(home)
+        if not is_up_to_date(home) or watch.is_due(home):
+            return False
+        watch.announce(home, load_settings(home).notify)
+    return True
 
 
 def build(home: Home, as_of: dt.date | None = None) -> str:
@@ -90,13 +98,13 @@ def analyse(home: Home, run_id: str) -> None:
     with stage(home, run_id, "analyse"), working.open_working(home, settings) as connection:
         histories = read_histories(connection)
         results: dict[str, pl.DataFrame] = {}
-        for activity, analysis in (
-            ("Fitting lifetimes", life),
-            ("Forecasting spares and drive risk", decisions),
-            ("Assessing arrays", raid),
-        ):
-            log.info(activity)
-            results |= analysis.analyse(histories, settings, results) if histories else {}
+        if histories:
+            log.info("Fitting lifetimes")
+            results |= life.analyse(histories, settings, results)
+            log.info("Forecasting spares and drive risk")
+            results |= decisions.analyse(histories, settings, results, home.work / "backtests")
+            log.info("Assessing arrays")
+            results |= raid.analyse(histories, settings, results)
         connection.begin()
         for name, table in catalog.result_tables().items():
             write_table(connection, table, results[name] if histories else pl.DataFrame())
@@ -110,13 +118,34 @@ def validate_results(home: Home, run_id: str) -> None:
 
 
 def publish(home: Home, run_id: str) -> RunSummary:
-    from reliability.report import write_report
+    """Put the tables and the report in place, and then tell the operator what changed."""
+    from reliability.alerts.watch import announce
 
     settings = load_settings(home)
-    with stage(home, run_id, "publish") as run, publishing.staged_home(home) as staged:
-        log.info("Publishing")
+    with exclusive(home):
+        with stage(home, run_id, "publish") as run:
+            log.info("Publishing")
+            summary = _publish_files(home, settings, run)
+            try:
+                _publish_to_postgres(home, settings)
+            except UserError:
+                # News of a dying drive must not wait for a database.
+                if run.as_of is None:
+                    announce(home, settings.notify, is_complete=False)
+                raise
+        if run.as_of is None:
+            announce(home, settings.notify)
+    return summary
+
+
+def _publish_files(home: Home, settings: Settings, run: Run) -> RunSummary:
+    from reliability.alerts.publication import write_alert_tables
+    from reliability.report import write_report
+
+    with publishing.staged_home(home) as staged:
         with working.open_working(home, settings) as connection:
             audit.write_audit_tables(connection, home, run)
+            write_alert_tables(connection, home, staged, run)
             publishing.write_outputs(connection, staged)
             (totals,) = connection.sql(
                 "select coalesce(sum(readings), 0), coalesce(sum(failures), 0), "
@@ -124,8 +153,14 @@ def publish(home: Home, run_id: str) -> RunSummary:
             ).fetchall()
         write_report(staged.warehouse, staged.report)
         publishing.switch_over(staged, home)
-        publish_to_postgres(home.warehouse, settings.publish)
     return RunSummary(*totals)
+
+
+def _publish_to_postgres(home: Home, settings: Settings) -> None:
+    if settings.publish.postgres_url:
+        from reliability.warehouse.postgres import publish_to_postgres
+
+        publish_to_postgres(home.warehouse, settings.publish)
 
 
 def _validate(home: Home, tables: Iterable[catalog.Table], kept_as: str) -> None:

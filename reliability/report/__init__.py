@@ -1,5 +1,10 @@
 """The HTML report, made from the published tables alone."""
 
-from reliability.report.document import write_report
+from pathlib import Path
 
-__all__ = ["write_report"]
+
+def write_report(warehouse: Path, target: Path) -> None:
+    # Imported here, since messages take their wording from this package and must start quickly.
+    from reliability.report.document import write_document
+
+    write_document(warehouse, target)

@@ -1,4 +1,4 @@
-"""What to do: drives to replace, spares to order and arrays to look at."""
+"""Spares to order, arrays to look at, and how the fleet compares with the reference."""
 
 from itertools import groupby
 from operator import itemgetter
@@ -6,20 +6,9 @@ from operator import itemgetter
 from reliability.report.reading import Fleet
 from reliability.rows import Row
 
-MOST_DRIVES_LISTED = 500
 MOST_ARRAYS_LISTED = 200
-# With nothing to replace, the riskiest few show how far from the threshold the fleet is.
-_RISKIEST_KEPT_LISTED = 5
 _QUARTER_DAYS = 92
 
-_DRIVE_TOTALS = """
-    select
-        count(*) as assessed,
-        count(*) filter (should_replace) as flagged,
-        sum(failure_probability_30d) filter (should_replace) as expected_failures,
-        count(*) filter (is_link_suspect) as link_suspects
-    from marts.drive_risk where fleet = $1
-"""
 _ARRAY_TOTALS = """
     select
         count(*) as known,
@@ -49,19 +38,6 @@ _ARRAYS_LISTED = f"""
 """
 
 
-def drives_to_replace(fleet: Fleet) -> Row:
-    totals = fleet.row(_DRIVE_TOTALS)
-    condition, most = (
-        ("should_replace", MOST_DRIVES_LISTED)
-        if totals["flagged"]
-        else ("true", _RISKIEST_KEPT_LISTED)
-    )
-    listed = fleet.rows(
-        f"from marts.drive_risk where fleet = $1 and {condition} order by risk_rank limit {most}"
-    )
-    return totals | {"listed": listed}
-
-
 def spares(fleet: Fleet) -> Row:
     """A row per model with a forecast per horizon. The horizon nearest a quarter leads."""
     forecasts = fleet.rows(
@@ -88,3 +64,10 @@ def spares(fleet: Fleet) -> Row:
 
 def arrays(fleet: Fleet) -> Row:
     return fleet.row(_ARRAY_TOTALS) | {"listed": fleet.rows(_ARRAYS_LISTED)}
+
+
+def comparison(fleet: Fleet) -> list[Row]:
+    return fleet.rows(
+        "from marts.reference_comparison where fleet = $1 "
+        "order by verdict != 'worse', reference_model is null, drives desc, model"
+    )

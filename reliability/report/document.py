@@ -6,7 +6,8 @@ from typing import Any
 
 import duckdb
 
-from reliability.report import decisions, figures, models, quality, replacements
+from reliability.report import decisions, drives, figures, models, quality, replacements, wording
+from reliability.report.attention import attention
 from reliability.report.page import write_page
 from reliability.report.reading import Fleet
 from reliability.rows import Row, query
@@ -18,7 +19,7 @@ _FLEETS = "from marts.fleets order by is_simulated, last_date desc nulls last, f
 _LAST_RUN = "from marts.runs order by run_id desc limit 1"
 
 
-def write_report(warehouse: Path, target: Path) -> None:
+def write_document(warehouse: Path, target: Path) -> None:
     with duckdb.connect(str(warehouse), read_only=True) as connection:
         run = next(iter(query(connection, _LAST_RUN)), None)
         fleets = [Fleet(connection, facts) for facts in query(connection, _FLEETS)]
@@ -28,6 +29,9 @@ def write_report(warehouse: Path, target: Path) -> None:
             "run": run,
             "settings": json.loads(run["settings"]) if run else {},
             "fleets": tables,
+            "place": wording.place,
+            "failure_evidence": wording.FAILURE_EVIDENCE,
+            "verdicts": wording.VERDICTS,
             "validations": quality.validations(connection),
         }
     write_page(target, "report.html", context, scripts=_SCRIPTS, data=data)
@@ -36,7 +40,9 @@ def write_report(warehouse: Path, target: Path) -> None:
 def _tables(fleet: Fleet) -> Row:
     """What the template sets as HTML, so that it can be read without scripts."""
     return fleet.facts | {
-        "replace": decisions.drives_to_replace(fleet),
+        **attention(fleet),
+        "comparison": decisions.comparison(fleet),
+        "replace": drives.drives_to_replace(fleet),
         "spares": decisions.spares(fleet),
         "arrays": decisions.arrays(fleet),
         "model_rows": models.model_rows(fleet),

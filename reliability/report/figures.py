@@ -105,7 +105,8 @@ _FLEET_TABLES = {
     "forecast_scores": """
         select
             question, method, count(*) as forecasts, count(*) filter (is_within_interval) as within,
-            sum(predicted) as predicted, sum(actual)::bigint as actual
+            sum(predicted) as predicted, sum(actual)::bigint as actual,
+            avg(interval_score) as interval_score
         from marts.backtests where fleet = $1 and model is not null and status = 'ok'
         group by all order by all
     """,
@@ -135,6 +136,9 @@ _FLEET_QUARTERS = """
 _NO_BACKTESTS = (
     "select min(status) as status from marts.backtests where fleet = $1 and cutoff_date is null"
 )
+_LATER_REFERENCE = (
+    "select bool_or(uses_later_reference) as is_used from marts.backtests where fleet = $1"
+)
 
 
 def fleet_figures(fleet: Fleet) -> dict[str, Any]:
@@ -144,6 +148,7 @@ def fleet_figures(fleet: Fleet) -> dict[str, Any]:
     ]
     return {name: columns(fleet.frame(sql)) for name, sql in _FLEET_TABLES.items()} | {
         "quarters": columns(pl.DataFrame(quarters, infer_schema_length=None)),
+        "uses_later_reference": fleet.row(_LATER_REFERENCE)["is_used"],
         "why_no_backtests": fleet.row(_NO_BACKTESTS)["status"],
         "counters": {c.name: {"label": c.label, "smart": c.smart_attribute} for c in COUNTERS},
     }

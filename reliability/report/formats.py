@@ -2,8 +2,11 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable
 from functools import partial
+
+from markupsafe import Markup, escape
 
 from reliability.words import counted
 
@@ -89,6 +92,11 @@ def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
+def with_code(text: str) -> Markup:
+    """A sentence of the tables, whose commands stand in backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
+
+
 _NUMBERS = (whole, number, years, amount, points, percent, chance, bounds)
-_WORDS = (counted, duration, day, capacity, sentence)
+_WORDS = (counted, duration, day, capacity, sentence, with_code)
 FILTERS: dict[str, Callable[..., str]] = {each.__name__: each for each in (*_NUMBERS, *_WORDS)}

@@ -37,5 +37,5 @@ def write_audit_tables(connection: duckdb.DuckDBPyConnection, home: Home, run: r
             [", ".join(run.fleets)],
         ),
     }
-    for name, table in catalog.audit_tables().items():
-        write_table(connection, table, frames[name])
+    for name, frame in frames.items():
+        write_table(connection, catalog.audit_tables()[name], frame)

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from reliability.report import curves, decisions, formats
+from reliability.report.drives import MOST_DRIVES_LISTED
 from reliability.report.hazards import pooled_hazard
 from tests.report.warehouses import (
     FLEET,
@@ -59,13 +60,13 @@ def test_a_home_with_no_fleet_says_so_and_credits_backblaze(tmp_path):
 
 
 def test_a_long_list_is_capped_on_the_page_and_whole_in_the_csv(tmp_path):
-    flagged = decisions.MOST_DRIVES_LISTED + 700
+    flagged = MOST_DRIVES_LISTED + 700
     drives = [drive(rank, should_replace=rank <= flagged) for rank in range(1, flagged + 50)]
     html = report_of(tmp_path, drive_risk=drives)
 
     assert "The riskiest 500 are listed here; the CSV has all 1,200." in words(html)
     assert "about 120 of them would fail" in words(html)
-    assert markup(html).count("Growing.") == decisions.MOST_DRIVES_LISTED
+    assert markup(html).count("Growing.") == MOST_DRIVES_LISTED
     ranks = [int(row["risk_rank"]) for row in csv_rows(replacement_file(html))]
     assert ranks == list(range(1, flagged + 1))
     payoff = embedded(html)[0]["payoff"]

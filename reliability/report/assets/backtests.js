@@ -2,15 +2,16 @@
 
 const FORECAST_STYLES = {
   forecast: ["This report", COLOURS.ours, "circle"],
+  moving_average: ["Moving average", COLOURS.failed, "cross"],
   weibull: ["Plain Weibull", COLOURS.green, "square"],
   constant_afr: ["Constant AFR", COLOURS.amber, "diamond"],
-  paper: ["The paper’s", COLOURS.purple, "triangle-up"],
+  paper: ["Hiwatashi’s formula", COLOURS.purple, "triangle-up"],
 };
 
 const RANKING_STYLES = {
   risk_model: ["This report", COLOURS.ours, "circle"],
   backblaze_rule: ["Backblaze’s rule", COLOURS.amber, "diamond"],
-  paper_rule: ["The paper’s rule", COLOURS.purple, "triangle-up"],
+  paper_rule: ["Hiwatashi’s remaining life", COLOURS.purple, "triangle-up"],
 };
 
 const numbersIn = (question) => question.match(/[\d.]+/g).map(Number);
@@ -39,7 +40,7 @@ function forecastsFigure(model, question) {
   );
   const forecasts = Object.entries(FORECAST_STYLES).map(([method, [name, colour, symbol]], place) => {
     const own = rows.filter((row) => row.method === method);
-    const x = own.map((row) => cutoffs.indexOf(row.cutoff_date) + 0.16 * (place - 1.5));
+    const x = own.map((row) => cutoffs.indexOf(row.cutoff_date) + 0.14 * (place - 2));
     return {
       ...points(name, x, pluck(own, "predicted"), colour, symbol),
       error_y: errorBars(own, ["predicted", "predicted_lower", "predicted_upper"], colour),
@@ -67,6 +68,7 @@ function forecastScoresTable(fleet, question) {
     { heading: "Range held", text: (row) => `${whole(row.within)} of ${whole(row.forecasts)}` },
     { heading: "Forecast", text: (row) => whole(row.predicted) },
     { heading: "Followed", text: (row) => whole(row.actual) },
+    { heading: "Interval score", text: (row) => number(row.interval_score) },
   ]);
 }
 

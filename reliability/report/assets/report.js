@@ -80,6 +80,7 @@ function showForecasts() {
     "There are no backtests",
     fleet.why_no_backtests ?? "no drive was in service at a cut-off",
   );
+  byId("later-reference").hidden = !hasBacktests || !fleet.uses_later_reference;
   show("forecasts", forecastsFigure(chosenModel(), chosen("horizon")));
   byId("forecast-scores").replaceChildren(forecastScoresTable(fleet, chosen("horizon")));
 }
@@ -127,6 +128,11 @@ if (DATA.length) {
     if (!target.dataset.model) return;
     choose("model", target.dataset.model);
     showModel();
+  });
+  document.querySelector(".overview")?.addEventListener("click", ({ target }) => {
+    if (!target.dataset.showsFleet) return;
+    choose("fleet", target.dataset.showsFleet);
+    showFleet();
   });
   for (const button of all(".download")) button.addEventListener("click", downloadReplacements);
   all("[data-since]").forEach(sayHowOld);

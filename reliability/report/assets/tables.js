@@ -1,4 +1,4 @@
-// Sorting, searching and paging for the tables in the HTML, and tables made from the data.
+// Sorting, searching, filtering and paging for the tables in the HTML, and tables made from the data.
 
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -31,11 +31,22 @@ function makeSortable(table, sortBy) {
   });
 }
 
-/** Only one page of rows is in the document at a time, so that long lists stay quick. */
+function hostChoice(rows, onchange) {
+  const hosts = distinct(rows.map((row) => row.dataset.host).filter(Boolean)).sort(collator.compare);
+  const options = [new Option("All hosts", ""), ...hosts.map((host) => new Option(host, host))];
+  return element("select", { ariaLabel: "Host", onchange }, ...options);
+}
+
+/**
+ * Only one page of rows is in the document at a time, so that long lists stay quick. Rows that
+ * come hidden show only when a host is chosen or a search finds them.
+ */
 function enhance(table) {
   const [body] = table.tBodies;
   const rows = [...body.rows];
   const size = Number(table.dataset.page);
+  const usual = new Set(rows.filter((row) => !row.hidden));
+  for (const row of rows) row.hidden = false;
   let page = 0;
 
   const turn = (label, step) =>
@@ -49,12 +60,14 @@ function enhance(table) {
     ariaLabel: prompt,
     oninput: () => show(0),
   });
+  const host = hostChoice(rows, () => show(0));
 
   function show(wantedPage) {
     const wanted = search.value.trim().toLowerCase();
-    const found = wanted
-      ? rows.filter((row) => row.textContent.toLowerCase().includes(wanted))
-      : rows;
+    const isWanted = (row) =>
+      (!host.value || row.dataset.host === host.value) &&
+      (!wanted || row.textContent.toLowerCase().includes(wanted));
+    const found = rows.filter(wanted || host.value ? isWanted : (row) => usual.has(row));
     const lastPage = Math.max(Math.ceil(found.length / size) - 1, 0);
     page = Math.min(Math.max(wantedPage, 0), lastPage);
     const visible = found.slice(page * size, (page + 1) * size);
@@ -73,8 +86,9 @@ function enhance(table) {
       show(0);
     });
   }
-  if (rows.length > size) {
-    table.after(element("div", { className: "pager" }, search, position, previous, next));
+  if (rows.length > Math.min(size, usual.size) || host.length > 2) {
+    const controls = [host.length > 1 && host, search, position, previous, next];
+    table.after(element("div", { className: "pager" }, ...controls));
   }
   show(0);
 }

@@ -1,0 +1,1 @@
+"""Telling the operator what changed, once. What it stores is in `alerts/` of the home."""

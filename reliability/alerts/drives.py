@@ -1,0 +1,158 @@
+"""What is news about a drive, given what the operator has been told. See docs/alerts.md."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
+
+from reliability.alerts.acknowledgements import Acknowledgement
+from reliability.alerts.changes import Change, change
+from reliability.alerts.memory import Damage, FleetMemory, ToldDrive
+from reliability.counters import COUNTERS
+from reliability.report.wording import FAILURE_EVIDENCE, place
+from reliability.rows import Row
+
+# A drive must be off the list this long before its return is news, and a failure that is this
+# much older than the last publication is history.
+QUIET_DAYS = 30
+# How long a failure is remembered, so that its withdrawal or its replacement can be told.
+_FAILURE_DAYS = 90
+_WORSE_FACTOR = 2
+
+_REPLACE = "Replace it, or silence it with `drive-reliability acknowledge`."
+
+
+def drive_changes(
+    memory: FleetMemory,
+    drives: Sequence[Row],
+    acknowledgements: Mapping[str, Acknowledgement],
+    today: dt.date,
+) -> Iterator[Change]:
+    """`drives` are as `read_drives` gives them. Brings `memory` up to date as it goes."""
+    assert memory.last_date is not None
+    day = memory.last_date
+    for drive in drives:
+        key = drive["drive_key"]
+        ending, acknowledgement = None, acknowledgements.get(key)
+        if acknowledgement and acknowledgement.id not in memory.ended_acknowledgements:
+            ending = _ending(acknowledgement, drive, max(today, day))
+            if ending is None:
+                if drive["should_replace"]:
+                    memory.drives[key] = _listed(drive, day)
+                continue
+            memory.ended_acknowledgements[acknowledgement.id] = ending
+
+        before = memory.drives.get(key)
+        if drive["exit_reason"] != "in_service":
+            found, after = _out_of_service(drive, before, day)
+        elif acknowledgement and ending:
+            found, after = _after_acknowledgement(drive, acknowledgement, ending, day)
+        else:
+            found, after = _in_service(drive, before, day)
+        if after is None:
+            memory.drives.pop(key, None)
+        else:
+            memory.drives[key] = after
+        if found:
+            yield found
+    memory.drives = {
+        key: told
+        for key, told in memory.drives.items()
+        if (day - told.date).days <= (QUIET_DAYS if told.state == "listed" else _FAILURE_DAYS)
+    }
+
+
+def growth(before: Damage, now: Damage) -> str | None:
+    """Such as "media errors grew from 8 to 24". A cable's errors are not the drive's."""
+    grown = ["it has a new warning"] if _has_new_warning(before, now) else []
+    for counter in COUNTERS:
+        was, count = (each.counters.get(counter.name, 0) for each in (before, now))
+        if counter.role != "link" and count > was:
+            grown.append(f"{counter.label} grew from {was:,} to {count:,}")
+    return " and ".join(grown[:2]) or None
+
+
+def _has_new_warning(before: Damage, now: Damage) -> bool:
+    return not set(now.warnings) <= set(before.warnings)
+
+
+def _ending(acknowledgement: Acknowledgement, drive: Row, today: dt.date) -> str | None:
+    if drive["exit_reason"] != "in_service":
+        return "it failed" if drive["exit_reason"] == "failed" else "it left service"
+    if grown := growth(acknowledgement.damage, drive["damage"]):
+        return grown
+    if acknowledgement.has_expired(today):
+        return f"that ran out on {acknowledgement.until_date}"
+    return None
+
+
+Outcome = tuple[Change | None, ToldDrive | None]
+
+
+def _after_acknowledgement(
+    drive: Row, acknowledgement: Acknowledgement, ending: str, day: dt.date
+) -> Outcome:
+    reason = f"{acknowledgement.status(ending)} {_outlook(drive)}"
+    has_grown = growth(acknowledgement.damage, drive["damage"])
+    if drive["should_replace"]:
+        kind = "drive_worsened" if has_grown else "acknowledgement_expired"
+        return _change(kind, drive, reason, _REPLACE), _listed(drive, day)
+    action = "It is not on the list to replace, but watch it."
+    return _change("drive_worsened", drive, reason, action) if has_grown else None, None
+
+
+def _in_service(drive: Row, before: ToldDrive | None, day: dt.date) -> Outcome:
+    if not drive["should_replace"]:
+        if before is None or before.state == "listed":
+            return None, before
+        reason = f"It no longer counts as failed. {_outlook(drive)}"
+        return _change("failure_withdrawn", drive, reason), None
+    if before is None or before.state != "listed":
+        return _change("drive_to_replace", drive, _outlook(drive), _REPLACE), _listed(drive, day)
+    grown = growth(before.damage, drive["damage"])
+    has_doubled = drive["failure_probability_30d"] >= _WORSE_FACTOR * before.probability
+    if grown and (has_doubled or _has_new_warning(before.damage, drive["damage"])):
+        reason = f"Since it was last reported, {grown}. {_outlook(drive)}"
+        return _change("drive_worsened", drive, reason, _REPLACE), _listed(drive, day)
+    return None, before.model_copy(update={"date": day})
+
+
+def _out_of_service(drive: Row, before: ToldDrive | None, day: dt.date) -> Outcome:
+    has_failed, successor = drive["exit_reason"] == "failed", drive["successor"]
+    if before and (before.state == "replaced" or (before.state == "failed" and not successor)):
+        return None, before if has_failed else None
+    when = f" on {drive['last_date']}" if drive["last_date"] else ""
+    reason = f"It failed{when}." if has_failed else f"It was last seen{when}."
+    if evidence := FAILURE_EVIDENCE.get(drive["failure_evidence"]):
+        reason += f" {evidence}"
+    if successor:
+        reason += f" {successor} is now in its slot."
+    after = ToldDrive(state="replaced" if successor else "failed", date=day) if has_failed else None
+    if before and successor:
+        return _change("drive_replaced", drive, reason), after
+    if has_failed:
+        action = "Check that its array has rebuilt." if successor else "Replace it."
+        return _change("drive_failed", drive, reason, action), after
+    action = "If it failed, record that with `drive-reliability mark`."
+    return _change("drive_removed", drive, reason, action) if before else None, None
+
+
+def _listed(drive: Row, day: dt.date) -> ToldDrive:
+    probability = drive["failure_probability_30d"]
+    return ToldDrive(state="listed", date=day, probability=probability, damage=drive["damage"])
+
+
+def _outlook(drive: Row) -> str:
+    if drive["failure_probability_30d"] is None:
+        return "It has not been read lately."
+    chance = float(f"{100 * drive['failure_probability_30d']:.2g}")
+    return f"{chance:g} % chance of failing within 30 days. {drive['reason']}"
+
+
+def describe(drive: Row) -> str:
+    """Such as "Z1TA0001 (ST4000NM0023) in store1, slot 8:2"."""
+    where = place(drive["host"], drive["slot"])
+    model = f" ({drive['model']})" if drive["model"] else ""
+    return f"{drive['serial_number']}{model}" + (f" in {where}" if where else "")
+
+
+def _change(kind: str, drive: Row, reason: str, action: str | None = None) -> Change:
+    return change(kind, describe(drive), drive, reason, action)

@@ -1,0 +1,108 @@
+"""The tables that compare a publication with those before it."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import takewhile
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from reliability.alerts import history, store, surroundings
+from reliability.alerts.acknowledgements import (
+    Acknowledgements,
+    acknowledgements_path,
+)
+from reliability.alerts.changes import Change
+from reliability.alerts.delivery import Deliveries, deliveries_path
+from reliability.alerts.drives import QUIET_DAYS, drive_changes
+from reliability.alerts.memory import FleetMemory, Memory, memory_path
+from reliability.alerts.queries import key_drives, read_drives
+from reliability.home import Home
+from reliability.rows import Row, query
+from reliability.warehouse import catalog, run_log
+from reliability.warehouse.frames import write_table
+
+_ARRAYS = """
+    select
+        fleet, array_name, host, drives, failed_drives, loss_probability_30d,
+        riskiest_serial_number, status
+    from marts.raid_risk where fleet = ? and kind = 'array' order by risk_rank, array_name
+"""
+_BLIND_SPOTS = "from marts.host_status where fleet = ? and is_blind_spot order by host"
+_RATE_ALARMS = "from marts.rate_alarms where fleet = ? and is_alarm order by failures desc, model"
+
+
+def write_alert_tables(
+    connection: DuckDBPyConnection, home: Home, staged: Home, run: run_log.Run
+) -> None:
+    """Add the tables to the working database, and put what must be remembered in `staged`.
+
+    The memory thus changes only after the warehouse has, by one rename. A run that is killed
+    before then finds the same changes again, and one that is killed later has logged them.
+    """
+    key_drives(connection)
+    memory = Memory.read_or_set_aside(memory_path(home))
+    risk = history.read_risk(home)
+    changes: list[Row] = []
+    acknowledged: list[Row] = []
+    # A look at the past is no news, and must leave the memory of the present alone.
+    if run.as_of is None:
+        fleets = query(connection, "from marts.fleets where last_date is not null order by fleet")
+        acknowledged = _remember(connection, home, memory, fleets, run.run_id)
+        memory.write(memory_path(staged))
+        risk = history.with_present_risk(connection, risk)
+        history.risk_path(staged).write_bytes(history.as_parquet(risk))
+        names, new_runs = {fleet["fleet"] for fleet in fleets}, _runs_since_publication(home)
+        changes = [
+            each.as_row() | {"is_new": each.run_id in new_runs}
+            for each in memory.changes
+            if each.fleet in names
+        ]
+    frames = {
+        "changes": pl.DataFrame(changes, infer_schema_length=None),
+        "acknowledgements": pl.DataFrame(acknowledged, infer_schema_length=None),
+        "risk_history": history.risk_history(connection, risk),
+        "counter_history": history.counter_history(connection),
+    }
+    for name, frame in frames.items():
+        write_table(connection, catalog.audit_tables()[name], frame)
+
+
+def _remember(
+    connection: DuckDBPyConnection, home: Home, memory: Memory, fleets: Sequence[Row], run_id: str
+) -> list[Row]:
+    """Log what has changed. Returns the rows of `acknowledgements`."""
+    now, stored = store.now(), Acknowledgements.read(acknowledgements_path(home))
+    found: list[Change] = []
+    acknowledged: list[Row] = []
+    for name in memory.fleets.keys() - {fleet["fleet"] for fleet in fleets}:
+        memory.fleets[name].is_live = False
+    for fleet in fleets:
+        name = fleet["fleet"]
+        told = memory.fleets.setdefault(name, FleetMemory())
+        own = stored.of_fleet(name)
+        since = min(told.last_date or dt.date.max, fleet["last_date"]) - dt.timedelta(QUIET_DAYS)
+        told.last_date = fleet["last_date"]
+        drives = read_drives(connection, name, {*told.drives, *own}, since)
+        found += drive_changes(told, drives, own, now.date())
+        found += surroundings.array_changes(told, query(connection, _ARRAYS, [name]))
+        alarms = (query(connection, sql, [name]) for sql in (_BLIND_SPOTS, _RATE_ALARMS))
+        found += surroundings.alarm_changes(told, *alarms)
+        found += surroundings.fleet_changes(told, fleet, now.date())
+        acknowledged += [
+            own[drive["drive_key"]].as_row(drive, told)
+            for drive in drives
+            if drive["drive_key"] in own
+        ]
+    memory.acknowledgements = stored.unexpired(now.date())
+    # After a lost or restored memory, new numbers must still pass those that were sent.
+    sent = Deliveries.read_or_set_aside(deliveries_path(home)).last_sent.values()
+    memory.last_change_number = max([memory.last_change_number, *sent])
+    memory.log(found, run_id, now.replace(microsecond=0))
+    return acknowledged
+
+
+def _runs_since_publication(home: Home) -> set[str]:
+    """This run, and any that logged changes but was cut off before it could show them."""
+    runs = reversed(run_log.read_runs(home))
+    return {run.run_id for run in takewhile(lambda run: run.status != "published", runs)}

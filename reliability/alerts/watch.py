@@ -1,0 +1,36 @@
+"""What every run does for the operator, whether it publishes or finds nothing new."""
+
+import logging
+
+from reliability.alerts import store
+from reliability.alerts.acknowledgements import Acknowledgements, acknowledgements_path
+from reliability.alerts.delivery import deliver
+from reliability.alerts.memory import Memory, memory_path
+from reliability.alerts.metrics import write_metrics
+from reliability.alerts.surroundings import has_gone_silent
+from reliability.home import Home
+from reliability.settings.operations import NotifySettings
+
+log = logging.getLogger(__name__)
+
+
+def is_due(home: Home) -> bool:
+    """Whether the clock or the operator has made news since the last publication."""
+    today = store.now().date()
+    memory = Memory.read_or_set_aside(memory_path(home))
+    acknowledged = Acknowledgements.read(acknowledgements_path(home)).unexpired(today)
+    return (
+        not memory_path(home).exists()
+        or acknowledged != memory.acknowledgements
+        or any(has_gone_silent(fleet, today) for fleet in memory.fleets.values())
+    )
+
+
+def announce(home: Home, settings: NotifySettings, *, is_complete: bool = True) -> None:
+    """Send what is unsent. Only a complete run renews the metrics, which say that it ended well."""
+    try:
+        unsent = deliver(home, settings)
+        if is_complete:
+            write_metrics(home, settings, unsent)
+    except OSError as error:
+        log.error("The tables are published, but the messages or the metrics failed: %s.", error)
