@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: afr_by_model
-    description: "One row per model, with its annualised failure rate (AFR) over all quarters."
+    description: "One row per model, with its annualised failure rate (AFR) over the whole record."
     columns:
       - name: fleet
         data_type: varchar
@@ -12,10 +12,10 @@ models:
         description: The drive model, under its most common spelling.
       - name: drives
         data_type: bigint
-        description: Drives with dated lives.
+        description: Drive lives.
       - name: drive_days
         data_type: bigint
-        description: Days of observation, counted as in afr_by_quarter.
+        description: Days of observation, counted as in afr_by_quarter, or from a life table's ages.
       - name: failures
         data_type: bigint
         description: Drives that failed.

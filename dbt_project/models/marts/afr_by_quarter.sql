@@ -27,6 +27,7 @@ row_days as (
         lives.drive_id,
         lives.fleet,
         lives.model,
+        lives.is_boot_drive,
         quarters.quarter_start,
         least(last_day.day_number, quarters.last_day_number)
         - greatest(first_day.day_number, quarters.first_day_number) + 1 as drive_days
@@ -64,6 +65,7 @@ calendar_days as (
         drive_id,
         fleet,
         model,
+        is_boot_drive,
         quarter_start,
         least(last_date + 1, (quarter_start + interval 3 months)::date)
         - greatest(first_date, quarter_start) as drive_days
@@ -75,6 +77,7 @@ failures as (
         drive_id,
         fleet,
         model,
+        is_boot_drive,
         date_trunc('quarter', last_date)::date as quarter_start,
         1 as failures
     from lives
@@ -88,7 +91,8 @@ totals as (
         year(quarter_start) || 'Q' || quarter(quarter_start) as quarter,
         count(distinct drive_id) as drives,
         coalesce(sum(drive_days), 0)::bigint as drive_days,
-        count(failures) as failures
+        count(failures) as failures,
+        coalesce(bool_or(is_boot_drive), false) as is_boot_drive
     from (
         select * from row_days
         union all by name
@@ -97,10 +101,25 @@ totals as (
         select * from failures
     )
     group by fleet, model, quarter_start
+),
+
+-- Backblaze leaves boot drives out of its fleet's rate.
+whole_fleet as (
+    select
+        fleet,
+        quarter,
+        sum(failures)::bigint as fleet_failures,
+        sum(drive_days)::bigint as fleet_drive_days,
+        {{ afr_columns('fleet_failures', 'fleet_drive_days', 'fleet_') }}
+    from totals
+    where not is_boot_drive
+    group by fleet, quarter
 )
 
 select
-    *,
-    {{ afr_columns('failures', 'drive_days') }},
-    drives > 100 and drive_days > 10000 as is_large_sample
+    totals.* exclude (is_boot_drive),
+    {{ afr_columns('totals.failures', 'totals.drive_days') }},
+    totals.drives > 100 and totals.drive_days > 10000 as is_large_sample,
+    whole_fleet.* exclude (fleet, quarter)
 from totals
+left join whole_fleet using (fleet, quarter)

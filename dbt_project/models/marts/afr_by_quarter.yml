@@ -34,3 +34,18 @@ models:
       - name: is_large_sample
         data_type: boolean
         description: Whether there are over 100 drives and 10,000 drive-days, Backblaze's bar for listing a model.
+      - name: fleet_failures
+        data_type: bigint
+        description: The failures of all the fleet's models in the quarter, without Backblaze's boot drives.
+      - name: fleet_drive_days
+        data_type: bigint
+        description: The drive-days of the same models.
+      - name: fleet_afr_pct
+        data_type: double
+        description: Their annualised failure rate.
+      - name: fleet_afr_lower_pct
+        data_type: double
+        description: Its lower exact Poisson 95 % bound.
+      - name: fleet_afr_upper_pct
+        data_type: double
+        description: Its upper exact Poisson 95 % bound.

@@ -22,30 +22,21 @@ days as (
 ),
 
 -- Backblaze leaves boot drives out of its fleet's rate.
-quarters as (
-    select fleet, quarter, sum(drive_days)::bigint as drive_days, sum(failures)::bigint as failures
-    from {{ ref('afr_by_quarter') }}
-    semi join (
-        select fleet, model from {{ ref('afr_by_model') }}
-        where not is_boot_drive
-    ) using (fleet, model)
-    group by all
-),
-
 whole_record as (
     select
         fleet,
         sum(failures)::bigint as afr_failures,
         sum(drive_days)::bigint as afr_drive_days,
         {{ afr_columns('afr_failures', 'afr_drive_days') }}
-    from quarters
+    from {{ ref('afr_by_model') }}
+    where not is_boot_drive
     group by fleet
 ),
 
 latest as (
-    select fleet, quarter, {{ afr_columns('failures', 'drive_days') }}
-    from quarters
-    qualify quarter = max(quarter) over (partition by fleet)
+    select fleet, quarter, fleet_afr_pct, fleet_afr_lower_pct, fleet_afr_upper_pct
+    from {{ ref('afr_by_quarter') }}
+    qualify row_number() over (partition by fleet order by quarter desc) = 1
 )
 
 select
@@ -63,9 +54,9 @@ select
     coalesce(lives.drives_silent, 0) as drives_silent,
     whole_record.* exclude (fleet),
     latest.quarter as latest_quarter,
-    latest.afr_pct as quarter_afr_pct,
-    latest.afr_lower_pct as quarter_afr_lower_pct,
-    latest.afr_upper_pct as quarter_afr_upper_pct
+    latest.fleet_afr_pct as quarter_afr_pct,
+    latest.fleet_afr_lower_pct as quarter_afr_lower_pct,
+    latest.fleet_afr_upper_pct as quarter_afr_upper_pct
 from {{ ref('int_fleets') }} as fleets
 left join lives using (fleet)
 left join days using (fleet)

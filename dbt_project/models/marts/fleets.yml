@@ -54,7 +54,7 @@ models:
         description: The drive-days behind afr_pct.
       - name: afr_pct
         data_type: double
-        description: The annualised failure rate over all dated lives, without Backblaze's boot drives.
+        description: The annualised failure rate over the whole record, without Backblaze's boot drives.
       - name: afr_lower_pct
         data_type: double
         description: The lower exact Poisson 95 % bound.

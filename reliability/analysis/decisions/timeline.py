@@ -116,8 +116,9 @@ class Timeline:
         self.counters = _share_counters(spells.select(pl.col(COUNTER_NAMES).cast(pl.Int64)))
         self.models: list[str] = lives["model"].unique().sort().to_list()
         self.model = lives["model"].cast(pl.Enum(self.models)).to_physical().to_numpy().astype(int)
-        is_silent = lives.get_column("is_silent", default=False)
-        self.is_in_service_today = ((lives["exit_reason"] == "in_service") > is_silent).to_numpy()
+        is_in_service = (lives["exit_reason"] == "in_service").to_numpy()
+        self.is_in_service_today = is_in_service & ~_flags(lives, "is_silent")
+        self.is_found_dead = _flags(lives, "is_found_dead")
         self._is_retired_today = (lives["exit_reason"] == "retired").to_numpy()
         self.report_days = to_days(history.days["date"])
         self.today = UNDATED if history.last_date is None else to_day(history.last_date)
@@ -210,6 +211,11 @@ class Timeline:
         is_retired &= is_in_service
         is_in_service[drive[is_away]] = False
         return is_in_service, is_retired
+
+
+def _flags(lives: pl.DataFrame, name: str) -> Flags:
+    """A history that was put together by hand may lack the column."""
+    return lives[name].to_numpy() if name in lives.columns else np.zeros(lives.height, bool)
 
 
 def _absences(history: History) -> pl.DataFrame:
