@@ -14,9 +14,10 @@ commands = typer.Typer()
 class Folder(StrEnum):
     DAGS = "dags"
     COLLECTOR = "collector"
+    MONITORING = "monitoring"
 
 
 @commands.command()
 def path(folder: Annotated[Folder, typer.Argument(help="Which folder.")]) -> None:
-    """Print where the Airflow DAGs or the collector script are installed."""
-    say(str({Folder.DAGS: bundled.DAGS, Folder.COLLECTOR: bundled.COLLECTOR}[folder]))
+    """Print where the DAGs, the collector, or the alert rules and dashboard are installed."""
+    say(str(getattr(bundled, folder.name)))
