@@ -1,0 +1,1 @@
+"""How well the product does on Backblaze's real drives: `python -m evaluation DATA`."""
