@@ -23,7 +23,7 @@ commands = typer.Typer()
 
 _ROWS_SHOWN = 50
 _REJECTIONS_SHOWN = 20
-_ONLY_IN_JSON = ("capacity_bytes", "packed_smart_188")
+_ONLY_IN_JSON = ("capacity_bytes", "packed_smart_188", "source", "warnings")
 
 
 @commands.command("inspect")
@@ -52,16 +52,27 @@ def inspect(
 
 
 def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
-    from reliability.sources import host_outputs, inbox
+    from reliability.evidence import WARNINGS
+    from reliability.sources import host_outputs
+    from reliability.sources.host_outputs.rows import rows_of
 
     output = host_outputs.read_output(str(file), host_outputs.load_output(file, settings), settings)
-    rows = inbox.describe(output)
+    rows = rows_of(output)
     if as_json:
         print_json(rows)
     if not rows:
         raise InputError(file, f"no drives. {' '.join(output.remarks)}")
     if not as_json:
-        _print_rows(f"{output.tool}: {counted(len(rows), 'drive')}", rows)
+        title = f"{output.tool}: {counted(len(rows), 'reading' if output.is_history else 'drive')}"
+        if output.is_history and len(rows) > _ROWS_SHOWN:
+            title += f"; the last {_ROWS_SHOWN} follow, and --json prints all"
+            rows = rows[-_ROWS_SHOWN:]
+        _print_rows(title, rows)
+    warned = (
+        (row["serial_number"] or row["slot"], code) for row in rows for code in row["warnings"]
+    )
+    for name, code in dict.fromkeys(warned):
+        say(f"Warning{f' for {name}' if name else ''}: {WARNINGS[code]}", stderr=True)
     for remark in output.remarks:
         say(remark, stderr=True)
 

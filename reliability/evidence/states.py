@@ -32,13 +32,13 @@ _WORDS = {
     State.MISSING: "missing|msng|removed|unavail|absent",
     State.OFFLINE: "offline|offln|ubad|ubunsp|bad|unusbl|unusable|unavailableoffline|disabled",
     # A shielded drive is one that a MegaRAID is testing after errors.
-    State.FAILING: r"predictive|degraded|warning|\w*shld|\w*shield\w*",
+    State.FAILING: r"predictive|degraded|warning|\w*shld|\w*shield\w*|\w*dgrd",
     State.REBUILDING: r"rbld|rebuild\w*|resilver\w*|cpybck|copy ?back|copying|replace|replacement",
     State.SPARE: "ghs|dhs|spare|hotspare|standbyspare|avail",
     State.UNUSED: r"ugood|ugunsp|uconf\w*|unconfigured|unassigned|ready|standby\w*|foreign"
-    r"|eras\w+|sntze|sanitiz\w+|unsupported|split",
+    r"|eras\w+|\w*sntze?|sanitiz\w+|unsupported|split",
     State.ONLINE: "onln|online|conf|jbod|raw|ok|optimal|good|active|sync|journal|inuse|enabled"
-    "|present|expanding|transforming|starting|updating|intest|quiesced",
+    "|present|various|expanding|transforming|starting|updating|intest|quiesced",
 }
 _PATTERNS = {state: re.compile(rf"\b(?:{words})\b", re.I) for state, words in _WORDS.items()}
 

@@ -1,12 +1,13 @@
-"""The output of RAID controllers' tools and smartctl, recognised by content.
+"""The output of the tools that show a host's drives, recognised by content.
 
-A format is any module of this package that defines `FORMAT`.
+A format is any module of this package that defines `FORMAT`, or several as `FORMATS`.
 """
 
 import gzip
 import importlib
 import io
 import pkgutil
+import re
 import zlib
 from functools import cache
 from pathlib import Path
@@ -18,15 +19,23 @@ from reliability.sources.folders import HEAD_BYTES
 from reliability.sources.host_outputs.members import join_members as join_members
 from reliability.sources.host_outputs.output import Format, Output, Sighting, Text
 from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
+from reliability.sources.host_outputs.unread import REFUSALS
 
 _GZIP_MARK = b"\x1f\x8b"
+_HOLE = re.compile(b"\0{4,}")
 
 
 @cache
 def formats() -> tuple[Format, ...]:
     names = sorted(module.name for module in pkgutil.iter_modules(__path__))
     modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
-    return tuple(module.FORMAT for module in modules if hasattr(module, "FORMAT"))
+    return tuple(
+        found
+        for module in modules
+        for found in (
+            [module.FORMAT] if hasattr(module, "FORMAT") else getattr(module, "FORMATS", ())
+        )
+    )
 
 
 def format_of(head: bytes) -> Format | None:
@@ -40,8 +49,9 @@ def format_of(head: bytes) -> Format | None:
     plain = head[:HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     text = plain.replace(b"\r", b"\n").decode("latin-1")
     # Most outputs show what they are at once, and the searches that fail are the slow ones.
-    for length in (256, 4096, len(text)):
-        for candidate in formats():
+    read = formats()
+    for length, candidates in ((256, read), (4096, read), (len(text), read), (4096, REFUSALS)):
+        for candidate in candidates:
             if candidate.signature.search(text, 0, length):
                 return candidate
     return None
@@ -87,10 +97,12 @@ def read_output(name: str, content: bytes, settings: Settings) -> Output:
         tools = ", ".join(sorted({candidate.tool for candidate in formats()}, key=str.lower))
         cause = f"is not the output of a known tool ({tools})" if content else "is empty"
         raise InputError(name, cause, cure="Check the command that wrote it.")
+    if found.may_have_holes:
+        content = _HOLE.sub(b"\n", content)
     output = found.parse(Text(name, decode_text(name, content), settings.limits))
-    output.tool = found.tool
+    output.tool = output.tool or found.tool
     entries = [entry for log in output.logs for entry in log.entries]
     for sighting in (*output.drives, *output.volumes, *output.bays, *entries):
-        sighting.tool = found.tool
+        sighting.tool = output.tool
         _judge(sighting)
     return output

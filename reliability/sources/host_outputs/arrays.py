@@ -1,4 +1,4 @@
-"""A controller's RAID levels as array layouts."""
+"""RAID levels as array layouts."""
 
 import re
 from collections.abc import Sequence
@@ -22,6 +22,14 @@ def arrays_of(name: str, level: str, spans: Sequence[Sequence[str | None]]) -> l
         ]
     members = [member for span in spans for member in span]
     return [_array(name, _layout(number, level, len(members)), members)]
+
+
+def mirror_layout(copies: int) -> str:
+    return {1: "raid0", 2: "raid1"}.get(copies, f"1+{copies - 1}")
+
+
+def parity_layout(drives: int, parity: int) -> str:
+    return {1: "raid5", 2: "raid6"}.get(parity, f"{max(1, drives - parity)}+{parity}")
 
 
 def _layout(number: str, level: str, drives: int) -> str | None:

@@ -128,6 +128,10 @@ class Output:
     # What the user should know; for a file with no drives, why it has none.
     remarks: list[str] = field(default_factory=list)
 
+    def fail(self, cause_and_cure: str) -> None:
+        self.tool_error = cause_and_cure
+        self.remarks.append(cause_and_cure)
+
 
 @dataclass(frozen=True)
 class Format:
@@ -137,6 +141,8 @@ class Format:
     # Raises InputError for a damaged file.
     parse: Callable[[Text], Output]
     is_controller: bool = True
+    # True for a log that is appended to, in which a crash can leave a run of zero bytes.
+    may_have_holes: bool = False
 
 
 @lru_cache(maxsize=4096)

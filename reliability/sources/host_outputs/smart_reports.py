@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from reliability.evidence.record import ATTRIBUTE_IDS
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.output import Output, Sighting
+from reliability.words import counted
 
 _PASS_THROUGH = re.compile(r"(?:megaraid|aacraid|cciss|areca|3ware|hpt|sssraid),[\d,/]+")
 _MEGARAID_ID = re.compile(r"megaraid,(\d{1,5})")
@@ -43,6 +44,8 @@ class Report:
     # Newest first.
     self_tests: list[SelfTest] = field(default_factory=list)
     values: dict[str, int | str] = field(default_factory=dict)
+    # Rows of the table of attributes that are damaged.
+    unread_rows: int = 0
 
     def record(self, key: str, value: Any) -> None:
         if (recorded := values.recordable(value)) is not None:
@@ -67,6 +70,8 @@ def add_report(report: Report, output: Output) -> None:
     output.day = output.day or report.day
     name = sighting.model or sighting.slot
     evidence = sighting.evidence
+    if report.unread_rows:
+        output.remarks.append(f"{counted(report.unread_rows, 'attribute')} could not be read.")
     if report.kind and not re.search("disk|block", report.kind, re.IGNORECASE):
         output.remarks.append(f"{name} is not a drive: smartctl calls it {report.kind}.")
     elif (report.model or report.serial_number) and evidence.is_volume:

@@ -2,11 +2,12 @@
 
 import json
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 from reliability.errors import InputError
-from reliability.sources.host_outputs.output import Text
+from reliability.sources.host_outputs.output import Output, Text
 
 # Both have their keys in lower case.
 Fields = dict[str, Any]
@@ -23,6 +24,27 @@ _JSON = json.JSONDecoder(strict=False)
 
 def whole_lines(text: Text, closing_line: str) -> tuple[list[str], bool]:
     """The lines of a text, and whether it lacks the closing line that its tool prints."""
+    lines = lines_of(text)
+    may_be_cut = closing_line not in text.content[-1000:].lower()
+    # A last line with no line end may be cut, and 12 must not be read for 1234.
+    if may_be_cut and not _SAFE_IF_CUT.search(lines[-1][-400:]):
+        lines.pop()
+    return lines, may_be_cut
+
+
+def ended_lines(text: Text, output: Output, is_read: Callable[[str], object]) -> list[str]:
+    """The lines of a tool that prints no closing line, but for a last one that may be cut.
+
+    `is_read` says whether a line is one from which a wrong value could be taken.
+    """
+    *lines, last = lines_of(text)
+    if not is_read(last[:1000].strip()):
+        return [*lines, last]
+    output.remarks.append("Its last line has no line end, so it may be cut short and is left out.")
+    return lines
+
+
+def lines_of(text: Text) -> list[str]:
     lines = text.content.split("\n")
     limit = text.limits.line_kb
     if len(text.content) > limit * 1000 and max(map(len, lines)) > limit * 1000:
@@ -32,11 +54,7 @@ def whole_lines(text: Text, closing_line: str) -> tuple[list[str], bool]:
             line=lines.index(max(lines, key=len)) + 1,
             cure="Check that it is the right file, or raise limits.line_kb.",
         )
-    may_be_cut = closing_line not in text.content[-1000:].lower()
-    # A last line with no line end may be cut, and 12 must not be read for 1234.
-    if may_be_cut and not _SAFE_IF_CUT.search(lines[-1][-400:]):
-        lines.pop()
-    return lines, may_be_cut
+    return lines
 
 
 @lru_cache(maxsize=1 << 16)

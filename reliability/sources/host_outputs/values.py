@@ -83,10 +83,14 @@ def wwn(value: Any) -> str | None:
 
 def day_of(unix_time: Any) -> dt.date | None:
     seconds = count(unix_time)
-    # A clock that was never set starts in 1970.
-    if seconds is None or not 10**9 < seconds < 4 * 10**9:
+    if seconds is None or seconds >> 32:
         return None
-    return dt.datetime.fromtimestamp(seconds, dt.UTC).date()
+    return believable(dt.datetime.fromtimestamp(seconds, dt.UTC).date())
+
+
+def believable(day: dt.date) -> dt.date | None:
+    """A clock that was never set starts in 1970."""
+    return day if 2001 < day.year < 2096 else None
 
 
 def first(values: Iterable[str | None]) -> str | None:
