@@ -24,6 +24,8 @@ WARNINGS = {
     "too_hot": "The drive is outside its temperature range.",
     "hours_reset": "SMART shows fewer hours than Seagate's FARM log, whose hours are used. "
     "SMART was reset, as on a used drive that is sold as new, or its clock has wrapped.",
+    "older_than_shown": "A self-test is logged at more hours than the drive now shows, so its "
+    "clock was reset or has wrapped.",
     "unknown_state": "The tool gives a state that this program does not know.",
 }
 
@@ -85,11 +87,10 @@ class Evidence(NamedTuple):
 
 
 def interpret(tool: str, model: str | None, state: str | None, values: Values) -> Evidence:
-    hours, were_reset = power_on_hours(values)
-    steady = frozenset([(key, values[key]) for key in values.keys() & _STEADY_KEYS])
+    hours, doubts = power_on_hours(values)
+    steady = frozenset([(key, values[key]) for key in _STEADY_KEYS.intersection(values)])
     known = _interpret_steady(tool, model or "", state, steady, bool(hours))
-    warnings = (*known.warnings, "hours_reset") if were_reset else known.warnings
-    return Evidence(hours, _temperature(values), warnings, *known[3:])
+    return Evidence(hours, _temperature(values), known.warnings + doubts, *known[3:])
 
 
 @lru_cache(maxsize=1 << 14)
@@ -105,8 +106,7 @@ def _interpret_steady(
     state = State.UNKNOWN if source == "smart" else state_of(state_word)
     counters = counts.counts(model, values)
     is_volume = source == "smart" and devices.is_volume(model, values, counters, has_hours)
-    wear_percent = wear.wear_percent(model, values)
-    spare_percent, is_spare_low = wear.spare(values)
+    wear_percent, spare_percent, is_spare_low = wear.flash_left(model, values, has_hours)
     has_failed_check = health.has_failed_health_check(values)
     has_alert = "predictive" in (state_word or "").lower() or health.has_alert(values)
     if has_failed_check is not None or has_alert is not None:

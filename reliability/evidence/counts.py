@@ -9,7 +9,8 @@ LARGEST_COUNT = 2**63 - 1
 
 _SUMS = [(counter.name, keys) for counter in COUNTERS for keys in counter.sums]
 _ATTRIBUTES = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
-KEYS = {key for _, keys in _SUMS for key in keys}.union(
+_REALLOCATION_EVENTS = "ata.196.raw"
+KEYS = {_REALLOCATION_EVENTS, *(key for _, keys in _SUMS for key in keys)}.union(
     *(attribute_keys(attribute, "raw", "string", "name", "value") for attribute in _ATTRIBUTES)
 )
 
@@ -29,6 +30,8 @@ _NO_COUNT_ON = {
 # Drives keep these in 16 bits and other things above them. Micron's SSDs use the whole field.
 _SIXTEEN_BITS = (5, 184, 187)
 _MICRON = re.compile(r"micron|crucial|MTFD|^CT\d", re.I)
+# Their m4 and M500 count one retired block of flash as a multiple of this many sectors.
+_SECTORS_A_BLOCK = 2048
 _SHOWN_FIRST = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")
 
 
@@ -55,6 +58,8 @@ def _attribute_count(attribute: int, model: str, values: Values) -> int | None:
     count = int(shown[1]) if shown else raw
     if count is None or _means_something_else(attribute, model, values, count):
         return None
+    if attribute == 5 and count and count % _SECTORS_A_BLOCK == 0 and _MICRON.search(model):
+        return number(values, _REALLOCATION_EVENTS) or count // _SECTORS_A_BLOCK
     is_narrow = attribute == 188 or (attribute in _SIXTEEN_BITS and not _MICRON.search(model))
     if is_narrow or count >> 32:
         return count & PACKED_COUNT_MASK

@@ -35,6 +35,7 @@ KEYS = {
     f"{NVME}.available_spare",
     f"{NVME}.available_spare_threshold",
     "ata.231.raw",
+    "rotation_rate",
 }.union(
     *(
         attribute_keys(attribute, "name", "value", "thresh")
@@ -43,7 +44,18 @@ KEYS = {
 )
 
 
-def wear_percent(model: str, values: Values) -> int | None:
+def flash_left(model: str, values: Values, has_hours: bool) -> tuple[int | None, int | None, bool]:
+    """Percent of rated life used, percent of spare flash left, and whether that is too little."""
+    # Some hard drives fill the SSDs' statistic with anything.
+    is_hard_drive = (number(values, "rotation_rate") or 0) > 1
+    # Some NVMe drives give a blank log, of zeros but for a 255 here.
+    is_blank = not has_hours and number(values, f"{NVME}.percentage_used") == 255
+    if is_hard_drive or is_blank:
+        return None, None, False
+    return _wear_percent(model, values), *_spare(values)
+
+
+def _wear_percent(model: str, values: Values) -> int | None:
     for key in _PERCENT_USED:
         if (used := number(values, key)) is not None:
             return used
@@ -80,8 +92,7 @@ def _is_life(attribute: int, model: str, name: str) -> bool:
     return bool(is_makers or _LIFE_NAME.search(name))
 
 
-def spare(values: Values) -> tuple[int | None, bool]:
-    """The percentage of spare flash that is left, and whether that is too little."""
+def _spare(values: Values) -> tuple[int | None, bool]:
     pairs = [(f"{NVME}.available_spare", f"{NVME}.available_spare_threshold")]
     # With no threshold, a drive that smartctl does not know may keep anything under these names.
     pairs += [
