@@ -103,6 +103,7 @@ COUNTERS = (
         "offline_uncorrectable", "offline uncorrectable sectors", is_gauge=True, smart_attribute=198
     ),
     Counter("other_errors", "other errors", role="link", megaraid=("Other Error Count",)),
+    Counter("checksum_errors", "checksum errors", zfs=("CKSUM",)),
 )
 COUNTER_NAMES = tuple(counter.name for counter in COUNTERS)
 COUNTER_LABELS = {counter.name: counter.label for counter in COUNTERS}

@@ -29,7 +29,7 @@ _NO_COUNT_ON = {
 }
 # Drives keep these in 16 bits and other things above them. Micron's SSDs use the whole field.
 _SIXTEEN_BITS = (5, 184, 187)
-_MICRON = re.compile(r"micron|crucial|MTFD|^CT\d", re.I)
+_MICRON = re.compile(r"micron|crucial|MTFD|\bCT\d", re.I)
 # Their m4 and M500 count one retired block of flash as a multiple of this many sectors.
 _SECTORS_A_BLOCK = 2048
 _SHOWN_FIRST = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")

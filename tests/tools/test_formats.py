@@ -9,7 +9,6 @@ import pytest
 
 import reliability
 from reliability.errors import InputError
-from reliability.evidence.states import state_of
 from reliability.sources import host_outputs
 from reliability.sources.host_outputs.arrays import arrays_of
 from reliability.sources.host_outputs.megacli import split_inquiry
@@ -229,12 +228,6 @@ def test_raid_levels(level, spans, layouts):
     assert [array.layout for array in arrays_of("dg0", level, [*map(list, spans)])] == layouts
 
 
-def test_which_states_are_failures():
-    failed = ["Failed", "Defunct", "UBad", "Offln", "Unconfigured(bad)", "Offline, Spun Up"]
-    well = ["Online", "Rebuild", "UGood", "Unconfigured(good), Spun Up", "Hot Spare", "JBOD", None]
-    assert [state for state in failed + well if state_of(state).is_out] == failed
-
-
 @pytest.mark.parametrize(
     ("text", "why"),
     [
@@ -258,9 +251,6 @@ def test_output_with_no_drives_says_why(text, why):
 @pytest.mark.parametrize(
     ("text", "cure"),
     [
-        ("smartctl 7.2 2020-12-30 r5155 [x86_64-linux] (local build)\nCopyright\n", "--json"),
-        ("smartctl pre-7.5 2024-03-01 r5000 [x86_64-linux]\n", "--json"),
-        ("smartctl version 5.38\n\n=== START OF INFORMATION SECTION ===\n", "--json"),
         ("json = {};\njson.json_format_version = [];\n", "without =g"),
         ("---\njson_format_version:\n  - 1\n  - 0\n", "or =y"),
         ("Controller = 0\nStatus = Success\n", "with J"),

@@ -67,7 +67,7 @@ class _Host:
         path = str(member.values.get("was") or member.slot)
         name = PurePosixPath(path).name
         device = self._device(name)
-        if device is None:
+        if device is None or _WWN_IN_NAME.match(device.removeprefix("/dev/")):
             return self._named_in(name)
         drive = self.drive_at(device)
         is_taken = drive.serial_number or drive.wwn
