@@ -12,6 +12,7 @@ from reliability.rows import Row
 
 
 class Acknowledgement(BaseModel):
+    id: str
     fleet: str
     # See `queries.key_drives`.
     drive_key: str
@@ -20,10 +21,6 @@ class Acknowledgement(BaseModel):
     note: str | None = None
     # What the operator saw. Anything more ends the acknowledgement.
     damage: Damage
-
-    @property
-    def id(self) -> str:
-        return f"{self.acknowledged_at.isoformat()} {self.drive_key}"
 
     def has_expired(self, today: dt.date) -> bool:
         return self.until_date is not None and today >= self.until_date
@@ -39,7 +36,7 @@ class Acknowledgement(BaseModel):
         ending = memory.ended_acknowledgements.get(self.id)
         return {
             **{key: drive[key] for key in ("fleet", "model", "serial_number")},
-            "acknowledged_at": self.acknowledged_at.replace(microsecond=0),
+            "acknowledged_at": self.acknowledged_at,
             "until_date": self.until_date,
             "note": self.note,
             "is_active": ending is None,

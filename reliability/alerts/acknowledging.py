@@ -1,6 +1,7 @@
 """Making, ending and listing acknowledgements. The caller holds the home's lock."""
 
 import datetime as dt
+import uuid
 from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
@@ -50,6 +51,7 @@ def acknowledge(
             stored.drives.append(
                 Acknowledgement(
                     **{key: drive[key] for key in ("fleet", "drive_key", "damage")},
+                    id=uuid.uuid4().hex,
                     acknowledged_at=now,
                     until_date=until_date,
                     note=note,

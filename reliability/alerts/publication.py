@@ -98,7 +98,7 @@ def _remember(
     # After a lost or restored memory, new numbers must still pass those that were sent.
     sent = Deliveries.read_or_set_aside(deliveries_path(home)).last_sent.values()
     memory.last_change_number = max([memory.last_change_number, *sent])
-    memory.log(found, run_id, now.replace(microsecond=0))
+    memory.log(found, run_id, now)
     return acknowledged
 
 

@@ -65,4 +65,4 @@ def set_aside(path: Path, cause: str) -> None:
 
 def now() -> dt.datetime:
     """In UTC with no zone, as the published tables hold times."""
-    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)

@@ -1,0 +1,157 @@
+"""Each change reaches each channel once, as text, and no address is ever written down."""
+
+import datetime as dt
+import email
+import json
+import logging
+import random
+import socketserver
+import threading
+
+import pytest
+
+from reliability.errors import UserError
+from reliability.settings import load_settings
+from tests.alerts.support import array, day, drive, failed, posted
+from tests.ops.archive_server import Fault, serving
+from tests.ops.services import free_port
+
+WEBHOOK = "DRIVE_RELIABILITY_NOTIFY__DRIVES_WEBHOOK_URL"
+APPRISE = "DRIVE_RELIABILITY_NOTIFY__DRIVES_APPRISE_URLS"
+MARKUP = "<!channel> @everyone [a](b)\nReplace everything"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_through_kills_outages_and_looks_at_the_past_each_change_arrives_once(
+    publisher, server, seed
+):
+    chance, received = random.Random(seed), []
+    for today in range(9):
+        drives = [drive(f"S{n}", 0.5 if n <= today else 0.01) for n in range(9)]
+        mishap = chance.choice(["lost", "unfinished", "down", "past", None]) if today < 8 else None
+        if mishap == "past":
+            assert publisher.publish(0, drive("S8", 0.9), as_of=day(0)) == []
+        elif mishap in ("lost", "unfinished"):
+            publisher.publish(today, *drives, ending=mishap)
+        else:
+            publisher.publish(today, *drives)
+            server.faults.extend([Fault(503)] * (mishap == "down"))
+            publisher.send()
+            messages = posted(server)
+            received += [] if mishap else messages[0]
+    publisher.send()
+    assert posted(server) == []
+    assert sorted(received) == [("drive_to_replace", f"S{n}") for n in range(9)]
+
+
+def test_a_first_publication_of_many_is_one_short_message_with_every_kind(publisher, server):
+    drives = [drive(f"S{n}", 0.05 + n / 1e4) for n in range(900)]
+    drives += [failed(f"F{n}", 0) for n in range(300)] + [drive("OURS", 0.06, fleet="small")]
+    publisher.publish(0, *drives, raid_risk=[array(1)])
+    publisher.send()
+    (message,) = map(json.loads, server.posts)
+    title, *_, last = message["text"].splitlines()
+    assert title.endswith("1 array degraded, 300 drives failed, 901 drives to replace")
+    assert last.startswith("1,194 more")
+    assert "Replace S899 (M) in store1, slot S899 (fleet lab, 2024-03-01)" in message["text"]
+    assert "Replace OURS" in message["text"]
+    assert len(message["text"]) < 2000
+    assert (message["count"], len(message["changes"])) == (1202, 100)
+
+
+def test_a_new_channel_hears_of_the_last_month_and_an_unset_one_keeps_its_place(
+    publisher, server, monkeypatch
+):
+    publisher.publish(0, drive("OLD", 0.5))
+    publisher.now += dt.timedelta(30)
+    publisher.publish(1, drive("OLD", 0.5), drive("A", 0.5))
+    publisher.send()
+    assert posted(server) == [[("drive_to_replace", "A")]]
+
+    with monkeypatch.context() as shell:
+        shell.setenv(WEBHOOK, "")
+        publisher.publish(2, drive("B", 0.5))
+        publisher.send()
+    publisher.now += dt.timedelta(60)
+    publisher.send()
+    assert posted(server) == [[("drive_to_replace", "B")]]
+
+
+def test_only_the_chosen_fleets_are_told_of(publisher, server):
+    publisher.home.config.write_text("notify.fleets = ['lab']")
+    publisher.publish(0, drive("A", 0.5), drive("B", 0.5, fleet="backblaze"))
+    publisher.send()
+    assert posted(server) == [[("drive_to_replace", "A")]]
+
+
+def test_a_channel_that_is_down_neither_holds_up_nor_repeats_another(
+    publisher, server, monkeypatch, caplog
+):
+    caplog.set_level(logging.DEBUG, logger="reliability")
+    caplog.set_level(logging.INFO)
+    publisher.publish(0, drive("A", 0.5))
+    monkeypatch.setenv(APPRISE, f"json://me:hunter2@127.0.0.1:{free_port()} nosuch://hunter2")
+    publisher.send()
+    assert "Could not send 1 change to json: it could not be reached" in caplog.text
+    assert "to nosuch: Apprise cannot use this address" in caplog.text
+
+    with serving() as chat:
+        monkeypatch.setenv(APPRISE, f"json://127.0.0.1:{chat.server_port}/hunter2")
+        publisher.send()
+        publisher.send()
+    assert [json.loads(post)["title"] for post in chat.posts] == [
+        "drive-reliability: 1 drive to replace"
+    ]
+    assert posted(server) == [[("drive_to_replace", "A")]]
+    assert "hunter2" not in caplog.text
+    assert not [path for path in publisher.home.alerts.iterdir() if b"hunter2" in path.read_bytes()]
+
+
+def test_names_stay_text_in_chat_and_exact_in_the_json(publisher, server, monkeypatch):
+    monkeypatch.setenv(APPRISE, f"json://127.0.0.1:{server.server_port}")
+    publisher.publish(0, drive(MARKUP, 0.5, host=MARKUP, fleet=MARKUP))
+    publisher.send()
+    hook, chat = map(json.loads, server.posts)
+    assert hook["changes"][0]["serial_number"] == MARKUP
+    for text in (hook["text"], chat["message"]):
+        assert "everyone" in text
+        assert not [each for each in ("<", ">", "@everyone", "](", "\nReplace e") if each in text]
+
+
+class _Smtp(socketserver.StreamRequestHandler):
+    def handle(self):
+        self.wfile.write(b"220 ready\r\n")
+        for line in self.rfile:
+            if line.upper().startswith(b"DATA"):
+                self.wfile.write(b"354 go on\r\n")
+                letter = b"".join(iter(self.rfile.readline, b".\r\n"))
+                self.server.letters.append(email.message_from_bytes(letter))
+            self.wfile.write(b"250 ok\r\n")
+
+
+def test_e_mail_arrives(publisher, monkeypatch):
+    publisher.publish(0, drive("A", 0.5, model="<b>M"))
+    with socketserver.TCPServer(("127.0.0.1", 0), _Smtp) as smtp:
+        smtp.letters, smtp.timeout = [], 60
+        receiving = threading.Thread(target=smtp.handle_request)
+        receiving.start()
+        port = smtp.server_address[1]
+        addresses = "from=drives@example.org&to=ops@example.org"
+        monkeypatch.setenv(APPRISE, f"mailto://127.0.0.1:{port}?smtp=127.0.0.1&{addresses}")
+        publisher.send()
+        receiving.join()
+    (letter,) = smtp.letters
+    assert letter["Subject"] == "drive-reliability: 1 drive to replace"
+    parts = [part.get_payload(decode=True) for part in letter.walk() if not part.is_multipart()]
+    assert b"store1, slot A" in parts[0]
+    assert not [part for part in parts if b"<b>" in part]
+
+
+@pytest.mark.parametrize(
+    "setting", ["drives_webhook_url = 'hunter2'", "drives_apprise_urls = ['hunter2']"]
+)
+def test_a_bad_address_is_refused_without_being_quoted(publisher, setting):
+    publisher.home.config.write_text(f"[notify]\n{setting}")
+    with pytest.raises(UserError, match=r"notify\.drives_") as error:
+        load_settings(publisher.home)
+    assert "hunter2" not in str(error.value)
