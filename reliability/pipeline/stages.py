@@ -9,6 +9,7 @@ import polars as pl
 
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.pipeline.attaching import attach
 from reliability.pipeline.histories import read_histories
 from reliability.pipeline.runs import exclusive, is_up_to_date, stage, start_run
 from reliability.settings import Settings, load_settings
@@ -78,9 +79,7 @@ def build(home: Home, as_of: dt.date | None = None) -> str:
             log.info("Building lives and buckets")
             working.discard_if_outdated(home)
             with working.open_working(home, settings) as connection:
-                lake_sources.attach_lake(
-                    connection, home, files, as_of=as_of, base_date=settings.fits.base_date
-                )
+                attach(connection, home, files, as_of)
             dbt.build_models(home, settings)
     return run.run_id
 
