@@ -1,82 +1,25 @@
-"""Commands that answer from the published warehouse: spares, the drives to replace, one drive."""
+"""`replace` and `diagnose`: the published verdicts, for a fleet and for one drive."""
 
 from collections.abc import Callable
-from difflib import get_close_matches
-from itertools import groupby
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from reliability.cli.common import HomeOption, JsonOption, cell, print_json, print_table, say
+from reliability.cli.selection import (
+    OF_FLEET,
+    FleetOption,
+    ModelOption,
+    by_fleet,
+    check_names,
+    fleet_and_date,
+    select_rows,
+)
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.rows import Row, query
 
 commands = typer.Typer()
-
-FleetOption = Annotated[str | None, typer.Option(help="One fleet. Default: every fleet.")]
-ModelOption = Annotated[str | None, typer.Option(help="One drive model. Default: every model.")]
-
-_OF_FLEET = "($1::varchar is null or fleet = $1)"
-_OF_MODEL = "($2::varchar is null or model = $2)"
-_LONGEST_LIST = 20
-
-
-@commands.command()
-def forecast(
-    model: ModelOption = None,
-    horizon: Annotated[
-        int | None,
-        typer.Option(
-            "--horizon",
-            "--horizon-days",
-            min=1,
-            help="Days ahead. Default: each published horizon. Others are interpolated.",
-        ),
-    ] = None,
-    service_level: Annotated[
-        float | None,
-        typer.Option(help="The chance that the stock is enough, as 99 or 0.99. Default: 95."),
-    ] = None,
-    fleet: FleetOption = None,
-    home: HomeOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """How many drives will fail, and how many spares to hold."""
-    level_pct = None if service_level is None else _service_level_pct(service_level)
-    rows = _select(home, fleet, model, "spares_forecast", "order by fleet, model, horizon_days")
-    if horizon is not None or level_pct is not None:
-        from reliability.analysis.decisions.stock import restate
-
-        by_model = groupby(rows, lambda row: (row["fleet"], row["model"]))
-        rows = [row for _, group in by_model for row in restate(list(group), horizon, level_pct)]
-    if as_json:
-        print_json(rows)
-        return
-    shown = [row for row in rows if row["drives"] or model]
-    if not shown:
-        say("No drives are in service.")
-    for of_fleet in _by_fleet(shown):
-        _print_forecast(sorted(of_fleet, key=lambda row: -row["drives"]))
-
-
-def _print_forecast(rows: list[Row]) -> None:
-    level_pct = rows[0]["service_level_pct"]
-    say(f"Spares for a {level_pct:g} % service level in {_fleet_and_date(rows[0])}")
-    cells = []
-    for _, of_model in groupby(rows, lambda row: row["model"]):
-        for place, row in enumerate(of_model):
-            about = [row["model"], row["drives"], row["past_failures"]] if place == 0 else [""] * 3
-            expected = round(row["expected_failures"], 1 if row["expected_failures"] >= 1 else 2)
-            interval = f"{row['failures_lower']:,} to {row['failures_upper']:,}"
-            cells.append([*about, row["horizon_days"], expected, interval, row["spares_needed"]])
-    headers = ["Model", "Drives", "Failed", "Days", "Expected", "95 % interval", "Spares"]
-    print_table("", headers, cells)
-    if rows[0]["model"] == rows[-1]["model"]:
-        say(f"Basis: {rows[0]['basis']}")
-    else:
-        say("A model with few failures leans on the fleet's rate. --model gives its basis.")
 
 
 @commands.command()
@@ -103,7 +46,7 @@ def replace(
     """
     if threshold_pct is not None and not 0 <= threshold_pct <= 100:
         raise UserError(f"--threshold-pct is {threshold_pct:g}. Give a percentage, such as 5.")
-    rows = _select(
+    rows = select_rows(
         home,
         fleet,
         model,
@@ -136,8 +79,8 @@ def replace(
         del columns["Where"]
     if remaining_life_days is None:
         del columns["Days left"]
-    for of_fleet in _by_fleet(rows):
-        say(f"Drives to replace in {_fleet_and_date(of_fleet[0])}")
+    for of_fleet in by_fleet(rows):
+        say(f"Drives to replace in {fleet_and_date(of_fleet[0])}")
         print_table("", list(columns), [[of(row) for of in columns.values()] for row in of_fleet])
         expected = sum(row["failure_probability_30d"] for row in of_fleet)
         say(f"Listed: {len(of_fleet):,}. Expected to fail within 30 days if kept: {expected:,.2f}.")
@@ -154,7 +97,7 @@ def diagnose(
     from reliability.warehouse.published import open_published
 
     with open_published(Home.find(home)) as connection:
-        _check_names(connection, fleet, None)
+        check_names(connection, fleet, None)
         drives = query(
             connection,
             f"""select fleet, model, serial_number, exit_reason, last_date, age_source,
@@ -162,7 +105,7 @@ def diagnose(
                     lives.host, lives.slot, coalesce(age_days, exit_age_hours / 24) as age_days
                 from marts.drive_lifetimes as lives
                 left join marts.drive_risk as risk using (fleet, model, serial_number)
-                where {_OF_FLEET} and upper(serial_number) = upper($2)
+                where {OF_FLEET} and upper(serial_number) = upper($2)
                 order by fleet, model, serial_number""",
             [fleet, serial.strip()],
         )
@@ -209,44 +152,14 @@ def _describe(drive: Row) -> str:
             facts["Paper's rule"] = f"{abs(days):,.0f} days {state}, by its {label}"
         facts["Verdict"] = "replace" if drive["should_replace"] else "keep"
     facts["Reason" if drive["exit_reason"] == "in_service" else "Not in service"] = drive["reason"]
-    title = f"{drive['serial_number']} ({drive['model']}) in {_fleet_and_date(drive)}"
+    title = f"{drive['serial_number']} ({drive['model']}) in {fleet_and_date(drive)}"
     return "\n".join([title, *(f"  {name:<15} {fact}" for name, fact in facts.items() if fact)])
-
-
-def _select(
-    home: Path | None, fleet: str | None, model: str | None, table: str, rest: str, *values: Any
-) -> list[Row]:
-    """The rows of a mart for a fleet and a model. `rest` numbers its values from $3."""
-    from reliability.warehouse.published import open_published
-
-    with open_published(Home.find(home)) as connection:
-        model = _check_names(connection, fleet, model)
-        sql = f"select * from marts.{table} where {_OF_FLEET} and {_OF_MODEL} {rest}"
-        return query(connection, sql, [fleet, model, *values])
-
-
-def _check_names(connection: Any, fleet: str | None, model: str | None) -> str | None:
-    """Refuse a fleet or a model that is not there. Returns the model as the tables spell it."""
-    pairs = connection.execute("select distinct fleet, model from marts.spares_forecast").fetchall()
-    fleets = sorted({name for name, _ in pairs})
-    if fleet is not None and fleet not in fleets:
-        raise UserError(f"There is no fleet {fleet!r}. Choose from: {_some(fleets)}.")
-    models = sorted({name for owner, name in pairs if fleet in (None, owner)})
-    if model is None or model in models:
-        return model
-    wanted = model.strip().casefold()
-    same = [name for name in models if wanted in (name.casefold(), *name.casefold().split()[-1:])]
-    if len(same) != 1:
-        near = [name for name in models if wanted in name.casefold()]
-        near = near or get_close_matches(model.strip().upper(), models, _LONGEST_LIST, 0.8)
-        raise UserError(f"There is no model {model!r}. Choose from: {_some(near or models)}.")
-    return same[0]
 
 
 def _no_such_drive(connection: Any, fleet: str | None, serial: str) -> str:
     near = connection.execute(
         f"""select distinct serial_number from marts.drive_lifetimes
-            where {_OF_FLEET} and length($2) >= 4 and (
+            where {OF_FLEET} and length($2) >= 4 and (
                 contains(upper(serial_number), upper($2))
                 or length(serial_number) >= 4 and starts_with(upper($2), upper(serial_number))
                 or levenshtein(upper(serial_number), upper($2)) <= 1
@@ -263,23 +176,6 @@ def _no_such_drive(connection: Any, fleet: str | None, serial: str) -> str:
     return f"{where} has no drive {serial!r}. {cure}"
 
 
-def _service_level_pct(given: float) -> float:
-    level_pct = round(100 * given, 10) if given < 1 else given
-    if not 50 <= level_pct < 100:
-        raise UserError(
-            f"--service-level is {given:g}. Give a chance from 50 % to under 100 %, as 99 or 0.99."
-        )
-    return level_pct
-
-
-def _by_fleet(rows: list[Row]) -> list[list[Row]]:
-    return [list(group) for _, group in groupby(rows, lambda row: row["fleet"])]
-
-
-def _fleet_and_date(row: Row) -> str:
-    return f"fleet {row['fleet']}" + (f", as of {row['as_of_date']}" if row["as_of_date"] else "")
-
-
 def _place(row: Row) -> str:
     return " ".join(filter(None, [row["host"], row["slot"] and f"slot {row['slot']}"]))
 
@@ -288,8 +184,3 @@ def _percent(probability: float) -> str:
     if probability < 1e-4:
         return "under 0.01 %"
     return f"{100 * probability:.{1 if probability >= 0.01 else 2}f} %"
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _LONGEST_LIST
-    return ", ".join(names[:_LONGEST_LIST]) + (f" and {more} more" if more > 0 else "")

@@ -8,13 +8,17 @@ from reliability.settings.section import Section
 class RiskSettings(Section):
     rule: Literal["probability", "remaining_life"] = Field(
         "probability",
-        description="What sets `should_replace`: the 30-day probability, or the paper's rule.",
+        description="What sets `should_replace`: the 30-day probability, or Hiwatashi's remaining "
+        "life. Under either, a drive that is failing or worn out is replaced by rule.",
     )
     threshold_pct: float = Field(
         5.0, gt=0, le=100, description="Replace a drive whose 30-day probability reaches this."
     )
+    watch_pct: float = Field(
+        2.0, gt=0, le=100, description="Watch a damaged drive whose probability reaches this."
+    )
     remaining_life_days: float = Field(
-        60.0, description="Under the paper's rule, replace a drive with no more than this left."
+        60.0, description="Under `remaining_life`, replace a drive with no more than this left."
     )
     budget: int | None = Field(
         None,
@@ -25,7 +29,7 @@ class RiskSettings(Section):
     reference_fleet: str = Field(
         "backblaze",
         description="The fleet to borrow from. Where the home lacks it, or it has too few "
-        "failures itself, the built-in coefficients stand in.",
+        "failures itself, the reference's coefficients stand in.",
     )
     min_failures: int = Field(
         30, ge=1, description="A fleet with fewer failures in the training window borrows."

@@ -15,6 +15,7 @@ START = dt.date(2021, 1, 1)
 # The simulation's daily hazard: a base rate for each model, times this once errors have begun.
 DAILY_HAZARDS = {"A": 0.0002, "B": 0.0008}
 DAMAGE_FACTOR = 25
+HOSTS_COLUMNS = ("warnings", "wear_pct", "spare_pct", "controller_media_errors")
 
 
 def day(number):
@@ -36,7 +37,10 @@ def drive(serial, days, *, model="A", fails=False, age_days=730, **counters):
             "day": days,
             "age_hours": [24.0 * (age_days + today) for today in days],
             "is_failure": [fails and today == days[-1] for today in days],
-            **{name: pl.Series(values(given), dtype=pl.Int64) for name, given in counters.items()},
+            **{
+                name: pl.Series(values(given), dtype=pl.String if name == "warnings" else pl.Int64)
+                for name, given in counters.items()
+            },
         }
     )
 
@@ -85,27 +89,41 @@ def history(*readings, fleet="local", as_of=None, usual_gap=1):
         date=(pl.lit(START) + pl.duration(days="day")).cast(pl.Date),
         drive_id=pl.col("serial_number").rank("dense").cast(pl.Int64),
     )
+    more = [name for name in HOSTS_COLUMNS if name in rows.columns]
     begins = pl.any_horizontal(
-        *(pl.col(name).ne_missing(pl.col(name).shift()) for name in ("drive_id", *COUNTER_NAMES)),
+        *(
+            pl.col(name).ne_missing(pl.col(name).shift())
+            for name in ("drive_id", *COUNTER_NAMES, *more)
+        ),
         pl.col("day").diff() > usual_gap,
         "is_failure",
     )
     dates = {"first_date": pl.col("date").first(), "last_date": pl.col("date").last()}
     spells = rows.group_by(begins.cum_sum().alias("spell"), maintain_order=True).agg(
-        pl.col("drive_id", *COUNTER_NAMES).first(),
+        pl.col("drive_id", *COUNTER_NAMES, *more).first(),
         first_age_hours=pl.col("age_hours").first(),
         **dates,
     )
     last_date = rows["date"].max()
     lives = rows.group_by("drive_id", maintain_order=True).agg(
-        pl.col("serial_number", "model", "is_failure").last(),
+        pl.col("serial_number", "model", "is_failure", *more).last(),
         entry_age_hours=pl.col("age_hours").first(),
         exit_age_hours=pl.col("age_hours").last(),
         **dates,
     )
     has_left = pl.col("last_date") <= last_date - dt.timedelta(usual_gap)
     days = rows.select("date").unique().sort("date").with_columns(is_partial=False)
-    return _assemble(fleet, last_date, lives, has_left, spells, days)
+    out = pl.col("date") + dt.timedelta(usual_gap)
+    absences = rows.select(
+        "drive_id",
+        out_date=out,
+        retired_date=out,
+        back_date=pl.col("date").shift(-1).over("drive_id"),
+    ).filter(
+        ~rows["is_failure"]
+        & (pl.col("out_date") < pl.col("back_date").fill_null(last_date + dt.timedelta(1)))
+    )
+    return _assemble(fleet, last_date, lives, has_left, spells, days, absences)
 
 
 def life_table(ages_hours, failed, *, last_dates=None, model="A"):
@@ -128,18 +146,22 @@ def life_table(ages_hours, failed, *, last_dates=None, model="A"):
     return _assemble("local", last_date, lives, has_left, blank.spells[:0], blank.days[:0])
 
 
-def _assemble(fleet, last_date, lives, has_left, spells, days):
+def _assemble(fleet, last_date, lives, has_left, spells, days, absences=None):
     lives = lives.with_columns(
         exit_reason=pl.when("is_failure")
         .then(pl.lit("failed"))
         .when(has_left)
         .then(pl.lit("retired"))
         .otherwise(pl.lit("in_service")),
+        is_silent=False,
+        is_found_dead=(
+            pl.col("is_failure") & (pl.col("last_date") == pl.lit(days["date"].min(), pl.Date))
+        ).fill_null(False),
         host=pl.lit("rack-1"),
         slot=pl.col("drive_id").cast(pl.String),
         array_name=pl.lit(None, pl.String),
     )
-    return History(fleet, days, last_date, lives, lives, spells, pl.DataFrame(), pl.DataFrame())
+    return History(fleet, days, last_date, lives, lives, spells, pl.DataFrame(), absences=absences)
 
 
 def decide(*histories, earlier=None, **sections):

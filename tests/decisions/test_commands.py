@@ -10,7 +10,6 @@ from reliability.errors import UserError
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import write_table
 from tests.decisions.fleets import decide, drive, history, simulate
-from tests.documented import sql_blocks
 
 ODD_MODEL = "WDC O'Brien[red]"
 
@@ -52,27 +51,6 @@ def run(home):
     return run
 
 
-def test_forecast_shows_the_published_rows(run):
-    rows = run("forecast", "--json")
-    assert len(rows) == 4 * 3
-    assert run("forecast", "--service-level", "95", "--json") == rows
-    assert run("forecast", "--horizon", "92", "--json") == rows[1::3]
-    one = run("forecast", "--model", "o'brien[RED]")
-    assert one.count(ODD_MODEL) == 1
-    assert "Basis: No failures in" in one
-
-
-def test_another_horizon_and_level_come_close_to_a_run_with_those_settings(run, fleets):
-    settings = {"horizons_days": [180], "service_level_pct": 99}
-    exact = decide(fleets[0], spares=settings)["spares_forecast"].row(1, named=True)
-    (row,) = run(
-        "forecast", "--model", "B", "--horizon", "180", "--service-level", "0.99", "--json"
-    )
-    for column in ("expected_failures", "failures_upper", "spares_needed", "service_level_pct"):
-        assert row[column] == pytest.approx(exact[column], rel=0.02)
-    assert "Interpolated" in row["basis"]
-
-
 def test_replace_lists_by_the_runs_rule_a_threshold_or_a_budget(run):
     def listed(*limit):
         return run("replace", "--fleet", "local", *limit, "--json")
@@ -102,24 +80,13 @@ def test_diagnose_says_when_a_drive_has_failed(run):
     assert run("diagnose", "DEAD", "--json")[0]["failure_probability_30d"] is None
 
 
-def test_the_documented_query_compares_the_methods(home):
-    (sql,) = sql_blocks("docs/decisions.md")
-    with duckdb.connect(str(home / "warehouse.duckdb"), read_only=True) as connection:
-        methods = set(connection.sql(sql).pl()["method"])
-    assert {"forecast", "constant_afr", "risk_model", "backblaze_rule"} <= methods
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["diagnose", "DEAF"], "Did you mean DEAD"),
         (["diagnose", "' or 1=1 --"], "has no drive"),
         (["diagnose", "X1", "--fleet", "local"], "Fleet 'local' has no drive"),
-        (["forecast", "--fleet", "nope"], "Choose from: lab, local"),
-        (["forecast", "--fleet", "local", "--model", "Z"], "Choose from: A, B"),
-        (["forecast", "--horizon", "366"], "horizons_days"),
-        (["forecast", "--service-level", "100"], "under 100"),
-        (["forecast", "--service-level", "nan"], "under 100"),
+        (["replace", "--fleet", "nope"], "Choose from: lab, local"),
         (["replace", "--threshold-pct", "101"], "percentage"),
     ],
 )

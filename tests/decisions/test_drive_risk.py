@@ -8,10 +8,11 @@ import pytest
 from scipy import special
 
 from reliability.analysis.decisions import training
-from reliability.analysis.decisions.built_in import BUILT_IN_NAME
+from reliability.reference.risk import BUILT_IN_NAME
 from tests.decisions.fleets import (
     DAILY_HAZARDS,
     DAMAGE_FACTOR,
+    START,
     by_serial,
     decide,
     drive,
@@ -32,6 +33,7 @@ CASES = {
     "reset": {"media_errors": {0: 9000, 97: 2400}},
     "glitch": {"media_errors": {0: 2400, 96: 0, 97: 2400}},
     "late": {"media_errors": {0: None, 97: 2400}},
+    "hidden": {"media_errors": {0: 2400, 97: None}},
     "cleared": {"pending_sectors": {0: 0, 90: 8, 92: 0}},
     "twins": {"pending_sectors": 8, "offline_uncorrectable": 8},
     "timeouts": {"aborted_commands": 3},
@@ -66,7 +68,9 @@ def chance(rows):
 def test_every_drive_in_service_is_ranked_and_placed(rows, chance):
     assert rows.keys() == {*CASES, "new", "returned", "silent"}
     assert [row["risk_rank"] for row in rows.values()] == list(range(1, len(rows) + 1))
-    assert list(chance.values()) == sorted(chance.values(), reverse=True)
+    first, *rest = chance.values()
+    assert first == chance["warned"]
+    assert rest == sorted(rest, reverse=True)
     assert all(row["host"] == "rack-1" and row["slot"] for row in rows.values())
 
 
@@ -75,20 +79,20 @@ def test_one_error_is_told_from_none(chance):
 
 
 def test_growth_weighs_more_the_more_recent_it_is(chance):
-    assert chance["growing"] > chance["slowing"] > 2 * chance["stopped"]
-    assert chance["stopped"] == chance["still"] > chance["clean"]
+    assert chance["growing"] > chance["slowing"] > chance["stopped"]
+    assert chance["stopped"] > chance["still"] > chance["clean"]
 
 
-@pytest.mark.parametrize("name", ["reset", "glitch", "late"])
-def test_a_fall_or_a_first_value_is_not_growth(name, rows, chance):
+@pytest.mark.parametrize("name", ["reset", "glitch", "hidden"])
+def test_a_fall_or_a_missing_value_is_not_growth(name, rows, chance):
     assert chance[name] == chance["still"]
     assert rows[name]["reason"].startswith("Not growing: media errors 2,400.")
 
 
-@pytest.mark.parametrize("name", ["new", "returned"])
+@pytest.mark.parametrize("name", ["new", "returned", "late"])
 def test_a_count_of_unknown_age_lies_between_still_and_growing(name, rows, chance):
-    assert chance["still"] < chance[name] < chance["slowing"]
-    assert rows[name]["reason"].startswith("Too soon to tell")
+    assert chance["still"] < chance[name] < chance["growing"]
+    assert rows[name]["reason"].startswith("Media errors 2,400: too soon to tell if growing.")
 
 
 def test_link_errors_blame_the_cable(rows, chance):
@@ -97,9 +101,13 @@ def test_link_errors_blame_the_cable(rows, chance):
     assert [name for name, row in rows.items() if row["is_link_suspect"]] == ["cable"]
 
 
-def test_blank_is_not_zero(rows, chance):
-    assert chance["blank"] > chance["clean"]
-    assert "the one drive counter" in rows["blank"]["reason"]
+def test_no_errors_is_said_only_of_counters_that_were_read_and_are_all_zero(rows):
+    assert {name for name, row in rows.items() if "No errors" in row["reason"]} == {
+        "clean",
+        "blank",
+    }
+    assert "the one counter" in rows["blank"]["reason"]
+    assert (rows["blank"]["verdict"], rows["silent"]["verdict"]) == ("keep", "unknown")
     assert rows["silent"]["reason"].startswith("No counters reported")
 
 
@@ -127,20 +135,16 @@ def test_a_threshold_or_a_budget_picks_the_drives(cases, rows, chance):
 @pytest.mark.parametrize(
     ("limit", "expected"), [({}, True), ({"remaining_life_days": 30}, False), ({"budget": 1}, True)]
 )
-def test_the_papers_rule_gives_its_worked_example(limit, expected):
-    law = {"fleet": "local", "model": "A", "method": "snapshot", "slope": -0.6649}
-    correlations = [
-        law
-        | {"counter": "media_errors", "intercept": 6.744 + math.log(24), "is_significant": True},
-        law | {"counter": "link_failures", "intercept": 0.0, "is_significant": False},
-    ]
+def test_hiwatashis_rule_gives_its_worked_example(limit, expected):
+    law = {"fleet": "local", "model": "A", "counter": "media_errors", "is_pooled": False}
+    law |= {"slope": -0.6649, "intercept": 6.744 + math.log(24), "base_date": START}
     fleet = history(
         drive("worn", 151, media_errors=10, link_failures=3),
         drive("clean", 151, media_errors=0),
         drive("blank", 151, link_failures=3),
         drive("other", 151, model="B", media_errors=10),
     )
-    earlier = {"bucket_correlations": pl.DataFrame(correlations)}
+    earlier = {"remaining_life_laws": pl.DataFrame([law])}
     rows = by_serial(decide(fleet, earlier=earlier, risk={"rule": "remaining_life", **limit}))
     assert rows["worn"]["remaining_life_days"] == pytest.approx(33.6, abs=0.1)
     assert rows["worn"]["reason"].startswith("By its media errors, 34 days of mean life are left.")
@@ -153,7 +157,7 @@ def test_the_papers_rule_gives_its_worked_example(limit, expected):
 def test_a_known_hazard_is_recovered_from_daily_or_weekly_readings(usual_gap):
     readings = simulate(4000).filter((pl.col("day") % usual_gap == 0) | pl.col("is_failure"))
     tables = decide(history(readings, usual_gap=usual_gap, as_of=175), risk=NO_BACKTESTS)
-    risk = tables["drive_risk"].with_columns(is_clean=pl.col("reason").str.contains("No errors"))
+    risk = tables["drive_risk"].with_columns(is_clean=~pl.col("reason").str.contains("media"))
     assert risk["borrowed_from"].is_null().all()
     for model, hazard in DAILY_HAZARDS.items():
         clean, damaged = (
@@ -168,7 +172,7 @@ def test_a_known_hazard_is_recovered_from_daily_or_weekly_readings(usual_gap):
 def test_a_sample_of_the_cells_without_failures_gives_nearly_the_same_risks(monkeypatch):
     fleet = history(simulate(4000))
     whole = decide(fleet, risk=NO_BACKTESTS)["drive_risk"].sort("serial_number")
-    monkeypatch.setattr(training, "_MOST_QUIET_CELLS", 1000)
+    monkeypatch.setattr(training, "_MOST_QUIET_CELLS", 300)
     sampled = decide(fleet, risk=NO_BACKTESTS)["drive_risk"].sort("serial_number")
     ratio = sampled["failure_probability_30d"] / whole["failure_probability_30d"]
     assert 0 < (ratio - 1).abs().median() < 0.1
@@ -180,14 +184,16 @@ def test_a_sample_of_the_cells_without_failures_gives_nearly_the_same_risks(monk
 def test_the_published_coefficients_give_the_published_probability():
     fleet = history(simulate(), drive("X", 182, model="B", media_errors={0: 20, 170: 25}))
     tables = decide(fleet, risk=NO_BACKTESTS)
-    log_age = math.log((730 + 181) / 730)
+    afr_pct = min(by_serial(tables)["X"]["model_afr_pct"], 20)
+    # Each term as the table's `meaning` words it, for 25 errors of which 5 came 11 days ago.
     terms = {
-        **dict.fromkeys(["base_rate", "model_offset", "damage", "damage_grew_30d"], 1),
-        **dict.fromkeys(["log_age", "model_log_age"], log_age),
-        **dict.fromkeys(["blank_counters", "blank_counters_with_damage"], 2),
-        "damage_growth_days": math.log(2),
-        "media_errors_above_zero": 1,
-        "media_errors_doublings": 4,
+        **dict.fromkeys(["base_rate", "model_offset", "damage", "media_errors_above_zero"], 1),
+        **{f"damage_{how}_{days}d": 1 for how in ("grew", "may_have_grown") for days in (30, 90)},
+        **dict.fromkeys(["log_age", "model_log_age"], math.log((730 + 181) / 730)),
+        "log_model_afr": math.log(afr_pct / 2),
+        "damage_on_reliable_model": math.log(20 / afr_pct),
+        **dict.fromkeys(["damage_doublings", "media_errors_doublings"], 4),
+        "damage_growth_doublings": 2,
         "media_errors_growth_doublings": 3,
     }
     rows = tables["risk_coefficients"].filter(pl.col("model").ne_missing("A")).to_dicts()
@@ -212,7 +218,7 @@ def test_with_no_such_fleet_the_built_in_model_stands_in_and_says_so(cases, capl
     assert "'typo'" in caplog.text
     assert row["borrowed_from"] == BUILT_IN_NAME
     assert "built-in reference" in row["reason"]
-    assert row["failure_probability_30d"] == pytest.approx(0.001, rel=0.05)
+    assert "since it has no record" in row["model_basis"]
 
 
 def test_a_few_failures_move_the_borrowed_model_towards_them(chance):

@@ -6,15 +6,17 @@ sources:
     tables:
       - name: drive_risk
         description: >-
-          One row per drive in service, riskiest first: its chance of failing within 30 days,
-          whether to replace it, and why.
+          One row per drive in service that is still being read, riskiest first: its chance of
+          failing within 30 days, whether to replace it, and why.
         columns:
           - name: fleet
             data_type: varchar
             description: The fleet's name.
           - name: risk_rank
             data_type: bigint
-            description: 1 for the fleet's riskiest drive. Ties go to the older drive.
+            description: >-
+              1 for the fleet's riskiest drive. Drives that say they are failing come first, and
+              worn-out ones no later than risk.threshold_pct. Ties go to the older drive.
           - name: serial_number
             data_type: varchar
             description: The drive's serial number.
@@ -51,8 +53,8 @@ sources:
           - name: should_replace
             data_type: boolean
             description: >-
-              Whether the drive passes the threshold, or is within the budget, of the [risk]
-              settings.
+              Whether a rule lists the drive or it passes the threshold of the [risk] settings; or,
+              with a budget, whether it is within it.
           - name: reason
             data_type: varchar
             description: What the risk rests on, in plain words.
@@ -66,3 +68,27 @@ sources:
             description: >-
               Whether link failures or other errors grew in the 30 days to the last reading, which
               points to the cable, backplane or controller.
+          - name: verdict
+            data_type: varchar
+            description: >-
+              replace where should_replace; else watch, keep, or unknown for a drive that reports
+              no counter of damage.
+          - name: replace_rules
+            data_type: varchar
+            description: >-
+              The rules that call for replacing the drive whatever its probability, joined by
+              commas: health_failed, smart_alert, self_test_failed, worn_out, spare_low. NULL if
+              none does.
+          - name: model_afr_pct
+            data_type: double
+            description: >-
+              The annual failure rate of the drive's model that its probability rests on. NULL for
+              a drive with no counters, which is judged as in spares_forecast.
+          - name: model_basis
+            data_type: varchar
+            description: Where that rate comes from, in plain words.
+          - name: is_remaining_life_pooled
+            data_type: boolean
+            description: >-
+              Whether the remaining life comes from the whole fleet's law, because the model has too
+              few failures to show its own.

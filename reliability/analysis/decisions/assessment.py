@@ -1,4 +1,4 @@
-"""Every drive in service on a day, with its risk by our model and by the paper's rule."""
+"""Every drive in service on a day, with its risk by our model and by Hiwatashi's rule."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.remaining_life import PaperFits
-from reliability.analysis.decisions.risk_model import RiskData, RiskModel
+from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay
-from reliability.analysis.decisions.training import HORIZON_DAYS
+from reliability.scoring.model import HORIZON_DAYS, RiskModel
 
 _PROBABILITY_DIGITS = 10
 _AGE_BITS = 24
@@ -19,7 +19,7 @@ _AGE_BITS = 24
 @dataclass(frozen=True)
 class Assessment:
     # One row a drive, riskiest first: drive, age_hours and probability; then, null for a drive
-    # with no counters, days_unread, remaining_life_days, remaining_life_counter and signal_row.
+    # with no counters, days_unread, signal_row and the columns of `PaperFits.remaining_lives`.
     drives: pl.DataFrame
     # What `signal_row` points into: the distinct rows of `Signals.on`.
     signals: pl.DataFrame
@@ -39,12 +39,16 @@ def assess(
     read = np.flatnonzero(known.is_in_service & is_read)
     # Growth is as of the last reading: silence is no evidence that a counter has stopped.
     signals = data.signals.on(known.spell[read], known.last_read[read])
+    timeline = data.timeline
+    chance = model.probabilities(
+        signals.distinct, signals.row, timeline.models, timeline.model[read], known.age_hours[read]
+    )
     parts = [
         pl.DataFrame(paper.remaining_lives(read, signals)).with_columns(
             drive=read,
             signal_row=signals.row,
             days_unread=known.day - known.last_read[read],
-            probability=data.probabilities(model, signals, read, known.age_hours[read]),
+            probability=chance,
         )
     ]
     for outlook in outlooks:

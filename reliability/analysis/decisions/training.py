@@ -6,14 +6,13 @@ millions.
 """
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.analysis.decisions.signals import Signals
-from reliability.analysis.decisions.terms import term_values
+from reliability.analysis.decisions.fleet_signals import FleetSignals
 from reliability.analysis.decisions.timeline import (
     NEVER,
     FleetOnDay,
@@ -23,17 +22,17 @@ from reliability.analysis.decisions.timeline import (
     take,
     to_keys,
 )
+from reliability.scoring.model import HORIZON_DAYS
+from reliability.scoring.terms import term_values
 from reliability.stats.lifedata import Floats, Ints
 from reliability.stats.risk import window_outcomes
 from reliability.units import HOURS_PER_DAY
 
-HORIZON_DAYS = 30
-
 # A drive's age is taken as the middle of its band.
 _AGE_EDGES_DAYS = np.array([0, 30, 90, 180, 365, 547, *range(730, 7301, 365)])
-AGE_MIDDLES_DAYS = (_AGE_EDGES_DAYS[:-1] + _AGE_EDGES_DAYS[1:]) / 2
+_AGE_MIDDLES_DAYS = (_AGE_EDGES_DAYS[:-1] + _AGE_EDGES_DAYS[1:]) / 2
 # Failures limit the precision, so beyond this many cells without one, a weighted sample will do.
-_MOST_QUIET_CELLS = 30_000
+_MOST_QUIET_CELLS = 10_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,8 @@ class TrainingSet:
     """A row per cell. `terms` has a column for each of `TERMS`."""
 
     terms: NDArray[np.float32]
+    # The fleet's drive models, and each cell's place among them.
+    models: Sequence[str]
     model: Ints
     age_days: Floats
     failures: Floats
@@ -51,8 +52,10 @@ class TrainingSet:
 class DriveDays:
     """Every drive-day from `since` on, ready to be counted as any later day knew them."""
 
-    def __init__(self, timeline: Timeline, signals: Signals, since: int):
-        self.since = since
+    def __init__(
+        self, timeline: Timeline, signals: FleetSignals, since: int, seen_days: int = NEVER
+    ):
+        self.since, self._models = since, timeline.models
         spells, intervals = timeline.spells, timeline.intervals
         # No cut-off can count a drive's days past this, however long after its last reading.
         life_end = take(intervals.last, intervals.latest(len(timeline.model), NEVER), 0)
@@ -67,8 +70,8 @@ class DriveDays:
         kept = np.flatnonzero((spell >= 0) & (interval >= 0))
         self._interval, self._first, self._last = interval[kept], first[kept], last[kept]
 
-        shown = signals.on(spell[kept], self._first)
-        self._terms = term_values(shown.distinct).to_numpy()
+        shown = signals.on(spell[kept], self._first, seen_days)
+        self._terms = term_values(shown.distinct)
         model = timeline.model[drive[kept]]
         age_days = timeline.age_hours_on(spell[kept], self._first) / HOURS_PER_DAY
         band = np.searchsorted(_AGE_EDGES_DAYS[1:-1], age_days, side="right")
@@ -84,7 +87,8 @@ class DriveDays:
         example[self._cell] = np.arange(len(kept))
         self._terms_row, self._model, self._band = shown.row[example], model[example], band[example]
 
-    def training_set(self, known: FleetOnDay, since: int) -> TrainingSet:
+    def training_set(self, known: FleetOnDay, since: int, is_whole: bool = False) -> TrainingSet:
+        """Unless `is_whole`, a sample stands for the cells without failures, if they are many."""
         used = np.flatnonzero((self._last >= since) & (self._first < known.day))
         interval = self._interval[used]
         end, failed = known.end[interval], known.is_failure[interval]
@@ -95,12 +99,13 @@ class DriveDays:
             np.bincount(self._cell[used], sums * is_watched, len(self._draw)).astype(np.float64)
             for sums in outcomes
         )
-        chance = _chance_of_keeping(failures, trials)
+        chance = 1.0 * (trials > 0) if is_whole else _chance_of_keeping(failures, trials)
         rows = np.flatnonzero(self._draw < chance)
         return TrainingSet(
             terms=self._terms[self._terms_row[rows]],
+            models=self._models,
             model=self._model[rows],
-            age_days=AGE_MIDDLES_DAYS[self._band[rows]],
+            age_days=_AGE_MIDDLES_DAYS[self._band[rows]],
             failures=failures[rows],
             trials=trials[rows] / chance[rows],
             failed_drives=len(np.unique(interval[is_watched & (outcomes[0] > 0)])),
@@ -116,12 +121,12 @@ def _chance_of_keeping(failures: Floats, trials: Floats) -> Floats:
     return np.where(failures > 0, 1.0, chance)
 
 
-def _piece_starts(timeline: Timeline, signals: Signals, since: int, reach: Ints) -> Ints:
+def _piece_starts(timeline: Timeline, signals: FleetSignals, since: int, reach: Ints) -> Ints:
     spells = timeline.spells
     until = _until_next(spells.drive, spells.first, reach)
     rows = np.flatnonzero(until >= since)
     drive, first, until = spells.drive[rows], spells.first[rows], until[rows]
-    starts = [spells.keys[rows], timeline.intervals.keys, signals.turning_points]
+    starts = [spells.keys[rows], timeline.intervals.keys, signals.turning_points()]
 
     age_days = timeline.age_hours_on(rows, first) / HOURS_PER_DAY
     edges = np.append(_AGE_EDGES_DAYS[1:-1], np.inf)

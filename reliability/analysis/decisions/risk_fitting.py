@@ -1,0 +1,117 @@
+"""Fitting the risk model: a logistic regression on every drive-day of the training window."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from reliability.analysis.decisions.fleet_signals import FleetSignals
+from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
+from reliability.analysis.decisions.training import DriveDays, TrainingSet
+from reliability.reference.models import ModelRecords
+from reliability.scoring.model import (
+    AGE,
+    BASE_RATE,
+    HORIZON_DAYS,
+    MODEL_AGE,
+    MODEL_OFFSET,
+    RATE,
+    RATE_WITH_DAMAGE,
+    UNFITTED,
+    Key,
+    ModelRate,
+    has_damage,
+    log_age,
+    rate_terms,
+)
+from reliability.scoring.rates import model_rates
+from reliability.scoring.terms import TERMS
+from reliability.stats.lifedata import Floats
+from reliability.stats.risk import NormalPrior, fit_logistic
+
+# How far a fleet's coefficient may plausibly lie from where it starts: one standard deviation.
+_PRIOR_SD = {
+    BASE_RATE: 1.0,
+    AGE: 0.5,
+    RATE: 0.3,
+    RATE_WITH_DAMAGE: 0.7,
+    MODEL_OFFSET: 0.7,
+    MODEL_AGE: 0.3,
+    **{term.name: term.prior_sd for term in TERMS},
+}
+_FLOORS = {RATE: 0.0, RATE_WITH_DAMAGE: 0.0, **{term.name: term.floor for term in TERMS}}
+
+
+class RiskData:
+    """One fleet's drive-days, ready to be fitted or scored as of any day."""
+
+    def __init__(self, timeline: Timeline):
+        self.timeline = timeline
+        self._days: DriveDays | None = None
+
+    @cached_property
+    def signals(self) -> FleetSignals:
+        return FleetSignals(self.timeline)
+
+    def training_set(self, known: FleetOnDay, days: int) -> TrainingSet:
+        """Cheapest when asked for the earliest day first."""
+        since = known.day - days
+        if self._days is None or since < self._days.since:
+            self._days = DriveDays(self.timeline, self.signals, since)
+        return self._days.training_set(known, since)
+
+
+def rates_in(training: TrainingSet, records: ModelRecords) -> dict[str, ModelRate]:
+    # No failures at all more often means that none are recorded than that none happen.
+    trials = training.trials * (training.failed_drives > 0)
+    failures, months = (
+        np.bincount(training.model, weights, len(training.models)).tolist()
+        for weights in (training.failures, trials)
+    )
+    seen = zip(training.models, failures, months, strict=True)
+    return model_rates({model: (f, HORIZON_DAYS * m) for model, f, m in seen}, records)
+
+
+def shared_columns(training: TrainingSet, rates: Mapping[str, ModelRate]) -> Floats:
+    """The values of the terms of `UNFITTED`."""
+    log_rate, reliability = rate_terms([rates[model] for model in training.models])
+    return np.column_stack(
+        [
+            np.ones(len(training.trials)),
+            log_age(training.age_days),
+            log_rate[training.model],
+            reliability[training.model] * has_damage(training.terms),
+            training.terms,
+        ]
+    )
+
+
+def prior_of(keys: Sequence[Key], start: Mapping[Key, float]) -> NormalPrior:
+    floor = np.array([_FLOORS.get(name, -np.inf) for name, _ in keys])
+    mean = np.maximum([start.get(key, 0.0) for key in keys], floor)
+    return NormalPrior(mean, np.array([_PRIOR_SD[name] for name, _ in keys]), floor)
+
+
+def fit_coefficients(
+    training: TrainingSet,
+    rates: Mapping[str, ModelRate],
+    start: Mapping[Key, float],
+    *,
+    fits_age: bool,
+) -> dict[Key, float]:
+    """The coefficients move from `start` as far as the fleet's failures warrant."""
+    models = training.models
+    keys: list[Key] = [(name, None) for name in UNFITTED]
+    keys += [(name, model) for name in (MODEL_OFFSET, MODEL_AGE) for model in models]
+    prior = prior_of(keys, start)
+    best = prior.mean
+    if training.failed_drives:
+        if not fits_age:
+            prior.sd[[name in (AGE, MODEL_AGE) for name, _ in keys]] = 1e-9
+        shared = shared_columns(training, rates)
+        places, shape = (np.arange(len(shared)), training.model), (len(shared), len(models))
+        by_model = (sparse.csr_array((shared[:, at], places), shape=shape) for at in (0, 1))
+        design = sparse.hstack([sparse.csr_array(shared), *by_model], format="csr")
+        best = fit_logistic(design, training.failures, training.trials, prior)
+    return dict(zip(keys, best.tolist(), strict=True))

@@ -1,0 +1,118 @@
+"""Why a drive has its verdict, in plain words. The most telling part comes first."""
+
+import polars as pl
+
+from reliability.counters import COUNTER_LABELS, COUNTER_NAMES, COUNTERS
+from reliability.scoring.rules import FAILING_RULES, SENTENCES, WATCH_WEAR_PCT, WEAR_RULES, holds
+from reliability.scoring.signals import (
+    DAMAGE_COUNTERS,
+    GROWTH_WINDOWS_DAYS,
+    HAS_DAMAGE,
+    IS_READ,
+    LINK_COUNTERS,
+    MONTH_DAYS,
+    READ_COUNTERS,
+    grew_within,
+    growth_column,
+)
+
+# A drive watched for fewer days than this has not yet shown whether its counters are still.
+_SETTLING_DAYS = 14
+_NO_COUNTERS = "No counters reported: judged by its age and by its model's failures."
+
+_FIRST = ("uncorrectable_errors", "pending_sectors", "offline_uncorrectable")
+_TIMEOUTS = tuple(counter.name for counter in COUNTERS if counter.role == "timeout")
+_DRIVE_COUNTERS = tuple(dict.fromkeys((*_FIRST, *DAMAGE_COUNTERS, *_TIMEOUTS)))
+# Many drives report one number under both names.
+_ARE_TWINS = pl.col("pending_sectors").eq_missing(pl.col("offline_uncorrectable")) & (
+    pl.col(growth_column("pending_sectors")) == pl.col(growth_column("offline_uncorrectable"))
+)
+_TWINS_LABEL = "pending and offline uncorrectable sectors"
+
+
+def reason() -> pl.Expr:
+    """For the drives inside `verdicts.judge`."""
+    rules = (*FAILING_RULES, *WEAR_RULES)
+    ruled, warned = (
+        join(*(pl.when(holds(code)).then(pl.lit(SENTENCES[code])) for code in codes))
+        for codes in (rules, [code for code in SENTENCES if code not in rules])
+    )
+    is_worn = pl.any_horizontal(pl.col("wear_pct") >= WATCH_WEAR_PCT, *map(holds, WEAR_RULES))
+    wear = join(
+        pl.format("{} % of its rated life is used", "wear_pct"),
+        pl.format("{} % of its spare flash is left", "spare_pct"),
+        separator=", and ",
+    )
+    findings = join(
+        pl.format("By rule: {}", ruled),
+        pl.when(is_worn).then(pl.format("{}.", wear)),
+        "counts_sentence",
+        warned,
+    )
+    unread = pl.when(pl.col("wear_pct").is_not_null()).then(pl.format("{}.", wear))
+    return pl.coalesce(findings, "clean_sentence", unread, pl.lit(_NO_COUNTERS))
+
+
+def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
+    """For each row of `Signals.on`, what it counted, and what to say if that is nothing."""
+    counts = {name: _counts(signals, name) for name in COUNTER_NAMES}
+    told = [(pl.col(growth_column(name)) > 0, counts[name]) for name in _DRIVE_COUNTERS]
+    growing = join(*(pl.when(grows).then(count) for grows, count in told), separator="; ")
+    still = join(*(pl.when(~grows).then(count) for grows, count in told), separator="; ")
+    links = join(*(pl.lit(counts[name]) for name in LINK_COUNTERS), separator="; ")
+    has_paused = grew_within(GROWTH_WINDOWS_DAYS[-1]) & ~grew_within(MONTH_DAYS)
+    capitalised = still.str.head(1).str.to_uppercase() + still.str.slice(1)
+    return signals.select(
+        counts_sentence=join(
+            pl.format("Growing: {}.", growing),
+            pl.when(pl.col("watched_days") < _SETTLING_DAYS)
+            .then(pl.format("{}: too soon to tell if growing.", capitalised))
+            .otherwise(pl.format("Not growing: {}.", still)),
+            pl.when(has_paused).then(
+                pl.format("Its damage last grew {} days ago.", "days_since_growth")
+            ),
+            pl.when(pl.any_horizontal(pl.col(_TIMEOUTS) > 0) & ~HAS_DAMAGE).then(
+                pl.lit("Aborted commands alone are common on healthy drives.")
+            ),
+            pl.format("Check the cable, backplane or controller, not the drive, for {}.", links),
+        ),
+        clean_sentence=pl.when(READ_COUNTERS > 1)
+        .then(pl.format("No errors on the {} counters of damage that it reports.", READ_COUNTERS))
+        .when(IS_READ)
+        .then(pl.lit("No errors on the one counter of damage that it reports.")),
+    )
+
+
+def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
+    """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
+    value, growth = pl.col(counter), pl.col(growth_column(counter))
+    label, is_told = pl.lit(COUNTER_LABELS[counter]), (value > 0) | (growth > 0)
+    if counter == "pending_sectors":
+        label = pl.when(_ARE_TWINS).then(pl.lit(_TWINS_LABEL)).otherwise(label)
+    elif counter == "offline_uncorrectable":
+        is_told &= ~_ARE_TWINS
+    cleared = (
+        pl.when(value == 0)
+        .then(pl.lit(", all since cleared"))
+        .when(growth > value)
+        .then(pl.lit(", some since cleared"))
+        .otherwise(pl.lit(""))
+    )
+    change = pl.when(growth > 0).then(
+        pl.format(f"(up {{}} in {MONTH_DAYS} days{{}})", with_commas(growth), cleared)
+    )
+    text = pl.concat_str(label, with_commas(value), change, separator=" ", ignore_nulls=True)
+    # Formatting is the slow part, so only the rows that need it get it.
+    rows = signals.select(is_told.arg_true()).to_series()
+    blank = pl.repeat(None, signals.height, dtype=pl.String, eager=True).alias(counter)
+    return blank.scatter(rows, signals[rows].select(text).to_series())
+
+
+def with_commas(count: pl.Expr) -> pl.Expr:
+    return count.cast(pl.String).str.reverse().str.replace_all(r"(\d{3})\B", "$1,").str.reverse()
+
+
+def join(*parts: pl.Expr | str, separator: str = " ") -> pl.Expr:
+    """Null if every part is."""
+    joined = pl.concat_str(parts, separator=separator, ignore_nulls=True)
+    return pl.when(joined != "").then(joined)
