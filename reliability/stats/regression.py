@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from reliability.stats.fitting import LifeCurve
+from reliability.stats.inspected_regression import maximise_inspected
 from reliability.stats.intervals import Interval
 from reliability.stats.lifedata import FitError, Floats, LifeData, require_failures
 from reliability.stats.likelihood import NOT_CONVERGED
@@ -126,6 +127,8 @@ def fit_weibull_regression(
     if shape is not None and not 0 < shape < math.inf:
         raise ValueError(f"shape is {shape}; it must be above 0")
     require_failures(data)
+    if data.has_intervals:
+        return _fit_inspected(data, columns, shape)
 
     is_used = (data.count > 0) & (data.failed | (data.time > data.entry))
     start = None
@@ -136,6 +139,16 @@ def fit_weibull_regression(
             rough = _fit_rows(data, is_used & is_sampled, weights, columns, shape, None)
             start = rough.shape, [term.estimate for term in rough.coefficients.values()]
     return _fit_rows(data, is_used, data.count, columns, shape, start)
+
+
+def _fit_inspected(
+    data: LifeData, columns: Mapping[str, Floats], shape: float | None
+) -> WeibullRegression:
+    design, to_units = _standardise(columns, len(data.time))
+    point, covariance, step, height = maximise_inspected(data, design, shape)
+    if np.abs(step[2:] @ design[1:]).max() > 0.1:
+        raise FitError(SEPARATED)
+    return _report(math.log(data.oldest_age), columns, point, covariance, to_units, height)
 
 
 def _fit_rows(
@@ -217,7 +230,8 @@ def maximise(
             if np.abs(step[2:] @ design[1:]).max() > 0.1:
                 return Summit(height, None, SEPARATED)
             point += step
-            return Summit(height, _report(rows, covariates, point, covariance, to_units, height))
+            fit = _report(rows.log_oldest, covariates, point, covariance, to_units, height)
+            return Summit(height, fit)
 
         size = (
             1.0 if shape + step[0] >= _MIN_SHAPE or held_shape else (_MIN_SHAPE - shape) / step[0]
@@ -262,7 +276,7 @@ def _inverse(information: Floats, *, holds_shape: bool) -> Floats:
 
 
 def _report(
-    rows: Rows,
+    log_oldest: float,
     covariates: Mapping[str, Floats],
     point: Floats,
     covariance: Floats,
@@ -275,7 +289,7 @@ def _report(
     effects[0] += math.log(shape) / shape
     jacobian = np.column_stack([-effects / shape, -to_units / shape])
     jacobian[0, 0] += 1 / shape**2
-    effects[0] += rows.log_oldest
+    effects[0] += log_oldest
     errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
     if not (np.isfinite(errors).all() and errors.all() and covariance[0, 0] >= 0):
         raise FitError(NOT_CONVERGED)
