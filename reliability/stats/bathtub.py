@@ -140,7 +140,7 @@ def fit_bathtub(data: LifeData) -> BathtubFit:
     require_exact_ages(data, "fit_bathtub")
     single = fit_life(data)
     likelihood = BathtubLikelihood(data)
-    peak = likelihood.peak()
+    peak = likelihood.peak(single.shape)
     early, wear_out = _causes(likelihood, peak)
     shapes = _open_at_limits(Interval(early.shape, wear_out.shape))
     if shapes.lower == 0 or shapes.upper == math.inf:

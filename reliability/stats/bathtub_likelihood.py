@@ -6,6 +6,7 @@ searches are short. With x = ln(age / oldest age) and S(k) = Σ (exp(k·x_exit) 
 a cause's cumulative hazard is m · exp(k·x) / S(k).
 """
 
+import itertools
 import math
 from collections.abc import Callable
 
@@ -19,6 +20,8 @@ from reliability.stats.lifedata import Floats, LifeData
 SHAPE_LIMITS = (0.05, 20.0)
 _FEWEST_EXPECTED = 1e-3
 _START_SHAPES = np.geomspace(0.1, 15, 16)
+_NEAR_SINGLE = (0.8, 0.9, 1.0, 1.1, 1.25)
+_START_SHARES = (0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9)
 # Panels of log age are narrow over the oldest ages, where a steep cause does its work.
 _OLD_EDGES = np.arange(-1.5, 0.01, 0.125)
 _YOUNG_WIDTH = 0.5
@@ -70,36 +73,37 @@ class BathtubLikelihood:
         sums = np.maximum(np.exp(shapes[:, None] * self._x) @ self._watched, 1e-300)
         return shapes, self.log_oldest + (np.log(sums) - point[2:]) / shapes
 
-    def peak(self) -> Floats:
-        """The most likely point, the smaller shape first."""
+    def peak(self, single_shape: float) -> Floats:
+        """The most likely point, the smaller shape first. `single_shape` is one Weibull's."""
+        # The surface can have several peaks: two causes of like size, or one that resembles the
+        # single Weibull beside a small one among the youngest or the oldest.
+        steeper, flatter = (
+            [(single_shape * near, other) for near in _NEAR_SINGLE for other in others]
+            for others in np.split(_START_SHAPES, [np.searchsorted(_START_SHAPES, single_shape)])[::-1]
+        )
+        regions = list(itertools.combinations(_START_SHAPES, 2)), steeper, flatter
+        climbs = [self._climb(self._best_start(np.array(pairs))) for pairs in regions if pairs]
+        best = max(climbs, key=lambda point: self.at(point)[0])
+        return best if best[0] <= best[1] else best[[1, 0, 3, 2]]
 
+    def _best_start(self, pairs: Floats) -> Floats:
+        shapes, which = np.unique(pairs.clip(*SHAPE_LIMITS), return_inverse=True)
+        which = which.reshape(pairs.shape)
+        first, second = np.maximum(self._densities(shapes)[0], 1e-300)[which.T]
+        heights = [np.log((1 - share) * first + share * second) @ self._failed for share in _START_SHARES]
+        share, pair = np.unravel_index(np.argmax(heights), np.shape(heights))
+        expected = self._failures * np.array([1 - _START_SHARES[share], _START_SHARES[share]])
+        return np.log([*shapes[which[pair]], *expected])
+
+    def _climb(self, start: Floats) -> Floats:
         def misfit(point: Floats) -> tuple[float, Floats]:
             height, gradient = self.at(point)
             return -height, -gradient
 
-        found = optimize.minimize(
-            misfit,
-            self._best_of_grid(),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=self._limits,
-            options={"ftol": 1e-13, "gtol": 1e-5},
-        )
-        return found.x if found.x[0] <= found.x[1] else found.x[[1, 0, 3, 2]]
-
-    def _best_of_grid(self) -> Floats:
-        """The surface can have several peaks, so every pair of a few shapes is tried first."""
-        low, high = np.triu_indices(len(_START_SHAPES), 1)
-        densities = np.maximum(self._densities(_START_SHAPES)[0], 1e-300)
-        first, second = densities[low], densities[high]
-        share = np.full((len(low), 1), 0.5)
-        # Expectation-maximisation of the first cause's share of the failures.
-        for _ in range(25):
-            blamed = share * first / (share * first + (1 - share) * second)
-            share = np.clip(blamed @ self._failed / self._failures, 1e-4, 1 - 1e-4)[:, None]
-        best = np.argmax(np.log(share * first + (1 - share) * second) @ self._failed)
-        expected = self._failures * np.array([share[best, 0], 1 - share[best, 0]])
-        return np.log([_START_SHAPES[low[best]], _START_SHAPES[high[best]], *expected])
+        tolerances = {"ftol": 1e-13, "gtol": 1e-5}
+        return optimize.minimize(
+            misfit, start, jac=True, method="L-BFGS-B", bounds=self._limits, options=tolerances
+        ).x
 
     def spreads(self, peak: Floats) -> Floats:
         """Roughly each coordinate's standard error: the unit in which `farthest` searches."""
