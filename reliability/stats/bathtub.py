@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import final
 
 import numpy as np
@@ -71,11 +72,19 @@ class BathtubFit(BathtubCurve):
     def aic(self) -> float:
         return 8 - 2 * self.log_likelihood
 
-    @property
+    @cached_property
     def is_clearly_better(self) -> bool:
-        """Whether to use it in place of a single Weibull."""
+        """Whether to use it in place of a single Weibull.
+
+        Besides a gain in AIC, the data must bound the early shape. A few young units can drive
+        that towards 0, and such a curve has much of the population fail in its first hours.
+        """
         fewest_failures = math.exp(self._peak[2:].min())
-        return self.aic_gain >= CLEAR_AIC_GAIN and fewest_failures >= _FEWEST_FAILURES_OF_A_CAUSE
+        return (
+            self.aic_gain >= CLEAR_AIC_GAIN
+            and fewest_failures >= _FEWEST_FAILURES_OF_A_CAUSE
+            and self.intervals().early_shape.lower > 0
+        )
 
     def intervals(self, confidence: float = 0.95) -> "BathtubIntervals":
         """Two-sided likelihood-ratio intervals. Raises FitError if one Weibull lies within them."""
@@ -151,7 +160,10 @@ def fit_bathtub(data: LifeData) -> BathtubFit:
 
 def _causes(likelihood: BathtubLikelihood, point: Floats) -> list[LifeCurve]:
     shapes, log_scales = likelihood.causes(point)
-    return [LifeCurve("weibull", *pair) for pair in zip(shapes.tolist(), log_scales.tolist(), strict=True)]
+    return [
+        LifeCurve("weibull", *pair)
+        for pair in zip(shapes.tolist(), log_scales.tolist(), strict=True)
+    ]
 
 
 def _log_hazard_by(curve: BathtubCurve, log_age: float) -> float:

@@ -106,7 +106,6 @@ def history_of(spells, first_seen=()):
         lives=lives,
         risk_intervals=lives,
         spells=spells,
-        status_buckets=pl.DataFrame(),
         afr_by_quarter=quarters,
     )
 

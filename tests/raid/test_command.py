@@ -37,8 +37,13 @@ def home(tmp_path):
                 ('a', 'WDC X1', 'censored', 3, 100000, false, 'ok'),
                 ('a', 'BOTH', 'truncated', 1, 240000, true, 'ok'),
                 ('b', 'BOTH', 'truncated', 2, 240000, true, 'ok'),
+                ('a', 'WORN', 'truncated', 1.5, 240000, true, 'ok'),
                 ('a', 'THIN', 'truncated', null, null, false, 'no failures')
-            ) as fits (fleet, model, method, shape, scale_hours, is_recommended, status)
+            ) as fits (fleet, model, method, shape, scale_hours, is_recommended, status);
+            create table marts.bathtub_fits as
+            select 'a' as fleet, 'WORN' as model, true as is_in_use,
+                1.5::double as early_shape, 240000::double as early_scale_hours,
+                6::double as wear_out_shape, 48000::double as wear_out_scale_hours
         """)
     return f"--home {tmp_path}"
 
@@ -113,6 +118,16 @@ def test_a_model_takes_its_recommended_fit_from_hours_to_days(home):
     assert json.loads(result.stdout)[0]["loss_probability"] == given["loss_probability"]
     assert "Extrapolation" in result.stderr
     assert "shape 2" in rows(f"--model BOTH --fleet b {home}")[0]["life_basis"]
+
+
+def test_a_model_takes_its_bathtub_unless_a_weibull_is_swept(home):
+    solved, simulated = rows(
+        f"--model WORN {home} --parity 1 --repair-days 5 --method both --trials 20000"
+    )
+    assert "bathtub" in solved["life_basis"]
+    assert solved["loss_probability"] == pytest.approx(simulated["loss_probability"], rel=0.1)
+    assert solved["is_extrapolation"] is False
+    assert "bathtub" not in rows(f"--model WORN {home} --sweep shape=1,2")[0]["life_basis"]
 
 
 @pytest.mark.parametrize(

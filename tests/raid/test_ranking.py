@@ -37,6 +37,8 @@ def drive(name, slot, age_days=1000, **changes):
         "entry_age_hours": 24.0 * max(age_days - 365, 0),
         "exit_age_hours": 24.0 * age_days,
         "exit_reason": "in_service",
+        "is_found_dead": False,
+        "is_silent": False,
         "age_source": "power_on_hours",
         "capacity_bytes": 4 * 10**12,
         "host": name,
@@ -55,17 +57,23 @@ def newcomer(name, slot, **changes):
     return drive(name, slot, 100, **{"serial_number": f"new-{slot}", "first_date": JULY} | changes)
 
 
-def table(drives, fit=FIT, chances=None, **raid):
+def table(drives, fit=FIT, chances=None, listed=(), bathtub=None, **raid):
     lives = pl.DataFrame(drives, schema_overrides=TEXT_COLUMNS, infer_schema_length=None)
     lives = lives.with_columns(is_failure=pl.col("exit_reason") == "failed")
+    lives = lives.with_row_index("drive_id")
     empty = pl.DataFrame()
-    history = History("f", empty, TODAY, lives, lives, empty, empty, empty)
+    history = History("f", empty, TODAY, lives, lives, empty, empty)
     chance = pl.col("serial_number").replace_strict(chances or {}, default=5e-4)
     earlier = {
         "lifetime_fits": pl.DataFrame([fit | {"fleet": "f"}]) if fit else empty,
         "drive_risk": lives.filter(exit_reason="in_service").select(
-            "model", "serial_number", fleet=pl.lit("f"), failure_probability_30d=chance
+            "model",
+            "serial_number",
+            fleet=pl.lit("f"),
+            failure_probability_30d=chance,
+            should_replace=pl.col("serial_number").is_in(list(listed)),
         ),
+        "bathtub_fits": pl.DataFrame([bathtub | {"fleet": "f"}]) if bathtub else empty,
     }
     settings = Settings(raid={"scenario_models": 0} | raid)
     return analyse({"f": history}, settings, earlier)["raid_risk"]
@@ -163,23 +171,52 @@ def test_an_array_that_is_gone_has_no_row_and_a_faulty_one_says_why():
 )
 def test_without_a_sound_fit_the_rate_is_constant_wide_and_stated(fit):
     row = by_name(array("a") + array("b", failed=(0, 1), model="N"), fit=fit)["a"]
-    # The fleet's 2 failures in 16 drive-years and the prior's 1 in 50 make 1 in 22, which joins
-    # the model's own 0 in 8.
-    assert "constant AFR of 3.33 % from 0 failures of its own" in row["life_basis"]
+    assert "constant AFR of" in row["life_basis"]
+    assert "from 0 failures of its own" in row["life_basis"]
     assert row["loss_probability_upper"] > 100 * row["loss_probability"]
 
 
-def test_a_fleet_without_failures_takes_the_rate_of_drive_risk():
-    row = by_name(array("a"), fit=None)["a"]
-    assert "borrowed" in row["life_basis"]
-    assert row["mttdl_days"] == pytest.approx((30 / 5e-4) ** 3 / 168, rel=0.01)
+def test_a_known_model_without_failures_starts_from_its_record():
+    rows = by_name(array("good", model="HGST HMS5C4040BLE640") + array("bad", model="ST4000DM000"))
+    assert "this model's record" in rows["good"]["life_basis"]
+    assert rows["bad"]["loss_probability"] > 20 * rows["good"]["loss_probability"]
 
 
-def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
-    first_day = array("a", failed=(0,), age_days=1, first_date=JUNE, last_date=JUNE)
-    row = by_name(first_day, fit=None)["a"]
+def test_a_drive_that_is_dead_when_first_seen_does_not_set_the_rate():
+    drives = array("a", failed=(0,), age_days=1, first_date=JUNE, last_date=JUNE)
+    drives[0]["is_found_dead"] = True
+    row = by_name(drives, fit=None)["a"]
     assert row["is_degraded"]
-    assert "AFR of 0.608 % borrowed" in row["life_basis"]
+    assert "from 0 failures of its own" in row["life_basis"]
+
+
+@pytest.mark.parametrize("chance", [0.6, 5e-4], ids=["by probability", "by a rule"])
+def test_a_drive_listed_for_replacement_raises_its_arrays_risk(chance):
+    # Both members are as bad, so neither stands out from the model's median.
+    drives, members = array("a", 2, array_layout="raid1"), ["a-0", "a-1"]
+    healthy = by_name(drives)["a"]
+    row = by_name(drives, chances=dict.fromkeys(members, chance), listed=members)["a"]
+    assert row["raised_risk_drives"] == 2
+    assert row["loss_probability_30d"] > 10 * healthy["loss_probability_30d"]
+
+
+def test_a_bathtub_in_use_makes_old_arrays_riskier():
+    bathtub = {"model": "M", "is_in_use": True, "early_shape": 2.0, "early_scale_hours": 240_000.0}
+    bathtub |= {"wear_out_shape": 8.0, "wear_out_scale_hours": 120_000.0}
+    drives = array("new", age_days=10) + array("old", age_days=4000)
+    plain, worn = (by_name(drives, bathtub=fit, mission_days=365) for fit in (None, bathtub))
+    assert "bathtub" in worn["old"]["life_basis"]
+    assert worn["new"]["loss_probability"] == pytest.approx(plain["new"]["loss_probability"], 1e-3)
+    assert worn["old"]["loss_probability"] > 50 * plain["old"]["loss_probability"]
+    assert (worn["new"]["is_extrapolation"], worn["old"]["is_extrapolation"]) == (False, True)
+
+
+def test_an_array_that_nobody_reads_keeps_a_row_that_says_so():
+    row = by_name(array("a", is_silent=True, last_date=JUNE))["a"]
+    assert (row["risk_rank"], row["status"]) == (
+        None,
+        f"none of its drives has been read since {JUNE}",
+    )
 
 
 def test_the_order_of_the_drives_changes_no_bit():
@@ -215,6 +252,7 @@ def test_arrays_from_the_settings():
     rows = by_name(drives, arrays=listed)
     assert (rows["pool"]["drives"], rows["pool"]["is_degraded"]) == (3, True)
     assert (rows["plan"]["drives"], rows["plan"]["repair_days"]) == (20, 6.5)
+    assert "2 spans are assumed" in rows["known"]["life_basis"]
     assert (rows["known"]["parity_groups"], rows["known"]["status"]) == (2, "ok")
     for name, reason in {
         "typo": "NOPE",

@@ -67,3 +67,12 @@ sources:
             data_type: double
             description: >-
               The age at which the Kaplan-Meier curve starts: usually the youngest age watched.
+          - name: fitted_survival
+            data_type: double
+            description: What the model's fit in use (see model_ranking.basis) gives for survival.
+          - name: fitted_afr_pct
+            data_type: double
+            description: What that fit gives for the month's failures per 100 drive-years.
+          - name: is_fit_outside_band
+            data_type: boolean
+            description: Whether fitted_survival is outside the bounds of survival.

@@ -120,7 +120,9 @@ sources:
               instead.
           - name: is_recommended
             data_type: boolean
-            description: True for the truncated Weibull, where it could be fitted.
+            description: >-
+              True for the truncated Weibull, where it could be fitted. Where a bathtub is clearly
+              better, model_ranking has the survival and B-lives to quote.
           - name: is_age_since_first_seen
             data_type: boolean
             description: >-
@@ -145,3 +147,13 @@ sources:
             data_type: date
             description: >-
               For probability_plot: the day to which the cohort was followed.
+          - name: aic_above_best
+            data_type: double
+            description: >-
+              aic less that of the row ranked 1 in the same method. Under about 2, the data do not
+              tell the two apart.
+          - name: departs_from_kaplan_meier
+            data_type: boolean
+            description: >-
+              For the recommended row: whether the fit is outside the 95 % band of the observed
+              survival at the ages of over a tenth of the failures. note says by how much.

@@ -32,8 +32,8 @@ sources:
           - name: basis
             data_type: varchar
             description: >-
-              weibull (the recommended fit), or constant_hazard with exact Poisson bounds for a
-              model that has no such fit.
+              The fit in use: bathtub where that is clearly better, else weibull (the recommended
+              fit), else constant_hazard with exact Poisson bounds.
           - name: drives
             data_type: bigint
             description: The lives behind the estimate.
@@ -64,3 +64,32 @@ sources:
           - name: status
             data_type: varchar
             description: ok, or why the model has no rank.
+          - name: b1_life_hours
+            data_type: double
+            description: The age by which 1 % fail, by the fit named in basis.
+          - name: b1_life_lower_hours
+            data_type: double
+            description: The lower 95 % bound of the B1 life.
+          - name: b1_life_upper_hours
+            data_type: double
+            description: The upper 95 % bound of the B1 life. NULL also where the data set none.
+          - name: b10_life_hours
+            data_type: double
+            description: The age by which 10 % fail, by the same fit.
+          - name: b10_life_lower_hours
+            data_type: double
+            description: The lower 95 % bound of the B10 life.
+          - name: b10_life_upper_hours
+            data_type: double
+            description: The upper 95 % bound of the B10 life. NULL also where the data set none.
+          - name: is_b10_extrapolated
+            data_type: boolean
+            description: Whether the B10 life lies outside the ages watched.
+          - name: departs_from_kaplan_meier
+            data_type: boolean
+            description: >-
+              Whether that fit is outside the 95 % band of the observed survival at the ages of over
+              a tenth of the failures.
+          - name: note
+            data_type: varchar
+            description: If so, by how much.

@@ -118,3 +118,7 @@ sources:
             data_type: varchar
             description: >-
               `ok`, or why the array was not assessed.
+          - name: is_extrapolation
+            data_type: boolean
+            description: >-
+              Whether the mission takes drives to ages at which their model was never watched.

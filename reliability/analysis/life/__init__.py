@@ -6,6 +6,7 @@ import polars as pl
 
 from reliability.analysis.history import History
 from reliability.analysis.life import (
+    bathtubs,
     bucket_counts,
     buckets,
     comparisons,
@@ -26,6 +27,7 @@ from reliability.units import HOURS_PER_YEAR
 
 _ROW_TABLES = (
     "lifetime_fits",
+    "bathtub_fits",
     "probability_plot_points",
     "status_buckets",
     "bucket_fits",
@@ -51,12 +53,12 @@ def analyse(
             service = service_of(model.lives, model.spells)
             cohort = follow_cohort(service, history.last_date, settings.fits.base_date)
             cohorts[model.name] = cohort
-            of_model = _age_rows(model, settings.fits)
-            of_cohort = _cohort_rows(model, cohort, _stand_ins(history), settings.fits)
+            of_model, by_month = _age_rows(model, settings.fits)
+            of_cohort = _cohort_rows(model, cohort, history.smart_stand_ins, settings.fits)
             for name, rows in (*of_model.items(), *of_cohort.items()):
                 made[name] += [{"model": model.name} | row for row in rows]
             key = {"fleet": pl.lit(fleet), "model": pl.lit(model.name, pl.String)}
-            monthly.append(hazards.hazard_by_age(model.aged_intervals).with_columns(**key))
+            monthly.append(by_month.with_columns(**key))
         made["remaining_life_laws"] = laws.law_rows(history, cohorts, settings.fits)
         ranking.rank_models(made["model_ranking"])
         made["model_correlations"] = comparisons.correlation_rows(made["fit_comparisons"])
@@ -66,11 +68,9 @@ def analyse(
     return frames | {"hazard_by_age": pl.concat(monthly) if monthly else pl.DataFrame()}
 
 
-def _stand_ins(history: History) -> frozenset[str]:
-    return getattr(history, "smart_stand_ins", frozenset())
-
-
-def _age_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]]:
+def _age_rows(
+    model: ModelHistory, settings: FitSettings
+) -> tuple[dict[str, list[Row]], pl.DataFrame]:
     age = settings.survival_age_years * HOURS_PER_YEAR
     lives = life_data(model.aged_lives)
     weibulls = weibull_fits(lives, life_data(model.aged_intervals), settings.min_failures)
@@ -79,14 +79,23 @@ def _age_rows(model: ModelHistory, settings: FitSettings) -> dict[str, list[Row]
         "is_age_since_first_seen": model.is_age_since_first_seen,
     }
     by_likelihood = likelihood_rows(weibulls, lives, settings.min_failures, "_hours", age)
+    in_use, bathtub = bathtubs.choose_fit(weibulls.truncated)
+    if bathtub["is_in_use"]:
+        notes = (
+            "a bathtub fits clearly better: take survival and B-lives from model_ranking",
+            by_likelihood[0]["note"],
+        )
+        by_likelihood[0]["note"] = "; ".join(filter(None, notes))
     in_window = comparisons.window_fits(model, weibulls, settings)
-    return {
+    rows = {
+        "bathtub_fits": [bathtub],
         "lifetime_fits": [row | ages for row in by_likelihood],
         "covariate_effects": covariates.covariate_rows(model),
         "fit_comparisons": [comparisons.comparison_row(model, in_window, settings)],
         "age_histograms": comparisons.histogram_rows(in_window),
-        "model_ranking": [ranking.ranking_row(model, weibulls.truncated, age)],
+        "model_ranking": [ranking.ranking_row(model, weibulls.truncated, in_use, age)],
     }
+    return rows, hazards.hazard_by_age(model.aged_intervals, in_use)
 
 
 def _cohort_rows(

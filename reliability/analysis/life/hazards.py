@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from reliability.analysis.life.bathtubs import FitInUse
 from reliability.analysis.life.models import life_data
 from reliability.stats.nonparametric import kaplan_meier, sequential_hazard
 from reliability.units import HOURS_PER_YEAR
@@ -12,7 +13,7 @@ HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 LAST_MONTH = 1200
 
 
-def hazard_by_age(intervals: pl.DataFrame) -> pl.DataFrame:
+def hazard_by_age(intervals: pl.DataFrame, fit: FitInUse | None = None) -> pl.DataFrame:
     """Month m holds the ages above 730·m hours, up to and including 730·(m + 1)."""
     data = life_data(intervals)
     last = np.clip(np.ceil(data.time / HOURS_PER_MONTH) - 1, 0, LAST_MONTH).astype(int)
@@ -51,24 +52,34 @@ def hazard_by_age(intervals: pl.DataFrame) -> pl.DataFrame:
             ("survival_upper", 1.0, curve.upper),
         )
     }
-    return (
-        pl.DataFrame(
-            {
-                "age_months": np.arange(months),
-                "end_age_hours": ends,
-                "at_risk": at_risk.astype(int),
-                "entered": entered.astype(int),
-                "failures": failures.astype(int),
-                "censored": censored.astype(int),
-                "exposure_hours": np.maximum(hours, 0),
-                "simultaneous_hazard": simultaneous,
-                "sequential_hazard": sequential,
-                "afr_pct": 100 * HOURS_PER_YEAR * failures / np.where(hours > 1e-6, hours, np.nan),
-                "simultaneous_survival": np.exp(-np.cumsum(simultaneous)),
-                "sequential_survival": np.exp(-np.cumsum(sequential)),
-                **kaplan_meier_columns,
-                "given_age_hours": np.full(months, curve.given_age),
-            },
-            nan_to_null=True,
+    fitted = fitted_rate = np.full(months, np.nan)
+    if fit:
+        fitted = np.where(ends > curve.given_age, fit.curve.survival(ends, curve.given_age), np.nan)
+        gathered = fit.curve.cumulative_hazard(ends) - fit.curve.cumulative_hazard(starts)
+        fitted_rate = 100 * gathered * HOURS_PER_YEAR / HOURS_PER_MONTH
+    table = pl.DataFrame(
+        {
+            "age_months": np.arange(months),
+            "end_age_hours": ends,
+            "at_risk": at_risk.astype(int),
+            "entered": entered.astype(int),
+            "failures": failures.astype(int),
+            "censored": censored.astype(int),
+            "exposure_hours": np.maximum(hours, 0),
+            "simultaneous_hazard": simultaneous,
+            "sequential_hazard": sequential,
+            "afr_pct": 100 * HOURS_PER_YEAR * failures / np.where(hours > 1e-6, hours, np.nan),
+            "simultaneous_survival": np.exp(-np.cumsum(simultaneous)),
+            "sequential_survival": np.exp(-np.cumsum(sequential)),
+            **kaplan_meier_columns,
+            "given_age_hours": np.full(months, curve.given_age),
+            "fitted_survival": fitted,
+            "fitted_afr_pct": np.where(np.isfinite(fitted_rate), fitted_rate, np.nan),
+        },
+        nan_to_null=True,
+    )
+    return table.filter(pl.col("at_risk") > 0, pl.col("age_months") < LAST_MONTH).with_columns(
+        is_fit_outside_band=~pl.col("fitted_survival").is_between(
+            "survival_lower", "survival_upper"
         )
-    ).filter(pl.col("at_risk") > 0, pl.col("age_months") < LAST_MONTH)
+    )

@@ -9,8 +9,11 @@ from reliability.analysis.life.results import OK, bounded, too_few
 from reliability.rows import Row
 from reliability.stats.distributions import DISTRIBUTIONS
 from reliability.stats.fitting import LifeCurve, LifeFit, fit_life
+from reliability.stats.goodness import Departure, departure_from_band
+from reliability.stats.inspected_survival import turnbull
 from reliability.stats.intervals import Intervals
 from reliability.stats.lifedata import FitError, LifeData
+from reliability.stats.nonparametric import SurvivalCurve
 from reliability.stats.rates import poisson_interval
 from reliability.words import counted
 
@@ -33,6 +36,10 @@ class Attempt:
     @cached_property
     def intervals(self) -> Intervals | None:
         return self.fit and self.fit.intervals()
+
+    @cached_property
+    def observed(self) -> SurvivalCurve:
+        return turnbull(self.data)
 
     @property
     def hazard_phase(self) -> str | None:
@@ -76,7 +83,12 @@ def weibull_fits(lives: LifeData, at_risk: LifeData, min_failures: int) -> Weibu
 
 
 def likelihood_rows(
-    weibulls: WeibullFits, lives: LifeData, min_failures: int, unit: str, survival_age: float | None
+    weibulls: WeibullFits,
+    lives: LifeData,
+    min_failures: int,
+    unit: str,
+    survival_age: float | None,
+    given_age: float = 0,
 ) -> list[Row]:
     """The three Weibull fits and the other distributions. `unit` ends the names of ages."""
     at_risk = weibulls.truncated.data
@@ -86,14 +98,21 @@ def likelihood_rows(
         if name != "weibull"
     ]
     rows = [
-        _likelihood_row(each, lives, unit, survival_age)
+        _likelihood_row(each, lives, unit, survival_age, given_age)
         for each in (weibulls.truncated, *rivals, weibulls.censored, weibulls.failures_only)
     ]
     rank_by_aic([row for row in rows if row["method"] == "truncated"])
+    if weibulls.truncated.fit:
+        departure = departure_from_band(weibulls.truncated.fit, weibulls.truncated.observed)
+        notes = rows[0]["note"], departure and departure_warning(departure, unit.strip("_"))
+        rows[0]["departs_from_kaplan_meier"] = departure is not None
+        rows[0]["note"] = "; ".join(filter(None, notes)) or None
     return rows
 
 
-def _likelihood_row(made: Attempt, lives: LifeData, unit: str, survival_age: float | None) -> Row:
+def _likelihood_row(
+    made: Attempt, lives: LifeData, unit: str, survival_age: float | None, given_age: float
+) -> Row:
     fit, failures = made.fit, made.data.failures
     # A gap in a life's record ends a risk interval, but it is no censored life.
     censored = 0 if made.method == "failures_only" else lives.failures + lives.censored - failures
@@ -102,7 +121,7 @@ def _likelihood_row(made: Attempt, lives: LifeData, unit: str, survival_age: flo
         "method": made.method,
         "failures": round(failures),
         "censored": round(censored),
-        **curve_columns(fit, made.intervals, unit, survival_age),
+        **curve_columns(fit, made.intervals, unit, survival_age, given_age),
         f"oldest_age{unit}": made.data.oldest_age or None,
         "hazard_phase": made.hazard_phase,
         "log_likelihood": fit and fit.log_likelihood,
@@ -113,19 +132,35 @@ def _likelihood_row(made: Attempt, lives: LifeData, unit: str, survival_age: flo
         and (made.distribution, made.method) == ("weibull", "truncated"),
         "status": made.status,
         "note": "; ".join(_cautions(made)) or None,
+        "aic_above_best": None,
+        "departs_from_kaplan_meier": None,
     }
 
 
+def departure_warning(departure: Departure, unit: str) -> str:
+    age = f"{departure.age:,.0f}" if departure.age >= 100 else f"{departure.age:.3g}"
+    return (
+        "the fit leaves the 95 % band of the observed (Kaplan-Meier) survival at "
+        f"{100 * departure.share:.0f} % of the failures: at worst it is "
+        f"{100 * abs(departure.gap):.2g} points too {'high' if departure.gap > 0 else 'low'}, "
+        f"at age {age} {unit}"
+    ).rstrip()
+
+
 def curve_columns(
-    curve: LifeCurve | None, bounds: Intervals | None, unit: str, survival_age: float | None
+    curve: LifeCurve | None,
+    bounds: Intervals | None,
+    unit: str,
+    survival_age: float | None,
+    given_age: float = 0,
 ) -> Row:
     shape = scale = mean_life = b1_life = b10_life = survival = survival_bounds = None
     if curve:
         shape, scale, mean_life = curve.shape, curve.scale, curve.mean_life
         b1_life, b10_life = curve.b_life(1), curve.b_life(10)
         if survival_age is not None:
-            survival = float(curve.survival(survival_age))
-            survival_bounds = bounds and bounds.survival(survival_age)
+            survival = float(curve.survival(survival_age, given_age))
+            survival_bounds = bounds and bounds.survival(survival_age, given_age)
     return {
         **bounded("shape", "", shape, bounds and bounds.shape),
         **bounded("scale", unit, scale, bounds and bounds.scale),
@@ -162,4 +197,4 @@ def rank_by_aic(rows: Sequence[Row]) -> None:
     """Only for rows fitted to the same data by the same method."""
     fitted = sorted((row for row in rows if row["aic"] is not None), key=lambda row: row["aic"])
     for rank, row in enumerate(fitted, start=1):
-        row["aic_rank"] = rank
+        row["aic_rank"], row["aic_above_best"] = rank, row["aic"] - fitted[0]["aic"]

@@ -32,7 +32,7 @@ def raid(
     parity: Annotated[int | None, _option("Failures it survives. Default: 2.", "K")] = None,
     layout: Annotated[
         str | None,
-        _option("Instead of --parity: raid0, 1, 5, 6, 10, 50, 60, z1 to z3, or 17+3.", "NAME"),
+        _option("Instead of --parity: a name such as raid6, 1+0, raidz2 or 17+3.", "NAME"),
     ] = None,
     groups: Annotated[
         int | None, _option("Equal groups that each have this parity, as in RAID 60.", "N")
@@ -51,7 +51,7 @@ def raid(
         float | None, _option("Lives with a constant annual failure rate.", "PCT")
     ] = None,
     model: Annotated[
-        str | None, _option("Lives from this model's recommended fit in the warehouse.", "NAME")
+        str | None, _option("Lives from this model's fit in the warehouse.", "NAME")
     ] = None,
     fleet: Annotated[
         str | None, _option("The fleet of --model, if several have it.", "NAME")
@@ -112,7 +112,7 @@ def raid(
     Give the drives' lives with one of --two-phase, --weibull, --afr or --model. The first scenario
     is the array as you describe it. Failures are taken to be independent.
     """
-    from reliability.cli.raid import lives, question, table
+    from reliability.cli.raid import life_source, question, table
     from reliability.stats.raid import ImpossibleArrayError, Method
 
     if plot is not None:
@@ -120,9 +120,18 @@ def raid(
 
         plots.check_plot_path(plot)
     try:
-        source = lives.choose(two_phase, weibull, afr, model, fleet, Home.find(home))
+        source = life_source.choose(
+            two_phase,
+            weibull,
+            afr,
+            model,
+            fleet,
+            Home.find(home),
+            needs_weibull=question.sweeps_a_weibull(sweep),
+        )
         asked = question.Question(
             life=source.life,
+            watched=source.watched,
             drives=drives,
             parity=parity,
             layout=layout,

@@ -20,7 +20,8 @@ from reliability.stats.raid import (
     compare,
 )
 from reliability.stats.raid.arrays import read_errors_per_drive
-from reliability.stats.raid.lives import Life
+from reliability.stats.raid.extrapolation import WatchedAges, unwatched_ages
+from reliability.stats.raid.life_curves import Life
 from reliability.stats.raid.policies import Policy
 
 _DEFAULT_DRIVES, _DEFAULT_PARITY = 8, 2
@@ -41,6 +42,8 @@ SWEPT_NAMES = (*_COUNTS, *_AMOUNTS, "age-days", "replace-at", "afr", *_LIFE_FIEL
 @dataclass(frozen=True)
 class Question:
     life: Life
+    # The ages behind a fitted life.
+    watched: WatchedAges | None
     drives: int | None
     parity: int | None
     layout: str | None
@@ -112,11 +115,24 @@ def answer(asked: Question, sweep: str | None, methods: Sequence[Method]) -> lis
     # Every variant is checked before any is assessed.
     plans = [(value, each.array(), each.policies()) for value, each in variants]
     return [
-        scenario.row() | {"swept_parameter": None if value is None else name, "swept_value": value}
+        scenario.row()
+        | {
+            "swept_parameter": None if value is None else name,
+            "swept_value": value,
+            "is_extrapolation": _is_extrapolation(array, asked.watched),
+        }
         for value, array, policies in plans
         for by_method in zip(*(compare(array, policies, each) for each in methods), strict=True)
         for scenario in by_method
     ]
+
+
+def _is_extrapolation(array: Array, watched: WatchedAges | None) -> bool | None:
+    return watched and unwatched_ages(array, {array.members[0].life: watched}) is not None
+
+
+def sweeps_a_weibull(sweep: str | None) -> bool:
+    return sweep is not None and _parse_sweep(sweep)[0] in ("shape", "scale")
 
 
 def numbers(option: str, text: str, names: str = "") -> tuple[float, ...]:

@@ -3,7 +3,7 @@
 from reliability.stats.raid.arrays import Array, Layout, Member
 from reliability.stats.raid.assessment import Method, assess
 from reliability.stats.raid.checks import ImpossibleArrayError
-from reliability.stats.raid.lives import TwoPhaseLife, WeibullLife
+from reliability.stats.raid.life_curves import TwoPhaseLife, WeibullLife
 from reliability.stats.raid.policies import (
     BestStagger,
     NoPolicy,

@@ -11,7 +11,7 @@ from reliability.stats.raid.checks import (
     require_count,
     require_days,
 )
-from reliability.stats.raid.lives import Life
+from reliability.stats.raid.life_curves import Life
 
 MOST_DRIVES = 1024
 MOST_PARITY = 128

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from reliability.stats.raid.arrays import Array, Layout
 from reliability.stats.raid.checks import ImpossibleArrayError, require_count
-from reliability.stats.raid.lives import WeibullLife
+from reliability.stats.raid.life_curves import WeibullLife
 from reliability.stats.raid.overlaps import SMALLEST
 from reliability.stats.raid.renewal import renewal_risk
 from reliability.stats.raid.results import ArrayRisk, Estimate

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.stats.raid.lives import CERTAIN_FAILURE, Floats
+from reliability.stats.raid.life_curves import CERTAIN_FAILURE, Floats
 
 # A float cannot hold a smaller probability, nor the reciprocal of a smaller rate.
 SMALLEST = 1e-300

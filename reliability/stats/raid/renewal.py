@@ -9,7 +9,7 @@ import numpy as np
 
 from reliability.stats.raid import slots
 from reliability.stats.raid.arrays import Array, Member
-from reliability.stats.raid.lives import Floats
+from reliability.stats.raid.life_curves import Floats
 from reliability.stats.raid.overlaps import (
     SMALLEST,
     chance_down,

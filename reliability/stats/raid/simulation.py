@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.stats.raid.arrays import Array
-from reliability.stats.raid.lives import Floats
+from reliability.stats.raid.life_curves import Floats
 from reliability.stats.raid.results import Estimate
 
 _Z = 1.959964

@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from reliability.stats.raid.arrays import Array, Member
-from reliability.stats.raid.lives import CERTAIN_FAILURE, Floats, Life
+from reliability.stats.raid.life_curves import CERTAIN_FAILURE, Floats, Life
 
 _GROWTH = 4
 # Slots have forgotten their starting ages after this many mean lives.

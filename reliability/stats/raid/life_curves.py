@@ -4,6 +4,7 @@ This package uses NumPy alone: importing SciPy takes longer than assessing an ar
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability.stats.raid.checks import require_between, require_days
+from reliability.units import HOURS_PER_DAY
 
 Floats = NDArray[np.float64]
 
@@ -108,7 +110,34 @@ class TwoPhaseLife:
         return np.logaddexp(not_yet_worn, worn - wearout * age)
 
 
-Life = WeibullLife | TwoPhaseLife
+@dataclass(frozen=True)
+class BathtubLife:
+    """Two causes of failure, whichever comes first."""
+
+    early: WeibullLife
+    wear_out: WeibullLife
+
+    @classmethod
+    def from_row(cls, fit: Mapping[str, float]) -> "BathtubLife":
+        """From a row of `bathtub_fits`."""
+        early, wear_out = (
+            WeibullLife(fit[f"{cause}_shape"], fit[f"{cause}_scale_hours"] / HOURS_PER_DAY)
+            for cause in ("early", "wear_out")
+        )
+        return cls(early, wear_out)
+
+    def hazard_over(self, age: Floats, days: Floats) -> Floats:
+        """The hazard that a working drive of `age` gathers in the next `days`."""
+        return self.early.hazard_over(age, days) + self.wear_out.hazard_over(age, days)
+
+    def draw(self, generator: np.random.Generator, count: int, age: float = 0.0) -> Floats:
+        """The days that remain to `count` working drives of `age`."""
+        return np.minimum(
+            self.early.draw(generator, count, age), self.wear_out.draw(generator, count, age)
+        )
+
+
+Life = WeibullLife | TwoPhaseLife | BathtubLife
 
 
 @lru_cache(maxsize=64)

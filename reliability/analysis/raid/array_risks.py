@@ -11,9 +11,11 @@ import polars as pl
 from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
 from reliability.analysis.life.results import OK
-from reliability.analysis.raid.lives import ModelLife, daily_hazard
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
+from reliability.analysis.raid.model_lives import ModelLife, daily_hazard
+from reliability.layouts import standard_layout
 from reliability.rows import Row
+from reliability.settings import Settings
 from reliability.settings.raid import RaidSettings
 from reliability.stats.raid import (
     Array,
@@ -28,6 +30,7 @@ from reliability.stats.raid import (
     compare,
 )
 from reliability.stats.raid.arrays import read_errors_per_drive
+from reliability.stats.raid.extrapolation import unwatched_ages
 from reliability.stats.raid.policies import Policy
 from reliability.stats.raid.ranking import assess_many
 from reliability.stats.rates import poisson_interval
@@ -39,7 +42,7 @@ COLUMNS = (
     *("riskiest_serial_number", "repair_days", "mission_days", "loss_probability"),
     *("loss_probability_lower", "loss_probability_upper", "loss_probability_30d", "mttdl_days"),
     *("mttdl_gain_days", "expected_failures", "planned_replacements", "degraded_days"),
-    *("days_until_complete", "method", "life_basis", "status"),
+    *("days_until_complete", "method", "life_basis", "status", "is_extrapolation"),
 )
 
 # The array and the two staggers of the study that proposed staggered starts.
@@ -60,7 +63,7 @@ class _Assessable:
 
 
 def array_rows(
-    known: Sequence[KnownArray], lives: Mapping[str, ModelLife], settings: RaidSettings
+    known: Sequence[KnownArray], lives: Mapping[str, ModelLife], settings: Settings
 ) -> list[Row]:
     rows, lost, ready = [], [], []
     for each in known:
@@ -131,6 +134,7 @@ def scenario_rows(
             "model": model,
             "array_layout": _REFERENCE_LAYOUT[0],
             "life_basis": f"{model}: {lives[model].basis}{caveat}",
+            "is_extrapolation": _is_extrapolation(array, [lives[model]]),
         }
         rows += [
             scenario.row() | about | _figures(array, scenario.risk, lives[model].failures)
@@ -142,6 +146,11 @@ def scenario_rows(
 def _layout_and_drives(known: KnownArray) -> tuple[Layout, Sequence[Drive]]:
     if known.fault:
         raise ImpossibleArrayError(known.fault)
+    if all(drive.is_silent for drive in known.drives if drive.is_in_service) and any(
+        drive.is_silent for drive in known.drives
+    ):
+        last_date = max(drive.last_date for drive in known.drives if drive.last_date)
+        raise ImpossibleArrayError(f"none of its drives has been read since {last_date}")
     if known.layout_name is None:
         raise ImpossibleArrayError("the layout is unknown: give it under [[raid.arrays]]")
     try:
@@ -186,29 +195,41 @@ def _assessable(
     drives: Sequence[Drive],
     known: KnownArray,
     lives: Mapping[str, ModelLife],
-    settings: RaidSettings,
+    settings: Settings,
 ) -> _Assessable:
-    members = tuple(_member(drive, lives[drive.model]) for drive in drives)
+    members = tuple(_member(drive, lives[drive.model], settings) for drive in drives)
     # An array uses no more of each drive than its smallest holds.
     capacity = min(filter(None, (drive.capacity_bytes for drive in drives)), default=None)
-    read_errors, caveat = _read_errors(capacity, settings)
+    read_errors, caveat = _read_errors(capacity, settings.raid)
+    if known.groups is None and standard_layout(known.layout_name or "") in ("raid50", "raid60"):
+        caveat += f"; {layout.groups} spans are assumed: give groups under [[raid.arrays]]"
     row["life_basis"] += caveat
     row["raised_risk_drives"] = sum(member.extra_hazard_per_day > 0 for member in members)
-    repair_days = known.repair_days or settings.repair_days
-    array = Array(layout, members, repair_days, settings.mission_days, None, read_errors)
+    repair_days = known.repair_days or settings.raid.repair_days
+    array = Array(layout, members, repair_days, settings.raid.mission_days, None, read_errors)
+    row["is_extrapolation"] = _is_extrapolation(array, [lives[drive.model] for drive in drives])
     return _Assessable(row, array, min(lives[drive.model].failures for drive in drives))
 
 
-def _member(drive: Drive, model: ModelLife) -> Member:
+def _is_extrapolation(array: Array, models: Sequence[ModelLife]) -> bool:
+    return unwatched_ages(array, {model.life: model.watched for model in models}) is not None
+
+
+def _member(drive: Drive, model: ModelLife, settings: Settings) -> Member:
     if not drive.is_in_service:
         return Member(model.life, is_failed=True)
-    extra = 0.0
-    by_counters = daily_hazard(drive.failure_probability_30d or 0)
-    if by_counters > _RAISED_RATIO * model.usual_hazard:
-        by_age = (
-            model.life.hazard_over(np.array(drive.age_days), np.array(HORIZON_DAYS)) / HORIZON_DAYS
-        )
-        extra = float(by_counters - by_age) if by_counters > _RAISED_RATIO * by_age else 0.0
+    hazard = daily_hazard(drive.failure_probability_30d or 0)
+    if not drive.should_replace and hazard <= _RAISED_RATIO * model.usual_hazard:
+        return Member(model.life, drive.age_days)
+    by_age = (
+        float(model.life.hazard_over(np.array(drive.age_days), np.array(HORIZON_DAYS)))
+        / HORIZON_DAYS
+    )
+    if drive.should_replace:
+        # Rules such as wear list a drive whatever its probability. A budget lists healthy ones too.
+        least = 0 if settings.risk.budget is not None else settings.risk.threshold_pct / 100
+        hazard = max(hazard, daily_hazard(least), _RAISED_RATIO * by_age)
+    extra = hazard - by_age if hazard >= _RAISED_RATIO * by_age else 0.0
     return Member(model.life, drive.age_days, extra_hazard_per_day=extra)
 
 

@@ -11,16 +11,22 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.rows import query
 from reliability.stats.raid import Array, TwoPhaseLife, WeibullLife
-from reliability.stats.raid.lives import Life
+from reliability.stats.raid.extrapolation import WatchedAges, unwatched_ages
+from reliability.stats.raid.life_curves import BathtubLife, Life
 from reliability.units import HOURS_PER_DAY
 
 _FITS = """
     select
-        fleet, model, shape, shape_lower, shape_upper, scale_hours, failures, oldest_age_hours,
-        is_recommended, status, is_simulated
-    from marts.lifetime_fits
-    inner join (select fleet, is_simulated from marts.fleets) using (fleet)
-    where distribution = 'weibull' and method = 'truncated'
+        fleet, model, fits.shape, fits.shape_lower, fits.shape_upper, fits.scale_hours,
+        fits.failures, fits.oldest_age_hours, fits.is_recommended, fits.status, is_simulated,
+        coalesce(ranking.youngest_age_hours, 0) as youngest_age_hours,
+        ranking.note as departure,
+        bathtub.* exclude (fleet, model, failures, status)
+    from marts.lifetime_fits as fits
+    inner join marts.fleets using (fleet)
+    left join marts.model_ranking as ranking using (fleet, model)
+    left join marts.bathtub_fits as bathtub using (fleet, model)
+    where fits.distribution = 'weibull' and fits.method = 'truncated'
     order by fleet, model
 """
 
@@ -35,21 +41,31 @@ class LifeSource:
     def is_simulated(self) -> bool:
         return self.fit is not None and self.fit["is_simulated"]
 
-    def cautions(self, array: Array) -> Iterator[str]:
+    @property
+    def watched(self) -> WatchedAges | None:
         if self.fit is None:
+            return None
+        return WatchedAges(
+            self.fit["youngest_age_hours"] / HOURS_PER_DAY,
+            self.fit["oldest_age_hours"] / HOURS_PER_DAY,
+        )
+
+    def cautions(self, array: Array) -> Iterator[str]:
+        if self.fit is None or self.watched is None:
             return
+        is_bathtub = isinstance(self.life, BathtubLife)
+        name, column = ("wear-out shape", "wear_out_shape") if is_bathtub else ("shape", "shape")
         yield (
             f"The bounds take the fit as exact. It rests on {self.fit['failures']:,} failures, and "
-            f"the shape's 95 % interval is {cell(self.fit['shape_lower'])} to "
-            f"{cell(self.fit['shape_upper'])}."
+            f"the {name}'s 95 % interval is {cell(self.fit[f'{column}_lower'])} to "
+            f"{cell(self.fit[f'{column}_upper'])}."
         )
-        oldest_days = self.fit["oldest_age_hours"] / HOURS_PER_DAY
-        reached = array.mission_days + max(member.age_days for member in array.members)
-        if reached > oldest_days:
-            yield (
-                f"Extrapolation: drives reach {reached:,.0f} days of age in this mission, "
-                f"and the oldest in the fit was {oldest_days:,.0f}."
-            )
+        if self.fit["is_in_use"] and not is_bathtub:
+            yield "The sweep needs a single Weibull, although a bathtub fits this model better."
+        elif self.fit["departure"]:
+            yield f"Poor fit: {self.fit['departure']}."
+        if unwatched := unwatched_ages(array, {self.life: self.watched}):
+            yield f"Extrapolation: {unwatched}."
 
 
 def choose(
@@ -59,11 +75,13 @@ def choose(
     model: str | None,
     fleet: str | None,
     home: Home,
+    *,
+    needs_weibull: bool,
 ) -> LifeSource:
     if sum(option is not None for option in (two_phase, weibull, afr, model)) > 1:
         raise UserError("Give only one of --two-phase, --weibull, --afr and --model.")
     if model is not None:
-        return _fitted(model, fleet, home)
+        return _fitted(model, fleet, home, needs_weibull=needs_weibull)
     if fleet is not None:
         raise UserError("--fleet matters only with --model.")
     if two_phase is not None:
@@ -85,7 +103,7 @@ def _weibull_words(life: WeibullLife) -> str:
     return f"Weibull, shape {life.shape:.4g} and scale {life.scale_days:,.6g} days"
 
 
-def _fitted(model: str, fleet: str | None, home: Home) -> LifeSource:
+def _fitted(model: str, fleet: str | None, home: Home, *, needs_weibull: bool) -> LifeSource:
     from reliability.warehouse.published import open_published
 
     with open_published(home) as connection:
@@ -99,10 +117,17 @@ def _fitted(model: str, fleet: str | None, home: Home) -> LifeSource:
             f"{fit['model']} has no fit in the fleet {fit['fleet']}: {fit['status'].rstrip('.')}. "
             "Give its lives with --afr or --weibull instead."
         )
+    about = f"{fit['model']} in the fleet {fit['fleet']}"
+    if fit["is_in_use"] and not needs_weibull:
+        bathtub = BathtubLife.from_row(fit)
+        causes = _weibull_words(bathtub.early), _weibull_words(bathtub.wear_out)
+        return LifeSource(
+            bathtub,
+            f"{about}: a bathtub of early failures ({causes[0]}) and wear-out ({causes[1]})",
+            fit,
+        )
     life = WeibullLife(fit["shape"], fit["scale_hours"] / HOURS_PER_DAY)
-    return LifeSource(
-        life, f"{fit['model']} in the fleet {fit['fleet']}: {_weibull_words(life)}", fit
-    )
+    return LifeSource(life, f"{about}: {_weibull_words(life)}", fit)
 
 
 def _find(model: str, fits: list[dict[str, Any]]) -> dict[str, Any]:
