@@ -45,10 +45,17 @@ def age_paper(
 
 def failed_share(fit: Row, ages: Floats, given_age: float) -> Floats:
     """1 − R(age) / R(given_age): like Kaplan-Meier, for a unit that works at `given_age`."""
-    distribution = DISTRIBUTIONS[fit["distribution"]]
+    is_bathtub = fit["distribution"] == "bathtub"
+    family = DISTRIBUTIONS["weibull" if is_bathtub else fit["distribution"]]
+    causes = [(fit["shape"], fit["scale"])]
+    if is_bathtub:
+        causes.append((fit["wear_out_shape"], fit["wear_out_scale"]))
     with np.errstate(all="ignore"):
-        x = np.log(np.append(given_age, ages)) - np.log(fit["scale"])
-        hazard = distribution.cumulative_hazard(x, fit["shape"])
+        log_ages = np.log(np.append(given_age, ages))
+        hazard = np.sum(
+            [family.cumulative_hazard(log_ages - np.log(scale), shape) for shape, scale in causes],
+            axis=0,
+        )
         return -np.expm1(hazard[0] - hazard[1:])
 
 

@@ -15,6 +15,7 @@ from reliability.stats.intervals import Intervals
 from reliability.stats.lifedata import FitError, LifeData
 from reliability.stats.nonparametric import SurvivalCurve
 from reliability.stats.rates import poisson_interval
+from reliability.units import HOURS_PER_YEAR
 from reliability.words import counted
 
 BEYOND_FLOATS = "the fitted life is too far from the ages observed to write as a number"
@@ -104,7 +105,7 @@ def likelihood_rows(
     rank_by_aic([row for row in rows if row["method"] == "truncated"])
     if weibulls.truncated.fit:
         departure = departure_from_band(weibulls.truncated.fit, weibulls.truncated.observed)
-        notes = rows[0]["note"], departure and departure_warning(departure, unit.strip("_"))
+        notes = rows[0]["note"], departure and departure_warning(departure, is_in_hours=bool(unit))
         rows[0]["departs_from_kaplan_meier"] = departure is not None
         rows[0]["note"] = "; ".join(filter(None, notes)) or None
     return rows
@@ -137,14 +138,16 @@ def _likelihood_row(
     }
 
 
-def departure_warning(departure: Departure, unit: str) -> str:
+def departure_warning(departure: Departure, *, is_in_hours: bool) -> str:
     age = f"{departure.age:,.0f}" if departure.age >= 100 else f"{departure.age:.3g}"
+    if is_in_hours:
+        age = f"{departure.age / HOURS_PER_YEAR:.2g} years"
     return (
         "the fit leaves the 95 % band of the observed (Kaplan-Meier) survival at "
         f"{100 * departure.share:.0f} % of the failures: at worst it is "
-        f"{100 * abs(departure.gap):.2g} points too {'high' if departure.gap > 0 else 'low'}, "
-        f"at age {age} {unit}"
-    ).rstrip()
+        f"{100 * abs(departure.gap):.3g} points too {'high' if departure.gap > 0 else 'low'}, "
+        f"at an age of {age}"
+    )
 
 
 def curve_columns(

@@ -61,7 +61,7 @@ def ranking_row(model: ModelHistory, weibull: Attempt, fit: FitInUse | None, age
         ),
         "is_b10_extrapolated": fit and not youngest <= fit.curve.b_life(10) <= data.oldest_age,
         "departs_from_kaplan_meier": fit and departure is not None,
-        "note": departure and departure_warning(departure, "hours"),
+        "note": departure and departure_warning(departure, is_in_hours=True),
     }
 
 

@@ -1,5 +1,7 @@
 // The ages at which a model's drives fail: histograms, and hazard.
 
+const middleAge = (month) => (month.age_months + 0.5) / 12;
+
 function histogramFigure(model) {
   const bins = rowsOf(model.histogram);
   if (!bins.length) {
@@ -43,7 +45,7 @@ function histogramFigure(model) {
     note: has("censored_fit_share")
       ? reach < 0.5 &&
         `The censored fit lies low because it puts only ${percent(reach)} of all failures at these ages, and the rest later.`
-      : "The papers’ fits could not be made.",
+      : "Koizumi’s fits could not be made.",
   };
 }
 
@@ -66,13 +68,13 @@ function hazardFigure(model) {
       ]),
     },
   ];
-  const fit = mainFit(model);
-  if (fit?.status === "ok") {
-    const [first, last] = [spans[0].age, spans.at(-1).age];
-    const ages = Array.from({ length: 61 }, (_, step) => first + ((last - first) * step) / 60);
-    const rates = ages.map((age) => ((100 * fit.shape) / age) * (age / fit.scale) ** fit.shape);
-    traces.push(line("Weibull (recommended)", ages, rates, COLOURS.ours));
+  const months = rowsOf(model.observed).filter((month) => isKnown(month.fitted_afr_pct));
+  if (months.length) {
+    const [name, colour] = styleOf(fitInUse(model), model);
+    traces.push(line(name, months.map(middleAge), pluck(months, "fitted_afr_pct"), colour));
   }
+  const onset = bathtubOf(model)?.wear_out_age;
+  const isOnsetSeen = isKnown(onset) && onset <= spans.at(-1).age;
   // Ages with very few drives have bounds so wide that they would flatten the rest.
   const enough = greatest(pluck(spans, "drive_years")) / 25;
   const top = 1.1 * greatest(
@@ -97,6 +99,49 @@ function hazardFigure(model) {
     traces,
     x: { title: ageTitle("years") },
     y: { title: "Failures per 100 drive-years", range: [-0.03 * top, top] },
+    layout: isOnsetSeen ? onsetMark(onset) : {},
     note: `Each point covers ${counted(model.hazard.months, "month")} of age. A bound that runs off the top marks an age with few drives.`,
+  };
+}
+
+function onsetMark(age) {
+  const dotted = { color: COLOURS.text, width: 1, dash: "dot" };
+  return {
+    shapes: [{ type: "line", x0: age, x1: age, yref: "paper", y0: 0, y1: 1, line: dotted }],
+    annotations: [label("Wear-out sets in", { xref: "x", x: age, y: 1, xanchor: "right" })],
+  };
+}
+
+function groupedHazardsFigure(model) {
+  const months = rowsOf(model.observed);
+  if (!months.some((month) => month.failures)) {
+    return { missing: "No failure has been seen, so both hazards are 0 in every month." };
+  }
+  const series = (name, key, colour, symbol, size) => ({
+    ...points(name, months.map(middleAge), months.map((month) => 100 * month[key]), colour),
+    marker: { color: colour, symbol, size },
+    ...hover(months, (month) => [
+      `Month ${month.age_months + 1} of age`,
+      `Simultaneous ${percent(month.simultaneous_hazard, 3)}`,
+      `Sequential ${percent(month.sequential_hazard, 3)}`,
+      `${whole(month.at_risk)} at risk, ${whole(month.failures)} failed, ${whole(month.censored)} left working`,
+    ]),
+  });
+  // One failure among a handful of drives would flatten every other month.
+  const enough = greatest(pluck(months, "at_risk")) / 50;
+  const hazardsOf = (rows) => rows.map((month) => 100 * month.sequential_hazard);
+  const top = 1.1 * (
+    greatest(hazardsOf(months.filter((month) => month.at_risk >= enough))) ||
+    greatest(hazardsOf(months))
+  );
+  const hidden = hazardsOf(months).filter((hazard) => hazard > top).length;
+  return {
+    traces: [
+      series("Sequential", "sequential_hazard", COLOURS.failed, "circle-open", 8),
+      series("Simultaneous", "simultaneous_hazard", COLOURS.observed, "circle", 4),
+    ],
+    x: { title: ageTitle("years") },
+    y: { title: "Hazard (% a month)", range: [-0.03 * top, top] },
+    note: hidden > 0 && `Off the scale: ${counted(hidden, "month")} with few drives.`,
   };
 }

@@ -63,7 +63,12 @@ function bucketsFigure(view) {
     ),
     y: logAxis("Count (log scale)", [0.7, ...pluck(buckets, "drives")]),
     marks: view.marks,
-    note: [METHOD_NOTES[test.method], view.standIn],
+    note: [
+      test.end_date &&
+        `These are the drives in service on ${day(test.base_date)}, followed to ${day(test.end_date)}.`,
+      METHOD_NOTES[test.method],
+      view.standIn,
+    ],
   };
 }
 
@@ -131,8 +136,6 @@ function lifeLineFigure(view) {
     note: [
       hasLine ? `${finding(test)} (${statistics}).` : because("There is no line", test.status),
       "Bounds are 95 %.",
-      test.shape < 1 && lives.some((life) => life < 1 / 365) &&
-        `A shape of ${number(test.shape, 2)} stretches the differences down to lives of under a day: read their order, not their size.`,
       fitted.length < view.buckets.length &&
         "Buckets with no failures or no survivors have no point.",
     ],
@@ -167,4 +170,57 @@ function correlationsTable(fleet, model, method) {
     },
     { heading: "Finding", text: (test) => `${finding(test)}.`, isProse: true },
   ]);
+}
+
+/** What each counter, and heat, does to life when the others are held still. */
+function effectsFigure(fleet, model) {
+  const nameOf = (row) => capitalised(fleet.counters[row.covariate]?.label ?? row.covariate);
+  const reported = rowsOf(model.effects).filter((row) => row.status !== "never reported");
+  const effects = reported.filter((row) => row.status === "ok" && row.life_ratio > 0);
+  const leftOut = reported.filter((row) => row.status !== "ok");
+  if (!reported.length) return { missing: "This model reports no counters and no temperature." };
+  if (!effects.length) {
+    const reasons = distinct(pluck(leftOut, "status")).join("; ");
+    return { missing: because("No effect could be estimated", reasons) };
+  }
+  const keys = ["life_ratio", "life_ratio_lower", "life_ratio_upper"];
+  const names = effects.map((row, index) => {
+    const step = row.covariate === "temperature" ? row.step : "each doubling";
+    const text = `${plain(nameOf(row))}, ${step}: <b>life × ${number(row.life_ratio, 2)}</b>`;
+    return label(text, { x: 0, yref: "y", y: index, yanchor: "bottom", yshift: 5 });
+  });
+  const noEffect = { color: COLOURS.text, width: 1, dash: "dot" };
+  return {
+    traces: [
+      {
+        ...points("", pluck(effects, "life_ratio"), [...effects.keys()], COLOURS.ours),
+        error_x: errorBars(effects, keys, COLOURS.ours),
+        ...hover(effects, (row) => [
+          `${nameOf(row)}: ${row.step}`,
+          `Life × ${number(row.life_ratio)} (${bounds(row.life_ratio_lower, row.life_ratio_upper)})`,
+          `Failure rate × ${number(row.hazard_ratio)}`,
+          `p ${row.p_value < 0.0001 ? "" : "= "}${pValue(row.p_value)}`,
+        ]),
+      },
+    ],
+    x: { title: "Life is multiplied by", showgrid: false, ticks: "outside" },
+    y: {
+      title: "",
+      showticklabels: false,
+      showline: false,
+      tickvals: [...effects.keys()],
+      range: [effects.length - 0.6, -0.9],
+    },
+    layout: {
+      showlegend: false,
+      annotations: names,
+      shapes: [{ type: "line", x0: 1, x1: 1, yref: "paper", y0: 0, y1: 1, line: noEffect }],
+    },
+    height: 110 + 46 * effects.length,
+    note: [
+      `From ${counted(effects[0].failures, "failure")}. These are associations, not causes.`,
+      leftOut.length > 0 &&
+        `Left out: ${leftOut.map((row) => `${nameOf(row).toLowerCase()} (${row.status.replaceAll("_", " ")})`).join("; ")}.`,
+    ],
+  };
 }

@@ -2,6 +2,7 @@
 // `unit` is that of the ages, or null where a file does not say.
 
 const FIT_STYLES = {
+  bathtub: ["Bathtub (in use)", COLOURS.ours, "solid"],
   "weibull truncated": ["Weibull (recommended)", COLOURS.ours, "solid"],
   "weibull censored": ["Censored", COLOURS.green, "dash"],
   "weibull failures_only": ["Failures only", COLOURS.failed, "dot"],
@@ -29,6 +30,11 @@ const PAPER_TICKS_PCT = [1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 
 const mainFit = (life) =>
   rowsOf(life.fits).find((fit) => fit.distribution === "weibull" && fit.method === "truncated");
 
+/** Only a model has one, and only where it is clearly better than the Weibull. */
+const bathtubOf = (life) => rowsOf(life.bathtub ?? {})[0];
+
+const fitInUse = (life) => bathtubOf(life) ?? mainFit(life);
+
 const ageTitle = (unit) => `Age (${unit ?? "the file’s unit"})`;
 
 const ageWords = (age, unit) => `${number(age)} ${unit ?? ""}`.trim();
@@ -41,27 +47,44 @@ function whyNoFit(life) {
   return fit && fit.status !== "ok" ? because("There is no recommended fit", fit.status) : "";
 }
 
-function fitLine(ages, fit, toHeight) {
-  const [name, colour, dash] =
-    FIT_STYLES[`${fit.distribution} ${fit.method}`] ?? FIT_STYLES[fit.distribution];
+function styleOf(fit, life) {
+  const key = `${fit.distribution} ${fit.method}`;
+  if (key === "weibull truncated" && bathtubOf(life)) return ["One Weibull", COLOURS.text, "longdash"];
+  const fallback = [capitalised(fit.distribution), COLOURS.quiet, "dash"];
+  return FIT_STYLES[key] ?? FIT_STYLES[fit.distribution] ?? fallback;
+}
+
+function fitLine(life, ages, fit, toHeight) {
+  const [name, colour, dash] = styleOf(fit, life);
   return line(name, ages, fit.failed.map(toHeight), colour, dash);
 }
 
+function trendWords(life, unit) {
+  const [weibull, bathtub] = [mainFit(life), bathtubOf(life)];
+  if (!bathtub) {
+    const shapeBounds = bounds(weibull.shape_lower, weibull.shape_upper);
+    return `${PHASE_WORDS[weibull.hazard_phase]} (Weibull shape ${number(weibull.shape)}${shapeBounds && `, 95\u00a0% bounds ${shapeBounds}`}).`;
+  }
+  return isKnown(bathtub.wear_out_age)
+    ? `Wear-out sets in at ${ageWords(bathtub.wear_out_age, unit)} (${ageBounds(bathtub, "wear_out_age", unit)}).`
+    : "The failure rate falls with age, fast at first and then slowly.";
+}
+
 function verdict(life, unit) {
-  const fit = mainFit(life);
-  if (!fit) return "";
-  const seen = `${whole(fit.failures)} of ${whole(fit.failures + fit.censored)} failed.`;
-  if (fit.status !== "ok") return `${seen} ${whyNoFit(life)}`;
-  const shapeBounds = bounds(fit.shape_lower, fit.shape_upper);
+  const weibull = mainFit(life);
+  if (!weibull) return "";
+  const seen = `${whole(weibull.failures)} of ${whole(weibull.failures + weibull.censored)} failed.`;
+  if (weibull.status !== "ok") return `${seen} ${whyNoFit(life)}`;
+  const fit = fitInUse(life);
   const b10 = `${fittedAge(fit.b10_life, unit)} ${unit ?? ""}`.trim();
   const b10Bounds = ageBounds(fit, "b10_life", unit);
   const isUnseen = fit.b10_life > fit.oldest_age || fit.b10_life < life.survival?.given_age;
   return [
     seen,
-    `${PHASE_WORDS[fit.hazard_phase]} (Weibull shape ${number(fit.shape)}${shapeBounds && `, 95\u00a0% bounds ${shapeBounds}`}).`,
+    trendWords(life, unit),
     isKnown(fit.b10_life) &&
       `A tenth fail by an age of ${b10} (${b10Bounds || "unbounded"})${isUnseen ? ", by extrapolation" : ""}.`,
-    fit.is_age_since_first_seen && "True ages are unknown, so ages count from the first reading.",
+    weibull.is_age_since_first_seen && "True ages are unknown, so ages count from the first reading.",
     fit.note && sentence(fit.note),
   ].filter(Boolean).join(" ");
 }
@@ -72,18 +95,6 @@ function unwatchedSpans(steps) {
     const before = steps[index - 1];
     return step.age_months - before?.age_months > 1 ? [[before.age, step.age_months / 12]] : [];
   });
-}
-
-/** Whether a fit lies outside the observed bounds at over a quarter of the ages that have them. */
-function leavesBand(steps, ages, failed) {
-  const bounded = steps.filter((step) => isKnown(step.failed_upper));
-  const outside = bounded.filter((step) => {
-    const next = Math.max(ages.findIndex((age) => age >= step.age), 1);
-    const part = (step.age - ages[next - 1]) / (ages[next] - ages[next - 1]);
-    const fitted = failed[next - 1] + part * (failed[next] - failed[next - 1]);
-    return fitted < step.failed_lower || fitted > step.failed_upper;
-  });
-  return outside.length > bounded.length / 4;
 }
 
 /** With late entry, a few young drives can set the level of the whole observed curve. */
@@ -123,7 +134,11 @@ function survivalFigure(life, unit, rivals) {
     legendgroup: "observed",
   };
   const fits = life.survival.fits.filter(
-    (fit) => (rivals === "methods" ? fit.distribution === "weibull" : fit.method === "truncated"),
+    (fit) => (
+      rivals === "methods"
+        ? ["weibull", "bathtub"].includes(fit.distribution)
+        : fit.method === "truncated"
+    ),
   );
   const traces = [
     { ...along("failed_lower"), ...edge },
@@ -141,12 +156,13 @@ function survivalFigure(life, unit, rivals) {
         step.at_risk && `${whole(step.at_risk)} at risk`,
       ]),
     },
-    ...fits.map((fit) => fitLine(ages, fit, surviving)),
+    ...fits.map((fit) => fitLine(life, ages, fit, surviving)),
   ];
 
-  // The axis follows the data and the recommended fit; the other fits may leave it.
+  // The axis follows the data and the fit in use; the other fits may leave it.
+  const inUse = fitInUse(life);
   const recommended = fits.find(
-    (fit) => fit.distribution === "weibull" && fit.method === "truncated",
+    (fit) => fit.distribution === inUse?.distribution && fit.method === "truncated",
   );
   const observedDrop = greatest(pluck(steps, "failed"));
   const bandDrop = Math.min(greatest([0, ...pluck(steps, "failed_upper")]), 4 * observedDrop);
@@ -166,8 +182,7 @@ function survivalFigure(life, unit, rivals) {
     note: [
       givenAge > 0.01 * oldestAge &&
         `The curves are for those that were working at ${ageWords(givenAge, unit)}, where the observed one starts.`,
-      recommended && leavesBand(steps, ages, recommended.failed) &&
-        "The recommended fit strays outside the band.",
+      inUse?.departs_from_kaplan_meier && "The fit in use strays outside the band.",
       thinStart(steps),
       isExtrapolated &&
         "None was watched at the ages shaded amber, so the fits there are extrapolation.",
@@ -235,7 +250,7 @@ function paperFigure(life, unit) {
     traces: [
       dots("Observed", plotted.filter((point) => !point.is_skipped), "circle"),
       ...(skipped.length ? [dots("Left out of the lines", skipped, "circle-open")] : []),
-      ...curves.fits.map((fit) => fitLine(curves.age, fit, cumulativeHazard)),
+      ...curves.fits.map((fit) => fitLine(life, curves.age, fit, cumulativeHazard)),
     ],
     x: logAxis(baseDate ? `Days since ${day(baseDate)}` : ageTitle(unit), pluck(plotted, "age")),
     y: paperAxis(heightsOf(plotted)),
@@ -256,8 +271,9 @@ function paperFigure(life, unit) {
 
 function fitsTable(life, unit) {
   const fits = rowsOf(life.fits);
-  const made = fits.filter((fit) => fit.status === "ok");
-  const nameOf = (fit) => FIT_STYLES[fit.distribution]?.[0] ?? "Weibull";
+  const bathtub = bathtubOf(life);
+  const made = [bathtub, ...fits].filter((fit) => fit?.status === "ok");
+  const nameOf = (fit) => FIT_STYLES[fit.distribution]?.[0] ?? capitalised(fit.distribution);
   const age = (heading, name) => ({
     heading: unit ? `${heading}, ${unit}` : heading,
     text: (fit) => `${fittedAge(fit[name], unit)}${fit[name] > fit.oldest_age ? "†" : ""}`,
@@ -266,12 +282,12 @@ function fitsTable(life, unit) {
   const table = tableOf(made, [
     {
       heading: "Fit",
-      text: (fit) => `${nameOf(fit)}${fit.is_recommended ? " (recommended)" : ""}`,
+      text: (fit) => `${nameOf(fit)}${fit.is_recommended && !bathtub ? " (recommended)" : ""}`,
       detail: (fit) => METHOD_WORDS[fit.method],
     },
     {
       heading: "Shape",
-      text: (fit) => number(fit.shape),
+      text: (fit) => [fit.shape, fit.wear_out_shape].filter(isKnown).map((shape) => number(shape)).join(" and "),
       detail: (fit) =>
         fit.distribution !== "exponential" && bounds(fit.shape_lower, fit.shape_upper),
     },
@@ -280,6 +296,7 @@ function fitsTable(life, unit) {
     {
       heading: "AIC above best",
       text: (fit) => (isKnown(fit.aic_above_best) ? fixed(fit.aic_above_best, 1) : UNKNOWN),
+      detail: (fit) => fit === bathtub && `${fixed(fit.aic_gain, 1)} below the Weibull`,
     },
   ]);
   const reasons = distinct(pluck(fits, "status")).filter((status) => status !== "ok");
