@@ -70,8 +70,11 @@ _MODEL_TABLES = {
             model, 'bathtub' as distribution, 'truncated' as method, 'ok' as status, aic_gain,
             early_shape as shape, early_scale_hours / {HOURS_PER_YEAR} as scale, wear_out_shape,
             {_years("wear_out_scale", "wear_out_age", "wear_out_age_lower", "wear_out_age_upper")},
-            {_years("b10_life", "b10_life_lower", "b10_life_upper", "mean_life", "oldest_age")},
-            departs_from_kaplan_meier, note
+            {_years("mean_life", "oldest_age")},
+            fitted_b10_life_hours / {HOURS_PER_YEAR} as b10_life,
+            fitted_b10_life_lower_hours / {HOURS_PER_YEAR} as b10_life_lower,
+            fitted_b10_life_upper_hours / {HOURS_PER_YEAR} as b10_life_upper,
+            fit_warning is not null as departs_from_kaplan_meier, fit_warning as note
         from marts.bathtub_fits inner join marts.model_ranking using (fleet, model)
         where fleet = $1 and is_in_use
     """,

@@ -77,11 +77,12 @@ class BathtubLikelihood:
         """The most likely point, the smaller shape first. `single_shape` is one Weibull's."""
         # The surface can have several peaks: two causes of like size, or one that resembles the
         # single Weibull beside a small one among the youngest or the oldest.
-        steeper, flatter = (
-            [(single_shape * near, other) for near in _NEAR_SINGLE for other in others]
-            for others in np.split(_START_SHAPES, [np.searchsorted(_START_SHAPES, single_shape)])[::-1]
+        beside = [(single_shape * near, other) for near in _NEAR_SINGLE for other in _START_SHAPES]
+        regions = (
+            list(itertools.combinations(_START_SHAPES, 2)),
+            [pair for pair in beside if pair[1] > single_shape],
+            [pair for pair in beside if pair[1] < single_shape],
         )
-        regions = list(itertools.combinations(_START_SHAPES, 2)), steeper, flatter
         climbs = [self._climb(self._best_start(np.array(pairs))) for pairs in regions if pairs]
         best = max(climbs, key=lambda point: self.at(point)[0])
         return best if best[0] <= best[1] else best[[1, 0, 3, 2]]
@@ -90,7 +91,9 @@ class BathtubLikelihood:
         shapes, which = np.unique(pairs.clip(*SHAPE_LIMITS), return_inverse=True)
         which = which.reshape(pairs.shape)
         first, second = np.maximum(self._densities(shapes)[0], 1e-300)[which.T]
-        heights = [np.log((1 - share) * first + share * second) @ self._failed for share in _START_SHARES]
+        heights = [
+            np.log((1 - share) * first + share * second) @ self._failed for share in _START_SHARES
+        ]
         share, pair = np.unravel_index(np.argmax(heights), np.shape(heights))
         expected = self._failures * np.array([1 - _START_SHARES[share], _START_SHARES[share]])
         return np.log([*shapes[which[pair]], *expected])

@@ -64,32 +64,29 @@ sources:
           - name: status
             data_type: varchar
             description: ok, or why the model has no rank.
-          - name: b1_life_hours
+          - name: fitted_b1_life_hours
             data_type: double
             description: The age by which 1 % fail, by the fit named in basis.
-          - name: b1_life_lower_hours
+          - name: fitted_b1_life_lower_hours
             data_type: double
             description: The lower 95 % bound of the B1 life.
-          - name: b1_life_upper_hours
+          - name: fitted_b1_life_upper_hours
             data_type: double
             description: The upper 95 % bound of the B1 life. NULL also where the data set none.
-          - name: b10_life_hours
+          - name: fitted_b10_life_hours
             data_type: double
             description: The age by which 10 % fail, by the same fit.
-          - name: b10_life_lower_hours
+          - name: fitted_b10_life_lower_hours
             data_type: double
             description: The lower 95 % bound of the B10 life.
-          - name: b10_life_upper_hours
+          - name: fitted_b10_life_upper_hours
             data_type: double
             description: The upper 95 % bound of the B10 life. NULL also where the data set none.
           - name: is_b10_extrapolated
             data_type: boolean
             description: Whether the B10 life lies outside the ages watched.
-          - name: departs_from_kaplan_meier
-            data_type: boolean
-            description: >-
-              Whether that fit is outside the 95 % band of the observed survival at the ages of over
-              a tenth of the failures.
-          - name: note
+          - name: fit_warning
             data_type: varchar
-            description: If so, by how much.
+            description: >-
+              Where that fit is outside the 95 % band of the observed survival at the ages of over a
+              tenth of the failures, a sentence that says by how much.

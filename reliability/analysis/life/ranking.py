@@ -54,14 +54,16 @@ def ranking_row(model: ModelHistory, weibull: Attempt, fit: FitInUse | None, age
         "is_extrapolation": basis and not is_observed,
         "status": status,
         **bounded(
-            "b1_life", "_hours", fit and fit.curve.b_life(1), fit and fit.intervals.b_life(1)
+            "fitted_b1_life", "_hours", fit and fit.curve.b_life(1), fit and fit.intervals.b_life(1)
         ),
         **bounded(
-            "b10_life", "_hours", fit and fit.curve.b_life(10), fit and fit.intervals.b_life(10)
+            "fitted_b10_life",
+            "_hours",
+            fit and fit.curve.b_life(10),
+            fit and fit.intervals.b_life(10),
         ),
         "is_b10_extrapolated": fit and not youngest <= fit.curve.b_life(10) <= data.oldest_age,
-        "departs_from_kaplan_meier": fit and departure is not None,
-        "note": departure and departure_warning(departure, is_in_hours=True),
+        "fit_warning": departure and departure_warning(departure, is_in_hours=True),
     }
 
 

@@ -20,7 +20,7 @@ _FITS = """
         fleet, model, fits.shape, fits.shape_lower, fits.shape_upper, fits.scale_hours,
         fits.failures, fits.oldest_age_hours, fits.is_recommended, fits.status, is_simulated,
         coalesce(ranking.youngest_age_hours, 0) as youngest_age_hours,
-        ranking.note as departure,
+        ranking.fit_warning,
         bathtub.* exclude (fleet, model, failures, status)
     from marts.lifetime_fits as fits
     inner join marts.fleets using (fleet)
@@ -62,8 +62,8 @@ class LifeSource:
         )
         if self.fit["is_in_use"] and not is_bathtub:
             yield "The sweep needs a single Weibull, although a bathtub fits this model better."
-        elif self.fit["departure"]:
-            yield f"Poor fit: {self.fit['departure']}."
+        elif self.fit["fit_warning"]:
+            yield f"Poor fit: {self.fit['fit_warning']}."
         if unwatched := unwatched_ages(array, {self.life: self.watched}):
             yield f"Extrapolation: {unwatched}."
 
