@@ -162,7 +162,7 @@ def test_mdstat_names_the_target_of_a_rebuild_only_when_sure(members, places, re
 def test_mdadm_tells_a_member_that_is_gone_from_one_that_is_faulty():
     sync = "active sync   /dev/sda1"
     gone = joined(mdadm("raid1", 2, sync, "removed"))
-    faulty = joined(mdadm("raid1", 2, sync, "removed", "faulty   /dev/sdb1"), SMARTCTL)
+    faulty = joined(mdadm("raid1", 2, sync, "removed", "faulty   /dev/sdb1").rstrip(), SMARTCTL)
     assert [output.arrays[0].has_missing_member for output in (gone, faulty)] == [True, False]
     assert states(faulty) == {"/dev/sda": State.ONLINE, "ZA100001": State.FAILED}
 

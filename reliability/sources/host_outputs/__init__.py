@@ -47,7 +47,7 @@ def format_of(head: bytes) -> Format | None:
             return None
     # Signatures are ASCII, which in UTF-16 and UTF-32 only gains zero bytes.
     plain = head[:HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    text = plain.replace(b"\r", b"\n").decode("latin-1")
+    text = plain.replace(b"\r", b"\n").replace(b"\xc2\xa0", b" ").decode("latin-1")
     # Most outputs show what they are at once, and the searches that fail are the slow ones.
     read = formats()
     for length, candidates in ((256, read), (4096, read), (len(text), read), (4096, REFUSALS)):
@@ -94,12 +94,16 @@ def _judge(sighting: Sighting) -> None:
 def read_output(name: str, content: bytes, settings: Settings) -> Output:
     found = format_of(content)
     if found is None:
-        tools = ", ".join(sorted({candidate.tool for candidate in formats()}, key=str.lower))
+        tools = ", ".join(
+            sorted({candidate.tool for candidate in formats()} - {"collector"}, key=str.lower)
+        )
         cause = f"is not the output of a known tool ({tools})" if content else "is empty"
         raise InputError(name, cause, cure="Check the command that wrote it.")
     if found.may_have_holes:
         content = _HOLE.sub(b"\n", content)
-    output = found.parse(Text(name, decode_text(name, content), settings.limits))
+    # A paste from a web page has spaces that do not break.
+    decoded = decode_text(name, content).replace("\xa0", " ")
+    output = found.parse(Text(name, decoded, settings.limits))
     output.tool = output.tool or found.tool
     entries = [entry for log in output.logs for entry in log.entries]
     for sighting in (*output.drives, *output.volumes, *output.bays, *entries):

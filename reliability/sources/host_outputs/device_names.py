@@ -11,8 +11,8 @@ from reliability.sources.host_outputs.syntax import Fields
 
 _PAIR = re.compile(r'\b([A-Z_:-]{1,20})="([^"]*)"')
 _ESCAPE = re.compile(r"\\x([0-7][0-9a-f])")
-_LINK = re.compile(r" (\S+) -> (?:\.\./)+([\w/-]+)$")
-_GLABEL = re.compile(r" *(\S+/\S+) +\S+ +(\w+)$")
+_LINK = re.compile(r" (\S+) -> (?:\.\./)+([\w/-]+) *$")
+_GLABEL = re.compile(r" *(\S+/\S+) +\S+ +(\w+) *$")
 _ONLY_NAMES = (
     "It only names disks, so that the members of ZFS and md arrays can be traced to their drives. "
     "Run `smartctl -x DEVICE` for a drive's health."
@@ -25,7 +25,7 @@ def parse_lsblk(text: Text) -> Output:
         lists = (document.get("blockdevices") for document in syntax.json_documents(text))
         rows = [row for devices in lists for row in _flattened(syntax.objects(devices), None)]
     else:
-        rows = [_pairs(line) for line in syntax.ended_lines(text, output, bool)]
+        rows = [_pairs(line) for line in syntax.lines_of(text)]
     parents: dict[str, set[str]] = defaultdict(set)
     for row in rows:
         device = _name(row.get("kname") or row.get("name"))

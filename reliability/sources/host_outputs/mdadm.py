@@ -6,6 +6,7 @@ Members keep the names that these print; `members.py` finds their drives.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from reliability.errors import InputError
 from reliability.evidence.states import State, state_of
@@ -22,7 +23,6 @@ _FLAGS = {"F": "faulty", "S": "spare", "R": "replacement", "J": "journal"}
 
 _DETAIL_ARRAY = re.compile(r"/dev/(md[\w/:.-]*):")
 _DETAIL_MEMBER = re.compile(r"(?:\d+|-) +\d+ +\d+ +(?:-?\d+|-) +([a-z][\w -]*?)(?: +(/dev/\S+))?")
-_IS_READ = re.compile(r"^md\w+ :|/dev/")
 _MORE_COPIES = re.compile(r"[3-9] (?:near|far|offset)-copies|(?:near|far|offset)=[3-9]")
 
 
@@ -41,7 +41,10 @@ class _Md:
 
 def parse(text: Text) -> Output:
     output = Output()
-    lines = [line[:20_000].strip() for line in syntax.ended_lines(text, output, _IS_READ.search)]
+    lines = [
+        line[:20_000].strip()
+        for line in syntax.ended_lines(text, output, partial(_may_be_cut, text))
+    ]
     if re.search(rf"^ *(?:{_MDSTAT})", text.content, re.MULTILINE):
         output.may_be_cut = "unused devices" not in text.content
     found = [*_mdstat(lines), *_details(lines)]
@@ -58,6 +61,14 @@ def parse(text: Text) -> Output:
             raise InputError(text.name, cause, cure=syntax.COLLECT_AGAIN)
         output.remarks.append("The host has no md arrays.")
     return output
+
+
+def _may_be_cut(text: Text, line: str) -> bool:
+    """The last row is often the faulty member's. Its name is whole if no other is longer."""
+    if not (row := _DETAIL_MEMBER.fullmatch(line)):
+        return bool(_MDSTAT_ARRAY.match(line))
+    lengths = [len(name) for name in re.findall(r" (/dev/(?!md)\S+) *\n", text.content)]
+    return len(row[2] or "") < max(lengths, default=len(line))
 
 
 def _mdstat(lines: list[str]) -> Iterator[_Md]:

@@ -97,8 +97,8 @@ def _listed(value: Any, above: Fields) -> Iterator[Sighting]:
 FORMAT = Format(
     "nvme-cli",
     re.compile(
-        rf'^{_HEADING}|\A\s*\{{\s*"critical_warning"\s*:|"(?:avail_spare|spare_thresh)"\s*:'
-        r'|"Devices"\s*:\s*\[\s*\{\s*"(?:NameSpace|DevicePath|HostNQN|Subsystems?)"',
+        rf'^{_HEADING}|"(?:avail_spare|spare_thresh|percent_used)"\s*:\s*"?\d'
+        r'|"Devices"\s*:\s*\[[^\]]{0,600}?"(?:NameSpace|DevicePath|HostNQN|Subsystems?)"',
         re.MULTILINE,
     ),
     parse,

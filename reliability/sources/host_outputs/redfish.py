@@ -39,7 +39,7 @@ def _drive(fields: Fields) -> Sighting:
         words.append(fields["statusindicator"])
     life_left = fields.get("predictedmedialifeleftpercent")
     # It may have a fraction, and iDRAC prints 0 for hard drives.
-    is_measured = fields.get("mediatype") != "HDD" and isinstance(life_left, int | float)
+    is_measured = fields.get("mediatype") != "HDD" and isinstance(life_left, int | float | str)
     fields = fields | {"predictedmedialifeleftpercent": str(life_left) if is_measured else None}
     return Sighting(
         serial_number=values.text(fields.get("serialnumber")),

@@ -17,6 +17,8 @@ _FIRST_SECTION = "=== START OF INFORMATION SECTION"
 # smartctl does not print which device it read. A command line or a heading above it may.
 _DEVICE = re.compile(r"/dev/[\w/.:-]*\w")
 _FAILURE = re.compile(r"failed|unable|unknown|please|\bmode\b|denied", re.IGNORECASE)
+# No longer value starts with one of these.
+_WHOLE_ENDINGS = ("]", ")", "%", " 0", " C", "Celsius", "PASSED", "FAILED!", ": OK")
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _TIME = re.compile(r"\w{3} (\w{3}) +(\d\d?) [\d:]+ (\d{4})")
 # The locale chooses what stands between the thousands.
@@ -79,7 +81,7 @@ _FARM_HOURS = re.compile(r"Power.on Hours?: *(\d+)", re.IGNORECASE)
 
 def reports(lines: list[str]) -> Iterator[Report]:
     """One for each run of smartctl whose output is among the lines."""
-    lines = [line[:400].replace("\xa0", " ").replace("\t", " ").strip() for line in lines]
+    lines = [line[:400].replace("\t", " ").strip() for line in lines]
     starts, has_section = [0], False
     for index, line in enumerate(lines):
         is_section = line.startswith(_FIRST_SECTION)
@@ -97,6 +99,8 @@ def reports(lines: list[str]) -> Iterator[Report]:
 
 
 def is_read(line: str) -> bool:
+    if line.endswith(_WHOLE_ENDINGS):
+        return False
     return replace(_report([line]), messages=[], self_tests=[]) != Report()
 
 
