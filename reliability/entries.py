@@ -169,3 +169,7 @@ class Entry:
     # How many rows each finding touched. Rejected rows are counted from `rejected`.
     findings: Mapping[Finding, int] = field(default_factory=dict)
     rejected: Sequence[RejectedRow] = ()
+    # For hosts' outputs: the days of a file that has several, and how many readings its records
+    # amount to.
+    days: Sequence[dt.date] = ()
+    readings: int | None = None

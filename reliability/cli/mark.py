@@ -1,5 +1,61 @@
-"""The `mark` command."""
+"""`mark`: the operator's last word on what became of a drive or a host."""
+
+import datetime as dt
+from enum import StrEnum
+from typing import Annotated
 
 import typer
 
+from reliability.cli.common import HomeOption, say
+from reliability.home import Home
+from reliability.words import counted
+
 commands = typer.Typer()
+
+
+class Verdict(StrEnum):
+    FAILED = "failed"
+    RETIRED = "retired"
+    HEALTHY = "healthy"
+
+
+@commands.command()
+def mark(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="SERIAL", help="A drive's serial number, or with --host a host."),
+    ],
+    verdict: Annotated[
+        Verdict,
+        typer.Argument(
+            case_sensitive=False,
+            help="failed; retired, if it was taken out in working order; "
+            "or healthy, to take back a failure or an earlier mark.",
+        ),
+    ],
+    *,
+    date: Annotated[
+        dt.datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="DATE",
+            help="When it happened. Default: when the drive was first missed, or last read.",
+        ),
+    ] = None,
+    is_host: Annotated[
+        bool, typer.Option("--host", help="Mark a host, and every drive that it had on that day.")
+    ] = False,
+    fleet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Needed only if several fleets have it.")
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Say what became of a drive or a host. This overrules the readings and the logs."""
+    from reliability.pipeline import marks
+
+    store = marks.mark_host if is_host else marks.mark_drive
+    made = store(Home.find(home), name, verdict.value, date.date() if date else None, fleet)
+    drives = f" and its {counted(len(made.drives), 'drive')}" if is_host else ""
+    when = "as of" if verdict is Verdict.HEALTHY else "on"
+    say(f"Marked {made.name}{drives} in {made.fleet} {verdict.value} {when} {made.date}.")
+    say("Run `drive-reliability run` to publish it.")

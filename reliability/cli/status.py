@@ -1,8 +1,9 @@
-"""`status`: what is in the lake, and how the last run ended."""
+"""`status`: what is in the lake, which hosts we cannot see, and how the last run ended."""
 
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -11,20 +12,30 @@ import typer
 from reliability.cli.common import HomeOption, JsonOption, print_json, say
 from reliability.home import Home
 from reliability.warehouse import lake_index, run_log
+from reliability.words import counted
 
 commands = typer.Typer()
 
 _MOST_LISTED = 5
+_TO_LOOK_INTO = {
+    "blind_spots": "select fleet, host, status, last_report_date, days_silent, drives_in_service, "
+    "detail, cure from marts.host_status where is_blind_spot order by host",
+    "unclassified_removals": "from marts.unclassified_removals "
+    "order by missing_date desc, serial_number",
+}
 
 
 @commands.command()
 def status(home: HomeOption = None, as_json: JsonOption = False) -> None:
-    """Show the days loaded and missing, the rejected rows and the last run."""
+    """Show the days loaded and missing, the rejected rows, the blind spots and the last run."""
     place = Home.find(home)
     by_fleet = defaultdict(list)
     for file in lake_index.list_files(place):
         by_fleet[file.fleet].append(file)
     fleets = [_describe(fleet, files) for fleet, files in sorted(by_fleet.items())]
+    for key, rows in _to_look_into(place).items():
+        for fleet in fleets:
+            fleet[key] = [row for row in rows if row["fleet"] == fleet["fleet"]]
     last = next(reversed(run_log.read_runs(place)), None)
     if as_json:
         ending = last and {key: getattr(last, key) for key in ("run_id", "status", "error")}
@@ -45,14 +56,27 @@ def status(home: HomeOption = None, as_json: JsonOption = False) -> None:
         say(f"  {last.error}")
 
 
+def _to_look_into(home: Home) -> dict[str, list[dict[str, Any]]]:
+    """As of the last run. A warehouse that cannot be opened must not hide the lake."""
+    if home.warehouse.exists():
+        import duckdb
+
+        from reliability.rows import query
+
+        with suppress(duckdb.Error), duckdb.connect(str(home.warehouse), read_only=True) as opened:
+            return {key: query(opened, sql) for key, sql in _TO_LOOK_INTO.items()}
+    return {key: [] for key in _TO_LOOK_INTO}
+
+
 def _describe(fleet: str, files: Sequence[lake_index.LakeFile]) -> dict[str, Any]:
-    days = sorted({dt.date.fromisoformat(file.day) for file in files if file.day and file.rows})
+    named = {day for file in files if file.rows for day in (file.day, *file.days) if day}
+    days = sorted(map(dt.date.fromisoformat, named))
     day = dt.timedelta(1)
     gaps = [(before + day, after - day) for before, after in pairwise(days) if after - before > day]
     rows: Counter[str] = Counter()
     rejected: Counter[str] = Counter()
     for file in files:
-        rows[file.kind] += file.rows
+        rows["readings" if file.is_of_host else file.kind] += file.rows
         rejected[file.source] += file.rejected_rows
     return {
         "fleet": fleet,
@@ -80,6 +104,21 @@ def _print_fleet(fleet: dict[str, Any]) -> None:
     if fleet["rejected_rows"]:
         say("                 After a run, marts.rejected_rows has each with its line and reason.")
     say(f"  Sources:       {len(fleet['sources']):,}{_some(fleet['sources'])}")
+    if spots := fleet["blind_spots"]:
+        say(f"  Blind spots:   {counted(len(spots), 'host')} where a drive could be dying unseen")
+        for spot in spots:
+            say(f"    {spot['host']} ({spot['status'].replace('_', ' ')}): {spot['detail']}")
+            say(f"      {spot['cure']}")
+    if removals := fleet["unclassified_removals"]:
+        say(f"  Unclassified:  {counted(len(removals), 'drive')} left for no reason that we know")
+        for gone in removals[:_MOST_LISTED]:
+            place = " ".join(filter(None, (gone["host"], gone["slot"])))
+            errors = f", with {gone['counts']}" if gone["counts"] else ""
+            say(f"    {gone['serial_number']}, gone from {place} by {gone['missing_date']}{errors}")
+        say(
+            "      They count as retired. Say which failed with `drive-reliability mark SERIAL "
+            "failed|retired`; marts.unclassified_removals has them all."
+        )
 
 
 def _some(items: Sequence[str]) -> str:

@@ -16,11 +16,10 @@ class StoredDays(Protocol):
     def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
         """Whether this very input is loaded, so that reading it again can be skipped."""
 
-    def days(self, fleet: str, origin: str) -> list[dt.date]:
-        """The loaded days, oldest first."""
-
-    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
-        """A loaded day, with every column of the readings schema."""
+    def outputs(
+        self, fleet: str, origin: str, source: str, day: dt.date | None
+    ) -> pl.DataFrame | None:
+        """What is loaded of a host's day, or with no day of one month of its history."""
 
 
 @dataclass(frozen=True)

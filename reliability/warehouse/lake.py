@@ -10,7 +10,7 @@ import shutil
 import time
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path, PurePosixPath
@@ -19,7 +19,7 @@ from typing import Any
 import polars as pl
 
 from reliability.counters import COUNTER_NAMES
-from reliability.entries import SCHEMAS, TABLE_ORIGIN, Entry
+from reliability.entries import SCHEMAS, TABLE_ORIGIN, Entry, Finding
 from reliability.errors import UserError
 from reliability.files import flush_to_disk
 from reliability.home import Home
@@ -66,12 +66,16 @@ class LakeWriter:
             self._skipped.add((fleet, origin, day, digest))
         return is_held
 
-    def days(self, fleet: str, origin: str) -> list[dt.date]:
-        paths = origin_folder(self._home, fleet, origin).glob("????-??-??.parquet")
-        return sorted(dt.date.fromisoformat(path.stem) for path in paths)
-
-    def readings(self, fleet: str, origin: str, day: dt.date) -> pl.DataFrame:
-        return read_rows(origin_folder(self._home, fleet, origin) / f"{day}.parquet")
+    def outputs(
+        self, fleet: str, origin: str, source: str, day: dt.date | None
+    ) -> pl.DataFrame | None:
+        stem = _stem({"day": day and day.isoformat(), "kind": "outputs", "source": source})
+        path = origin_folder(self._home, fleet, origin) / f"{stem}.parquet"
+        if not path.exists():
+            return None
+        # A damaged file is reported as such, and not as a fault of Parquet.
+        read_label(path)
+        return read_rows(path)
 
     def stage(self, entry: Entry) -> Path:
         staged = self._staging / f"{uuid.uuid4().hex}.parquet"
@@ -98,7 +102,7 @@ class LakeWriter:
         for staged in staged_files:
             label = read_label(staged)
             outcome = self._place(staged, label)
-            totals[outcome] += label["day"] is not None
+            totals[outcome] += len(label["days"]) or label["day"] is not None
             if outcome != "unchanged":
                 totals.update(rows=label["rows"], rejected=label["rejected_rows"])
         return IngestSummary(
@@ -112,8 +116,7 @@ class LakeWriter:
     def _place(self, staged: Path, label: dict[str, Any]) -> str:
         folder = origin_folder(self._home, label["fleet"], label["origin"])
         folder.mkdir(parents=True, exist_ok=True)
-        name_hash = hashlib.sha256(_base_name(label).encode()).hexdigest()[:16]
-        stem = label["day"] or f"{label['kind']}-{name_hash}"
+        stem = _stem(label)
         while True:
             stored = {path: read_label(path) for path in _siblings(folder, stem)}
             if any(other["digest"] == label["digest"] for other in stored.values()):
@@ -168,7 +171,8 @@ def _corrects(new: Path, label: dict[str, Any], old: Path, old_label: dict[str, 
 
 def _counters(readings: pl.DataFrame) -> set[str]:
     names = ("power_on_hours", *COUNTER_NAMES)
-    return {name for name in names if readings[name].null_count() < readings.height}
+    known = (readings[name] for name in names if name in readings.columns)
+    return {column.name for column in known if column.null_count() < readings.height}
 
 
 def _claim(staged: Path, final: Path) -> bool:
@@ -203,6 +207,11 @@ def _siblings(folder: Path, stem: str) -> list[Path]:
     ]
 
 
+def _stem(label: dict[str, Any]) -> str:
+    name_hash = hashlib.sha256(_base_name(label).encode()).hexdigest()[:16]
+    return label["day"] or f"{label['kind']}-{name_hash}"
+
+
 def _base_name(label: dict[str, Any]) -> str:
     return PurePosixPath(label["source"]).name.removesuffix(".gz")
 
@@ -229,18 +238,19 @@ def _label(entry: Entry) -> dict[str, Any]:
         "origin": entry.origin,
         "kind": entry.kind,
         "day": entry.day and entry.day.isoformat(),
-        "rows": entry.rows.height,
+        "days": [day.isoformat() for day in entry.days],
+        "rows": entry.rows.height if entry.readings is None else entry.readings,
         "rejected_rows": len(entry.rejected),
         "source": entry.source,
         "digest": entry.digest,
         "layout": entry.layout,
         "smart_counters": sorted(entry.smart_counters),
-        "findings": [
-            {**asdict(finding), "occurrences": int(count)}
-            for finding, count in entry.findings.items()
-            if count
-        ],
+        "findings": label_findings(entry.findings),
     }
+
+
+def label_findings(findings: Mapping[Finding, int]) -> list[dict[str, Any]]:
+    return [{**asdict(found), "occurrences": int(n)} for found, n in findings.items() if n]
 
 
 def _sweep_abandoned_staging(home: Home) -> None:

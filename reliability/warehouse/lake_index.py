@@ -1,8 +1,9 @@
 """What the lake holds: its format, its layout, and the label inside each of its files.
 
     lake/format.json
-    lake/<fleet>/<origin>/<day>.parquet             a day of readings
-    lake/<fleet>/<origin>/<kind>-<name>.parquet     a log, an inventory, a life table or notes
+    lake/<fleet>/<origin>/<day>.parquet             a day of readings, or of one host's outputs
+    lake/<fleet>/<origin>/<kind>-<name>.parquet     a log, an inventory, a life table, a mark,
+                                                    notes, or a month of a host's history
     lake/<fleet>/<origin>/....rejected.parquet      the rows refused from the file beside it
 
 Only the standard library is imported up front, because `status` must answer at once.
@@ -10,7 +11,7 @@ Only the standard library is imported up front, because `status` must answer at 
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -19,7 +20,7 @@ from reliability.errors import InputError, UserError
 from reliability.files import write_text_atomically
 from reliability.home import Home
 
-LAKE_FORMAT = 1
+LAKE_FORMAT = 2
 LABEL_KEY = "drive_reliability"
 REJECTED_SUFFIX = ".rejected.parquet"
 
@@ -42,6 +43,13 @@ class LakeFile:
     smart_counters: list[str]
     # Each has name, action, description and occurrences.
     findings: list[dict[str, Any]]
+    # The days of a month of history.
+    days: list[str] = field(default_factory=list)
+
+    @property
+    def is_of_host(self) -> bool:
+        """Whether it has tools' outputs, or a host's readings as format 1 kept them."""
+        return self.kind == "outputs" or (self.kind, self.layout) == ("readings", "tools")
 
     @property
     def input_name(self) -> str:
@@ -67,10 +75,11 @@ def origin_folder(home: Home, fleet: str, origin: str) -> Path:
     return home.lake / fleet_part / origin_part
 
 
-def check_format(home: Home) -> None:
+def check_format(home: Home) -> int | None:
+    """The lake's format, unless it is too new. None if nothing was stored yet."""
     marker = home.lake / "format.json"
     if not marker.exists():
-        return
+        return None
     try:
         version = int(json.loads(marker.read_text("utf-8"))["format"])
     except (ValueError, KeyError, TypeError):
@@ -82,12 +91,16 @@ def check_format(home: Home) -> None:
             f"The lake at {home.lake} has format {version}, which is newer than this release "
             f"knows ({LAKE_FORMAT}). Upgrade drive-reliability; nothing was changed."
         )
+    return version
 
 
 def mark_format(home: Home) -> None:
-    marker = home.lake / "format.json"
-    if not marker.exists():
-        write_text_atomically(marker, json.dumps({"format": LAKE_FORMAT}) + "\n")
+    """Called before any file is written, so that an earlier release refuses what it would misread.
+
+    This one rename is the whole migration from format 1, whose files are still read as they are.
+    """
+    if check_format(home) != LAKE_FORMAT:
+        write_text_atomically(home.lake / "format.json", json.dumps({"format": LAKE_FORMAT}) + "\n")
 
 
 def read_label(path: Path) -> dict[str, Any]:

@@ -40,6 +40,7 @@ def visible_files(files: Sequence[LakeFile], as_of: dt.date | None) -> list[Lake
     days = [file for file in files if file.day]
     shown = [file for file in days if str(file.day) <= as_of.isoformat()]
     hidden_sources = {file.source for file in days} - {file.source for file in shown}
+    hidden_sources |= {f.source for f in files if f.days and f.days[0] > as_of.isoformat()}
     return shown + [file for file in files if not file.day and file.source not in hidden_sources]
 
 

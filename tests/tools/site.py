@@ -4,20 +4,25 @@ from collections import Counter
 from reliability.settings import Settings
 from reliability.sources import inbox
 from reliability.sources.context import ReadContext
+from reliability.tracking import FleetMemory, tables
 
 SETTINGS = Settings()
 FIRST_DAY = dt.date(2024, 3, 1)
 
 
+def date_of(day):
+    return FIRST_DAY + dt.timedelta(day - 1)
+
+
 class Site:
-    """An inbox, and a lake in memory. Days are numbered from 1."""
+    """An inbox, a lake in memory, and what a build makes of its hosts. Days count from 1."""
 
     def __init__(self, folder):
         self.folder = folder
         self.entries = {}
 
     def write(self, day, host="store1", fleet="lab", **files):
-        folder = self.folder / fleet / host / str(FIRST_DAY + dt.timedelta(day - 1))
+        folder = self.folder / fleet / host / str(date_of(day))
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in files.items():
             (folder / name).write_text(text)
@@ -25,39 +30,51 @@ class Site:
 
     def load(self, folder=None, fleet=None):
         context = ReadContext(SETTINGS, fleet, self)
-        return self._store(inbox.read_inbox(folder or self.folder, context))
+        return self.store(inbox.read_inbox(folder or self.folder, context))
 
     def load_loose(self, *paths):
-        return self._store(inbox.read_loose_outputs(paths, ReadContext(SETTINGS, None, self)))
+        return self.store(inbox.read_loose_outputs(paths, ReadContext(SETTINGS, None, self)))
 
-    def _store(self, entries):
+    def store(self, entries):
+        """Returns the entries of outputs that were read, not skipped."""
         entries = list(entries)
-        self.entries |= {(e.fleet, e.origin, e.day or e.kind): e for e in entries}
-        return [entry for entry in entries if entry.kind == "readings"]
+        self.entries |= {(e.fleet, e.origin, e.day or (e.kind, e.source)): e for e in entries}
+        self.memory, self.days = FleetMemory(), {}
+        files = [e.rows for e in self.entries.values() if (e.kind, e.fleet) == ("outputs", "lab")]
+        self.days = dict(tables.follow_days(self.memory, files))
+        return [entry for entry in entries if entry.kind == "outputs"]
 
     def holds(self, fleet, origin, day, digest):
         entry = self.entries.get((fleet, origin, day))
         return entry is not None and entry.digest == digest
 
-    def days(self, fleet, origin):
-        entries = self.entries.values()
-        return sorted(e.day for e in entries if (e.fleet, e.origin) == (fleet, origin) and e.day)
-
-    def readings(self, fleet, origin, day):
-        return self.entries[fleet, origin, day].rows
+    def outputs(self, fleet, origin, source, day):
+        entry = self.entries.get((fleet, origin, day or ("outputs", source)))
+        return entry and entry.rows
 
     def rows(self, day, *columns, host="store1"):
         """A day's readings by serial number: one value each, or a tuple of several."""
-        entry = self.entries.get(("lab", f"host-{host}", FIRST_DAY + dt.timedelta(day - 1)))
-        rows = entry.rows.select("serial_number", *columns).rows() if entry else []
+        if date_of(day) not in self.days:
+            return {}
+        readings = tables.readings(self.days[date_of(day)]).filter(host=host)
+        rows = readings.sort("serial_number").select("serial_number", *columns).rows()
         return {row[0]: row[1] if len(columns) == 1 else row[1:] for row in rows}
 
     def everything(self):
-        return {key: e.rows.rows() for key, e in self.entries.items() if e.kind == "readings"}
+        return {date: tables.readings(day).rows() for date, day in self.days.items()}
+
+    @property
+    def departed(self):
+        """The day and the failure's evidence, for each drive that is failed or gone at the end."""
+        return {
+            name: ((track.departure.date - FIRST_DAY).days + 1, track.departure.failure_evidence)
+            for name, track in self.memory.tracks.items()
+            if track.departure
+        }
 
     @property
     def findings(self):
-        totals = Counter()
+        totals = sum((day.findings for day in self.days.values()), Counter())
         for entry in self.entries.values():
             totals.update({finding.name: count for finding, count in entry.findings.items()})
         return totals

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from reliability.tracking import tables
 from tests.tools.outputs import (
     Drive,
     arcconf_config,
@@ -15,6 +16,7 @@ from tests.tools.outputs import (
     storcli_response,
     storcli_topology,
 )
+from tests.tools.site import FIRST_DAY
 
 A, B, C = Drive("ZA00000A", 0), Drive("ZA00000B", 1), Drive("ZA00000C", 2)
 NEW_B = Drive("ZA00000N", 1)
@@ -25,16 +27,16 @@ def having(drive, **counters):
     return replace(drive, counters=counters)
 
 
-def test_tools_are_joined_and_the_controller_beats_smart(site):
+def test_tools_are_joined_and_neither_count_hides_the_other(site):
     label = having(A, media_errors=3)
     full = replace(label, serial="ZA00000A0000C1234567")
     by_smart = replace(full, model="SEAGATE EX4000NM01", counters={"media_errors": 40})
     site.write(1, a=smartctl(by_smart), b=megacli([label]), c=storcli([full]))
-    (entry,) = site.load()
+    site.load()
     assert site.rows(1, "model", "slot", "media_errors", "pending_sectors", "power_on_hours") == {
-        "ZA00000A0000C1234567": ("SEAGATE EX4000NM01", "c0/e252/s0", 3, 0, 1000)
+        "ZA00000A0000C1234567": ("SEAGATE EX4000NM01", "c0/e252/s0", 40, 0, 1000)
     }
-    assert entry.smart_counters == ["link_failures", "pending_sectors"]
+    assert tables.smart_stand_ins(site.days[FIRST_DAY]) == ["link_failures", "pending_sectors"]
 
 
 def test_a_drive_keeps_its_name_and_model_when_the_tools_change(site):
@@ -79,7 +81,7 @@ def test_a_dead_drives_zeros_are_not_its_last_reading(site):
     site.write(1, a=arcconf_config([having(B, media_errors=80)], runtime_counters=True))
     site.write(2, a=arcconf_config([DEAD_B], runtime_counters=True))
     site.load()
-    assert site.rows(2, "media_errors", "link_failures") == {B.serial: (None, 0)}
+    assert site.rows(2, "media_errors", "link_failures") == {B.serial: (80, 0)}
 
 
 def test_a_failed_drive_that_also_lost_its_location(site):
@@ -128,26 +130,27 @@ def test_a_drive_that_was_dead_at_first_sight_is_counted_once_and_reported(site)
 def test_a_member_that_its_array_misses_has_failed(site):
     site.write(1, a=storcli([A, B, C]), b=storcli_topology("RAID5", [[0, 1, 2]]))
     site.write(2, a=storcli([A, C]), b=storcli_topology("RAID5", [[0, None, 2]]))
-    site.write(1, host="store2", a=arcconf_config([A, B], level="1"))
-    site.write(2, host="store2", a=arcconf_config([A], level="1", missing=1))
+    site.write(1, host="store2", a=arcconf_config([Drive("ZA00000D"), NEW_B], level="1"))
+    site.write(2, host="store2", a=arcconf_config([Drive("ZA00000D")], level="1", missing=1))
     site.load()
-    columns = ("is_failure", "array_name", "array_layout")
-    assert site.rows(2, *columns)[B.serial] == (True, "store1/c0/dg0", "raid5")
-    assert site.rows(2, *columns, host="store2")[B.serial] == (True, "store2/c1/ld0", "raid1")
+    assert site.departed == dict.fromkeys([B.serial, NEW_B.serial], (2, "missing_from_array"))
+    columns = ("array_name", "array_layout")
+    assert site.rows(1, *columns)[B.serial] == ("store1/c0/dg0", "raid5")
+    assert site.rows(1, *columns, host="store2")[NEW_B.serial] == ("store2/c1/ld0", "raid1")
 
 
 def test_a_drive_that_a_whole_listing_lacks_has_left(site):
     site.write(1, a=arcconf_config([A, B]))
     site.write(2, a=arcconf_config([A]))
     site.load()
-    assert list(site.rows(2, "slot")) == [A.serial]
+    assert site.departed == {B.serial: (2, None)}
 
 
 def test_a_listing_with_no_closing_line_hides_only_drives_after_its_end(site):
     site.write(1, a=megacli([A, B, C]))
     site.write(2, a=megacli([B]).replace("Exit Code: 0x00", ""))
     site.load()
-    assert site.rows(2, "media_errors") == {B.serial: 0, C.serial: None}
+    assert site.departed == {A.serial: (2, None)}
 
 
 @pytest.mark.parametrize("serial", ["XXXXXXXXXXXX", "REDACTED", "00000000", "LOOKSREAL1"])
@@ -189,7 +192,8 @@ def test_a_log_gives_zero_to_drives_it_lacks_and_revives_no_replaced_drive(site)
     site.load()
     columns = ("aborted_commands", "media_errors")
     assert site.rows(1, *columns) == {A.serial: (2, 0), NEW_B.serial: (0, 0)}
-    assert site.rows(2, *columns) == {A.serial: (2, 0), NEW_B.serial: (None, None)}
+    assert site.rows(2, *columns) == {A.serial: (2, 0)}
+    assert site.departed == {}
 
 
 def test_a_full_log_says_nothing_of_drives_it_lacks(site):
@@ -254,32 +258,30 @@ def test_a_sleeping_drive_stays_when_device_names_change(site):
 @pytest.mark.parametrize(
     "controller", [storcli([A, B])[:200], storcli_response({}, "Failure"), "", None]
 )
-def test_drives_stay_for_30_days_while_their_controller_says_nothing(site, controller):
+def test_drives_stay_while_their_controller_says_nothing(site, controller):
     site.write(1, a=storcli([A, B]), c=smartctl(C))
     for day in (2, 31, 32):
         site.write(day, c=smartctl(C), **({} if controller is None else {"a": controller}))
     site.load()
-    assert site.rows(31, "media_errors") == {A.serial: None, B.serial: None, C.serial: 0}
-    assert list(site.rows(32, "slot")) == [C.serial]
+    assert site.departed == {}
+    assert site.memory.hosts["store1"].problem.status == "tool_fails"
 
 
-def test_smart_does_not_take_over_a_counter_while_the_controller_is_unreadable(site):
+def test_a_drive_keeps_its_bay_and_counts_while_the_controller_is_unreadable(site):
     by_smart = smartctl(having(A, media_errors=400, pending_sectors=2))
     site.write(1, a=storcli([having(A, media_errors=1)]), b=by_smart)
     site.write(2, a=storcli([A])[:200], b=by_smart)
     site.load()
     columns = ("slot", "media_errors", "pending_sectors")
-    assert site.rows(2, *columns) == {A.serial: ("c0/e252/s0", None, 2)}
+    assert site.rows(2, *columns) == {A.serial: ("c0/e252/s0", 400, 2)}
 
 
 @pytest.mark.parametrize("write", [arcconf_config, megacli])
 def test_a_listing_cut_anywhere_neither_loses_nor_invents_a_drive(site, write):
-    whole = write([A, B, C])
-    lengths = range(0, len(whole), 29)
-    for length in lengths:
+    for length in range(0, len(write([A, B, C])), 29):
+        whole = write([Drive(f"{name}{length:07}", slot) for slot, name in enumerate("ABC")])
         site.write(1, host=f"h{length}", a=whole)
         site.write(2, host=f"h{length}", a=whole[:length])
     site.load()
-    for length in lengths:
-        second_day = site.rows(2, "is_failure", host=f"h{length}")
-        assert second_day in ({}, site.rows(1, "is_failure", host="h0")), length
+    assert site.departed == {}
+    assert len(site.memory.tracks) == 3 * len(site.memory.hosts)

@@ -13,6 +13,7 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline import ingest
 from reliability.sources.inbox import is_inbox
+from reliability.tracking import FleetMemory, tables
 from reliability.warehouse.lake_index import REJECTED_SUFFIX
 from tests.tools.outputs import Drive, arcconf_config, megacli, smartctl, smartctl_asleep, storcli
 
@@ -28,8 +29,8 @@ def test_the_root_a_fleet_and_a_host_give_the_same(new_site):
         site.write(1, a=storcli([A]))
         assert is_inbox(site.folder / part)
         site.load(site.folder / part)
+        assert ("lab", "host-store1", dt.date(2024, 3, 1)) in site.entries
         results.append(site.everything())
-    assert list(results[0]) == [("lab", "host-store1", dt.date(2024, 3, 1))]
     assert results[0] == results[1] == results[2]
 
 
@@ -53,13 +54,13 @@ def test_a_day_that_is_still_being_collected_is_not_read(site):
     assert len(site.load()) == 1
 
 
-def test_only_a_changed_day_and_those_after_it_are_read_again(site):
+def test_only_a_changed_day_is_read_again(site):
     for day, drives in STORY.items():
         site.write(day, a=megacli(drives))
     assert len(site.load()) == 4
     assert site.load() == []
     site.write(3, b=smartctl(A))
-    assert [entry.day.day for entry in site.load()] == [3, 4]
+    assert [entry.day.day for entry in site.load()] == [3]
 
 
 @pytest.mark.parametrize("is_emptied", [False, True])
@@ -88,7 +89,8 @@ def test_an_unreadable_file_is_set_aside_until_it_is_mended(site):
         assert [row.file for row in site.rejected] == [str(folder / "b")]
         assert site.findings["file_set_aside"] == 1
     assert (folder / "b").exists()
-    assert site.rows(2, "media_errors") == {A.serial: 0, B.serial: None}
+    assert site.rows(2, "media_errors") == {A.serial: 0}
+    assert site.departed == {}
 
     site.write(2, b=smartctl(B))
     site.load()
@@ -96,10 +98,12 @@ def test_an_unreadable_file_is_set_aside_until_it_is_mended(site):
     assert site.rows(2, "media_errors") == {A.serial: 0, B.serial: 0}
 
 
-def test_a_host_with_nothing_readable_did_not_report(site):
+def test_a_host_with_nothing_readable_loses_no_drive(site):
     site.write(1, a=storcli([A]))
     folder = site.write(2, a="Segmentation fault\n")
-    assert [entry.day.day for entry in site.load()] == [1]
+    site.load()
+    assert site.departed == {}
+    assert site.memory.hosts["store1"].problem.status == "tool_fails"
     assert "not the output of a known tool" in site.rejected[0].reason
     shutil.rmtree(folder)
     site.load()
@@ -174,5 +178,6 @@ def test_the_real_lake_keeps_slot_history_and_clears_a_mended_file(site, tmp_pat
     assert ingest(home, site.folder).unchanged_days == 1
 
     assert not list(home.lake.rglob(f"*{REJECTED_SUFFIX}"))
-    (stored,) = home.lake.rglob("2024-03-02.parquet")
-    assert pl.read_parquet(stored).filter("is_failure")["serial_number"].to_list() == [B.serial]
+    memory = FleetMemory()
+    list(tables.follow_days(memory, map(pl.read_parquet, home.lake.rglob("2024-*.parquet"))))
+    assert [name for name, track in memory.tracks.items() if track.has_failed] == [B.serial]

@@ -9,13 +9,14 @@ from reliability.entries import Entry
 from reliability.errors import InputError, UserError
 from reliability.sources import host_outputs, tables
 from reliability.sources.context import ReadContext
+from reliability.sources.host_outputs.output import Output
 from reliability.sources.inbox import layout
-from reliability.sources.inbox.host import Host, read_host
+from reliability.sources.inbox.histories import history_entries
+from reliability.sources.inbox.host import Host, HostReader
 from reliability.sources.inbox.layout import is_inbox
 from reliability.sources.inbox.notes import UNREADABLE, Notes
-from reliability.sources.inbox.rows import describe
 
-__all__ = ["describe", "is_inbox", "read_inbox", "read_loose_outputs"]
+__all__ = ["history_entries", "is_inbox", "read_inbox", "read_loose_outputs"]
 
 
 def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
@@ -31,7 +32,7 @@ def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
         yield notes.entry()
     for host, days in contents.hosts.items():
         notes = Notes(host.fleet, host.origin, host.name)
-        yield from read_host(host, days, context, notes)
+        yield from HostReader(host, context, notes, adds_to_stored=False).read(days)
         yield notes.entry()
 
 
@@ -48,30 +49,58 @@ def _read_stray(stray: layout.Stray, context: ReadContext, fleet: str) -> Iterat
 
 def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[Entry]:
     """Read outputs that were named one by one. They add to what the lake has of their day."""
-    hosts: dict[Host, dict[dt.date, list[Path]]] = defaultdict(lambda: defaultdict(list))
-    undated: dict[Host, int] = defaultdict(int)
+    hosts: dict[Host, list[Path]] = defaultdict(list)
     for path in paths:
-        host = layout.loose_host(path, context)
-        day = layout.day_in_path(path) or _day_in_content(path, context)
-        undated[host] += day is None
-        hosts[host][day or dt.date.fromtimestamp(path.stat().st_mtime)].append(path)
+        hosts[layout.loose_host(path, context)].append(path)
 
     reasons: list[str] = []
     has_drives = False
-    for host, days in hosts.items():
-        notes = Notes(host.fleet, host.origin, host.name, undated_files=undated[host])
-        yield from read_host(host, days, context, notes, adds_to_stored=True)
+    for host, files in hosts.items():
+        notes = Notes(host.fleet, host.origin, host.name)
+        reader = HostReader(host, context, notes, adds_to_stored=True)
+        days: dict[dt.date, list[Path]] = defaultdict(list)
+        for path in files:
+            day = layout.day_in_path(path)
+            output = None if day else _peek(path, context)
+            if output and output.is_history and output.drives:
+                reader.histories.add(output)
+                notes.has_drives = True
+                continue
+            day = day or (output.day if output else None)
+            notes.undated_files += day is None
+            days[day or dt.date.fromtimestamp(path.stat().st_mtime)].append(path)
+        yield from reader.read(days)
         yield notes.entry()
-        has_drives |= notes.days_with_drives > 0
+        has_drives |= notes.has_drives
         reasons += notes.reasons
     if not has_drives:
         raise UserError("\n".join(["No drive was found.", *reasons[:20]]))
 
 
-def _day_in_content(path: Path, context: ReadContext) -> dt.date | None:
+def _peek(path: Path, context: ReadContext) -> Output | None:
     try:
         content = host_outputs.load_output(path, context.settings)
-        return host_outputs.read_output(str(path), content, context.settings).day
+        return host_outputs.read_output(str(path), content, context.settings)
     except UNREADABLE:
         # It is reported when its day is read.
         return None
+
+
+def describe(output: Output) -> list[dict[str, object]]:
+    """One file's drives and log entries as it shows them, before they are named or joined."""
+    from reliability.counters import COUNTER_NAMES
+
+    arrays = {member: array for array in reversed(output.arrays) for member in array.members}
+    rows: list[dict[str, object]] = []
+    for drive in output.drives + [entry for log in output.logs for entry in log.entries]:
+        found = drive.evidence
+        array = arrays.get(drive.slot or "") or arrays.get(drive.serial_number or "")
+        rows.append(
+            {key: getattr(drive, key) for key in ("serial_number", "model", "slot", "state")}
+            | {"is_failure": found.state.is_out, "capacity_bytes": drive.capacity_bytes}
+            | {"power_on_hours": found.power_on_hours, "temperature_c": found.temperature_c}
+            | {name: found.counters.get(name) for name in COUNTER_NAMES}
+            | {"array_name": array.name if array else drive.array_name}
+            | {"array_layout": array.layout if array else drive.array_layout}
+        )
+    return rows

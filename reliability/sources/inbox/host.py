@@ -1,4 +1,4 @@
-"""One host's days, oldest first, each read in the light of those before it."""
+"""One host's files as entries of the lake: what each tool printed, day by day."""
 
 import datetime as dt
 import hashlib
@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reliability.entries import Entry
-from reliability.sources import host_outputs
+from reliability.errors import InputError
+from reliability.names import serial_key
+from reliability.sources import format_1, host_outputs
 from reliability.sources.context import ReadContext
-from reliability.sources.host_outputs.output import Output, Sighting
-from reliability.sources.inbox import logs, presence, rows, serials
-from reliability.sources.inbox.history import Roster, SlotHistory
-from reliability.sources.inbox.identity import Day, name_drives
-from reliability.sources.inbox.join import join, merge
+from reliability.sources.host_outputs.output import Output
+from reliability.sources.inbox import records
+from reliability.sources.inbox.histories import Histories
 from reliability.sources.inbox.notes import OUTPUT_WITHOUT_DRIVES, UNREADABLE, Notes
-from reliability.sources.smart import PACKED_SMART_188
+from reliability.sources.inbox.records import Named
 
-# Part of every digest. Raise it when the same files would now give other rows.
-_RULES_VERSION = 2
+# Part of every digest. Raise it when the same files would now give other records.
+_READERS_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -31,163 +31,118 @@ class Host:
         return f"host-{self.name}"
 
 
-def read_host(
-    host: Host,
-    files: Mapping[dt.date, Sequence[Path]],
-    context: ReadContext,
-    notes: Notes,
-    *,
-    adds_to_stored: bool = False,
-) -> Iterator[Entry]:
-    return _HostReader(host, context, notes, adds_to_stored).read(files)
-
-
-class _HostReader:
-    def __init__(self, host: Host, context: ReadContext, notes: Notes, adds_to_stored: bool):
-        self._host, self._notes, self._adds_to_stored = host, notes, adds_to_stored
-        self._settings, self._stored = context.settings, context.stored
-        self._stored_days = set(self._stored.days(host.fleet, host.origin) if self._stored else ())
-        self._history = SlotHistory(self._load_stored)
-        # Each day's digest covers the days before it, so a late day has the later ones read again.
-        self._digest = hashlib.sha256(str(_RULES_VERSION).encode())
+class HostReader:
+    def __init__(self, host: Host, context: ReadContext, notes: Notes, *, adds_to_stored: bool):
+        self._host, self._context, self._notes = host, context, notes
+        self._adds_to_stored = adds_to_stored
+        self.histories = Histories(host.fleet, host.name, context)
 
     def read(self, files: Mapping[dt.date, Sequence[Path]]) -> Iterator[Entry]:
-        has_changed = follows_stored = False
-        for date in sorted({*files, *self._stored_days}):
-            entry = None
-            if date in files:
-                if follows_stored:
-                    self._digest.update(_identities(self._history.latest.drives))
-                entry = self._read_day(date, files[date])
-            elif has_changed:
-                entry = self._rename_stored(date)
-            else:
-                self._history.add(date)
-            has_changed, follows_stored = entry is not None, date not in files
-            if entry:
+        carriers = []
+        for date in sorted(files):
+            given = self.histories.given
+            entry = self._read_day(date, files[date])
+            if entry and self.histories.given > given:
+                carriers.append(entry)
+            elif entry:
                 yield entry
-
-    def _load_stored(self, date: dt.date) -> list[Sighting]:
-        if self._stored is None or date not in self._stored_days:
-            return []
-        stored = self._stored.readings(self._host.fleet, self._host.origin, date)
-        return rows.from_rows(stored, self._host.name)
+        yield from self.histories.entries()
+        # A stored day is not read again, so it must not be stored before the history in it.
+        yield from carriers
 
     def _read_day(self, date: dt.date, paths: Sequence[Path]) -> Entry | None:
-        host, day = self._host, Day(self._host.name, date, self._history)
-        contents = self._load(paths, day)
-        digest = self._digest.hexdigest()
-        is_held = self._stored and self._stored.holds(host.fleet, host.origin, date, digest)
-        if is_held:
-            self._notes.days_with_drives += 1
-            self._history.add(date)
+        host, stored = self._host, self._context.stored
+        source = f"{host.name}/{date}"
+        contents = {path: self._load(path) for path in paths}
+        digest = _digest(date, contents)
+        if stored and stored.holds(host.fleet, host.origin, date, digest):
+            self._notes.has_drives = True
             return None
 
-        drives = self._drives(self._parse(contents, day), day)
-        if not drives:
-            # The host did not report, so nothing is said about its drives.
-            if date in self._stored_days:
-                self._history.add(date)
-            return None
-        self._notes.days_with_drives += 1
-        # Such a day never matches, so that its faults are found and reported on every run.
-        return self._entry(drives, day, digest + "-partial" * day.has_unreadable_file)
-
-    def _load(self, paths: Sequence[Path], day: Day) -> dict[Path, bytes]:
-        contents = {}
-        self._digest.update(day.date.isoformat().encode())
-        for path in paths:
-            try:
-                contents[path] = content = host_outputs.load_output(path, self._settings)
-            except UNREADABLE as error:
-                self._notes.set_aside(path, error)
-                day.has_unreadable_file, content = True, b""
-            self._digest.update(ascii((path.name.removesuffix(".gz"), len(content))).encode())
-            self._digest.update(content)
-        return contents
-
-    def _parse(self, contents: Mapping[Path, bytes], day: Day) -> list[Output]:
-        outputs = []
-        for path, content in contents.items():
-            try:
-                output = host_outputs.read_output(str(path), content, self._settings)
-            except UNREADABLE as error:
-                self._notes.set_aside(path, error)
-                found = host_outputs.format_of(content)
-                day.has_unreadable_file = True
-                day.has_unreadable_controller |= bool(found and found.is_controller)
-                continue
-            outputs.append(output)
-            day.may_be_cut |= output.may_be_cut
-            day.findings[OUTPUT_WITHOUT_DRIVES] += presence.is_empty(output)
-            if not output.drives:
-                self._notes.reasons.append(f"{path}: {' '.join(output.remarks)}")
-        return outputs
-
-    def _drives(self, outputs: list[Output], day: Day) -> list[Sighting]:
-        drives = join(outputs)
-        day_logs = logs.pair_with_controllers([log for o in outputs for log in o.logs], drives)
-        drives += [only for log in day_logs for only in logs.drives_only_in_log(log, drives, day)]
-        if not drives:
-            return []
-        drives = name_drives(drives, day)
-        for log in day_logs:
-            logs.apply_log(log, drives, day)
-        presence.hold_controller_view(drives, outputs, day)
-        if self._adds_to_stored or day.has_unreadable_file:
-            drives = _with_stored(drives, self._load_stored(day.date), day.date)
-        return presence.without_the_dead(drives, day) + presence.absentees(drives, outputs, day)
-
-    def _rename_stored(self, date: dt.date) -> Entry | None:
-        """A day whose files are gone may hold a drive that only a day arriving late can name."""
-        day, drives = Day(self._host.name, date, self._history), self._load_stored(date)
-        before = _identities(drives)
-        for drive in drives:
-            if drive.serial_number and serials.is_made_up(drive.serial_number):
-                drive.wwn = serials.wwn_in(drive.serial_number)
-                drive.serial_number = serials.printed_in(drive.serial_number)
-                drive.has_doubtful_serial = True
-        drives = presence.without_the_dead(name_drives(drives, day), day)
-        if _identities(drives) == before:
-            self._history.add(date)
-            return None
-        return self._entry(drives, day, hashlib.sha256(_identities(drives)).hexdigest())
-
-    def _entry(self, drives: list[Sighting], day: Day, digest: str) -> Entry:
-        drives.sort(key=lambda drive: drive.serial_number or "")
-        self._history.add(day.date, drives)
-        day.findings[PACKED_SMART_188] += sum(bool(drive.packed_smart_188) for drive in drives)
+        set_aside = len(self._notes.rejected)
+        outputs = [(path.name, self._parse(path, content)) for path, content in contents.items()]
+        is_partial = len(self._notes.rejected) > set_aside
+        without_drives = sum(_is_empty(output) for _, output in outputs)
+        without_drives -= len(self._notes.rejected) - set_aside
+        if stored and (is_partial or self._adds_to_stored):
+            earlier = stored.outputs(host.fleet, host.origin, source, date)
+            if earlier is not None:
+                outputs += self._kept(records.from_rows(earlier)[date], outputs)
+        drives = records.count_drives(outputs)
+        self._notes.has_drives |= drives > 0
         return Entry(
-            fleet=self._host.fleet,
-            origin=self._host.origin,
-            kind="readings",
-            rows=rows.to_rows(drives, day.host, day.date),
-            source=f"{day.host}/{day.date}",
-            digest=digest,
+            fleet=host.fleet,
+            origin=host.origin,
+            kind="outputs",
+            rows=records.to_rows(host.name, [(date, outputs)]),
+            source=source,
+            # Such a day never matches, so that its faults are found and reported on every run.
+            digest=digest + "-partial" * is_partial,
             layout="tools",
-            day=day.date,
-            smart_counters=rows.smart_stand_ins(drives),
-            findings=+day.findings,
+            day=date,
+            findings={OUTPUT_WITHOUT_DRIVES: without_drives},
+            readings=drives,
         )
 
+    def _load(self, path: Path) -> bytes | InputError | OSError:
+        try:
+            return host_outputs.load_output(path, self._context.settings)
+        except UNREADABLE as error:
+            return error
 
-def _identities(drives: list[Sighting]) -> bytes:
-    named = sorted((str(d.serial_number), str(d.slot), d.is_failed) for d in drives)
-    return ascii(named).encode()
+    def _parse(self, path: Path, content: bytes | InputError | OSError) -> Output:
+        """A file that cannot be read is recorded as a tool's failure."""
+        if not isinstance(content, bytes):
+            return Output(tool_error=self._notes.set_aside(path, content))
+        try:
+            output = host_outputs.read_output(str(path), content, self._context.settings)
+        except UNREADABLE as error:
+            found = host_outputs.format_of(content)
+            cause = self._notes.set_aside(path, error)
+            return Output(tool=found.tool if found else "", tool_error=cause)
+        if not output.drives:
+            self._notes.reasons.append(f"{path}: {output.tool_error or ' '.join(output.remarks)}")
+        if output.is_history:
+            self.histories.add(output)
+            self._notes.has_drives |= bool(output.drives)
+            return Output(tool=output.tool, is_history=True)
+        return output
+
+    def _kept(self, stored: list[Named], read: list[Named]) -> Iterator[Named]:
+        """What the lake has of a day, where today's files are only part of it."""
+        unreadable = {name for name, output in read if output.tool_error and _is_empty(output)}
+        shown = {(name, _drives_in(output)) for name, output in read}
+        every_drive = frozenset().union(*(drives for _, drives in shown))
+        for name, output in stored:
+            if output.tool == format_1.TOOL and not self._adds_to_stored:
+                lacking = [d for d in output.drives if _key(d.serial_number) not in every_drive]
+                if lacking:
+                    yield name, Output(tool=output.tool, drives=lacking)
+            elif not _is_empty(output) and (
+                name in unreadable
+                or (self._adds_to_stored and (name, _drives_in(output)) not in shown)
+            ):
+                yield name, output
 
 
-def _with_stored(drives: list[Sighting], stored: list[Sighting], date: dt.date) -> list[Sighting]:
-    """Keep what the lake has of a day, where today's files are only part of it."""
-    today = Roster(date, drives)
-    kept = []
-    for old in stored:
-        if drive := today.find(old.serial_number):
-            if old.controller and not drive.controller:
-                drive.slot = old.slot
-            for name in drive.counters.keys() & old.counters.keys():
-                if name not in drive.smart_counters or name in old.smart_counters:
-                    del old.counters[name]
-            merge(drive, old)
-        elif not old.is_blank and not (old.controller and today.in_slot(old.slot)):
-            kept.append(old)
-    return drives + kept
+def _digest(date: dt.date, contents: Mapping[Path, object]) -> str:
+    digest = hashlib.sha256(f"{_READERS_VERSION} {date}".encode())
+    for path, loaded in contents.items():
+        content = loaded if isinstance(loaded, bytes) else b""
+        digest.update(ascii((path.name.removesuffix(".gz"), len(content))).encode())
+        digest.update(content)
+    return digest.hexdigest()
+
+
+def _key(serial_number: str | None) -> str:
+    """Of the part that a tool printed, where format 1 added the drive's place."""
+    return serial_key((serial_number or "").partition("@")[0])
+
+
+def _drives_in(output: Output) -> frozenset[str]:
+    return frozenset(_key(drive.serial_number) for drive in output.drives)
+
+
+def _is_empty(output: Output) -> bool:
+    shown = (output.drives, output.logs, output.arrays, output.bays, output.disks, output.aliases)
+    return not (any(shown) or output.unread_slots or output.is_history)

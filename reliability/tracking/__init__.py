@@ -1,0 +1,59 @@
+"""Following drives across tools, hosts and days: who is who, what they counted, who failed.
+
+The lake stores what the tools printed. These rules run when the warehouse is built, so mending one
+mends the past too. They import no data-frame library, because `check` must answer at once.
+"""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reliability.sources.host_outputs.output import Output
+from reliability.tracking.drive import Drive
+from reliability.tracking.fleet import follow
+from reliability.tracking.memory import FleetMemory, Problem
+
+__all__ = ["Drive", "FleetMemory", "HostReading", "Problem", "follow", "read_host"]
+
+
+@dataclass(frozen=True)
+class HostReading:
+    # Oldest first.
+    days: list[tuple[dt.date, list[Drive]]]
+    # The latest reading of each drive that is still in the host.
+    drives: list[Drive]
+    problem: Problem | None
+
+
+def read_host(
+    outputs: Iterable[Output], host: str = "localhost", day: dt.date | None = None
+) -> HostReading:
+    """One host's drives, with no lake. Outputs that are not of many days count as one report."""
+    outputs = list(outputs)
+    dates = [sighting.day for o in outputs for sighting in o.drives if sighting.day]
+    polls = [output for output in outputs if not output.is_history]
+    day = day or max((output.day for output in polls if output.day), default=dt.date.today())
+    by_day: dict[dt.date, list[Output]] = defaultdict(list)
+    for output in outputs:
+        for date, part in _by_day(output, max([day, *dates])).items():
+            by_day[date].append(part)
+
+    fleet = FleetMemory()
+    days = [(date, follow(fleet, date, {host: by_day[date]})) for date in sorted(by_day)]
+    memory = fleet.hosts.get(host)
+    return HostReading(
+        days=[(date, followed.readings[host]) for date, followed in days],
+        drives=[fleet.tracks[name].drive for name in memory.present] if memory else [],
+        problem=memory.problem if memory else None,
+    )
+
+
+def _by_day(output: Output, day: dt.date) -> dict[dt.date, Output]:
+    if not output.is_history:
+        return {day: output}
+    parts: dict[dt.date, Output] = {}
+    for sighting in output.drives:
+        date = sighting.day or day
+        parts.setdefault(date, Output(tool=output.tool, is_history=True)).drives.append(sighting)
+    return parts

@@ -1,0 +1,117 @@
+"""All that is kept of a fleet's past in order to understand its next day."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from reliability.sources.host_outputs.output import Output
+from reliability.tracking.counts import Tally
+from reliability.tracking.drive import Counts, Drive
+from reliability.tracking.join import Listing
+from reliability.tracking.serials import SerialIndex
+
+
+@dataclass(slots=True)
+class Departure:
+    """A drive failed, or was found gone."""
+
+    serial_number: str
+    # Its last reading, and the day on which it failed or was first missed.
+    last_date: dt.date
+    date: dt.date
+    # None if nothing says that it failed, or if the failure was withdrawn.
+    failure_evidence: str | None = None
+    replaced_by: str | None = None
+    # The host that it left, and the view that called it failed.
+    host: str = ""
+    view: str | None = None
+    seen_again_on: dt.date | None = None
+
+
+@dataclass(slots=True)
+class Track:
+    """One drive of the fleet, on whichever host."""
+
+    drive: Drive
+    host: str
+    last_date: dt.date
+    tally: Tally = field(default_factory=Tally)
+    # The latest days on which its damage rose, and by how much.
+    rises: list[tuple[dt.date, int]] = field(default_factory=list)
+    # The first report that lacked it, and the first at which it gave only an error.
+    missed_since: dt.date | None = None
+    unanswering_since: dt.date | None = None
+    # Set while it is failed or gone.
+    departure: Departure | None = None
+
+    @property
+    def has_failed(self) -> bool:
+        return self.departure is not None and self.departure.failure_evidence is not None
+
+
+class Problem(NamedTuple):
+    """Why a host's drives cannot all be seen."""
+
+    status: str
+    detail: str
+    cure: str
+
+
+@dataclass(slots=True)
+class HostMemory:
+    # Made-up names of drives keep this when the host is renamed.
+    first_name: str
+    report_dates: list[dt.date] = field(default_factory=list)
+    # The drives that are thought to be in it, dead ones too.
+    present: list[str] = field(default_factory=list)
+    # Those that left for no known reason, until their slot is filled.
+    vacated: list[str] = field(default_factory=list)
+    # Each slot's drives on the last day that it had any; several if its name is ambiguous.
+    slots: dict[str, list[str]] = field(default_factory=dict)
+    # By slot and drive: its share of a log entry that has no serial number.
+    slot_logs: dict[str, dict[str, Counts]] = field(default_factory=dict)
+    problem: Problem | None = None
+    renamed_to: str | None = None
+
+
+@dataclass
+class FleetMemory:
+    tracks: dict[str, Track] = field(default_factory=dict)
+    hosts: dict[str, HostMemory] = field(default_factory=dict)
+    # Of drives that have since come back.
+    past_departures: list[Departure] = field(default_factory=list)
+
+    @cached_property
+    def spellings(self) -> SerialIndex[str]:
+        """A drive keeps the spelling of its serial number under which it was first seen."""
+        return SerialIndex((name, name) for name in self.tracks)
+
+    def find(self, serial_number: str | None) -> Track | None:
+        return self.tracks.get(self.spellings.find(serial_number) or "")
+
+
+@dataclass
+class HostDay:
+    """One host's day while it is worked out."""
+
+    host: str
+    date: dt.date
+    outputs: Sequence[Output]
+    listing: Listing
+    fleet: FleetMemory
+    memory: HostMemory
+    findings: Counter[str]
+    # The arrays, slots and controllers in which a rebuild began.
+    rebuilds: set[str] = field(default_factory=set)
+    # The drives that were in the host at its last report, and have not shown up elsewhere.
+    before: dict[str, Track] = field(init=False)
+
+    def __post_init__(self) -> None:
+        tracks = ((name, self.fleet.tracks[name]) for name in self.memory.present)
+        self.before = {name: track for name, track in tracks if track.host == self.host}
+
+    def last_in_slot(self, slot: str | None) -> list[Track]:
+        return [self.fleet.tracks[name] for name in self.memory.slots.get(slot or "", ())]

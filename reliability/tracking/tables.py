@@ -1,0 +1,187 @@
+"""What following a fleet's hosts gives, as the tables that dbt reads."""
+
+import datetime as dt
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median_low
+from typing import Any
+
+import polars as pl
+
+from reliability.counters import COUNTER_NAMES
+from reliability.entries import (
+    LOCATION_COLUMNS,
+    SCHEMAS,
+    TRACKED_READINGS,
+    TRACKED_TABLES,
+    Entry,
+    Finding,
+)
+from reliability.sources.host_outputs.output import Output
+from reliability.sources.inbox import records
+from reliability.sources.smart import PACKED_SMART_188
+from reliability.tracking.drive import SMART, Drive
+from reliability.tracking.fleet import FleetDay, follow
+from reliability.tracking.memory import FleetMemory
+
+_FINDINGS = {
+    finding.name: finding
+    for finding in (
+        PACKED_SMART_188,
+        Finding(
+            "serial_from_slot",
+            "repaired",
+            "Readings with no usable serial number, given to the drive last seen in their slot.",
+        ),
+        Finding(
+            "serial_made_up",
+            "repaired",
+            "Readings of drives whose serial number is absent, masked or shared, named by their "
+            "place.",
+        ),
+        Finding(
+            "failed_at_first_sight",
+            "noted",
+            "Drives that had already failed when first seen; the failure is dated that day.",
+        ),
+        Finding(
+            "failed_as_missing_member",
+            "noted",
+            "Drives that vanished while their array reported a missing member, counted as "
+            "failures.",
+        ),
+        Finding(
+            "failure_withdrawn",
+            "repaired",
+            "Failures that were taken back because the drive was later seen at work.",
+        ),
+        Finding(
+            "drive_unread",
+            "missing",
+            "Readings that are lacking because the drive was asleep or its output could not be "
+            "read.",
+        ),
+        Finding(
+            "log_of_earlier_drive",
+            "repaired",
+            "Readings from which the errors that a slot's earlier drives had logged were taken "
+            "off.",
+        ),
+        Finding(
+            "counter_restarted",
+            "repaired",
+            "Readings in which a count had started again, as after a reboot. It is carried on.",
+        ),
+    )
+}
+_NO_LOCATION = (None,) * len(LOCATION_COLUMNS)
+
+
+def follow_days(
+    fleet: FleetMemory, files: Iterable[pl.DataFrame], until: dt.date | None = None
+) -> Iterator[tuple[dt.date, FleetDay]]:
+    """Follow the days in some files of the lake. Only one day is unpacked at a time."""
+    parts: dict[dt.date, list[pl.DataFrame]] = defaultdict(list)
+    for rows in files:
+        if rows["date"][0] == rows["date"][-1]:
+            parts[rows["date"][0]].append(rows)
+        else:
+            for part in rows.partition_by("date"):
+                parts[part["date"][0]].append(part)
+    for date in sorted(day for day in parts if day <= (until or dt.date.max)):
+        hosts: dict[str, list[Output]] = defaultdict(list)
+        for rows in parts.pop(date):
+            # A day's folder that brought only a history says nothing of that day.
+            outputs = [o for _, o in records.from_rows(rows)[date] if o.drives or not o.is_history]
+            if outputs:
+                hosts[rows["host"][0]] += outputs
+        yield date, follow(fleet, date, hosts)
+
+
+def readings(day: FleetDay) -> pl.DataFrame:
+    rows = [_row(drive, host) for host, drives in day.readings.items() for drive in drives]
+    return pl.DataFrame(rows, TRACKED_READINGS, orient="row")
+
+
+def _row(drive: Drive, host: str) -> tuple[Any, ...]:
+    own = drive.counts.get("controller", {})
+    detail = {
+        "wear_pct": drive.wear_pct,
+        "spare_pct": drive.spare_pct,
+        "warnings": ",".join(drive.warnings) or None,
+        **{f"controller_{name}": own[name] for name in sorted(own)},
+    }
+    return (
+        *(drive.day, drive.serial_number, drive.model, drive.capacity_bytes, drive.is_failed),
+        *(drive.power_on_hours, drive.temperature_c, *map(drive.counters.get, COUNTER_NAMES)),
+        *(drive.packed_smart_188, *_NO_LOCATION, host, drive.slot),
+        *(drive.array_name and f"{host}/{drive.array_name}", drive.array_layout),
+        json.dumps(detail),
+    )
+
+
+def findings(day: FleetDay) -> dict[Finding, int]:
+    return {_FINDINGS[name]: count for name, count in day.findings.items() if count}
+
+
+def smart_stand_ins(day: FleetDay) -> list[str]:
+    """The counters that only SMART gave for at least half of some host's drives that have them."""
+    found: set[str] = set()
+    for drives in day.readings.values():
+        having = Counter(name for drive in drives for name in drive.counters)
+        by_smart = Counter(
+            name
+            for drive in drives
+            for name in drive.counts.get(SMART, ())
+            if name not in drive.counts.get("controller", ())
+        )
+        found.update(name for name, count in by_smart.items() if 2 * count >= having[name])
+    return sorted(found)
+
+
+def standing(fleet: FleetMemory) -> dict[str, pl.DataFrame]:
+    """The hosts, departures and counts as they stand after the last day."""
+    tracks = fleet.tracks
+    departures = fleet.past_departures + [t.departure for t in tracks.values() if t.departure]
+    rows: Mapping[str, Sequence[tuple[Any, ...]]] = {
+        "hosts": [
+            (
+                *(name, host.report_dates[-1], _interval_days(host.report_dates)),
+                *(*(host.problem or (None, None, None)), host.renamed_to),
+            )
+            for name, host in fleet.hosts.items()
+        ],
+        "departures": [
+            (d.serial_number, d.last_date, d.date, d.failure_evidence, d.replaced_by)
+            for d in departures
+        ],
+        "counts": [
+            (name, counter, source, value, track.tally.reported_by(source, counter))
+            for name, track in tracks.items()
+            for source, counts in track.tally.by_source.items()
+            for counter, value in counts.items()
+        ],
+    }
+    return {name: pl.DataFrame(rows[name], TRACKED_TABLES[name], orient="row") for name in rows}
+
+
+def _interval_days(dates: Sequence[dt.date]) -> int | None:
+    gaps = [(later - earlier).days for earlier, later in pairwise(dates)]
+    return median_low(gaps) if gaps else None
+
+
+def as_readings(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """The entries, with hosts' outputs turned into the daily readings that a build would make."""
+    fleets: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if entry.kind == "outputs":
+            fleets[entry.fleet].append(entry)
+            entry = replace(entry, kind="notes", rows=pl.DataFrame(schema=SCHEMAS["notes"]))
+        yield entry
+    for stored in fleets.values():
+        for date, day in follow_days(FleetMemory(), (entry.rows for entry in stored)):
+            rows = readings(day).drop("host_detail").sort("host", "serial_number")
+            yield replace(stored[0], kind="readings", day=date, rows=rows, findings=findings(day))
