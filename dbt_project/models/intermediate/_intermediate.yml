@@ -4,7 +4,7 @@ models:
   - name: int_report_days
     description: One row per day on which a fleet reported. Neighbouring reports have consecutive numbers.
   - name: int_months
-    description: One row per fleet and month, stamped with its files. These are the batches of int_monthly_spells.
+    description: One row per fleet and month, or part of a month around a partial day, stamped with its files. These are the batches of int_monthly_spells.
   - name: int_monthly_spells
     description: >
       One row per spell within a month. A spell is a run of a drive's readings with no missed

@@ -7,20 +7,20 @@
 ) }}
 
 with earlier as (
-    select * exclude (batch_key, is_open)
+    select * exclude (batch_key, is_open), hash({{ state_columns() }}) as state
     from {{ this }}
     where batch_key = getvariable('previous_batch_key') and is_open
 ),
 
 later as (
-    select * exclude (batch_key)
+    select * exclude (batch_key), hash({{ state_columns() }}) as state
     from {{ ref('int_monthly_spells') }}
     where batch_key = getvariable('batch_key')
 ),
 
 joined as materialized (
     select
-        later.* replace (
+        later.* exclude (state) replace (
             coalesce(earlier.first_date, later.first_date) as first_date,
             coalesce(earlier.first_hours, later.first_hours) as first_hours,
             {% for total in ['readings', 'duplicate_rows', 'temperature_readings'] %}
@@ -35,9 +35,7 @@ joined as materialized (
             later.serial_number = earlier.serial_number
             and later.first_date = getvariable('first_report_date')
             and getvariable('is_unbroken')
-            {% for column in state_columns().split(', ') %}
-                and later.{{ column }} is not distinct from earlier.{{ column }}
-            {% endfor %}
+            and later.state = earlier.state
             and {{ clock_runs_on(
                 'earlier.last_hours', 'later.first_hours', 'later.first_date - earlier.last_date'
             ) }}
@@ -49,7 +47,7 @@ select
 from joined
 union all
 select
-    *,
+    * exclude (state),
     false as is_open
 from earlier
 anti join joined using (serial_number, model, first_date)

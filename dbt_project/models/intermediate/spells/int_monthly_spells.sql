@@ -48,15 +48,18 @@ usual_start as (
     limit 1
 ),
 
+-- How many readings a drive has by each day if it misses none.
+full_counts as materialized (
+    select date as last_date, day_number - min(day_number) over () + 1 as readings
+    from report_days
+    where date >= (select first_date from usual_start)
+),
+
 steady_drives as (
-    select summaries.* exclude (is_unchanged)
+    select * exclude (is_unchanged)
     from summaries
-    inner join report_days as first_day on summaries.first_date = first_day.date
-    inner join report_days as last_day on summaries.last_date = last_day.date
-    where
-        summaries.is_unchanged
-        and summaries.readings = last_day.day_number - first_day.day_number + 1
-        and summaries.first_date = (select first_date from usual_start)
+    semi join full_counts using (last_date, readings)
+    where is_unchanged and first_date = (select first_date from usual_start)
 ),
 
 other_readings as materialized (
