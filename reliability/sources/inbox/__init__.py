@@ -62,9 +62,8 @@ def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[
         for path in files:
             day = layout.day_in_path(path)
             output = None if day else _peek(path, context)
-            if output and output.is_history and output.drives:
-                reader.histories.add(output)
-                notes.has_drives = True
+            if output and output.is_history:
+                reader.add_history(path, output)
                 continue
             day = day or (output.day if output else None)
             notes.undated_files += day is None

@@ -35,18 +35,18 @@ class HostReader:
     def __init__(self, host: Host, context: ReadContext, notes: Notes, *, adds_to_stored: bool):
         self._host, self._context, self._notes = host, context, notes
         self._adds_to_stored = adds_to_stored
-        self.histories = Histories(host.fleet, host.name, context)
+        self._histories = Histories(host.fleet, host.name, context)
 
     def read(self, files: Mapping[dt.date, Sequence[Path]]) -> Iterator[Entry]:
         carriers = []
         for date in sorted(files):
-            given = self.histories.given
+            given = self._histories.given
             entry = self._read_day(date, files[date])
-            if entry and self.histories.given > given:
+            if entry and self._histories.given > given:
                 carriers.append(entry)
             elif entry:
                 yield entry
-        yield from self.histories.entries()
+        yield from self._histories.entries()
         # A stored day is not read again, so it must not be stored before the history in it.
         yield from carriers
 
@@ -100,13 +100,20 @@ class HostReader:
             found = host_outputs.format_of(content)
             cause = self._notes.set_aside(path, error)
             return Output(tool=found.tool if found else "", tool_error=cause)
+        if output.is_history:
+            self.add_history(path, output)
+            return Output(tool=output.tool, is_history=True)
+        self._note(path, output)
+        return output
+
+    def add_history(self, path: Path, output: Output) -> None:
+        self._note(path, output)
+        self._histories.add(output)
+
+    def _note(self, path: Path, output: Output) -> None:
+        self._notes.has_drives |= bool(output.drives)
         if not output.drives:
             self._notes.reasons.append(f"{path}: {output.tool_error or ' '.join(output.remarks)}")
-        if output.is_history:
-            self.histories.add(output)
-            self._notes.has_drives |= bool(output.drives)
-            return Output(tool=output.tool, is_history=True)
-        return output
 
     def _kept(self, stored: list[Named], read: list[Named]) -> Iterator[Named]:
         """What the lake has of a day, where today's files are only part of it."""
