@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 # A piece of reading that can run beside the others.
 Job = Callable[[], Iterable[Entry]]
 
+_DEFAULT_OPTIONS = TableSettings().model_dump()
 _DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx?|ods)(\.gz)?", re.I)
 
 
@@ -45,7 +46,7 @@ def plan_jobs(path: Path, context: ReadContext, *, is_inbox: bool = False) -> li
                 for member in members
                 if not is_litter(member.info.filename) and _looks_like_table(member.name)
             ]
-        elif host_outputs.is_tool_output(read_head(file)):
+        elif _is_tool_output(read_head(file)):
             tool_outputs.append(file)
         elif file == path or _looks_like_table(str(file)):
             jobs.append(partial(_read_file, file, context))
@@ -58,6 +59,11 @@ def plan_jobs(path: Path, context: ReadContext, *, is_inbox: bool = False) -> li
             cure="Expected daily CSV files, other tables, or controller or smartctl output.",
         )
     return jobs
+
+
+def _is_tool_output(head: bytes) -> bool:
+    # Searching a file for every tool's signature takes longer than reading a small day.
+    return not backblaze.read_header(head) and host_outputs.is_tool_output(head)
 
 
 def _looks_like_table(name: str) -> bool:
@@ -93,14 +99,24 @@ def _read_table(
     name: str, source: str, digest: str, load: Callable[[], bytes], context: ReadContext
 ) -> Iterable[Entry]:
     day = _day_in(name)
-    if day is None or context.settings.tables != TableSettings():
+    if day is None or _could_change_clean_rows(context.settings.tables):
         return tables.read_table(name, load(), context, day=day)
     fleet = context.fleet_for("backblaze")
     if context.stored and context.stored.holds(fleet, TABLE_ORIGIN, day, digest):
         return []
     content = load()
-    entry = backblaze.read_clean_day(content, day=day, fleet=fleet, source=source, digest=digest)
-    return [entry] if entry else tables.read_table(name, content, context, day=day)
+    read_slowly = partial(tables.read_table, name, context=context, day=day)
+    entry = backblaze.read_day(
+        content, read_slowly, day=day, fleet=fleet, source=source, digest=digest
+    )
+    return [entry] if entry else read_slowly(content)
+
+
+def _could_change_clean_rows(options: TableSettings) -> bool:
+    """Words and dates that are set for a user's own logs should not slow Backblaze's files."""
+    harmless = {"outcomes": {}, "date_order": None, "observed_until": None, "sheet": None}
+    has_codes = any(character.isdigit() for word in options.outcomes for character in word)
+    return has_codes or options.model_copy(update=harmless).model_dump() != _DEFAULT_OPTIONS
 
 
 def _digest(content: bytes) -> str:

@@ -218,7 +218,7 @@ def test_every_real_header_takes_the_fast_path_and_agrees_with_the_table_reader(
         known = {"date": day(0), "serial_number": "A", "model": "M", "failure": 1}
         line = ",".join(str(known.get(name, at)) for at, name in enumerate(header.split(",")))
         content = csv_text([line], header).encode()
-        fast = backblaze.read_clean_day(content, day=day(0), fleet="f", source="s", digest="d")
+        fast = backblaze.read_day(content, day=day(0), fleet="f", source="s", digest="d")
         slow = next(tables.read_table("s", content, ReadContext(Settings()), day=day(0)))
         assert fast.rows["media_errors"].item() == header.split(",").index("smart_5_raw")
         assert fast.rows.row(0, named=True) == slow.rows.select(fast.rows.columns).row(
