@@ -83,20 +83,15 @@ def test_odd_rows_anywhere_are_read_as_the_table_reader_reads_them(small_pieces,
     assert_same_day(fast, slow)
 
 
-def test_a_run_of_blank_flags_is_judged_beside_the_zeros_of_the_rest(small_pieces):
-    blanks = [row(0, f"X{drive}", failure=None) for drive in range(9)]
-    fast, slow, _ = read_both_ways(csv_text([*ROWS[:288], *blanks]).encode(), day(0))
-    assert len(slow.rejected) == len(blanks)
-    assert fast is None or list(fast.rejected) == list(slow.rejected)
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         (csv_text(ROWS)[:-20], "line 401: the last row is incomplete"),
         (csv_text([*ROWS, *(row(1, f"S{drive}") for drive in range(300))]), "several days"),
+        # By themselves, blank flags would pass for a table that marks only failures.
+        (csv_text([*ROWS, *(row(0, f"X{n}", failure=None) for n in range(30))]), "neither failed"),
     ],
-    ids=["cut short", "two days"],
+    ids=["cut short", "two days", "blank flags"],
 )
 def test_a_fault_of_the_whole_file_is_still_refused(small_pieces, tmp_path, text, cause):
     path = tmp_path / f"{day(0)}.csv"
@@ -117,7 +112,7 @@ def test_outcomes_that_name_a_flag_apply_to_a_clean_day(tmp_path, word, failures
 def test_a_real_day_with_a_spoiled_row(reference_data):
     with zipfile.ZipFile(reference_data / "backblaze/fleet_2013_40_days.zip") as archive:
         (name,) = [name for name in archive.namelist() if name.endswith("/2013-05-01.csv")]
-        lines = archive.read(name).split(b"\n")
+        lines = archive.read(name).splitlines()
     lines[9000] += b",1"
     fast, slow, _ = read_both_ways(b"\n".join(lines), day(0).replace(2013, 5, 1))
     assert_same_day(fast, slow)
