@@ -6,7 +6,7 @@ mends the past too. They import no data-frame library, because `check` must answ
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from reliability.sources.host_outputs.output import Output
@@ -27,17 +27,17 @@ class HostReading:
 
 
 def read_host(
-    outputs: Iterable[Output], host: str = "localhost", day: dt.date | None = None
+    outputs: Iterable[Output] | Mapping[dt.date, Iterable[Output]], host: str = "localhost"
 ) -> HostReading:
-    """One host's drives, with no lake. Outputs that are not of many days count as one report."""
-    outputs = list(outputs)
-    dates = [sighting.day for o in outputs for sighting in o.drives if sighting.day]
-    polls = [output for output in outputs if not output.is_history]
-    day = day or max((output.day for output in polls if output.day), default=dt.date.today())
+    """One host's drives, with no lake, from its reports by day or from a single report."""
+    if not isinstance(outputs, Mapping):
+        report = list(outputs)
+        outputs = {_day_of(report): report}
     by_day: dict[dt.date, list[Output]] = defaultdict(list)
-    for output in outputs:
-        for date, part in _by_day(output, max([day, *dates])).items():
-            by_day[date].append(part)
+    for day, given in outputs.items():
+        for output in given:
+            for date, part in _by_day(output, day).items():
+                by_day[date].append(part)
 
     fleet = FleetMemory()
     days = [(date, follow(fleet, date, {host: by_day[date]})) for date in sorted(by_day)]
@@ -57,3 +57,10 @@ def _by_day(output: Output, day: dt.date) -> dict[dt.date, Output]:
         date = sighting.day or day
         parts.setdefault(date, Output(tool=output.tool, is_history=True)).drives.append(sighting)
     return parts
+
+
+def _day_of(report: list[Output]) -> dt.date:
+    """A report comes after any history that it brings."""
+    dated = (output.day for output in report if output.day and not output.is_history)
+    history = (drive.day for output in report for drive in output.drives if drive.day)
+    return max([max(dated, default=dt.date.today()), *history])
