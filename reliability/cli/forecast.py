@@ -18,6 +18,13 @@ from reliability.rows import Row
 
 commands = typer.Typer()
 
+_STARTS = {
+    "record": "its record",
+    "spread": "all models",
+    "setting": "your setting",
+    "assumed": "an assumption",
+}
+
 
 @commands.command()
 def forecast(
@@ -50,7 +57,7 @@ def forecast(
     if as_json:
         print_json(rows)
         return
-    shown = [row for row in rows if row["drives"] or model]
+    shown = [row for row in rows if row["drives"] or row["expected_failures"] or model]
     if not shown:
         say("No drives are in service.")
     for of_fleet in by_fleet(shown):
@@ -63,16 +70,23 @@ def _print_forecast(rows: list[Row]) -> None:
     cells = []
     for _, of_model in groupby(rows, lambda row: row["model"]):
         for place, row in enumerate(of_model):
-            about = [row["model"], row["drives"], row["past_failures"]] if place == 0 else [""] * 3
+            about = [row["model"], row["drives"], row["past_failures"], _start(row)]
             expected = round(row["expected_failures"], 1 if row["expected_failures"] >= 1 else 2)
             interval = f"{row['failures_lower']:,} to {row['failures_upper']:,}"
-            cells.append([*about, row["horizon_days"], expected, interval, row["spares_needed"]])
-    headers = ["Model", "Drives", "Failed", "Days", "Expected", "95 % interval", "Spares"]
-    print_table("", headers, cells)
+            forecast = [row["horizon_days"], expected, interval, row["spares_needed"]]
+            cells.append([*(about if place == 0 else [""] * len(about)), *forecast])
+    headers = ["Model", "Drives", "Failed", "Starts from"]
+    print_table("", [*headers, "Days", "Expected", "95 % interval", "Spares"], cells)
     if rows[0]["model"] == rows[-1]["model"]:
         say(f"Basis: {rows[0]['basis']}")
     else:
-        say("A model with few failures leans on the fleet's rate. --model gives its basis.")
+        say("A model's own failures take over from its start as they come. --model says more.")
+    if any(row["planned_purchases"] for row in rows):
+        say("The failures include those of the drives that spares.purchases plans.")
+
+
+def _start(row: Row) -> str | None:
+    return _STARTS.get(row["prior_source"])
 
 
 def _service_level_pct(given: float) -> float:

@@ -31,6 +31,10 @@ class ModelRecord:
     owner: str
     source: str
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.failures <= self.drive_days > 0:
+            raise ValueError(f"{self.drive_days} drive-days cannot hold {self.failures} failures")
+
     @property
     def afr_pct(self) -> float:
         return 100 * DAYS_PER_YEAR * self.failures / self.drive_days
@@ -99,8 +103,6 @@ def load_model_records(folder: Path | None = None) -> ModelRecords:
 
 def _record(row: dict[str, str]) -> ModelRecord:
     drive_days, failures = int(row["drive_days"]), int(row["failures"])
-    if not 0 <= failures <= drive_days > 0:
-        raise ValueError(f"{failures} failures in {drive_days} drive-days cannot be")
     last_date = dt.date.fromisoformat(row["last_date"])
     return ModelRecord(row["model"], drive_days, failures, last_date, row["owner"], row["source"])
 

@@ -36,11 +36,13 @@ class Fingerprints:
         drives, names = self._drives(known), self._names
         spells = self._spells[0] <= known.day
         by_drive = (known.is_in_service, known.is_retired, known.last_read, known.last_watched)
+        is_found_dead = timeline.is_found_dead & (timeline.failure_day <= known.day)
         by_interval = (known.end, known.entry_age_hours, known.exit_age_hours, known.is_failure)
         return _digest(
             [
+                repr(sorted(timeline.history.smart_stand_ins)).encode(),
                 timeline.report_days[timeline.report_days <= known.day],
-                *(values[drives] for values in (names, *by_drive)),
+                *(values[drives] for values in (names, is_found_dead, *by_drive)),
                 np.where(known.is_in_service, known.age_hours, 0)[drives],
                 *(values[begun] for values in (timeline.intervals.first, *by_interval)),
                 names[timeline.intervals.drive[begun]],

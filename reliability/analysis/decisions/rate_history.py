@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliability.analysis.decisions.timeline import NEVER, UNDATED, FleetOnDay, Timeline
+from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay, Timeline
 from reliability.stats.lifedata import Floats, Ints, LifeData
 from reliability.units import HOURS_PER_DAY
 
@@ -20,9 +20,7 @@ class RateHistory:
         model, end = timeline.model[drive], known.end[begun]
         self._entry, self._exit = known.entry_age_hours[begun], known.exit_age_hours[begun]
         # These may have died at any time before, so they say nothing of a rate.
-        first_report = timeline.report_days.min(initial=NEVER)
-        is_found_dead = known.is_failure[begun] & (end == first_report)
-        is_found_dead &= timeline.intervals.first[begun] == end
+        is_found_dead = known.is_failure[begun] & timeline.is_found_dead[drive]
         self._failed = known.is_failure[begun] & ~is_found_dead
         self._rows = split_by_model(model, models)
         is_dated = end != UNDATED

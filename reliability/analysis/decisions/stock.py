@@ -60,5 +60,9 @@ def _interpolate(rows: Sequence[Row], horizon_days: int) -> Row:
         [math.sqrt(max(row["failures_sd"] ** 2 - row["expected_failures"], 0)) for row in rows]
     )
     made["failures_sd"] = math.sqrt(made["expected_failures"] + excess**2)
+    # Only a run knows on which side of this horizon a purchase falls.
+    bought = {row["planned_purchases"] for row in rows if row["horizon_days"] > horizon_days}
+    before = [0, *(row["planned_purchases"] for row in rows if row["horizon_days"] < horizon_days)]
+    made["planned_purchases"] = before[-1] if before[-1] in bought else None
     basis = f"{rows[0]['basis']} Interpolated between horizons."
     return rows[0] | made | {"horizon_days": horizon_days, "basis": basis}
