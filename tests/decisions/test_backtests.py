@@ -5,8 +5,12 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from reliability.analysis import decisions
 from reliability.analysis.decisions import training
+from reliability.analysis.decisions.backtests import Backtester
+from reliability.settings import Settings
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
+from tests.decisions.rate_fleets import with_rates
 
 MARCH_END = 89
 PREDICTIONS = ["question", "method", "model", "drives", "predicted", "predicted_upper", "status"]
@@ -70,7 +74,7 @@ def test_changing_later_days_cannot_change_an_earlier_prediction(monkeypatch, mo
         table.filter(pl.col("cutoff_date") <= day(MARCH_END)) for table in (rows, changed)
     )
     assert_frame_equal(before[PREDICTIONS], after[PREDICTIONS], rel_tol=1e-7)
-    assert before.filter(status="ok")["method"].n_unique() == 7
+    assert before.filter(status="ok")["method"].n_unique() == 8
     assert in_march(before)["actual"].to_list() != in_march(after)["actual"].to_list()
 
 
@@ -174,3 +178,83 @@ def test_a_dated_life_table_is_backtested():
     assert row["drives"].item() == (life > cutoff).sum()
     assert row["actual"].item() == ((life > cutoff) & (life <= 300)).sum()
     assert row["is_within_interval"].item()
+
+
+def test_the_moving_average_recovers_a_steady_rate_and_a_miss_costs_in_the_score():
+    fleet = with_rates(50_000, 400, A={0: 10, 364: 40})
+    found = backtests(fleet).filter(method="moving_average", question="failures_30d")
+    *steady, jumped = found.iter_rows(named=True)
+    for row in steady:
+        assert row["predicted"] == pytest.approx(row["drives"] * 0.1 * 30 / 365, rel=0.1)
+    held = found.filter("is_within_interval")
+    assert held.height >= 3
+    assert (held["interval_score"] == held["predicted_upper"] - held["predicted_lower"]).all()
+    assert jumped["interval_score"] > 40 * (jumped["actual"] - jumped["predicted_upper"]) > 0
+
+
+def test_later_reference_figures_are_left_out_of_forecasts_and_owned_up_to_in_risks(rows):
+    def of(model):
+        return backtests(
+            history(*(drive(f"S{n}", 99, model=model, media_errors=n) for n in (0, 1)))
+        )
+
+    known, unknown = of("HGST HMS5C4040ALE640"), of("X")
+    forecasts = [found.filter(method="forecast")["predicted"] for found in (known, unknown)]
+    assert forecasts[0].equals(forecasts[1])
+    assert set(known.filter("uses_later_reference")["method"]) == {"risk_model"}
+    assert not rows.filter(cutoff_date=day(150))["uses_later_reference"].any()
+
+
+@pytest.fixture
+def cached(tmp_path, monkeypatch):
+    """Gives the days that had to be scored, having checked that the cache changed nothing."""
+    score, days = Backtester._score, []
+
+    def spy(self, data, known, horizons):
+        days.append((data.timeline.history.fleet, known.day - (day(0) - dt.date(1970, 1, 1)).days))
+        return score(self, data, known, horizons)
+
+    def cached(*fleets, **settings):
+        arguments = {fleet.fleet: fleet for fleet in fleets}, Settings(**settings), {}
+        plain = decisions.analyse(*arguments)["backtests"]
+        days.clear()
+        with monkeypatch.context() as patch:
+            patch.setattr(Backtester, "_score", spy)
+            assert_frame_equal(
+                decisions.analyse(*arguments, tmp_path)["backtests"], plain, rel_tol=1e-9
+            )
+        return [number for fleet, number in days if fleet == "local"]
+
+    return cached
+
+
+def test_one_more_night_scores_only_what_is_new(cached):
+    readings = simulate(600)
+    assert cached(history(readings, as_of=148)) == [30, 58, 89]
+    assert cached(history(readings, drive("0-new", [148], model="0-new"), as_of=148)) == []
+    # April's end now has its 30 days, and February's has one more day of its quarter.
+    assert cached(history(readings, as_of=149)) == [58, 119]
+    assert cached(history(readings, as_of=150)) == [58]
+    assert cached(history(readings, as_of=151)) == []
+
+
+def test_a_correction_or_a_setting_scores_again_what_it_touches(cached, tmp_path):
+    def fleet(count=5, days=100, fails=False):
+        return history(
+            simulate(600), drive("X", days, fails=fails, media_errors={0: 0, 70: count}), as_of=125
+        )
+
+    assert cached(fleet()) == [30, 58, 89]
+    assert cached(fleet(count=900)) == [89]
+    assert cached(fleet(count=900, fails=True)) == [30, 89]
+    assert cached(fleet(count=900, fails=True), risk={"threshold_pct": 1}) == [30, 58, 89]
+    (kept,) = tmp_path.iterdir()
+    kept.write_bytes(kept.read_bytes()[:-20])
+    assert cached(fleet(count=900, fails=True), risk={"threshold_pct": 1}) == [30, 58, 89]
+
+
+def test_a_change_in_the_fleet_that_is_borrowed_from_scores_again(cached):
+    small = history(drive("S", 95, media_errors=1))
+    assert cached(small, history(simulate(600), fleet="backblaze")) == [30, 58]
+    assert cached(small, history(simulate(600), fleet="backblaze")) == []
+    assert cached(small, history(simulate(600, seed=1), fleet="backblaze")) == [30, 58]

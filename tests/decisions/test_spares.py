@@ -29,11 +29,10 @@ def test_quantiles_are_scipys(level):
     assert CountForecast(0, 0).quantile(level) == 0
 
 
-def test_the_papers_formula_by_hand():
-    survival = [math.exp(-((days / 1315) ** 1.508)) for days in (277, 369)]
-    assert cohort_failures(1140, 1.508, 1315, 277, 369) == pytest.approx(
-        1140 * (survival[0] - survival[1])
-    )
+def test_hiwatashis_forecast_counts_a_simulated_cohorts_failures():
+    lives = 1315 * np.random.default_rng(0).weibull(1.508, 1_000_000)
+    failed = np.count_nonzero((lives > 277) & (lives <= 369))
+    assert cohort_failures(len(lives), 1.508, 1315, 277, 369) == pytest.approx(failed, rel=0.015)
 
 
 @pytest.mark.parametrize("shape", [0.6, 1.0, 3.0])

@@ -1,9 +1,13 @@
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
 
-from reliability.stats.spares import cohort_failures
+from reliability.stats.recent_rates import RateOutlook
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
+from tests.decisions.rate_fleets import with_rates
 
 NO_BACKTESTS = {"backtest_cutoffs": 0}
 
@@ -50,9 +54,10 @@ def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
 def test_the_papers_formula_uses_the_published_plot(fleet):
     plot = {"fleet": "local", "model": "A", "distribution": "weibull", "status": "ok"}
     plot |= {"failures": 40, "censored": 660, "shape": 1.508, "scale_hours": 1315 * 24.0}
+    plot |= {"base_date": day(0), "end_date": day(181)}
     fits = pl.DataFrame([plot | {"method": "probability_plot"}])
     found = spares(fleet, {"lifetime_fits": fits}).filter(horizon_days=92)["paper_failures"]
-    expected = cohort_failures(700, 1.508, 1315, 181, 181 + 92)
+    expected = 700 * np.diff(stats.weibull_min(1.508, scale=1315).cdf([181, 181 + 92])).item()
     assert found.to_list() == [pytest.approx(expected), None, None]
 
 
@@ -71,3 +76,96 @@ def test_a_rate_that_has_changed_follows_the_recent_months():
     )
     assert row["expected_failures"] == pytest.approx(row["drives"] * rate * 30, rel=0.15)
     assert row["rate_variation"] > 0.2
+
+
+def test_the_few_drives_left_of_a_large_model_set_its_rate():
+    fleet = with_rates(40_000, 560, retired=(500, 39_000), A={0: 1, 500: 30})
+    row = spares(fleet, retirements_per_year=0).row(0, named=True)
+    assert row["expected_failures"] == pytest.approx(row["drives"] * 0.3 * 30 / 365, rel=0.35)
+
+
+def test_undated_lives_are_forecast_by_their_ages():
+    random, truth = np.random.default_rng(0), stats.weibull_min(3, scale=50_000)
+    life, age = truth.rvs(20_000, random), random.uniform(0, 40_000, 20_000)
+    row = spares(life_table(np.minimum(life, age), life < age)).row(2, named=True)
+    chances = 1 - truth.sf(age[life >= age] + 8760) / truth.sf(age[life >= age])
+    first_failures = row["expected_failures"] - row["replacement_failures"]
+    assert first_failures == pytest.approx(chances.sum(), rel=0.05)
+
+
+def test_drives_whose_counters_have_just_turned_bad_raise_the_forecast():
+    sick = pl.col("serial_number").str.ends_with("0") & (pl.col("day") > 175)
+    worse = simulate().with_columns(pl.col("media_errors") + sick * (pl.col("day") - 175))
+    usual, raised = (spares(history(rows))["expected_failures"][0] for rows in (simulate(), worse))
+    assert raised > 1.2 * usual
+
+
+def test_on_the_first_day_a_model_starts_from_its_record_or_from_all():
+    known = "HGST HMS5C4040ALE640"
+    drives = [drive(f"{name}{n}", 1, model=name) for name in (known, "X") for n in range(500)]
+    rows = spares(history(*drives)).filter(horizon_days=365)
+    assert rows["prior_source"].to_list() == ["record", "spread"]
+    # Backblaze lost 0.5 % of the one a year, and about 2 % of a typical model.
+    assert rows["expected_failures"].to_list() == pytest.approx([2.5, 10], rel=0.15)
+    assert "at Backblaze" in rows["basis"][0]
+    assumed = spares(history(*drives), prior_afr_pct=4).filter(horizon_days=365)
+    assert assumed["expected_failures"].to_list() == pytest.approx([20, 20], rel=0.05)
+
+
+@pytest.fixture(scope="module")
+def steady():
+    return with_rates(20_000, 400, A={0: 4})
+
+
+def change(days_ahead, drives, model="A", **more):
+    return [{"model": model, "date": day(400 + days_ahead), "drives": drives, **more}]
+
+
+def test_bought_drives_fail_from_their_day_and_retired_ones_no_longer(steady):
+    usual = spares(steady)
+    drives = usual["drives"][0]
+    bought = spares(steady, purchases=change(93, drives))
+    assert bought["planned_purchases"].to_list() == [0, 0, drives]
+    extra = bought["expected_failures"] - usual["expected_failures"]
+    assert extra.to_list() == pytest.approx([0, 0, drives * 0.04 * 273 / 365], rel=0.06)
+
+    gone = spares(steady, retirements=change(93, 10 * drives, model="a"))
+    assert gone["expected_failures"][2] == pytest.approx(usual["expected_failures"][1])
+    assert gone["expected_retirements"].to_list() == [0, 0, drives]
+
+
+def test_a_model_yet_to_be_bought_gets_rows_of_its_own(steady):
+    tables = decide(steady, spares={"purchases": change(1, 10_000, "ST16000NM001G")})
+    row = tables["spares_forecast"].row(-1, named=True)
+    assert (row["model"], row["drives"], row["prior_source"]) == ("ST16000NM001G", 0, "record")
+    assert row["expected_failures"] == pytest.approx(100 * row["prior_afr_pct"], rel=0.01)
+    assert tables["reference_comparison"]["model"].to_list() == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("plan", "warning"),
+    [
+        ({"purchases": change(0, 5)}, "counts as done"),
+        ({"purchases": change(9, 5, fleet="lab")}, "no fleet 'lab'"),
+        ({"retirements": change(9, 5, model="AA")}, "no such model"),
+    ],
+)
+def test_a_plan_that_cannot_apply_is_left_out_with_a_warning(steady, caplog, plan, warning):
+    assert spares(steady, **plan).equals(spares(steady))
+    assert warning in caplog.text
+
+
+@given(
+    st.integers(0, 1000),
+    st.lists(st.tuples(st.integers(1, 400), st.integers(-2000, 2000)), max_size=5).map(sorted),
+    st.floats(0, 1),
+)
+def test_any_plan_gives_a_forecast_that_grows_with_the_horizon(drives, changes, rate):
+    outlook = RateOutlook(rate, rate / 2, np.zeros, rate / 3, 0.001, failures=1, variation=0.2)
+    short, long = (
+        outlook.forecast(drives, days, with_replacements=True, changes=changes)
+        for days in (92, 365)
+    )
+    assert 0 <= short.expected <= long.expected + 1e-9
+    bought = sum(max(count, 0) for _, count in changes)
+    assert 0 <= long.expected_retirements <= drives + bought + 1e-9
