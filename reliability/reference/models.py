@@ -19,6 +19,8 @@ from reliability.words import counted
 MODELS_FILE = "models.csv"
 # Behind a SAS controller a name is cut to 16 characters, of which two may be one run of spaces.
 _CUT_LENGTHS = (15, 16)
+# What is left after the longest maker's name that drives report, "TOSHIBA ".
+_LEAST_CUT_KEY = 8
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class ModelRecords:
             return self._by_key.get(key)
         # What is left of a cut name may fit several variants of one family.
         family = [record for whole, record in self._by_key.items() if whole.startswith(key)]
-        return add_records(family) if family else None
+        return add_records(family) if family and len(key) >= _LEAST_CUT_KEY else None
 
     def known_on(self, date: dt.date) -> "ModelRecords":
         """Without the records that hold later days, which a backtest must not see."""

@@ -13,10 +13,9 @@ import numpy as np
 from reliability.stats.lifedata import Floats
 from reliability.stats.spares import SparesForecast
 
-# Moving averages, slowest first. Each starts from the one before, as if from this many failures,
-# so a model with few failures keeps its long-run rate and one with many follows its last weeks.
-_HALF_LIVES_DAYS = (270, 45, 10)
-_STEADYING_FAILURES = 10
+# Moving averages, slowest first: a half-life, and how many failures the average before is worth to
+# it. So a model with few failures keeps its long-run rate, and one with many follows its last weeks.
+_AVERAGES = ((270, 3), (45, 3), (10, 10))
 # The recent rate is this share of the fastest average, and the rest of the middle one.
 _FASTEST_SHARE = 2 / 3
 # After this many days, the recent rate and the long-run rate count equally.
@@ -45,9 +44,9 @@ def long_run_and_recent_rates(
     weights = np.minimum(1, max(drives, 1) / np.maximum(drive_days, 1))
     failures, drive_days = weights * failures, weights * drive_days
     rates = [start]
-    for half_life in _HALF_LIVES_DAYS:
+    for half_life, worth in _AVERAGES:
         found, due = fading_sum(failures, half_life), rates[-1] * fading_sum(drive_days, half_life)
-        rates.append(rates[-1] * (_STEADYING_FAILURES + found) / (_STEADYING_FAILURES + due))
+        rates.append(rates[-1] * (worth + found) / (worth + due))
     _, slow, middle, fast = rates
     return slow, _FASTEST_SHARE * fast + (1 - _FASTEST_SHARE) * middle
 

@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from reliability.reference.risk import load_risk_reference
 from typer.testing import CliRunner
 
 from reliability import pipeline
@@ -9,6 +8,7 @@ from reliability.cli import app
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.reference.models import load_model_records
+from reliability.reference.risk import load_risk_reference
 from reliability.settings import load_settings
 from tests.decisions.fleets import day, decide, drive, history, simulate
 

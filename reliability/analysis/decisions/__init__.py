@@ -12,10 +12,10 @@ from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks, with_counters
 from reliability.analysis.decisions.rate_tables import rate_alarms, reference_comparison
 from reliability.analysis.decisions.remaining_life import published_paper_fits
-from reliability.analysis.decisions.risk_model import RiskData
+from reliability.analysis.decisions.risk_fitting import RiskData
+from reliability.analysis.decisions.risk_tables import drive_risk, risk_coefficients
 from reliability.analysis.decisions.spares_plans import fleet_plans
 from reliability.analysis.decisions.spares_table import spares_forecast
-from reliability.analysis.decisions.tables import drive_risk, risk_coefficients
 from reliability.analysis.decisions.timeline import Timeline
 from reliability.analysis.history import History
 from reliability.reference.models import load_model_records
@@ -43,7 +43,7 @@ def analyse(
         for name, history in sorted(histories.items())
         if history.lives.height
     }
-    fitter = RiskFitter(fleets, settings.risk)
+    fitter = RiskFitter(fleets, settings.risk, settings.reference_folder)
     records = load_model_records(settings.reference_folder)
     backtester = Backtester(fleets, fitter, records, settings, cache)
     plans = fleet_plans({name: data.timeline for name, data in fleets.items()}, settings.spares)

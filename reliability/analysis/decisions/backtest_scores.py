@@ -10,9 +10,9 @@ import polars as pl
 from reliability.analysis.decisions.assessment import Assessment
 from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.remaining_life import PaperFits
-from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.life.results import too_few
 from reliability.rows import Row
+from reliability.scoring.model import HORIZON_DAYS
 from reliability.settings import Settings
 from reliability.settings.risk import RiskSettings
 from reliability.stats.counts import CountForecast, poisson_forecast

@@ -13,11 +13,11 @@ from reliability.analysis.decisions.backtest_scores import score_forecasts, scor
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks, with_counters
 from reliability.analysis.decisions.remaining_life import rebuilt_paper_fits
-from reliability.analysis.decisions.risk_model import RiskData
+from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay, Timeline, to_date
-from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.life.results import OK
 from reliability.reference.models import ModelRecords
+from reliability.scoring.model import HORIZON_DAYS
 from reliability.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -122,8 +122,7 @@ class Backtester:
             cutoff_date=date,
             is_within_interval=outside == 0,
             interval_score=(upper - lower + _MISS_PENALTY * outside).cast(pl.Float64),
-            uses_later_reference=(pl.col("method") == "risk_model")
-            & getattr(model, "looks_ahead", False),
+            uses_later_reference=(pl.col("method") == "risk_model") & model.looks_ahead,
         )
 
 

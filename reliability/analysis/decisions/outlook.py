@@ -9,11 +9,10 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.decisions.rate_history import RateHistory, split_by_model
-from reliability.analysis.decisions.risk_model import RiskModel
 from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
-from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.reference.model_priors import PriorRate, prior_rates
 from reliability.reference.models import ModelRecords
+from reliability.scoring.model import HORIZON_DAYS, RiskModel
 from reliability.settings.spares import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Floats, Ints
