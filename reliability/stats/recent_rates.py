@@ -14,7 +14,7 @@ from reliability.stats.lifedata import Floats
 from reliability.stats.spares import SparesForecast
 
 # Moving averages, slowest first: a half-life, and how many failures the average before is worth to
-# it. So a model with few failures keeps its long-run rate, and one with many follows its last weeks.
+# it. A model with few failures keeps its long-run rate, and one with many follows its last weeks.
 _AVERAGES = ((270, 3), (45, 3), (10, 10))
 # The recent rate is this share of the fastest average, and the rest of the middle one.
 _FASTEST_SHARE = 2 / 3

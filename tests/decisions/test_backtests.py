@@ -1,4 +1,5 @@
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -215,6 +216,8 @@ def cached(tmp_path, monkeypatch):
         return score(self, data, known, horizons)
 
     def cached(*fleets, **settings):
+        # The warehouse does not number the spells of a fleet, as these histories do.
+        fleets = [replace(fleet, spells=fleet.spells.drop("spell")) for fleet in fleets]
         arguments = {fleet.fleet: fleet for fleet in fleets}, Settings(**settings), {}
         plain = decisions.analyse(*arguments)["backtests"]
         days.clear()

@@ -79,7 +79,7 @@ def test_a_rate_that_has_changed_follows_the_recent_months():
 
 
 def test_the_few_drives_left_of_a_large_model_set_its_rate():
-    fleet = with_rates(40_000, 560, retired=(500, 39_000), A={0: 1, 500: 30})
+    fleet = with_rates(40_000, 620, retired=(500, 39_000), A={0: 1, 500: 30})
     row = spares(fleet, retirements_per_year=0).row(0, named=True)
     assert row["expected_failures"] == pytest.approx(row["drives"] * 0.3 * 30 / 365, rel=0.35)
 
