@@ -20,23 +20,27 @@ from tests.tools.reading import COUNTS, DEAD, MEGARAID_COUNTS, SETTINGS, WORN, r
 def test_arcconf_lists_drives_and_skips_the_enclosure():
     worn, dead = read(outputs.arcconf_config([WORN, DEAD], runtime_counters=True)).drives
     assert (worn.serial_number, worn.model, worn.slot) == ("ZA100001", "EX4000NM01", "c1/e0/s3")
-    assert (worn.counters, worn.temperature_c, worn.is_failed) == (COUNTS, 31, False)
+    assert (worn.evidence.counters, worn.evidence.temperature_c, worn.evidence.state.is_out) == (
+        COUNTS,
+        31,
+        False,
+    )
     assert worn.capacity_bytes == 3815447 * 2**20
     assert (dead.serial_number, dead.model, dead.capacity_bytes) == (None, None, None)
-    assert dead.is_failed
+    assert dead.evidence.state.is_out
 
 
 def test_arcconf_without_counters_leaves_them_unknown():
-    assert read(outputs.arcconf_config([WORN])).drives[0].counters == {"smart_warnings": 6}
+    assert read(outputs.arcconf_config([WORN])).drives[0].evidence.counters == {"smart_warnings": 6}
 
 
 def test_arcconf_newer_counter_names_and_service_hours_that_are_no_age():
     newer = "Aborted Commands : 1\nMedia Failures : 2\nHardware Errors : 3\nService Hours : 25\n"
     text = outputs.arcconf_config([Drive("ZA1")]).replace("      Device #99", newer + "Device #99")
     (drive,) = read(text).drives
-    assert drive.power_on_hours is None
+    assert drive.evidence.power_on_hours is None
     expected = {"aborted_commands": 1, "media_errors": 2, "hardware_errors": 3}
-    assert drive.counters == expected | {"smart_warnings": 0}
+    assert drive.evidence.counters == expected | {"smart_warnings": 0}
 
 
 def test_arcconf_old_card_splits_the_model_and_has_connectors():
@@ -45,8 +49,12 @@ def test_arcconf_old_card_splits_the_model_and_has_connectors():
         "  Reported Channel,Device : 0,6\n  Reported Location : Connector 1, Device 2\n"
         "  Vendor : EX750064\n  Model : 0AS\n  PFA : Yes\n"
     ).drives
-    assert (drive.model, drive.slot, drive.is_failed) == ("EX7500640AS", "c1/ch0/d6", True)
-    assert drive.counters == {"smart_warnings": 1}
+    assert (drive.model, drive.slot, drive.evidence.state.is_out) == (
+        "EX7500640AS",
+        "c1/ch0/d6",
+        True,
+    )
+    assert drive.evidence.counters == {"smart_warnings": 1}
 
 
 @pytest.mark.parametrize(
@@ -77,7 +85,7 @@ def test_arcconf_controllers_one_after_another():
 def test_arcconf_log(write):
     (log,) = read(write([WORN])).logs
     assert log.is_complete
-    assert [(e.serial_number, e.counters) for e in log.entries] == [("ZA100001", COUNTS)]
+    assert [(e.serial_number, e.evidence.counters) for e in log.entries] == [("ZA100001", COUNTS)]
 
 
 def test_arcconf_log_survives_what_a_dying_drive_calls_itself():
@@ -95,9 +103,9 @@ def test_another_arcconf_log_is_not_an_empty_device_log():
 def test_storcli_and_megacli_agree(write):
     worn, dead = read(write([WORN, DEAD])).drives
     assert (worn.serial_number, worn.model, worn.slot) == ("ZA100001", "EX4000NM01", "c0/e252/s3")
-    assert (worn.counters, worn.temperature_c) == (MEGARAID_COUNTS, 31)
+    assert (worn.evidence.counters, worn.evidence.temperature_c) == (MEGARAID_COUNTS, 31)
     assert (worn.capacity_bytes, worn.array_name) == (4000787030016, "c0/dg0")
-    assert (dead.serial_number, dead.slot, dead.is_failed) == (None, "c0/e252/s4", True)
+    assert (dead.serial_number, dead.slot, dead.evidence.state.is_out) == (None, "c0/e252/s4", True)
 
 
 def test_drives_with_no_enclosure():
@@ -110,7 +118,7 @@ def test_storcli_adapter_has_unknown_counters():
     state = data["Drive /c0/e252/s3 - Detailed Information"]["Drive /c0/e252/s3 State"]
     state.update(dict.fromkeys(state, "N/A"))
     (drive,) = read(outputs.storcli_response({"Physical Device Information": data})).drives
-    assert (drive.serial_number, drive.counters) == ("ZA100001", {})
+    assert (drive.serial_number, drive.evidence.counters) == ("ZA100001", {})
 
 
 def test_storcli2():
@@ -124,8 +132,12 @@ def test_storcli2():
         },
     }
     (drive,) = read(outputs.storcli_response({"Drives List": [listed]})).drives
-    assert (drive.slot, drive.is_failed, drive.temperature_c) == ("c0/e306/s2", True, 40)
-    assert drive.counters == {"media_errors": 9}
+    assert (drive.slot, drive.evidence.state.is_out, drive.evidence.temperature_c) == (
+        "c0/e306/s2",
+        True,
+        40,
+    )
+    assert drive.evidence.counters == {"media_errors": 9}
 
 
 def test_storcli2_names_the_drive_that_did_not_answer():
@@ -198,7 +210,7 @@ def test_megacli_volumes_list_a_drive_once_and_show_a_missing_member():
 def test_megacli_keeps_both_drives_of_a_repeated_slot():
     twin = Drive("ZA100002", slot=WORN.slot, is_failed=True)
     drives = read(outputs.megacli([WORN, twin]).replace(": 252", ": N/A")).drives
-    assert [(d.serial_number, d.is_failed) for d in drives] == [
+    assert [(d.serial_number, d.evidence.state.is_out) for d in drives] == [
         ("ZA100001", False),
         ("ZA100002", True),
     ]

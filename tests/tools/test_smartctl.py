@@ -14,21 +14,25 @@ def test_smartctl_unpacks_attributes():
     ]
     fields = {"ata_smart_attributes": {"table": table}, "smart_status": {"passed": False}}
     (drive,) = read(outputs.smartctl(WORN, **fields)).drives
-    assert drive.counters == {"media_errors": 8, "aborted_commands": 1, "smart_warnings": 1}
-    assert (drive.power_on_hours, drive.is_failed) == (34013, False)
+    assert drive.evidence.counters == {
+        "media_errors": 8,
+        "aborted_commands": 1,
+        "smart_warnings": 1,
+    }
+    assert (drive.evidence.power_on_hours, drive.evidence.state.is_out) == (34013, False)
 
 
 @pytest.mark.parametrize("name", ["Not_In_Use", "Bogus_Current_Pend_Sect"])
 def test_smartctl_skips_an_attribute_that_counts_nothing(name):
     table = {"table": [attribute(197, 1, name=name)]}
     (drive,) = read(outputs.smartctl(WORN, ata_smart_attributes=table)).drives
-    assert "pending_sectors" not in drive.counters
+    assert "pending_sectors" not in drive.evidence.counters
 
 
 def test_smartctl_temperature_of_a_sas_drive_that_reports_it_apart():
     reports = {"temperature_1": {"current": 41}}
     text = outputs.smartctl(WORN, temperature={"current": 0}, scsi_environmental_reports=reports)
-    assert read(text).drives[0].temperature_c == 41
+    assert read(text).drives[0].evidence.temperature_c == 41
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,7 @@ def test_smartctl_scsi_and_nvme_in_one_file():
     nvme = outputs.smartctl_document(
         "/dev/nvme0", model_name="EX NVMe", nvme_smart_health_information_log={"media_errors": 4}
     )
-    assert [(d.model, d.counters) for d in read(f"banner\n{scsi}{nvme}\n").drives] == [
+    assert [(d.model, d.evidence.counters) for d in read(f"banner\n{scsi}{nvme}\n").drives] == [
         ("EX SAS", {"media_errors": 7, "uncorrectable_errors": 5}),
         ("EX NVMe", {"uncorrectable_errors": 4}),
     ]

@@ -33,7 +33,7 @@ def formats() -> tuple[Format, ...]:
         found
         for module in modules
         for found in (
-            [module.FORMAT] if hasattr(module, "FORMAT") else getattr(module, "FORMATS", ())
+            [module.FORMAT] if hasattr(module, "FORMAT") else getattr(module, "FORMATS", [])
         )
     )
 

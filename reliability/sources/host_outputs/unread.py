@@ -32,6 +32,7 @@ _TOOLS = (
     ("nvme-cli's list or identify", r"Node +(?:Generic +)?SN +Model|NVME Identify ", _SMARTCTL),
     ("mdadm --examine", r"Magic : a92b4efc|ARRAY /dev/md", "Run `mdadm --detail /dev/mdN`."),
     ("zpool list", r"NAME +SIZE +ALLOC +FREE|capacity +operations +band", "Run `zpool status`."),
+    ("zpool status -x", r"all pools are healthy", "Run `zpool status`, without -x."),
     ("zpool -j", r'.{0,40}"command"\s*:\s*"zpool ', "Run `zpool status`, without -j."),
     (
         "ceph device ls",
@@ -43,11 +44,7 @@ _TOOLS = (
         r"(?:# HELP )?(?:smartctl_device|smartmon_|smartprom_)\w*[ {]",
         "Read its history from the server, with `ingest --prometheus URL`.",
     ),
-    (
-        "smartctl --scan",
-        r"/dev/\S+ -d \S+ # /dev/",
-        _SMARTCTL,
-    ),
+    ("smartctl --scan", r"/dev/\S+ -d \S+ # /dev/", _SMARTCTL),
 )
 
 
