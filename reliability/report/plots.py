@@ -12,8 +12,8 @@ from reliability.errors import UserError
 from reliability.report import curves
 from reliability.report.page import columns, write_page
 from reliability.rows import Row
+from reliability.stats.inspected_survival import turnbull
 from reliability.stats.lifedata import LifeData
-from reliability.stats.nonparametric import kaplan_meier
 
 _MOST_STEPS = 500
 
@@ -72,7 +72,7 @@ def _frame(rows: Sequence[Row]) -> pl.DataFrame:
 
 def _group(group: FittedGroup, is_regression: bool) -> dict[str, Any]:
     fits = [] if is_regression else group.rows
-    estimate = kaplan_meier(group.data)
+    estimate = turnbull(group.data)
     steps = len(estimate.age)
     kept = np.arange(steps)
     if steps > _MOST_STEPS:
@@ -92,14 +92,9 @@ def _group(group: FittedGroup, is_regression: bool) -> dict[str, Any]:
     ages, failed = points["age"].to_list(), points["failed"].to_list()
     return {
         "name": group.name,
-        "fits": columns(_frame(_with_aic_above_best(fits))),
+        "fits": columns(_frame(fits).drop("turnbull", strict=False)),
         "terms": columns(_frame(group.rows if is_regression else [])),
         "observed": columns(observed),
         "survival": curves.survival_curves(fits, estimate.given_age, group.data.oldest_age),
         "paper": curves.age_paper(fits, ages, failed, estimate.given_age) if ages else None,
     }
-
-
-def _with_aic_above_best(fits: Sequence[Row]) -> list[Row]:
-    best = min((fit["aic"] for fit in fits if fit["aic_rank"]), default=0)
-    return [fit | {"aic_above_best": fit["aic_rank"] and fit["aic"] - best} for fit in fits]

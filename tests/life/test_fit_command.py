@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from reliability.analysis.life.life_tables import Group, fit_rows, regression_rows
+from reliability.analysis.life_table_fits import Group, fit_rows, regression_rows
 from reliability.cli import app
 from reliability.errors import UserError
 

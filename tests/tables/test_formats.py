@@ -129,7 +129,7 @@ def test_a_workbook_rejects_by_row_number():
         (gzip.compress(CLEAN.encode())[:-9], "gzip file is damaged"),
         (parquet()[:-20], "Parquet file is damaged"),
         (workbook(Data=sheet_rows())[:-50], "workbook is damaged"),
-        (b"\xd0\xcf\x11\xe0" + bytes(500), r"old \(xls\)"),
+        (b"\xd0\xcf\x11\xe0" + bytes(500), "workbook is damaged"),
         (CLEAN.replace("2024-01-1", "day ", 3), "line 2: .* 3 of the 4 rows cannot be read"),
         ("serial,model\nA,X,1\nB,X,1\n", "line 2: the row has 3 cells and the header has 2"),
         ("colour,shape\nred,round\n", "its headings: colour, shape.*--column"),

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reliability.errors import InputError
-from reliability.sources.tables.outcomes import meaning_of_reason
+from reliability.sources.tables.wording import meaning_of_reason
 from tests.tables.reading import column, findings_of, read
 
 
@@ -104,6 +104,7 @@ def test_a_log_names_the_old_drive_and_counts_what_it_assumed():
     assert findings_of([entry]) == {
         "healthy_removal": 1,
         "removal_counted_as_failure": 1,
+        "unsure_reason: noisy": 1,
         "install_date_of_new_drive": 1,
     }
 
@@ -127,7 +128,6 @@ def test_the_new_drive_is_never_taken_for_the_failed_one():
             "serial,failure date,removal date\nA,2024-01-01,2024-01-03\nB,,2024-01-03\n",
             [True, False],
         ),
-        ("date,serial,event\n2020-01-01,A,installed\n2024-01-02,A,replaced\n", [True]),
     ],
 )
 def test_a_removal_is_a_failure_unless_something_says_otherwise(text, expected):
@@ -147,7 +147,7 @@ def test_an_inventory_names_arrays_uniquely():
         "B,two,md0,10,last spring,failed\n"
         "C,one,vault,17 + 3,,active\n"
         "D,two,vault,17+3,,active\n"
-        "E,two,tank,RAID 60,,active\n"
+        "E,two,tank,RAID 0+1,,active\n"
     )
     assert entry.rows.select("array_name", "array_layout").rows() == [
         ("one/md0", "raid6"),

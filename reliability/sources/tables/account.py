@@ -1,11 +1,16 @@
 """Tells the user how a table was understood, so that a wrong guess at a heading is seen."""
 
+import json
 import logging
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from reliability.entries import Kind
+import polars as pl
+
+from reliability.entries import Finding
 from reliability.sources.tables.columns import FIELDS, key_of
 from reliability.sources.tables.table import Table
+from reliability.words import counted
 
 logger = logging.getLogger(__name__)
 
@@ -14,12 +19,87 @@ _KIND_NAMES = {
     "replacements": "a replacement log",
     "inventory": "an inventory",
     "lives": "a life table",
+    "events": "a log of installs, failures and removals",
 }
 _MOST_SHOWN = 8
+# Free text can give every row a reason of its own.
+_MOST_REASONS = 200
+_MOST_UNSURE_FINDINGS = 50
+_VERDICTS = {"unsure": "failed (unsure)", "healthy": "healthy", "failed": "failed"}
 
 
-def log_reading(table: Table, kind: Kind) -> None:
+def log_reading(table: Table, kind: str) -> None:
     logger.info("%s.", "; ".join([f"{table.name} is read as {_KIND_NAMES[kind]}", *_notes(table)]))
+    for line in [*table.remarks, *describe_reasons(table)]:
+        logger.info("%s", line)
+
+
+def describe_lives(
+    table: Table, rows: pl.DataFrame, sources: Mapping[str, Sequence[str]], drives_left_out: int
+) -> list[str]:
+    """What a fit opens with. `sources` are the fields that gave each part of the lives."""
+    drives, failures = int(rows["count"].sum()), int(rows.filter("failed")["count"].sum())
+    lines = [
+        f"Read {counted(drives, 'drive')}: {failures:,} failed and {drives - failures:,} did not."
+    ]
+    if drives_left_out:
+        lines.append(
+            f"Left out {counted(drives_left_out, 'more drive')}, in rows that cannot be read."
+        )
+    headings = {
+        part: list(dict.fromkeys(table.heading(field) for field in fields if field in table))
+        for part, fields in sources.items()
+    }
+    used = {heading for found in headings.values() for heading in found}
+    used |= {table.heading(field) for field in table.columns if field not in FIELDS}
+    headings["Not used"] = [
+        heading for heading in table.headings if heading and heading not in used
+    ]
+    lines += [
+        f"  {part}: {_listed(list(map(repr, found)))}" for part, found in headings.items() if found
+    ]
+    if "failed_after" in rows:
+        between = rows.filter("failed", pl.col("failed_after") < pl.col("time"))["count"].sum()
+        lines.append(f"Failures known only to lie between two ages, and fitted so: {between:,}.")
+    return [*lines, *table.remarks, *describe_reasons(table)]
+
+
+def describe_reasons(table: Table) -> list[str]:
+    """Every distinct reason with its count and verdict, and the settings for the unsure ones."""
+    if not table.verdicts:
+        return []
+    verdicts = sorted(table.verdicts, key=lambda verdict: list(_VERDICTS).index(verdict.meaning))
+    shown = verdicts[:_MOST_REASONS]
+    lines = ["Reasons, and what each was taken to mean:"]
+    lines += [f"{each.drives:>7,}  {_VERDICTS[each.meaning]:<15}  {each.text}" for each in shown]
+    if len(verdicts) > len(shown):
+        lines.append(f"and {len(verdicts) - len(shown):,} more.")
+    if unsure := [each.text for each in shown if each.meaning == "unsure"]:
+        lines += [
+            "To settle the unsure ones, put these lines in config.toml, with "
+            '"healthy" for any drive that had no fault:',
+            "[tables.outcomes]",
+            *map(_setting, unsure),
+        ]
+    return lines
+
+
+def unsure_findings(table: Table) -> dict[Finding, int]:
+    """For `data_quality`. The rest of a long list is still counted as removals taken as failed."""
+    unsure = [verdict for verdict in table.verdicts if verdict.meaning == "unsure"]
+    return {
+        Finding(
+            f"unsure_reason: {text}",
+            "noted",
+            "Removals counted as failures because their reason does not say. To confirm it, put "
+            f"{_setting(text)} under [tables.outcomes] in config.toml.",
+        ): drives
+        for text, drives, _ in unsure[:_MOST_UNSURE_FINDINGS]
+    }
+
+
+def _setting(reason: str) -> str:
+    return f'{json.dumps(reason, ensure_ascii=False)} = "failed"'
 
 
 def log_daily_file(table: Table) -> None:
@@ -44,8 +124,8 @@ def _notes(table: Table) -> list[str]:
         "not used: ": [repr(heading[:40]) for heading in table.unknown_headings()],
         "mapped but not there: ": list(map(repr, table.unmatched_headings().values())),
     }
-    return [
-        label + ", ".join(items[:_MOST_SHOWN]) + ", ..." * (len(items) > _MOST_SHOWN)
-        for label, items in lists.items()
-        if items
-    ]
+    return [label + _listed(items) for label, items in lists.items() if items]
+
+
+def _listed(items: Sequence[str]) -> str:
+    return ", ".join(items[:_MOST_SHOWN]) + ", ..." * (len(items) > _MOST_SHOWN)

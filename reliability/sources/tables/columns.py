@@ -9,6 +9,7 @@ from functools import lru_cache
 from reliability.counters import COUNTER_NAMES, SMART_COLUMNS
 from reliability.entries import LOCATION_COLUMNS
 from reliability.errors import InputError, UserError
+from reliability.sources.tables.age_headings import field_of_age
 from reliability.sources.tables.units import UNITS_OF_FIELD
 
 # Case, spaces and punctuation do not count. Where a table has two names for a field, the earlier
@@ -25,17 +26,19 @@ _USUAL_NAMES = {
     "new_serial_number": """new serial, replacement serial, installed serial, incoming serial,
         spare serial, serial new, serial in, new drive, replacement drive, replaced by,
         replaced with""",
-    "model": """old model, failed model, removed model, model, model name, model number, model no,
-        product, product id, product name, part number, modell, modèle, modelo, 型番, モデル""",
+    "model": """old model, failed model, removed model, model, model name, model number,
+        model no, product, product id, product name, part number, part id, module type, modell,
+        modèle, modelo, 型番, モデル""",
     "capacity_bytes": "capacity, size, user capacity, raw size, 容量",
     "failed": """failed, failure, is failure, is failed, has failed, fail, failure flag,
-        failed flag, failure indicator, failures, number failed, event, event observed, observed,
-        event indicator, dead, died, death, broken, faulty, ausgefallen, 故障""",
-    "censored": """censored, is censored, right censored, censor, censoring, censoring indicator,
-        censor flag, censored flag, suspended, is suspended, suspension, suspensions,
-        number censored, number suspended, survived, survivors, alive, is alive, running,
-        still running, in service, is in service, healthy, is healthy,
-        打ち切り""",
+        failed flag, failure indicator, failures, number failed, event, event observed,
+        observed, events, new failures, fails, event indicator, dead, died, death, broken,
+        faulty, ausgefallen, 故障""",
+    "censored": """censored, is censored, right censored, censor, censoring,
+        censoring indicator, censor flag, censored flag, suspended, is suspended, suspension,
+        suspensions, number censored, number suspended, survived, survivors, alive, is alive,
+        running, still running, in service, is in service, healthy, is healthy, still working,
+        withdrawn, 打ち切り""",
     "status": """exit reason, outcome, status, state, f or s, f/s, state f or s, failure status,
         event type, censoring type, censor type, result, condition, fate, category, 状態""",
     "reason": """reason, replacement reason, removal reason, reason for replacement,
@@ -52,15 +55,22 @@ _USUAL_NAMES = {
         time to event, time to failure, ttf, failure time, fail time, age at failure,
         time to f or s, state end time, event time, exit time, end time, stop time, end age,
         age at exit, age at removal, time in service, service time, operating time, run time,
-        times, durations, futime, t, exit, stop, end, days, weeks, months, years, days in service,
-        months in service, years in service, days to failure, hours to failure, cycles, miles, km,
-        kilometers, distance, 時間""",
+        times, durations, futime, t, exit, stop, end, days, weeks, months, years,
+        days in service, months in service, years in service, days to failure, hours to failure,
+        cycles, miles, km, kilometers, distance, age range, age band, age group, interval,
+        時間""",
+    "failed_after": """failed after, last inspected, last inspection, previous inspection,
+        last good, last ok""",
+    "survivor_time": "survivor time",
     "entry": """entry, entry age, entry time, age at entry, start age, age at start, start time,
         late entry, delayed entry, left truncation, truncation, truncation time, truncated at,
         initial age, start, t0""",
     "time_unit": "time unit, time units, age unit, unit",
     "count": """count, counts, quantity, qty, frequency, freq, number in state, number of units,
         number of drives, units, drives, n, weight, weights, 台数""",
+    "at_risk": "at risk, n risk, entering, entered, drives at start, units at start",
+    "remaining": "remaining",
+    "inspected": "inspected",
     "install_date": """install date, installed, installed on, installed at, installed date,
         date installed, installation date, date of installation, install, in service date,
         in service since, date in service, deployed, deployed on, deploy date, deployment date,
@@ -76,7 +86,8 @@ _USUAL_NAMES = {
     "last_date": "last date, last seen, last seen date, end date, exit date, censor date",
     "host": """host, hostname, server, server name, node, node name, machine, system, computer,
         computer name, ホスト""",
-    "slot": "slot, slot number, slot no, slot id, bay, bay number, bay no, eid:slt, スロット",
+    "slot": """slot, slot number, slot no, slot id, bay, bay number, bay no, module bay, eid:slt,
+        スロット""",
     "enclosure": "enclosure, enclosure id, eid, shelf, backplane",
     "array_name": "array name, array, array id, raid group, raid set, drive group, vdev, pool",
     "array_layout": "array layout, layout, raid level, raid, raid type, array type, redundancy",
@@ -108,12 +119,17 @@ _SMART_NAMES = {
 }
 FIELDS = (*_USUAL_NAMES, *LOCATION_COLUMNS)
 
+_MAY_REPEAT = ("notes", "new_serial_number", "time_unit")
 _LONGEST_HEADING = 200
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _SERIAL = re.compile(r"\b(serial ?(number|num|no|nr)|s n|sn)\b")
 _DRIVE = re.compile(r"\b(disk|disc|hdd|hard drive|device)\b")
 _SMART_NUMBER = re.compile(r"(?:smart|attribute|attr|r)(\d+)(?:raw|rawvalue)?")
-_COUNTING = re.compile(r"^(num|number of|total) |( (count|cnt|ct|raw|value|total))+$")
+_COUNTING = re.compile(
+    r"^((n|no|nr|num|number|qty|quantity|count|total|cum|cumulative|units|drives)( of)? |of )+"
+    r"|( (count|cnt|ct|raw|value|total|cumulative|drives|units|tested|[io]n test))+$"
+)
+_COUNTED = ("power_on_hours", "failed", "censored", "count", "at_risk", "remaining", "inspected")
 _NOT_A_COUNT = re.compile(r"normali[sz]ed|worst|thresh|%", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:smart )?\d+ (.+)")
 _SCALED = re.compile(r"1[ ,.]?000|thousand|million|\bk\b", re.IGNORECASE)
@@ -156,6 +172,8 @@ def _index(names: Mapping[str, str], *, first_rank: int) -> dict[str, tuple[str,
 
 # A controller's counter beats its SMART stand-in.
 _SMART_RANK = 1000
+# A listed name beats one that is made up of known words.
+_COMPOSED_RANK = 500
 _KNOWN = {
     **{key_of(name): (name, 0) for name in LOCATION_COLUMNS},
     **_index(_SMART_NAMES, first_rank=_SMART_RANK + 1),
@@ -185,7 +203,8 @@ def _recognise(heading: str) -> tuple[str, int] | None:
         for spelling in (phrase, without_drive) if is_optional else (phrase,):
             if found := _look_up(spelling):
                 return found
-    return None
+    field = field_of_age(words_of(_BRACKETS.sub(" ", heading)), words_of(heading))
+    return (field, _COMPOSED_RANK) if field else None
 
 
 def _look_up(phrase: str) -> tuple[str, int] | None:
@@ -198,8 +217,9 @@ def _look_up(phrase: str) -> tuple[str, int] | None:
     if (numbered := _NUMBERED.fullmatch(phrase)) and (named := _look_up(numbered[1])):
         return (named[0], _SMART_RANK) if named[0] in SMART_COLUMNS.values() else None
     counted = _KNOWN.get(_COUNTING.sub("", phrase).replace(" ", ""))
-    if counted and counted[0] in (*COUNTER_NAMES, "power_on_hours", "failed", "censored"):
-        return counted
+    if counted and counted[0] in (*COUNTER_NAMES, *_COUNTED):
+        # "Failed drives" must not rival a column called "failed".
+        return counted[0], counted[1] + 100 * (counted[0] in _COUNTED[1:])
     quantity, _, unit = phrase.rpartition(" ")
     measured = _KNOWN.get(re.sub(r" (in|deg|degrees)$", "", quantity).replace(" ", ""))
     return measured if measured and unit in UNITS_OF_FIELD.get(measured[0], ()) else None
@@ -207,7 +227,9 @@ def _look_up(phrase: str) -> tuple[str, int] | None:
 
 def column_for(field: str, index: int, heading: str) -> Column:
     units = UNITS_OF_FIELD.get(field, {})
-    unit = next((units[word] for word in reversed(words_of(heading)) if word in units), None)
+    # In "hours_min", min is the least and not minutes.
+    words = words_of(re.sub(r"(?i)(?<=hours)[ _]min$", "", heading))
+    unit = next((units[word] for word in reversed(words) if word in units), None)
     found = recognise(heading)
     return Column(index, heading, unit, is_smart=bool(found and found[1] >= _SMART_RANK))
 
@@ -262,7 +284,7 @@ def match_columns(
             continue
         if field not in chosen:
             chosen[field], ranks[field] = index, rank
-        elif ranks.get(field) == rank and field not in ("notes", "new_serial_number", "time_unit"):
+        elif ranks.get(field) == rank != _COMPOSED_RANK and field not in _MAY_REPEAT:
             _refuse_twins(name, field, headings[chosen[field]], headings[index])
     return {field: column_for(field, index, headings[index]) for field, index in chosen.items()}
 

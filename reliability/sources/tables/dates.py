@@ -21,8 +21,11 @@ SERIAL_DATES = Finding(
 
 _ORDERS = ("dmy", "mdy", "ymd")
 _YEARS = range(1900, 2100)
-# Databases write these for "not yet".
-_PLACEHOLDERS = r"^(0000-00-00|9999-12-31)"
+# Databases and people write these for "not yet".
+_PLACEHOLDERS = (
+    r"^(0000-00-00|9999-12-31)"
+    r"|(?i)^((still )?(running|working|active|alive|in (service|use))|present|ongoing|not yet)$"
+)
 _CLOCK = r"(?:[,T\s]\s*\d{1,2}[:.]\d\d.*)?"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _NUMERIC = re.compile(rf"(\d{{1,4}})[-/.年] ?(\d{{1,2}})[-/.月] ?(\d{{1,4}})[.日]?{_CLOCK}")
@@ -90,8 +93,12 @@ def _date(year: str, month: int, day: str) -> dt.date | None:
 
 
 def holds_dates(table: Table, field: str) -> bool:
+    return are_dates(table.cells(field))
+
+
+def are_dates(cells: pl.Series) -> bool:
     """Whether a column is one of dates. Bare numbers do not count, since 45292 may be an age."""
-    sample = table.cells(field).drop_nulls().head(200)
+    sample = cells.drop_nulls().head(200)
     found = sum(
         any(parse_date(cell, order) for order in _ORDERS)
         and not re.fullmatch(r"\d+([.,]\d+)?", cell)
@@ -141,7 +148,8 @@ def _readings(cells: Iterable[str]) -> dict[str, dict[str, dt.date | None]]:
 
 def _settle_order(table: Table, field: str) -> str:
     """One order for the whole table: the user's, a heading's, or the only one its dates allow."""
-    cells = pl.concat([date_cells(table, name) for name in DATE_FIELDS]).drop_nulls().unique()
+    fields = dict.fromkeys([*DATE_FIELDS, field])
+    cells = pl.concat([date_cells(table, name) for name in fields]).drop_nulls().unique()
     readings = {c: d for c, d in _readings(cells.sort()).items() if len(set(d.values())) > 1}
     days = {o: {c: day for c, d in readings.items() if (day := d[o])} for o in _ORDERS}
     stated = _order_in_heading(table.columns[field].heading) or table.options.date_order
@@ -165,7 +173,7 @@ def _settle_order(table: Table, field: str) -> str:
         rival = {"dmy": "mdy", "mdy": "dmy", "ymd": "ymd"}[best]
         at_fault = days[rival].keys() - days[best].keys()
         cause = f"is in {rival} order while other dates are in {best} order"
-    for name in DATE_FIELDS:
+    for name in fields:
         is_at_fault = table.cells(name).is_in(list(at_fault))
         if is_at_fault.any():
             cure = "Give the right order with --date-order dmy, mdy or ymd, or write YYYY-MM-DD."

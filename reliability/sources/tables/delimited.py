@@ -56,7 +56,8 @@ def open_delimited(name: str, content: bytes, settings: Settings) -> Grid:
         separator = "\t"
         body = body.with_columns(_LINE.str.strip_chars().str.replace_all(r"\s+", separator))
     load = partial(_load, name, body, separator, header.headings, unended_line, settings)
-    return Grid(header.headings, load, "point" if separator == "," else None, is_guessed)
+    mark = "point" if separator == "," else None
+    return Grid(header.headings, load, mark, is_guessed, titles=header.titles)
 
 
 def _join_wrapped(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:

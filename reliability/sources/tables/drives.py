@@ -1,14 +1,12 @@
 """The columns that say which drive a row is about, where it sits, and how old it is."""
 
-import re
-
 import polars as pl
 
 from reliability.entries import Finding
-from reliability.sources.tables.columns import key_of
+from reliability.layouts import recorded_layout
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.numbers import read_measure, unit_in_cells, unknown_where_unreadable
-from reliability.sources.tables.table import Table, map_distinct, only_where
+from reliability.sources.tables.table import UNKNOWN, Table, map_distinct, only_where
 
 Columns = dict[str, pl.Series]
 
@@ -17,13 +15,6 @@ AGE_WITHOUT_UNIT = Finding(
     "missing",
     "Rows whose age was left out because its heading names no unit; give --time-unit.",
 )
-_LAYOUT_WORDS = {
-    "stripe": "raid0",
-    "mirror": "raid1",
-    "raidz": "raid5",
-    "raidz1": "raid5",
-    "raidz2": "raid6",
-}
 
 
 def read_identity(table: Table) -> Columns:
@@ -59,7 +50,7 @@ def read_place(table: Table) -> Columns:
 def read_array(table: Table, host: pl.Series | None) -> Columns:
     if "array_name" not in table:
         return {}
-    layouts = map_distinct(table.cells("array_layout"), _layout, pl.String)
+    layouts = map_distinct(table.cells("array_layout"), recorded_layout, pl.String)
     names = table.names("array_name")
     if host is not None:
         # Every host has its own md0, while an erasure code spreads one array over many.
@@ -75,15 +66,6 @@ def read_array(table: Table, host: pl.Series | None) -> Columns:
     }
 
 
-def _layout(cell: str) -> str | None:
-    cell = re.sub(r"\s", "", cell.lower()).removesuffix(".0")
-    if level := re.fullmatch(r"(?:raid|r)?[-_]?(0|1|5|6|10|1\+0)", cell):
-        return f"raid{level[1].replace('+', '')}"
-    if code := re.fullmatch(r"(?:ec|rs)?\(?([1-9]\d{0,2}\+[1-9]\d?)\)?", cell):
-        return code[1]
-    return _LAYOUT_WORDS.get(key_of(cell))
-
-
 def read_optional(table: Table, field: str, target: str, *, unit: str | None = None) -> pl.Series:
     return unknown_where_unreadable(table, field, read_measure(table, field, target, unit=unit))
 
@@ -95,12 +77,16 @@ def read_install_dates(table: Table) -> pl.Series:
 def read_end_dates(table: Table, *fields: str) -> pl.Series:
     """Each row's date in the first of these columns that it fills. An unreadable one rejects it."""
     ends = table.nulls(pl.Date)
+    unknown: dict[str, pl.Series] = {}
     for field in filter(table.__contains__, fields):
         dates = read_dates(table, field)
         if dates.has_nulls():
             is_unreadable = ends.is_null() & dates.is_null() & has_date(table, field)
-            table.reject(is_unreadable, "is not a date", quoting=field)
+            unknown[field] = table.cells(field).str.contains(UNKNOWN)
+            table.reject(is_unreadable & ~unknown[field], "is not a date", quoting=field)
         ends = ends.fill_null(dates)
+    for field, is_unknown in unknown.items():
+        table.reject(is_unknown & ends.is_null(), "is not a date", quoting=field)
     return ends
 
 

@@ -14,7 +14,6 @@ from reliability.sources.tables.limits import MB, check_size
 _GZIP = b"\x1f\x8b"
 _UNREAD_FORMATS = {
     _GZIP: "gzipped twice",
-    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected workbook",
     b"BZh9": "packed with bzip2",
     b"\xfd7zXZ": "packed with xz",
     b"\x28\xb5\x2f\xfd": "packed with zstd",
@@ -30,14 +29,14 @@ def open_grid(name: str, content: bytes, settings: Settings) -> Grid:
     check_size(name, len(content), settings.limits)
     for signature, description in _UNREAD_FORMATS.items():
         if content.startswith(signature):
-            cure = "Save the table as CSV, TSV, Parquet or xlsx, plain or gzipped."
+            cure = "Save the table as CSV, TSV, Parquet, xlsx, xls or ods, plain or gzipped."
             raise InputError(name, f"the file is {description}", cure=cure)
-    # openpyxl and pyarrow are slow to import, and most tables need neither.
+    # NumPy and pyarrow are slow to import, and most tables need neither.
     if content.startswith(b"PAR1"):
         from reliability.sources.tables.parquet import open_parquet
 
         return open_parquet(name, content, settings.limits)
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from reliability.sources.tables.workbook import open_workbook
 
         return open_workbook(name, content, settings)

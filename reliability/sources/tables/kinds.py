@@ -11,7 +11,12 @@ from reliability.entries import LOCATION_COLUMNS, Kind
 from reliability.errors import InputError
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import has_date
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_reasons
+from reliability.sources.tables.outcomes import (
+    OUTCOME_FIELDS,
+    has_tickets,
+    read_flags,
+    read_reasons,
+)
 from reliability.sources.tables.table import Table
 
 _AGES = ("time", "power_on_hours")
@@ -52,6 +57,8 @@ def has_repeated_drives(table: Table) -> bool:
 
 
 def decide_kind(table: Table, day: dt.date | None) -> Kind:
+    if not table.columns:
+        raise table.missing("no column is one that this program knows", "serial_number")
     if table.options.kind:
         return table.options.kind
     is_dated = day is not None or "date" in table
@@ -64,11 +71,19 @@ def decide_kind(table: Table, day: dt.date | None) -> Kind:
         return "replacements"
     if has_repeated_drives(table):
         return "readings"
+    if is_dated and _lists_tickets(table):
+        return "replacements"
     if table.first_of(*_REMOVALS, "last_date") and not (
         is_dated and table.first_of(*COUNTER_NAMES)
     ):
         return _kind_with_end_dates(table)
     return _kind_with_one_date(table, day) if is_dated else _kind_without_dates(table)
+
+
+def _lists_tickets(table: Table) -> bool:
+    """In an RMA tracker, a status such as "active" is the ticket's."""
+    has_own_evidence = table.first_of(*_REMOVALS, *COUNTER_NAMES, "failed", "censored")
+    return not has_own_evidence and has_tickets(table)
 
 
 def _kind_without_serial_numbers(table: Table, is_dated: bool) -> Kind:
@@ -89,7 +104,9 @@ def _healthy_share(table: Table) -> float | None:
     field = table.first_of(*OUTCOME_FIELDS)
     if field is None or not table.height:
         return None
-    return int((~read_flags(table, field)).sum()) / table.height
+    flags = read_flags(table, field)
+    # A status in words that are all unknown is no evidence that the drives failed.
+    return None if field == "status" and not flags.count() else int((~flags).sum()) / table.height
 
 
 def _kind_with_end_dates(table: Table) -> Kind:
@@ -153,6 +170,8 @@ def _kind_in_file_name(table: Table) -> Kind | None:
 
 
 def _kind_without_dates(table: Table) -> Kind:
+    if not table.first_of("slot", "install_date", *_AGES) and _lists_tickets(table):
+        return "replacements"
     healthy = _healthy_share(table)
     is_listing = "install_date" in table or _kind_in_file_name(table) == "inventory"
     if is_listing and (healthy in (None, 1) or not table.first_of("failed", *_AGES)):

@@ -11,6 +11,8 @@ _HIGHEST_RATIO = 250
 _HARMLESS_BYTES = 32 * MB
 # A row costs memory however short it is.
 _BYTES_PER_ROW = 64
+# What calamine takes for each cell of a sheet, filled or not.
+_BYTES_PER_CELL = 32
 
 
 def check_size(name: str, size: int, limits: LimitSettings, *, packed: int | None = None) -> None:
@@ -35,6 +37,17 @@ def check_row_count(name: str, rows: int, limits: LimitSettings) -> None:
             name,
             f"the table has more than {most:,} rows",
             cure="Split it, or raise limits.file_mb in config.toml.",
+        )
+
+
+def check_cell_count(name: str, height: int, width: int, limits: LimitSettings) -> None:
+    most = limits.file_mb * MB // _BYTES_PER_CELL
+    if height * width > most:
+        raise InputError(
+            name,
+            f"a sheet spans {height:,} rows by {width:,} columns, which is over {most:,} cells",
+            cure="Delete any stray cell far from the table, save the sheet as CSV, or raise "
+            "limits.file_mb in config.toml.",
         )
 
 

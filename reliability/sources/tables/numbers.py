@@ -12,7 +12,8 @@ from reliability.sources.tables.table import Table, map_distinct, only_where
 from reliability.sources.tables.units import UNITS_OF_FIELD, convert
 
 _NUMERIC_FIELDS = (*UNITS_OF_FIELD, *COUNTER_NAMES, "count")
-_WHOLE_FIELDS = (*COUNTER_NAMES, "count", "power_on_hours")
+_DRIVE_COUNTS = ("count", "failed", "censored", "at_risk", "remaining", "inspected")
+_WHOLE_FIELDS = (*COUNTER_NAMES, *_DRIVE_COUNTS, "power_on_hours")
 _UNIT = r"\s*°?\s*([A-Za-z]+)\.?$"
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[\d.,][\d.,' ’]{0,60}?)(?:[eE](?P<exponent>[-+]?\d{1,3}))?"

@@ -10,16 +10,20 @@ from functools import partial
 import polars as pl
 
 from reliability.counters import COUNTER_NAMES
-from reliability.entries import TABLE_ORIGIN, Entry, Finding, Layout, RejectedRow
+from reliability.entries import TABLE_ORIGIN, Entry, Finding, Kind, Layout, RejectedRow
 from reliability.sources.context import ReadContext
 from reliability.sources.smart import unpack_smart_188
-from reliability.sources.tables.account import log_daily_file, log_reading
+from reliability.sources.tables.account import log_daily_file, log_reading, unsure_findings
+from reliability.sources.tables.events import event_field, read_event_records
 from reliability.sources.tables.headings import settle_headings
 from reliability.sources.tables.kinds import decide_kind, is_backblaze
-from reliability.sources.tables.lives import read_lives_in_hours
+from reliability.sources.tables.life_table import read_lives_in_hours
 from reliability.sources.tables.readings import read_readings
 from reliability.sources.tables.records import read_inventory, read_replacements
 from reliability.sources.tables.table import Table
+
+# The values of --kind under which a log of events is still read as one.
+_OF_EVENTS = (None, "replacements")
 
 
 def read_table(
@@ -31,11 +35,12 @@ def read_table(
     """
     table = Table(name, content, context.settings)
     settle_headings(table)
-    kind = decide_kind(table, day)
+    is_event_log = day is None and event_field(table) and table.options.kind in _OF_EVENTS
+    kind: Kind = "replacements" if is_event_log else decide_kind(table, day)
     layout: Layout = "backblaze" if kind == "readings" and is_backblaze(table) else "table"
-    if day is None or kind != "readings":
+    if kind == "readings" and day is None:
         log_reading(table, kind)
-    elif layout != "backblaze":
+    elif kind == "readings" and layout != "backblaze":
         log_daily_file(table)
     source = _without_folders(name)
     if table.sheet:
@@ -53,14 +58,21 @@ def read_table(
     if kind == "readings":
         yield from _daily_entries(table, day, source, entry)
         return
-    if kind == "replacements":
+    installed = None
+    if is_event_log:
+        installed, rows = read_event_records(table)
+    elif kind == "replacements":
         rows = read_replacements(table, day)
     elif kind == "inventory":
         rows = read_inventory(table)
     else:
         rows = read_lives_in_hours(table, label=re.sub(r"(\.\w{1,7}){1,2}(?=/|$)", "", source))
     rejected = table.rejected(source)
-    yield entry(kind=kind, rows=rows, findings=table.findings(), rejected=rejected)
+    log_reading(table, "events" if is_event_log else kind)
+    if installed is not None:
+        yield entry(kind="inventory", rows=installed)
+    findings = table.findings() | unsure_findings(table)
+    yield entry(kind=kind, rows=rows, findings=findings, rejected=rejected)
 
 
 def _without_folders(name: str) -> str:

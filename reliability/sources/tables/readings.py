@@ -10,8 +10,15 @@ from reliability.sources.tables import drives
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import differs_from
 from reliability.sources.tables.kinds import has_repeated_drives
+from reliability.sources.tables.left_out import require_most_failures
 from reliability.sources.tables.numbers import read_counts, unknown_where_unreadable
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, require_flags
+from reliability.sources.tables.outcomes import (
+    OUTCOME_FIELDS,
+    has_stated_codes,
+    read_flags,
+    require_flags,
+    unclear_word,
+)
 from reliability.sources.tables.table import Table, map_distinct
 
 DATE_FROM_FILE_NAME = Finding(
@@ -52,7 +59,24 @@ def read_readings(table: Table, day: dt.date | None) -> pl.DataFrame:
     columns |= drives.read_place(table)
     columns |= drives.read_array(table, columns.get("host"))
     columns |= {field: table.cells(field) for field in LOCATION_COLUMNS if field in table}
-    return pl.DataFrame(columns)
+    readings = pl.DataFrame(columns)
+    # One day holds too few failures to judge by.
+    if day is None and not table.is_kept.all() and (field := table.first_of(*OUTCOME_FIELDS)):
+        _weigh_rejected(table, field, readings)
+    return readings
+
+
+def _weigh_rejected(table: Table, field: str, readings: pl.DataFrame) -> None:
+    """Failures are a few rows among many, so a few rejected rows can hold them all."""
+    table.show_rejected_cells()
+    flags = read_flags(table, field)
+    last_date = pl.col("date").max().over("serial_number")
+    is_last = readings.select((pl.col("date") == last_date) & pl.col("serial_number").is_not_null())
+    is_last_word = table.cells(field).is_not_null() & flags.is_null() & is_last.to_series()
+    is_last_word &= ~table.is_kept
+    if int(is_last_word.sum()) > max(int(flags.sum()), 1):
+        raise unclear_word(table, field, is_last_word)
+    require_most_failures(table, flags.fill_null(False))
 
 
 def _dates(table: Table, day: dt.date | None) -> pl.Series:
@@ -83,9 +107,9 @@ def _failures(table: Table, dates: pl.Series) -> pl.Series:
         if (flags.fill_null(False) | is_blank | ~table.is_kept).all():
             table.note(flags.is_null(), UNMARKED)
             return flags.fill_null(False)
-    flags = require_flags(table, field, is_life_table=False)
+    flags = require_flags(table, field)
     is_coded = flags & table.cells(field).str.contains(r"(?i)^(1|1\.0|y|yes|t|true)$")
-    if field == "status" and not table.options.outcomes and int(is_coded.sum()) > table.height / 2:
+    if field == "status" and not has_stated_codes(table) and int(is_coded.sum()) > table.height / 2:
         cure = "Say what it means with --outcome, as in --outcome 1=healthy --outcome 0=failed."
         raise table.refuse(field, is_coded, "would make most readings failures", cure)
     return flags

@@ -6,6 +6,8 @@ import polars as pl
 
 from reliability.entries import Finding
 from reliability.sources.tables import drives
+from reliability.sources.tables.events import find_arrivals
+from reliability.sources.tables.left_out import require_most_failures
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_removals
 from reliability.sources.tables.table import Table, only_where
 
@@ -24,15 +26,13 @@ NOT_A_REMOVAL = Finding(
     "noted",
     "Rows of a replacement log that tell of a drive's installation; they are left out.",
 )
-_ARRIVAL = (
-    r"(?i)^(new |drive |disk )*(install(ed|ation)?|insert(ed)?|add(ed)?|deploy(ed)?|purchased?)\.?$"
-)
 
 
 def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
     date_fields = ("failure_date", "removal_date", "date", "last_date")
     if day is None and not table.first_of(*date_fields):
         raise table.missing("this replacement log has no date", "date")
+    table.show_rejected_cells()
     dates = drives.read_end_dates(table, *date_fields)
     dates = dates if table.first_of(*date_fields) else dates.fill_null(day)
     table.reject(dates.is_null(), "the row has no date")
@@ -45,9 +45,10 @@ def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
         table.reject(serial_numbers.is_null() & is_nowhere, reason)
     else:
         drives.require_serial_numbers(table, serial_numbers)
-    is_removal = ~table.cells("reason").str.contains(_ARRIVAL).fill_null(False)
+    is_removal = ~find_arrivals(table, "reason")
     table.note(~is_removal, NOT_A_REMOVAL)
     columns["is_failure"] = read_removals(table, is_removal)
+    require_most_failures(table, columns["is_failure"] & is_removal)
     columns |= drives.read_hours(table)
     if "install_date" in table:
         installed = drives.read_install_dates(table)

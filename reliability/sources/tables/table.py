@@ -1,8 +1,10 @@
 """A table's recognised columns as text, with the account of every repair and rejected row."""
 
 import logging
+import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -11,12 +13,14 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables.columns import (
     Column,
+    column_for,
     field_of,
     find_heading,
     headings_by_field,
     match_columns,
 )
 from reliability.sources.tables.formats import open_grid
+from reliability.sources.tables.grid import HEADER_SEARCH_ROWS
 
 logger = logging.getLogger(__name__)
 
@@ -35,10 +39,24 @@ RESPELLED = Finding(
 _INVISIBLE = r"\x1b\[[\d;]*m|[\x00\u{ad}\u{200b}\u{200e}\u{200f}\u{feff}]"
 _SPREADSHEET_ERROR = r"^#(REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|#+)$"
 _LONGEST_REJECTED_TEXT = 2000
-_NO_VALUE = r"(?i)^(|-+|–|—|\?+|n/a|n\.a\.|#n/a|nan|nat|null|none|unknown|\\N|<na>)$"
-_TOTALS = r"(?i)^\W*(grand |sub-?)?(totals?|sum|summe|gesamt|average|合計)\s*(:.*)?$"
+_NUMBER = re.compile(r"[\d.,+*]+")
+_NO_VALUE = r"(?i)^(|-+|–|—|n/a|n\.a\.|#n/a|nan|nat|null|none|\\N|<na>)$"
+UNKNOWN = r"(?i)^(\?+|unknown)$"
+# A drive that left on an unknown day, or for an unknown reason, has still left.
+_KEEPS_UNKNOWN = ("reason", "failure_date", "removal_date")
+_TOTALS = (
+    r"(?i)^\W*(grand |sub-?)?(totals?|sum|summe|gesamt|average|合計)\s*(:.*)?$|\s(sub-?)?total$"
+)
 # Words in Western languages have an accent here and there; other scripts misread as these do not.
 _NOT_WESTERN = r"[^\x00-\x7f\xa0°µ®™–—‘’“”€À-ÖØ-öø-ÿ]|[À-ÿ]{3}"
+
+
+class Verdict(NamedTuple):
+    """What one distinct reason was taken to mean."""
+
+    text: str
+    drives: int
+    meaning: Literal["healthy", "unsure", "failed"]
 
 
 class Table:
@@ -51,20 +69,27 @@ class Table:
         extras = {extra_field(heading): self._locate(heading) for heading in extra}
         spare = [column.index for column in extras.values()]
         self.columns = match_columns(name, self.headings, self.options.columns, spare=spare)
-        if not self.columns:
-            raise self.missing("no column is one that this program knows", "serial_number")
         self.columns |= extras
+        first = next((index for index, heading in enumerate(self.headings) if heading), None)
+        if first is None:
+            raise InputError(name, "it holds no table", cure="Export it again, or leave it out.")
 
-        first = next(index for index, heading in enumerate(self.headings) if heading)
+        self._load, self._titles = grid.load, grid.titles
         self._cells = grid.load(sorted({first, *(c.index for c in self.columns.values())}))
         self.height = self._cells.height
         self.lines = self._cells["line"]
         self.touched: dict[Finding, pl.Series] = {}
         self._reasons = self._cells.get_column("fault", default=self.nulls(pl.String))
-        is_total = self._raw(first).str.contains(_TOTALS)
-        self.reject(is_total, "a row of totals is not a drive")
-        self._asides = int(is_total.sum())
-        self._refuse_if_mostly_rejected()
+        self._is_set_aside = self.nulls(pl.Boolean).fill_null(False)
+        self.set_aside(self._raw(first).str.contains(_TOTALS), "a row of totals is not a drive")
+        self._is_misshapen = ~self.is_kept
+        self._hides_rejected = True
+        self._first = first
+        # For the account of how the table was read.
+        self.verdicts: list[Verdict] = []
+        self.remarks: list[str] = []
+        if self.columns:
+            self._refuse_if_mostly_rejected()
         # For each column read so far, its untidy cells and what they become.
         self._untidy: dict[int, pl.DataFrame] = {}
 
@@ -88,20 +113,69 @@ class Table:
         index = self.columns[field].index
         if index not in self._untidy:
             raw = self._cells[str(index)].unique().drop_nulls().cast(pl.String)
-            tidy = _tidied(raw, keeps_na=field == "serial_number")
+            tidy = _tidied(raw, field)
             changes = pl.DataFrame({"raw": raw, "tidy": tidy})
             self._untidy[index] = changes.filter(raw.ne_missing(tidy))
         cells, changes = self._raw(index).rename(field), self._untidy[index]
         if changes.height:
             cells = cells.replace(changes["raw"], changes["tidy"])
         is_none_rejected = self._reasons.null_count() == self.height
-        return cells if is_none_rejected else only_where(self.is_kept, cells)
+        is_shown = self.is_kept if self._hides_rejected else ~self._is_misshapen
+        return cells if is_none_rejected else only_where(is_shown, cells)
 
-    def append_to_cells(self, field: str, words: pl.Series) -> None:
+    def show_rejected_cells(self) -> None:
+        """From here on a rejected row keeps its cells, so that what is left out can be weighed."""
+        self._hides_rejected = False
+
+    def is_aside(self) -> pl.Series:
+        """The rows that stand for no drive: totals, and remarks in the first column."""
+        first = self._raw(self._first)
+        is_remark = first.str.contains(r"^\W*\p{L}(\S* +\S|\D*$)") & ~self.is_kept
+        others = {column.index for column in self.columns.values()} - {self._first}
+        if not others:
+            # In a bare list of ages, "still running" stands for a drive.
+            is_remark &= first.str.contains(r"(\S+ +){4}") & first.is_unique()
+        for index in others:
+            is_remark &= self._raw(index).fill_null("").str.strip_chars() == ""
+        return is_remark.fill_null(False) | self._is_set_aside
+
+    def sentences(self) -> list[str]:
+        """What is written above the header, and on the rows that stand for no drive."""
+        return [*self._titles, *self._raw(self._first).filter(self.is_aside()).drop_nulls()]
+
+    def written(self, field: str) -> pl.Series:
+        """A field's cells as they stand in the file, in every row."""
+        return self._raw(self.columns[field].index).fill_null("").str.strip_chars()
+
+    def heading(self, field: str) -> str:
+        return self.columns[field].heading
+
+    def is_stated(self, field: str) -> bool:
+        """Whether the user named this field's column, or said that there is none."""
+        stated = headings_by_field(self.options.columns)
+        return field in stated and field not in self.unmatched_headings()
+
+    def unused(self, is_wanted: Callable[[str], object] = bool) -> dict[int, pl.Series]:
+        """By position, the cells of the columns that have no field and a wanted heading."""
+        used = {column.index for column in self.columns.values()}
+        wanted = [i for i, name in enumerate(self.headings) if i not in used and is_wanted(name)]
+        if absent := [index for index in wanted if str(index) not in self._cells.columns]:
+            self._cells = self._cells.hstack(self._load(absent).select(map(str, absent)))
+        return {i: only_where(~self._is_misshapen, _tidied(self._raw(i))) for i in wanted}
+
+    def assign(self, field: str, index: int) -> None:
+        """Give a loaded column to a field, and take it from any other."""
+        self.columns = {name: c for name, c in self.columns.items() if c.index != index}
+        self.columns[field] = column_for(field, index, self.headings[index])
+        self._untidy.pop(index, None)
+
+    def rewrite(self, field: str, cells: pl.Series, *, source: str | None = None) -> None:
+        """Put other text in a field's place. `source` is the field that a new one is split from."""
+        if source:
+            self.columns[field] = replace(self.columns[source], index=-self._cells.width)
         index = self.columns[field].index
-        joined = self.cells(field) + (" " + words).fill_null("")
-        self._cells = self._cells.with_columns(joined.rename(str(index)))
-        del self._untidy[index]
+        self._cells = self._cells.with_columns(cells.rename(str(index)))
+        self._untidy.pop(index, None)
 
     def names(self, field: str) -> pl.Series:
         """Text that identifies something, in one spelling throughout."""
@@ -128,12 +202,16 @@ class Table:
             return
         text = pl.lit(reason)
         if quoting is not None:
-            column = self.columns[quoting]
-            cell = pl.lit(self._raw(column.index)).fill_null("").str.strip_chars()
+            column, cell = self.columns[quoting], pl.lit(self.written(quoting))
             text = pl.concat_str(
                 pl.lit(f"{column.heading} '"), cell.str.head(60), pl.lit("' "), text
             )
         self._reasons = pl.select(pl.coalesce(self._reasons, pl.when(rows).then(text))).to_series()
+
+    def set_aside(self, rows: pl.Series, reason: str) -> None:
+        """Reject rows that stand for no drive, so that no drive is lost with them."""
+        self.reject(rows, reason)
+        self._is_set_aside |= rows.fill_null(False)
 
     def note(self, rows: pl.Series, finding: Finding) -> None:
         if rows.any():
@@ -151,10 +229,14 @@ class Table:
         self._refuse_if_mostly_rejected()
         bad = self._cells.with_columns(reason=self._reasons).filter(~self.is_kept)
         if "text" not in bad.columns:
-            cells = pl.exclude("line", "reason").fill_null("")
+            loaded = [str(i) for i in range(len(self.headings)) if str(i) in bad.columns]
+            cells = pl.col(loaded).fill_null("")
             bad = bad.with_columns(text=pl.concat_str(cells, separator=","))
         texts = pl.col("text").str.head(_LONGEST_REJECTED_TEXT)
         return [RejectedRow(file, *row) for row in bad.select("line", "reason", texts).rows()]
+
+    def why_rejected(self, row: int) -> str:
+        return str(self._reasons[row])
 
     def refuse(self, field: str, rows: pl.Series, cause: str, cure: str) -> InputError:
         """An error that points at the first of these rows and quotes its cell."""
@@ -165,6 +247,12 @@ class Table:
 
     def missing(self, cause: str, field: str, *, alternative: str = "") -> InputError:
         cure = f"Name the column with --column {field}=HEADING{alternative}."
+        if all(_NUMBER.fullmatch(heading) for heading in self.headings[:1]) and not self.columns:
+            cure = "Add a first row of headings, such as hours,failed,count."
+            return InputError(self.name, "its first row holds values, not headings", cure=cure)
+        if not self.columns and self.height >= HEADER_SEARCH_ROWS - 1:
+            cause = f"{cause}; the header is looked for in the first {HEADER_SEARCH_ROWS} rows only"
+            cure = f"If it is further down, delete the rows above it. Otherwise: {cure}"
         if unmatched := self.unmatched_headings():
             cure += f" This table has no heading {' or '.join(map(repr, unmatched.values()))}."
         if self._is_encoding_guessed:
@@ -184,9 +272,9 @@ class Table:
         return [name for index, name in enumerate(self.headings) if name and index not in known]
 
     def _refuse_if_mostly_rejected(self) -> None:
-        count = self._reasons.count()
-        if count - self._asides > (self.height - self._asides) / 2:
-            row = (~self.is_kept).arg_true()[0]
+        count, asides = self._reasons.count(), int(self._is_set_aside.sum())
+        if count - asides > (self.height - asides) / 2:
+            row = (~self.is_kept & ~self._is_set_aside).arg_true()[0]
             raise InputError(
                 self.name,
                 f"{self._reasons[row]}; {count:,} of the {self.height:,} rows cannot be read",
@@ -248,11 +336,13 @@ def only_where(condition: pl.Series, values: pl.Series) -> pl.Series:
     return values.zip_with(condition.fill_null(False), values.clear(1))
 
 
-def _tidied(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
+def _tidied(cells: pl.Series, field: str = "") -> pl.Series:
     """Without terminal colours, invisible characters, and full-width or decomposed forms."""
     if cells.str.contains(r"[^ -~]").any():
         cells = cells.str.replace_all(_INVISIBLE, "").str.normalize("NFKC")
         cells = cells.str.replace_all(r"[\s\p{Cc}]+", " ")
     cells = cells.str.strip_chars()
+    no_value = _NO_VALUE if field in _KEEPS_UNKNOWN else f"{_NO_VALUE}|{UNKNOWN}"
     # NA is R's word for unknown, but it may also be somebody's serial number.
-    return only_where(~cells.str.contains(_NO_VALUE if keeps_na else f"^NA$|{_NO_VALUE}"), cells)
+    no_value = no_value if field == "serial_number" else f"^NA$|{no_value}"
+    return only_where(~cells.str.contains(no_value), cells)

@@ -1,22 +1,21 @@
-"""Excel workbooks (xlsx)."""
+"""Workbooks: Excel's xlsx and xls, and OpenDocument's ods."""
 
 import datetime as dt
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 from typing import Any
-from xml.parsers import expat
 
-import openpyxl
 import polars as pl
+import python_calamine as calamine
 
 from reliability.errors import InputError, UserError
 from reliability.settings import Settings
-from reliability.settings.limits import LimitSettings
 from reliability.sources.tables.columns import field_of, key_of
 from reliability.sources.tables.grid import (
     HEADER_SEARCH_ROWS,
@@ -25,94 +24,90 @@ from reliability.sources.tables.grid import (
     Header,
     find_header,
 )
-from reliability.sources.tables.limits import check_size
+from reliability.sources.tables.workbook_guards import SAVE_AGAIN, Merge, check_ods, check_xlsx
 
-_LAST_ROW = 1_048_576
 _KEY_FIELDS = {"serial_number", "slot", "time", "power_on_hours", "install_date"}
-_SAVE_AGAIN = "Open it in a spreadsheet program and save it as xlsx or CSV."
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    cells: calamine.CalamineSheet
+    merges: Sequence[Merge]
+
+    def rows(self, most: int | None = None) -> list[list[Any]]:
+        """A cell that is merged down several rows gives its value to each."""
+        rows = self.cells.to_python(skip_empty_area=False, nrows=most)
+        for (top, column), (bottom, _) in self.merges:
+            if top < len(rows) and column < len(rows[top]):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[column] = rows[top][column]
+        return rows
 
 
 def open_workbook(name: str, content: bytes, settings: Settings) -> Grid:
     with _reading(name):
-        _check_parts(name, content, settings.limits)
-        book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-        )
-        sheet, header = _choose_sheet(name, book.worksheets, settings)
+        merges: dict[str, list[Merge]] = {}
+        if content.startswith(b"PK"):
+            parts = zipfile.ZipFile(io.BytesIO(content)).namelist()
+            if "xl/workbook.xml" in parts and "content.xml" not in parts:
+                content = check_xlsx(name, content, settings.limits)
+            elif "content.xml" in parts and not any(part.startswith("xl/") for part in parts):
+                merges = check_ods(name, content, settings.limits)
+            else:
+                raise InputError(
+                    name, "this zip file is not an xlsx or ods workbook", cure=SAVE_AGAIN
+                )
+        book = calamine.load_workbook(io.BytesIO(content))
+        sheets = [
+            _Sheet(cells, cells.merged_cell_ranges or merges.get(cells.name, ()))
+            for cells in map(book.get_sheet_by_name, _offered(name, book, settings.tables.sheet))
+        ]
+        sheet, header = _choose_sheet(name, sheets, settings)
     return Grid(
         header.headings,
         partial(_load, name, sheet, header),
-        sheet=settings.tables.sheet and sheet.title,
+        sheet=settings.tables.sheet and sheet.cells.name,
+        titles=header.titles,
     )
 
 
 @contextmanager
 def _reading(name: str) -> Iterator[None]:
-    """openpyxl meets a damaged workbook with whatever exception comes first."""
+    """A damaged workbook raises whatever comes first, even a Rust panic, which is no Exception."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except UserError:
+        yield
+    except (UserError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:
+    except calamine.PasswordError:
+        cure = "Save a copy with no password."
+        raise InputError(name, "the workbook is protected by a password", cure=cure) from None
+    except BaseException as error:
         cause = f"the workbook is damaged or cut short ({type(error).__name__}: {error})"
-        raise InputError(name, cause[:300], cure=_SAVE_AGAIN) from None
+        raise InputError(name, cause[:300], cure=SAVE_AGAIN) from None
 
 
-def _check_parts(name: str, content: bytes, limits: LimitSettings) -> None:
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if not any(part.startswith("xl/workbook.xml") for part in archive.namelist()):
-        raise InputError(name, "this zip file is not an xlsx workbook", cure=_SAVE_AGAIN)
-    # zipfile never gives more than a part's declared size.
-    check_size(name, sum(p.file_size for p in archive.infolist()), limits, packed=len(content))
-    for part in archive.infolist():
-        if part.filename.endswith((".xml", ".rels")):
-            _check_xml(name, archive, part, limits.nesting)
-
-
-def _check_xml(name: str, archive: zipfile.ZipFile, part: zipfile.ZipInfo, deepest: int) -> None:
-    depth = 0
-
-    def enter(*_: object) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > deepest:
-            cause = f"its XML is nested more than {deepest} deep"
-            raise InputError(name, cause, cure="Save it as CSV, or raise limits.nesting.")
-
-    def leave(*_: object) -> None:
-        nonlocal depth
-        depth -= 1
-
-    def refuse(*_: object) -> None:
-        cause = "its XML has a document type, whose entities are never expanded"
-        raise InputError(name, cause, cure=_SAVE_AGAIN)
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    parser.StartDoctypeDeclHandler = refuse
-    with archive.open(part) as stream:
-        while piece := stream.read(1 << 20):
-            parser.Parse(piece)
-
-
-def _choose_sheet(name: str, sheets: Sequence[Any], settings: Settings) -> tuple[Any, Header]:
-    wanted = settings.tables.sheet
+def _offered(name: str, book: calamine.CalamineWorkbook, wanted: str | None) -> list[str]:
+    sheets = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    titles = [sheet.name for sheet in sheets]
     if wanted is None:
-        offered = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    else:
-        offered = [sheet for sheet in sheets if sheet.title == wanted] or [
-            sheet for sheet in sheets if key_of(sheet.title) == key_of(wanted)
-        ]
-    if not offered:
-        titles = ", ".join(repr(sheet.title) for sheet in sheets)
-        raise InputError(name, f"it has no sheet {wanted!r}", cure=f"Give --sheet one of {titles}.")
-    found = [(sheet, _header_of(sheet, settings)) for sheet in offered]
+        return [s.name for s in sheets if s.visible == calamine.SheetVisibleEnum.Visible] or titles
+    if offered := [wanted] * (wanted in titles) or [
+        t for t in titles if key_of(t) == key_of(wanted)
+    ]:
+        return offered
+    cure = f"Give --sheet one of {', '.join(map(repr, titles))}."
+    raise InputError(name, f"it has no sheet {wanted!r}", cure=cure)
+
+
+def _choose_sheet(name: str, sheets: Sequence[_Sheet], settings: Settings) -> tuple[_Sheet, Header]:
+    found = [(sheet, _header_of(sheet, settings)) for sheet in sheets]
     tables = [(sheet, header) for sheet, header in found if _is_about_drives(header)]
     if len(tables) > 1:
-        titles = ", ".join(repr(sheet.title) for sheet, _ in tables)
-        cure = "Read them one at a time with --sheet NAME."
+        titles = ", ".join(repr(sheet.cells.name) for sheet, _ in tables)
+        cure = (
+            "`run` and `ingest` read them one at a time with --sheet NAME. `fit` needs the failed "
+            "and the working drives on the one sheet that it is given."
+        )
         raise InputError(name, f"several sheets hold a table: {titles}", cure=cure)
     return max(tables or found, key=lambda pair: (pair[1].known_fields, len(pair[1].headings)))
 
@@ -121,26 +116,28 @@ def _is_about_drives(header: Header) -> bool:
     return header.known_fields > 1 and not _KEY_FIELDS.isdisjoint(map(field_of, header.headings))
 
 
-def _header_of(sheet: Any, settings: Settings) -> Header:
-    # The size that a sheet declares is often wrong.
-    sheet.reset_dimensions()
-    rows = sheet.iter_rows(min_row=1, max_row=HEADER_SEARCH_ROWS, values_only=True)
+def _header_of(sheet: _Sheet, settings: Settings) -> Header:
+    rows = sheet.rows(HEADER_SEARCH_ROWS)
     texts = [[_text(value) or "" for value in row[:MOST_COLUMNS]] for row in rows]
-    return find_header(texts, settings.tables.columns)
+    header = find_header(texts, settings.tables.columns)
+    below = [bottom + 1 for (top, _), (bottom, _) in sheet.merges if top == header.row]
+    return replace(header, first_data_row=max([header.first_data_row, *below]))
 
 
-def _load(name: str, sheet: Any, header: Header, positions: Sequence[int]) -> pl.DataFrame:
-    first = header.first_data_row + 1
-    rows = []
+def _load(name: str, sheet: _Sheet, header: Header, positions: Sequence[int]) -> pl.DataFrame:
     with _reading(name):
-        values = sheet.iter_rows(
-            min_row=first, max_row=_LAST_ROW, max_col=len(header.headings), values_only=True
-        )
-        for line, row in enumerate(values, first):
-            if any(value is not None and str(value).strip() for value in row):
-                rows.append((line, *(_text(row[position]) for position in positions)))
-    schema = {"line": pl.UInt32, **{str(position): pl.String for position in positions}}
-    return pl.DataFrame(rows, schema=schema, orient="row")
+        rows = sheet.rows()[header.first_data_row :]
+    is_filled = [any(value != "" and not str(value).isspace() for value in row) for row in rows]
+    cells = {str(position): _texts(list(map(itemgetter(position), rows))) for position in positions}
+    lines = pl.DataFrame(cells).with_row_index("line", header.first_data_row + 1)
+    return lines.filter(pl.Series(is_filled, dtype=pl.Boolean))
+
+
+def _texts(values: list[Any]) -> pl.Series:
+    if set(map(type, values)) <= {str}:
+        return pl.Series(values, dtype=pl.String).replace("", None)
+    texts = {value: _text(value) for value in set(values)}
+    return pl.Series(list(map(texts.__getitem__, values)), dtype=pl.String)
 
 
 def _text(value: object) -> str | None:
@@ -150,4 +147,4 @@ def _text(value: object) -> str | None:
         return f"{text}0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
     if isinstance(value, dt.timedelta):
         return f"{_text(value / dt.timedelta(hours=1))} hours"
-    return None if value is None else str(value)
+    return str(value) or None

@@ -75,7 +75,9 @@ def test_the_user_settles_fates(life_table):
 
 
 def test_bad_rows_are_rejected_and_edge_ages_kept(life_table):
-    good = "0,1,1,0\n1e-4,1,2,\n1e9,0,3,1e9\n4,0,1,0\n5,0,1,0\n6,0,1,0\n7,0,0,0\n"
+    good = (
+        "0,1,1,0\n1e-4,1,2,\n1e9,0,3,1e9\n4,0,1,0\n5,0,1,0\n6,0,1,0\n7,0,0,0\n" + "8,1,2,0\n" * 40
+    )
     table = life_table(
         "time,failed,count,entry\n-1,1,1,0\ninf,1,1,0\n5,?,1,0\n5,1,1.5,0\n5,1,1,6\n" + good
     )
@@ -86,7 +88,7 @@ def test_bad_rows_are_rejected_and_edge_ages_kept(life_table):
         (5, "count '1.5' is not a number of drives"),
         (6, "entry '6' is later than the drive's last age"),
     ]
-    assert table.rows["time"].to_list() == [0, 1e-4, 1e9, 4, 5, 6]
+    assert table.rows["time"].to_list() == [0, 1e-4, 1e9, 4, 5, 6, *[8] * 40]
 
 
 def test_failures_and_survivors_counted_side_by_side(life_table):
@@ -104,7 +106,7 @@ def test_ages_from_dates(life_table):
     table = life_table(
         "installed,removed,reason\n"
         "2020-01-01,2020-01-31,\n2020-01-01,2020-03-01,upgrade\n2020-12-01,,\n"
-        "2020-01-01,2019-01-01,\n2020-01-01,,failed\n",
+        "2020-01-01,2019-01-01,upgrade\n2020-01-01,,failed\n",
         observed_until=dt.date(2020, 12, 11),
     )
     assert table.unit == "days"

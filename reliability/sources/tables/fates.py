@@ -1,0 +1,173 @@
+"""Which drives of a life table failed, and whether the table lists those that did not."""
+
+import re
+
+import polars as pl
+
+from reliability.entries import Finding
+from reliability.errors import InputError
+from reliability.sources.tables import wording
+from reliability.sources.tables.ages import END_FIELDS, REMOVAL_FIELDS, Ages
+from reliability.sources.tables.columns import key_of
+from reliability.sources.tables.dates import has_date
+from reliability.sources.tables.kinds import decide_kind
+from reliability.sources.tables.life_columns import AGE_FIELDS
+from reliability.sources.tables.outcomes import (
+    OUTCOME_FIELDS,
+    has_stated_codes,
+    has_tickets,
+    read_flags,
+    read_reasons,
+    read_removals,
+    require_flags,
+    stated,
+    unclear_word,
+)
+from reliability.sources.tables.table import Table, map_distinct, only_where
+
+ALL_FAILED = Finding(
+    "all_taken_as_failed", "noted", "No column says which units failed, so all are taken as failed."
+)
+_SO_MANY_DRIVES = re.compile(
+    r"\b(\d[\d,]{0,12}) (?:[a-z]+ )?(?:drives|disks|units|hdds|ssds|still|surviv|suspen|running)"
+    r"|\bn ?= ?(\d[\d,]{0,12})",
+    re.IGNORECASE,
+)
+# Under these headings, some people write 1 for a failure and others for a survivor.
+_TWO_FACED = ("status", "state", "censor", "censoring", "censorflag", "censoringindicator")
+_FAILURE_TIMES = ("ttf", "tofailure", "failuretime", "failtime", "atfailure")
+
+
+def read_fates(table: Table, ages: Ages, drives: pl.Series, *, is_bare: bool) -> pl.Series:
+    """Whether each row's drives failed; null only in rejected rows."""
+    field = table.first_of(*OUTCOME_FIELDS)
+    has_removals = table.first_of(*REMOVAL_FIELDS) is not None
+    if field and not (field == "status" and has_removals):
+        if ages.is_survivor.any():
+            is_unflagged = ages.is_survivor & table.cells(field).is_null()
+            table.rewrite(field, table.cells(field).set(is_unflagged, "censored"))
+        flags = require_flags(table, field, drives=drives)
+        _check_sense(table, field, flags & table.is_kept, ages.time, drives)
+        table.reject(flags & ages.is_survivor, "contradicts the age of a survivor", quoting=field)
+        return only_where(~(flags & ages.is_survivor), flags)
+    if has_removals:
+        return _fates_by_dates(table, drives) & ~ages.is_survivor
+    if ages.shows_fates and (ages.is_survivor.any() or "reason" not in table):
+        return only_where(ages.time.is_not_null(), ~ages.is_survivor)
+    if "reason" in table:
+        return _fates_by_reasons(table, ages, drives)
+
+    # Under "time to failure", with no unknown column that could be a flag, every drive failed.
+    age_field = table.first_of(*AGE_FIELDS)
+    heading = key_of(table.heading(age_field)) if age_field else ""
+    is_implied = any(words in heading for words in _FAILURE_TIMES) and not table.unknown_headings()
+    everyone = table.nulls(pl.Boolean).fill_null(True)
+    if not (table.is_stated("failed") or is_implied or is_bare):
+        alternative = (
+            " or --column censored=HEADING. Only if every drive failed, and no other is still "
+            "in service, give --column failed= alone"
+        )
+        raise table.missing("no column says which drives failed", "failed", alternative=alternative)
+    if not (table.is_stated("failed") or is_implied):
+        table.note(everyone, ALL_FAILED)
+    # An age that cannot be read may bear a survivor's mark.
+    return only_where(ages.time.is_not_null(), everyone)
+
+
+def refuse_log(table: Table) -> None:
+    """A list of the drives that left makes any drive look as if it wears out early."""
+    is_dated = table.first_of(*END_FIELDS) is not None
+    if not table.first_of("serial_number", "slot") or not (is_dated or has_tickets(table)):
+        return
+    is_listed = table.is_kept & ~table.is_aside()
+    field = table.first_of(*OUTCOME_FIELDS)
+    flags = read_flags(table, field) if field else table.nulls(pl.Boolean)
+    is_running = ~flags
+    if field == "status":
+        is_running &= ~map_distinct(table.cells(field), wording.is_healthy_removal, pl.Boolean)
+    if table.first_of(*REMOVAL_FIELDS) and field in (None, "status"):
+        has_left = has_date(table, *REMOVAL_FIELDS) | read_reasons(table).fill_null(False)
+        is_running = ~has_left & ~flags.fill_null(False)
+    if (is_running & is_listed).any():
+        return
+    if flags.filter(is_listed).fill_null(False).all() or _is_log(table):
+        raise InputError(
+            table.name,
+            "it lists only drives that were taken out. The drives still in service are missing, "
+            "and a fit without them would show short lives and wear-out whatever the truth",
+            cure="Add a row for each drive in service, or give this log to `run` together with an "
+            "inventory or readings. If no drive of this fleet is left, give --complete.",
+        )
+
+
+def refuse_unlisted_survivors(table: Table, failures: int) -> None:
+    """For a table of failures alone, whose title or footnote may count the other drives."""
+    for sentence in table.sentences():
+        for match in _SO_MANY_DRIVES.finditer(sentence):
+            if int((match[1] or match[2]).replace(",", "")) != failures:
+                raise InputError(
+                    table.name,
+                    f"it speaks of {match[0]!r}, but its rows hold only the {failures:,} failures",
+                    cure="Add the drives that did not fail, with their age and number, as in the "
+                    "columns hours,failed,count. If there are none, give --complete.",
+                )
+
+
+def _check_sense(
+    table: Table, field: str, failed: pl.Series, time: pl.Series, drives: pl.Series
+) -> None:
+    """Survivors pile up at the last age, and are most of a fleet. Failures do neither."""
+    if key_of(table.heading(field)) not in _TWO_FACED or has_stated_codes(table):
+        return
+    is_coded = failed & table.cells(field).str.contains(r"^[01](\.0)?$")
+    is_last = time == time.max()
+    failures, at_last = (
+        int(drives.filter(is_coded).sum()),
+        int(drives.filter(is_coded & is_last).sum()),
+    )
+    is_piled = at_last >= 3 and at_last > failures / 2 and failed.filter(is_last).all()
+    is_most = "serial_number" in table and max(20, 0.8 * drives.sum()) < failures < drives.sum()
+    if (is_piled or is_most) and not table.is_stated(field):
+        cause = "would make failures of drives that look like the survivors"
+        cure = (
+            "Say what the codes mean with --outcome 1=failed --outcome 0=healthy, "
+            "or --outcome 0=failed --outcome 1=healthy."
+        )
+        raise table.refuse(field, is_coded, cause, cure)
+
+
+def _is_log(table: Table) -> bool:
+    try:
+        return decide_kind(table, None) == "replacements"
+    except InputError:
+        return False
+
+
+def _fates_by_dates(table: Table, drives: pl.Series) -> pl.Series:
+    has_fault = read_reasons(table).fill_null(False)
+    is_removed = has_date(table, *REMOVAL_FIELDS) | has_fault
+    said = table.nulls(pl.Boolean)
+    if "status" in table:
+        # "Retired" does not undo a fault, and "replaced" leaves the answer to dates and reasons.
+        said = read_flags(table, "status")
+        has_fault |= has_date(table, "failure_date")
+        said = stated(table, "status").fill_null(only_where(said | ~has_fault, said))
+    removals = read_removals(table, is_removed & said.is_null(), drives=drives)
+    return said.fill_null(removals & is_removed)
+
+
+def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
+    """A failure mode names a failure, unless the word may be one for survivors."""
+    reasons = table.cells("reason")
+    is_removed = reasons.is_not_null()
+    failed = read_removals(table, is_removed, drives=drives) & is_removed
+    word, count, time = pl.col("word"), pl.col("drives"), pl.col("time")
+    rows = pl.DataFrame({"word": reasons, "drives": drives, "time": ages.time})
+    is_oldest = (time == time.max()).all().over(word) & (count.sum().over(word) > 1)
+    is_most = (count.sum().over(word) > count.sum() / 2) & pl.lit(failed.all())
+    is_suspect = rows.select(is_oldest | is_most).to_series()
+    is_suspect |= map_distinct(reasons, wording.hints_at_survival, pl.Boolean)
+    is_unclear = failed & read_reasons(table).is_null() & is_suspect & table.is_kept
+    if is_unclear.any():
+        raise unclear_word(table, "reason", is_unclear, drives)
+    return failed

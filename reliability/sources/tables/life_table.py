@@ -1,0 +1,189 @@
+"""Life tables: an age and a fate for each drive, or for each group of like drives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from reliability.entries import Finding, RejectedRow
+from reliability.errors import InputError
+from reliability.names import model_key
+from reliability.settings import Settings
+from reliability.sources.tables import drives
+from reliability.sources.tables.account import describe_lives
+from reliability.sources.tables.ages import END_FIELDS
+from reliability.sources.tables.columns import field_of
+from reliability.sources.tables.dates import read_dates
+from reliability.sources.tables.events import event_field
+from reliability.sources.tables.fates import refuse_log, refuse_unlisted_survivors
+from reliability.sources.tables.headings import settle_headings
+from reliability.sources.tables.kinds import has_repeated_drives
+from reliability.sources.tables.life_columns import AGE_FIELDS
+from reliability.sources.tables.life_rows import read_life_rows
+from reliability.sources.tables.limits import check_size
+from reliability.sources.tables.numbers import read_floats
+from reliability.sources.tables.outcomes import HEALTHY_REMOVAL, OUTCOME_FIELDS
+from reliability.sources.tables.table import Table, extra_field, map_distinct
+from reliability.sources.tables.units import HOURS_PER
+
+REPEATED_SERIAL = Finding(
+    "repeated_serial_in_life_table",
+    "noted",
+    "Rows of a life table whose serial number is on an earlier row; each is a life of its own.",
+)
+NO_SURVIVORS = Finding(
+    "life_table_without_survivors",
+    "noted",
+    "Rows of a life table in which every drive failed. Unless the drives in service are loaded "
+    "too, lives come out far too short.",
+)
+_FITTED_FIELDS = {"time", "entry", "count", "failed_after", "survivor_time", *OUTCOME_FIELDS}
+_FITTED_FIELDS |= {"at_risk", "remaining", "inspected"}
+_OWN_COLUMNS = ("time", "failed", "count", "entry", "group")
+_MOST_LIVES = 5_000_000
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    # time, failed, count, entry, group, a column per covariate, and failed_after if some failures
+    # lie between inspections.
+    rows: pl.DataFrame
+    # Of the ages; None where the file does not say.
+    unit: str | None
+    rejected: Sequence[RejectedRow]
+    findings: Mapping[Finding, int]
+    # What was understood, in lines for the user to check.
+    account: Sequence[str]
+
+
+def read_life_table(
+    path: Path,
+    settings: Settings,
+    *,
+    by: str | None = None,
+    covariates: Sequence[str] = (),
+    is_complete: bool = False,
+) -> LifeTable:
+    """A life table in its own unit of time, for fitting with no warehouse.
+
+    `is_complete` is the user's word that no drive is missing, though none is still in service.
+    """
+    name = str(path)
+    try:
+        check_size(name, Path(path).stat().st_size, settings.limits)
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(name, str(error.strerror), cure="Give the path of a table.") from None
+    for covariate in set(covariates) & {*_OWN_COLUMNS, "failed_after"}:
+        raise InputError(name, f"a covariate cannot be called {covariate}", cure="Rename it.")
+    table = Table(name, content, settings, extra=[*covariates, *filter(None, [by])])
+    settle_headings(table)
+    for field, heading in table.unmatched_headings().items():
+        if field in _FITTED_FIELDS:
+            raise table.missing(f"no column is called {heading!r}", field)
+    if not table.height:
+        raise InputError(name, "it has a header and no rows", cure="Add a row for each drive.")
+    is_event_log = event_field(table) is not None
+    if not is_event_log and "entry" not in table and has_repeated_drives(table):
+        cure = "Give it to `run`, which turns readings into lives and fits them."
+        raise InputError(name, "these are daily readings, not a life table", cure=cure)
+    if not is_event_log and not is_complete:
+        refuse_log(table)
+
+    table.show_rejected_cells()
+    values = {covariate: read_floats(table, extra_field(covariate)) for covariate in covariates}
+    for covariate, column in values.items():
+        table.reject(column.is_null(), "is not a number", quoting=extra_field(covariate))
+    # A bare list of ages is a complete sample. With serial numbers it may be drives in service.
+    is_bare = not table.unknown_headings() and not table.first_of("serial_number", *END_FIELDS)
+    lives = read_life_rows(table, _groups(table, by) if by else None, is_bare=is_bare)
+    rejected = table.rejected(name)
+    if lives.rows.is_empty():
+        raise InputError(name, "it counts no drives", cure="Add a row for each drive.")
+    if lives.rows["failed"].all() and not is_complete:
+        refuse_unlisted_survivors(table, int(lives.rows["count"].sum()))
+    rows = lives.rows.select(
+        *_OWN_COLUMNS,
+        *(column[lives.rows["row"]].rename(covariate) for covariate, column in values.items()),
+        *["failed_after"] * lives.has_intervals,
+    )
+    account = describe_lives(table, rows, lives.sources, lives.drives_left_out)
+    # The account lists the healthy removals by reason.
+    findings = {each: count for each, count in table.findings().items() if each != HEALTHY_REMOVAL}
+    return LifeTable(rows, lives.unit, rejected, findings, account)
+
+
+def _groups(table: Table, by: str) -> pl.Series:
+    names = table.names(extra_field(by)).fill_null("(blank)")
+    if field_of(table.heading(extra_field(by))) != "model":
+        return names
+    # Each model goes by its commonest spelling.
+    counted = names.rename("name").value_counts().sort("count", "name", descending=[False, True])
+    usual = {model_key(name): name for name in counted["name"]}
+    return map_distinct(names, lambda name: usual[model_key(name)], pl.String)
+
+
+def read_lives_in_hours(table: Table, label: str) -> pl.DataFrame:
+    """A row per drive for the lake. Drives with no serial number are numbered after `label`."""
+    table.show_rejected_cells()
+    columns = drives.read_identity(table)
+    columns["last_date"] = _last_dates(table)
+    lives = read_life_rows(table, None, is_bare=False)
+    if lives.has_intervals:
+        cause = "its failures lie between inspections, and the warehouse holds only exact ages"
+        raise InputError(table.name, cause, cure="Give it to `fit`, which fits such lives.")
+    unit = lives.unit
+    # A log of events knows better than any one row which drive it was, and when it left.
+    known = {n: column[lives.rows["row"]] for n, column in columns.items() if n not in lives.rows}
+    rows = lives.rows.with_columns(**known)
+    if event_field(table) is None:
+        repeats = columns["serial_number"]
+        table.note(repeats.is_not_null() & ~repeats.is_first_distinct(), REPEATED_SERIAL)
+    if rows["failed"].all():
+        table.note(table.is_kept, NO_SURVIVORS)
+    if unit is None:
+        raise _unknown_unit(table)
+    if rows["count"].cast(pl.Float64).sum() > _MOST_LIVES:
+        cause = f"its counts add up to more than {_MOST_LIVES:,} drives"
+        raise InputError(table.name, cause, cure="Use `fit`, which takes counts of any size.")
+    rows = rows[
+        pl.select(pl.int_range(rows.height).repeat_by(rows["count"]).explode())
+        .to_series()
+        .drop_nulls()
+    ]
+    serial, position = pl.col("serial_number"), pl.int_range(1, pl.len() + 1)
+    numbered = pl.concat_str(pl.lit(f"{label}#"), position)
+    repeated = pl.format("{}#{}", serial, position.over(serial))
+    hours = float(HOURS_PER[unit])
+    return rows.select(
+        pl.when(serial.is_null())
+        .then(numbered)
+        .when(serial.is_first_distinct())
+        .then(serial)
+        .otherwise(repeated)
+        .alias("serial_number"),
+        *(name for name in columns if name != "serial_number"),
+        entry_age_hours=pl.col("entry") * hours,
+        exit_age_hours=pl.col("time") * hours,
+        is_failure="failed",
+    )
+
+
+def _unknown_unit(table: Table) -> InputError:
+    column = table.columns[table.first_of(*AGE_FIELDS) or "time"]
+    if column.is_scaled:
+        cause = f"the ages under {column.heading!r} are in a multiple of some unit"
+        return InputError(table.name, cause, cure="Write them in full, under age_hours.")
+    return InputError(
+        table.name,
+        f"the heading {column.heading!r} names no unit of time",
+        cure="Give --time-unit hours, days, weeks, months or years, or rename it, as in age_hours.",
+    )
+
+
+def _last_dates(table: Table) -> pl.Series:
+    ends = table.nulls(pl.Date)
+    for field in filter(table.__contains__, END_FIELDS):
+        ends = ends.fill_null(read_dates(table, field))
+    return ends.fill_null(table.options.observed_until) if table.options.observed_until else ends
