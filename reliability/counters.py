@@ -107,8 +107,6 @@ COUNTERS = (
 )
 COUNTER_NAMES = tuple(counter.name for counter in COUNTERS)
 COUNTER_LABELS = {counter.name: counter.label for counter in COUNTERS}
-# The counters that some RAID controller keeps itself.
-CONTROLLER_COUNTERS = frozenset(c.name for c in COUNTERS if c.arcconf or c.megaraid)
 
 # Backblaze's column names, which other SMART exports copy, and the reading each one gives.
 SMART_COLUMNS = {

@@ -46,8 +46,9 @@ def inspect(
         _show_output(file, settings, as_json)
     else:
         from reliability.sources.dispatch import read_source
+        from reliability.tracking.tables import as_readings
 
-        frames = _frames(read_source(file, ReadContext(settings)))
+        frames = _frames(as_readings(read_source(file, ReadContext(settings))))
         (_stream_json if as_json else _show_frames)(frames)
 
 

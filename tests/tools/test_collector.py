@@ -9,6 +9,7 @@ import pytest
 from reliability import bundled
 from reliability.errors import UserError
 from reliability.sources.host_outputs import collector, join_members
+from reliability.tracking import tables
 from tests.host_outputs import samples
 from tests.tools import outputs
 from tests.tools.outputs import Drive
@@ -90,7 +91,9 @@ def test_it_runs_only_reading_commands_and_fills_the_inbox(collect, programs, si
 
     (entry,) = site.load()
     assert (entry.fleet, entry.origin) == ("lab", "host-store 1")
-    assert entry.rows.select("serial_number", "slot", "power_on_hours", "array_layout").rows() == [
+    (readings,) = [tables.readings(day) for day in site.days.values()]
+    columns = ("serial_number", "slot", "power_on_hours", "array_layout")
+    assert readings.select(columns).sort("serial_number").rows() == [
         (A.serial, "c1/e0/s0", None, None),
         (B.serial, "c2/e0/s1", None, None),
         (C.serial, "c0/e252/s2", 1000, "raid0"),

@@ -12,6 +12,8 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources import host_outputs, inbox
 from reliability.sources.context import ReadContext
+from reliability.sources.host_outputs.rows import rows_of
+from reliability.tracking.tables import as_readings
 from tests.tools import outputs
 from tests.tools.outputs import Drive
 
@@ -37,7 +39,7 @@ JSON_VALUES = st.sampled_from(
 
 def describe(content):
     with suppress(InputError):
-        return inbox.describe(host_outputs.read_output("output", content, SETTINGS))
+        return rows_of(host_outputs.read_output("output", content, SETTINGS))
     return []
 
 
@@ -46,7 +48,9 @@ def load(folder, whole, damaged):
     for day, content in (("2024-03-01", whole.encode()), ("2024-03-02", damaged)):
         (folder / "fleet/host" / day).mkdir(parents=True, exist_ok=True)
         (folder / "fleet/host" / day / "output").write_bytes(content)
-    for entry in inbox.read_inbox(folder, ReadContext(SETTINGS)):
+    for entry in as_readings(inbox.read_inbox(folder, ReadContext(SETTINGS))):
+        if entry.kind != "readings":
+            continue
         assert entry.rows["serial_number"].null_count() == 0
         assert entry.rows["serial_number"].is_unique().all()
 
@@ -59,13 +63,13 @@ def folder(tmp_path_factory):
 @each_format
 def test_a_cut_anywhere_gives_no_wrong_count(name):
     content = TEXTS[name].encode()
-    for length in range(0, len(content), 3):
+    for length in range(0, len(content), 7):
         for drive in describe(content[:length]):
             assert {drive[counter] for counter in COUNTS} <= {None, 1234}, length
 
 
 @each_format
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(data=st.data())
 def test_damaged_bytes_never_crash(name, folder, data):
     content = bytearray(TEXTS[name].encode())

@@ -17,7 +17,7 @@ from reliability.settings import Settings
 from reliability.sources.decoding import decode_text
 from reliability.sources.folders import HEAD_BYTES
 from reliability.sources.host_outputs.members import join_members as join_members
-from reliability.sources.host_outputs.output import Format, Output, Sighting, Text
+from reliability.sources.host_outputs.output import Format, Output, Text
 from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
 from reliability.sources.host_outputs.unread import REFUSALS
 
@@ -81,16 +81,6 @@ def load_output(path: Path, settings: Settings) -> bytes:
     return content
 
 
-def _judge(sighting: Sighting) -> None:
-    evidence = sighting.evidence
-    sighting.is_failed = evidence.state.is_out
-    sighting.power_on_hours = evidence.power_on_hours
-    sighting.temperature_c = evidence.temperature_c
-    sighting.counters = dict(evidence.counters)
-    sighting.smart_counters = frozenset(evidence.counters if evidence.source == "smart" else ())
-    sighting.packed_smart_188 = evidence.packed_smart_188
-
-
 def read_output(name: str, content: bytes, settings: Settings) -> Output:
     found = format_of(content)
     if found is None:
@@ -108,5 +98,4 @@ def read_output(name: str, content: bytes, settings: Settings) -> Output:
     entries = [entry for log in output.logs for entry in log.entries]
     for sighting in (*output.drives, *output.volumes, *output.bays, *entries):
         sighting.tool = output.tool
-        _judge(sighting)
     return output

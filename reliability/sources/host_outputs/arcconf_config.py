@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import PurePath
 
@@ -46,7 +47,7 @@ def parse(text: Text) -> Output:
             elif (drive.state and not may_be_cut) or any(
                 (drive.model, drive.serial_number, drive.values)
             ):
-                output.drives.append(drive.copy())
+                output.drives.append(replace(drive))
             else:
                 output.may_be_cut = True
     if not output.drives:

@@ -107,6 +107,5 @@ FORMAT = Format(
         re.MULTILINE,
     ),
     parse,
-    is_controller=False,
     may_have_holes=True,
 )

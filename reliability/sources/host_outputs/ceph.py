@@ -35,4 +35,4 @@ def _day(time: str) -> dt.date | None:
     return None
 
 
-FORMAT = Format("ceph", re.compile(r'^\s{0,8}\{\s*"\d{8}-\d{6}"\s*:\s*\{', re.M), parse, False)
+FORMAT = Format("ceph", re.compile(r'^\s{0,8}\{\s*"\d{8}-\d{6}"\s*:\s*\{', re.M), parse)

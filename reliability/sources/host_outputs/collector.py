@@ -52,4 +52,4 @@ def parse(text: Text) -> Output:
     return output
 
 
-FORMAT = Format("collector", _NOTE, parse, is_controller=False)
+FORMAT = Format("collector", _NOTE, parse)

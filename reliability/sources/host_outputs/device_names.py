@@ -86,7 +86,6 @@ FORMATS = (
         "lsblk",
         re.compile(r'^K?NAME="[^"\n]*" [A-Z]|"blockdevices"\s*:\s*\[', re.MULTILINE),
         parse_lsblk,
-        is_controller=False,
     ),
     Format(
         "device links",
@@ -94,6 +93,5 @@ FORMATS = (
             r"^l[-rwx]{9}.{0,400} -> \.\./\.\./\w|^ *Name +Status +Components$", re.MULTILINE
         ),
         parse_links,
-        is_controller=False,
     ),
 )

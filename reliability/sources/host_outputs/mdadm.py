@@ -149,5 +149,4 @@ FORMAT = Format(
     "mdadm",
     re.compile(rf"^ *(?:{_MDSTAT}|/dev/md\S*:\s+(?:Version|Container|Raid Level) :)", re.MULTILINE),
     parse,
-    is_controller=False,
 )

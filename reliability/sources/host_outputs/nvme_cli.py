@@ -102,5 +102,4 @@ FORMAT = Format(
         re.MULTILINE,
     ),
     parse,
-    is_controller=False,
 )

@@ -25,8 +25,6 @@ class Sighting:
 
     # As printed, masked or not.
     serial_number: str | None = None
-    # True once the serial number is found to be masked, or shared with another drive.
-    has_doubtful_serial: bool = False
     model: str | None = None
     capacity_bytes: int | None = None
     wwn: str | None = None
@@ -42,21 +40,9 @@ class Sighting:
     day: dt.date | None = None
     # Whole numbers and words, under the tool's own names in lower case.
     values: dict[str, int | str] = field(default_factory=dict)
-    is_failed: bool = False
-    power_on_hours: int | None = None
-    temperature_c: int | None = None
-    counters: dict[str, int] = field(default_factory=dict)
-    # Those of `counters` that the drive itself reported, not a controller.
-    smart_counters: frozenset[str] = frozenset()
-    packed_smart_188: int | None = None
     # Unique in the host: `c0/dg1`.
     array_name: str | None = None
     array_layout: str | None = None
-
-    def copy(self) -> "Sighting":
-        return Sighting(
-            **vars(self) | {"counters": dict(self.counters), "values": dict(self.values)}
-        )
 
     @property
     def evidence(self) -> Evidence:
@@ -65,17 +51,6 @@ class Sighting:
     @property
     def controller(self) -> str | None:
         return controller_of(self.slot)
-
-    @property
-    def is_from_log(self) -> bool:
-        """Whether its slot is only an address in a log: `c1/log/d10`."""
-        return "/log/" in (self.slot or "")
-
-    @property
-    def is_blank(self) -> bool:
-        """Whether the drive was only known to be there, and nothing was read from it."""
-        measures = (self.power_on_hours, self.temperature_c, self.capacity_bytes)
-        return not (self.counters or self.is_failed or any(measures))
 
 
 @dataclass(frozen=True)
@@ -140,7 +115,6 @@ class Format:
     signature: re.Pattern[str]
     # Raises InputError for a damaged file.
     parse: Callable[[Text], Output]
-    is_controller: bool = True
     # True for a log that is appended to, in which a crash can leave a run of zero bytes.
     may_have_holes: bool = False
 

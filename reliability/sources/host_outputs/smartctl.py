@@ -67,5 +67,4 @@ FORMAT = Format(
         re.MULTILINE,
     ),
     parse,
-    is_controller=False,
 )

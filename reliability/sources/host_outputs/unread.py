@@ -57,7 +57,6 @@ REFUSALS = tuple(
         tool,
         re.compile(rf"^[ \t]{{0,40}}(?:{start})", re.MULTILINE),
         partial(_refuse, tool, cure),
-        is_controller=False,
     )
     for tool, start, cure in _TOOLS
 )

@@ -141,5 +141,4 @@ FORMAT = Format(
     "zpool",
     re.compile(rf"^(?:{_HEADER}| *pool: \S+\s+state: [A-Z]|no pools available$)", re.MULTILINE),
     parse,
-    is_controller=False,
 )
