@@ -12,12 +12,12 @@ from reliability.alerts.acknowledgements import (
     Acknowledgements,
     acknowledgements_path,
 )
-from reliability.alerts.drives import describe
 from reliability.alerts.memory import FleetMemory, Memory, memory_path
 from reliability.alerts.queries import key_drives, read_drives
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.names import serial_key
+from reliability.report.wording import describe
 from reliability.rows import Row, query
 from reliability.warehouse.published import open_published
 

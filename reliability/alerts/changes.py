@@ -1,8 +1,10 @@
 """One piece of news: a row of `marts.changes`."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 from pydantic import BaseModel
@@ -89,9 +91,16 @@ def tally(changes: Iterable[Change]) -> str:
 
 def foremost(changes: Iterable[Change], most: int) -> list[Change]:
     """Kinds and fleets take turns, so that 500 failures in one fleet hide no other news."""
-    taken: Counter[tuple[str, str]] = Counter()
-    turns: list[tuple[bool, int, int, Change]] = []
-    for each in sorted(changes, key=lambda each: (URGENCY[each.kind], each.change_number)):
-        taken[each.fleet, each.kind] += 1
-        turns.append((not each.needs_action, taken[each.fleet, each.kind], len(turns), each))
-    return [each for *_, each in sorted(sorted(turns)[:most], key=lambda turn: turn[2])]
+
+    def urgency(each: Change) -> tuple[int, int]:
+        return URGENCY[each.kind], each.change_number
+
+    ordered = _in_turns(_in_turns(sorted(changes, key=urgency), "fleet", "kind"), "kind")
+    ordered.sort(key=lambda each: not each.needs_action)
+    return sorted(ordered[:most], key=urgency)
+
+
+def _in_turns(changes: list[Change], *fields: str) -> list[Change]:
+    """The first of each group, then the second of each, and so on."""
+    turns: defaultdict[object, Iterator[int]] = defaultdict(count)
+    return sorted(changes, key=lambda each: next(turns[attrgetter(*fields)(each)]))

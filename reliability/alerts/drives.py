@@ -7,7 +7,7 @@ from reliability.alerts.acknowledgements import Acknowledgement
 from reliability.alerts.changes import Change, change
 from reliability.alerts.memory import Damage, FleetMemory, ToldDrive
 from reliability.counters import COUNTERS
-from reliability.report.wording import FAILURE_EVIDENCE, place
+from reliability.report.wording import FAILURE_EVIDENCE, describe
 from reliability.rows import Row
 
 # A drive must be off the list this long before its return is news, and a failure that is this
@@ -143,15 +143,10 @@ def _listed(drive: Row, day: dt.date) -> ToldDrive:
 def _outlook(drive: Row) -> str:
     if drive["failure_probability_30d"] is None:
         return "It has not been read lately."
+    if drive["replace_rules"]:
+        return str(drive["reason"])
     chance = float(f"{100 * drive['failure_probability_30d']:.2g}")
     return f"{chance:g} % chance of failing within 30 days. {drive['reason']}"
-
-
-def describe(drive: Row) -> str:
-    """Such as "Z1TA0001 (ST4000NM0023) in store1, slot 8:2"."""
-    where = place(drive["host"], drive["slot"])
-    model = f" ({drive['model']})" if drive["model"] else ""
-    return f"{drive['serial_number']}{model}" + (f" in {where}" if where else "")
 
 
 def _change(kind: str, drive: Row, reason: str, action: str | None = None) -> Change:

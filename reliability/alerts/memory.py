@@ -20,6 +20,7 @@ class Damage(BaseModel):
     """The evidence against a drive on one day, to tell later whether it has grown."""
 
     counters: dict[str, int] = Field(default_factory=dict)
+    # Those of `drive_risk.replace_rules`.
     warnings: list[str] = Field(default_factory=list)
 
 

@@ -10,14 +10,11 @@ from reliability.names import SERIAL_KEY
 from reliability.rows import Row, query
 from reliability.warehouse.working import text_literal
 
-# A drive that runs hot, or that a tool cannot place, has not got worse.
-_PASSING_WARNINGS = {"too_hot", "unknown_state"}
-
 _KEYED = """
     create or replace temp table keyed_drives as
     select
         fleet, model, serial_number, host, slot, array_name, first_date, last_date, exit_reason,
-        failure_evidence, warnings, {key} as serial_key,
+        failure_evidence, {key} as serial_key,
         case
             when count(*) over (partition by fleet, serial_key) = 1 then serial_key
             else concat(serial_number, ' ', model)
@@ -28,7 +25,7 @@ _KEYED = """
 _NOTEWORTHY = """
     with drives as (from keyed_drives where fleet = $1),
     chosen as (
-        select drives.*, should_replace, failure_probability_30d, reason
+        select drives.*, should_replace, failure_probability_30d, replace_rules, reason
         from drives left join marts.drive_risk using (fleet, model, serial_number)
         where drive_key in (select unnest($2::varchar[]))
             or $3::date is not null
@@ -75,6 +72,6 @@ def read_drives(
     drives = query(connection, _NOTEWORTHY, [fleet, list(keys), failed_since])
     for drive in drives:
         counts = zip(drive.pop("counters") or [], drive.pop("counts") or [], strict=True)
-        warnings = set((drive["warnings"] or "").replace(",", " ").split()) - _PASSING_WARNINGS
+        warnings = (drive["replace_rules"] or "").replace(",", " ").split()
         drive["damage"] = Damage(counters=dict(sorted(counts)), warnings=sorted(warnings))
     return drives

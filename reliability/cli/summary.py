@@ -1,6 +1,8 @@
 """What a run prints when it ends: each fleet's headlines, what changed, and where the rest is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from duckdb import DuckDBPyConnection
 
@@ -10,25 +12,26 @@ from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
 from reliability.report.formats import number, percent
-from reliability.report.wording import place
+from reliability.report.wording import FAILURE_EVIDENCE, describe
 from reliability.rows import Row, query
 from reliability.units import HOURS_PER_YEAR
 from reliability.warehouse.published import open_published
 from reliability.words import counted
 
-_MOST_SHOWN = 8
+_FEW_SHOWN, _MOST_SHOWN = 3, 8
 _MOST_CHANGES_SHOWN = 12
-_LONGEST_REASON = 200
+_LONGEST_LINE = 300
 
 _MODELS = """
     select
         model, rates.drives, rates.failures,
         rates.afr_pct, rates.afr_lower_pct, rates.afr_upper_pct,
-        fits.* exclude (model, failures),
-        spares_needed, verdict, reference_afr_pct,
-        b10_life_hours not between youngest_age_hours and fits.oldest_age_hours as is_extrapolated
+        shape, shape_lower, shape_upper, wear_out_age_hours, fit_warning, is_b10_extrapolated,
+        fitted_b10_life_hours, fitted_b10_life_lower_hours, fitted_b10_life_upper_hours,
+        spares_needed, verdict, reference_afr_pct
     from (from marts.afr_by_model where fleet = $1) as rates
-    left join (from marts.lifetime_fits where fleet = $1 and is_recommended) as fits using (model)
+    left join (from marts.lifetime_fits where fleet = $1 and is_recommended) using (model)
+    left join (from marts.bathtub_fits where fleet = $1 and is_in_use) using (model)
     left join (from marts.model_ranking where fleet = $1) using (model)
     left join (from marts.spares_forecast where fleet = $1 and horizon_days = 92) using (model)
     left join (from marts.reference_comparison where fleet = $1) using (model)
@@ -46,6 +49,12 @@ _TO_REPLACE = f"""
     from marts.drive_risk as risk
     left join marts.acknowledgements using (fleet, model, serial_number)
     where fleet = ? and should_replace order by is_acknowledged, risk_rank limit {_MOST_SHOWN}
+"""
+_WATCHED = "from marts.drive_risk where fleet = ? and verdict = 'watch' order by risk_rank"
+_FAILED = """
+    select lives.* from marts.drive_lifetimes as lives join marts.fleets using (fleet)
+    where fleet = ? and is_failure and lives.last_date > fleets.last_date - 7
+    order by lives.last_date desc, serial_number
 """
 _DEGRADED = "from marts.raid_risk where fleet = ? and is_degraded order by risk_rank, array_name"
 _ALARMS = "from marts.rate_alarms where fleet = ? and is_alarm order by failures desc, model"
@@ -82,7 +91,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
             if fleet["drives"]:
                 _print_models(summary, summary.rows(_MODELS, fleet))
                 _print_counters(summary, summary.rows(_COUNTERS, fleet))
-            _print_drives(summary.rows(_TO_REPLACE, fleet))
+                _print_drives(summary.rows(_TO_REPLACE, fleet))
             _print_troubles(summary, fleet)
             _print_quality(summary.rows(_QUALITY, fleet), fleet)
         _print_changes(connection, is_skipped)
@@ -102,7 +111,7 @@ def _print_heading(fleet: Row) -> None:
 
 def _print_models(summary: _Summary, models: list[Row]) -> None:
     shown = models[:_MOST_SHOWN]
-    has_fit = any(model["b10_life_hours"] is not None for model in shown)
+    has_fit = any(model["shape"] is not None for model in shown)
     has_reference = any(model["reference_afr_pct"] is not None for model in shown)
     columns = {
         "Model": [model["model"] for model in shown],
@@ -126,9 +135,15 @@ def _print_models(summary: _Summary, models: list[Row]) -> None:
         "early failures.\nWhere there is no fit, marts.lifetime_fits says why.",
         has_fit,
     )
-    is_extrapolated = any(model["is_extrapolated"] for model in shown)
+    is_extrapolated = any(cell and cell.endswith("*") for cell in used.get("B10 years", []))
     summary.explain("* Extrapolated: no drive was seen at that age.", is_extrapolated)
     _say_more(len(models) - len(shown), "The report has {} more.")
+    for model in shown:
+        if (hours := model["wear_out_age_hours"]) is not None:
+            age = f"{hours / HOURS_PER_YEAR:.1f} years"
+            say(f"{model['model']} follows a bathtub curve: wear-out takes over at {age}.")
+        if model["fit_warning"]:
+            say(f"Warning for {model['model']}: {model['fit_warning']}")
 
 
 def _afr(model: Row) -> str | None:
@@ -155,9 +170,9 @@ def _shape(model: Row) -> str | None:
 
 
 def _b10_life(model: Row) -> str | None:
-    hours = (model[f"b10_life{end}_hours"] for end in ("", "_lower", "_upper"))
-    years = _with_bounds(*hours, unit=HOURS_PER_YEAR)
-    return f"{years} *" if model["is_extrapolated"] else years
+    hours = (model[f"fitted_b10_life{end}_hours"] for end in ("", "_lower", "_upper"))
+    years = _with_bounds(*hours, unit=HOURS_PER_YEAR) if model["shape"] is not None else None
+    return f"{years} *" if years and model["is_b10_extrapolated"] else years
 
 
 def _print_counters(summary: _Summary, correlations: list[Row]) -> None:
@@ -182,44 +197,50 @@ def _print_drives(drives: list[Row]) -> None:
         return
     totals = drives[0]
     acknowledged = f" ({totals['acknowledged']:,} acknowledged)" if totals["acknowledged"] else ""
-    say(
-        f"Drives to replace now: {totals['total']:,}{acknowledged}; "
-        f"about {totals['failures']:,.1f} of them would fail within 30 days."
-    )
+    outlook = f"; about {totals['failures']:,.1f} of them would fail within 30 days"
+    outlook = outlook if totals["failures"] >= 0.05 else ""
+    say(f"Drives to replace now: {totals['total']:,}{acknowledged}{outlook}.")
     for drive in drives:
-        facts = [
-            f"{drive['serial_number']} ({drive['model']})",
-            place(drive["host"], drive["slot"]),
-            f"{percent(drive['failure_probability_30d'])} in 30 days",
-            "acknowledged" if drive["is_acknowledged"] else None,
-        ]
-        _say_item(", ".join(filter(None, facts)), drive["reason"])
+        mark = " (acknowledged)" if drive["is_acknowledged"] else ""
+        _say_item(f"{_with_risk(drive)}{mark}", drive["reason"])
     _say_more(totals["total"] - len(drives), "`drive-reliability replace` lists {} more.")
 
 
+def _with_risk(drive: Row) -> str:
+    chance = percent(drive["failure_probability_30d"])
+    return describe(drive) + ("" if drive["replace_rules"] else f": {chance} in 30 days")
+
+
 def _print_troubles(summary: _Summary, fleet: Row) -> None:
-    if arrays := summary.rows(_DEGRADED, fleet):
-        say(f"Degraded arrays: {len(arrays):,}.")
-        for array in arrays[:_MOST_SHOWN]:
-            _say_item(f"{array['array_name']}: {counted(array['failed_drives'], 'member')} down")
-        _say_more(len(arrays) - _MOST_SHOWN, "The report has {} more.")
-    if alarms := summary.rows(_ALARMS, fleet):
-        say(f"Models failing faster than expected: {len(alarms):,}.")
-        for alarm in alarms[:_MOST_SHOWN]:
-            _say_item(alarm["model"], alarm["reason"])
-        _say_more(len(alarms) - _MOST_SHOWN, "The report has {} more.")
-    if hosts := summary.rows(_BLIND_SPOTS, fleet):
-        say(f"Blind spots: {counted(len(hosts), 'host')} where a drive could die unseen.")
-        for host in hosts[:_MOST_SHOWN]:
-            say(f"  {host['host']}: {host['detail']}\n    {host['cure']}")
-        _say_more(len(hosts) - _MOST_SHOWN, "`drive-reliability status` lists {} more.")
-    if removals := summary.rows(_REMOVALS, fleet):
-        say(f"Drives that left with no sign of why, and count as retired: {len(removals):,}.")
-        for drive in removals[:_MOST_SHOWN]:
-            where = place(drive["host"], drive["slot"])
-            _say_item(f"{drive['serial_number']}, {where}, last read on {drive['last_date']}")
-        _say_more(len(removals) - _MOST_SHOWN, "The report has {} more.")
+    def section(title: str, sql: str, item: Callable[[Row], tuple[str, ...]], most: int) -> bool:
+        rows = summary.rows(sql, fleet)
+        if rows:
+            say(f"{title}: {len(rows):,}{', such as:' if len(rows) > most else '.'}")
+        for row in rows[:most]:
+            _say_item(*item(row))
+        return bool(rows)
+
+    section("Drives to watch", _WATCHED, lambda drive: (_with_risk(drive),), _FEW_SHOWN)
+    section("Failed in the last 7 days", _FAILED, _failure, _FEW_SHOWN)
+    section("Degraded arrays", _DEGRADED, _degraded_array, _MOST_SHOWN)
+    section("Models failing faster", _ALARMS, itemgetter("model", "reason"), _MOST_SHOWN)
+    title = "Blind spots, where a drive could die unseen"
+    section(title, _BLIND_SPOTS, itemgetter("host", "detail", "cure"), _MOST_SHOWN)
+    if section("Left with no sign of why, and counted as retired", _REMOVALS, _removal, _FEW_SHOWN):
         summary.explain("  Say which with `drive-reliability mark SERIAL failed` or `retired`.")
+
+
+def _failure(drive: Row) -> tuple[str]:
+    evidence = FAILURE_EVIDENCE.get(drive["failure_evidence"], "")
+    return (f"{describe(drive)}, on {drive['last_date']}. {evidence}",)
+
+
+def _degraded_array(array: Row) -> tuple[str]:
+    return (f"{array['array_name']}: {counted(array['failed_drives'], 'member')} down",)
+
+
+def _removal(drive: Row) -> tuple[str]:
+    return (f"{describe(drive)}, last read on {drive['last_date']}",)
 
 
 def _print_quality(findings: list[Row], fleet: Row) -> None:
@@ -248,10 +269,10 @@ def _print_changes(connection: DuckDBPyConnection, is_skipped: bool) -> None:
         _say_more(len(changes) - len(shown), "The report and marts.changes have {} more.")
 
 
-def _say_item(heading: str, detail: str | None = None) -> None:
-    say(f"  {one_line(heading, _LONGEST_REASON)}")
-    if detail:
-        say(f"    {one_line(detail, _LONGEST_REASON)}")
+def _say_item(heading: str, *details: str) -> None:
+    say(f"  {one_line(heading, _LONGEST_LINE)}")
+    for detail in details:
+        say(f"    {one_line(detail, _LONGEST_LINE)}")
 
 
 def _say_more(count: int, sentence: str) -> None:

@@ -20,17 +20,7 @@ _ARRAY_TOTALS = """
 """
 # Degraded and unassessed arrays have their own allowance, so that a low rank cannot hide one.
 _ARRAYS_LISTED = f"""
-    with members as (
-        select array_name, max(age_days) as oldest_member_days
-        from marts.drive_risk where fleet = $1 group by array_name
-    )
-    select
-        risk.*,
-        24 * (coalesce(oldest_member_days, 0) + mission_days) > oldest_age_hours as is_extrapolation
-    from marts.raid_risk as risk
-    left join members using (array_name)
-    left join (select fleet, model, oldest_age_hours from marts.model_ranking) using (fleet, model)
-    where fleet = $1 and kind = 'array'
+    from marts.raid_risk where fleet = $1 and kind = 'array'
     qualify row_number() over (
         partition by coalesce(is_degraded, false), risk_rank is null order by risk_rank, array_name
     ) <= {MOST_ARRAYS_LISTED}

@@ -12,7 +12,10 @@ from reliability.report.page import write_page
 from reliability.report.reading import Fleet
 from reliability.rows import Row, query
 
-_SCRIPTS = ("payoff", "life", "ages", "counters", "rates", "backtests", "arrays", "report")
+_SCRIPTS = (
+    *("payoff", "life", "ages", "counters", "model_life"),
+    *("rates", "backtests", "arrays", "report"),
+)
 
 # The page opens on the first: real before simulated, then the freshest.
 _FLEETS = "from marts.fleets order by is_simulated, last_date desc nulls last, fleet"

@@ -23,6 +23,7 @@ _TOTALS = """
         count(*) as assessed,
         count(*) filter (should_replace) as flagged,
         count(*) filter (should_replace and is_active) as acknowledged,
+        count(*) filter (verdict = 'watch') as watched,
         sum(failure_probability_30d) filter (should_replace) as expected_failures,
         count(*) filter (is_link_suspect) as link_suspects
     from marts.drive_risk left join marts.acknowledgements using (fleet, model, serial_number)

@@ -13,8 +13,9 @@ _FLAGGED = """
         round(age_days)::bigint as age_days,
         round(failure_probability_30d, 6) as failure_probability_30d,
         round(remaining_life_days, 1) as remaining_life_days,
-        reason
+        reason, replace_rules, coalesce(is_active, false) as is_acknowledged
     from marts.drive_risk join (select fleet, is_simulated from marts.fleets) using (fleet)
+    left join marts.acknowledgements using (fleet, model, serial_number)
     where fleet = $1 and should_replace order by risk_rank
 """
 # A spreadsheet set to split on semicolons or tabs starts a new cell there, quotes or not.

@@ -1,5 +1,7 @@
 """The words of the published tables, as the report, the summary and the messages spell them out."""
 
+from reliability.rows import Row
+
 FAILURE_EVIDENCE = {
     "flagged": "The data flags it as failed.",
     "logged": "Your log lists it as failed.",
@@ -26,3 +28,10 @@ VERDICTS = {
 def place(host: str | None, slot: str | None) -> str:
     """Such as "store1, slot 8:2"."""
     return ", ".join(filter(None, [host, slot and f"slot {slot}"]))
+
+
+def describe(drive: Row) -> str:
+    """Such as "Z1TA0001 (ST4000NM0023) in store1, slot 8:2"."""
+    where = place(drive["host"], drive["slot"])
+    model = f" ({drive['model']})" if drive["model"] else ""
+    return f"{drive['serial_number']}{model}" + (f" in {where}" if where else "")

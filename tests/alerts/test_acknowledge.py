@@ -17,8 +17,8 @@ def acknowledge(publisher, *arguments, exit_code=0):
     return result.output
 
 
-def sick(risk=0.2, warnings=None, **counters):
-    return drive("A", risk, warnings=warnings, counters={"pending_sectors": 8} | counters)
+def sick(risk=0.2, replace_rules=None, **counters):
+    return drive("A", risk, replace_rules=replace_rules, counters={"pending_sectors": 8} | counters)
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_it_stays_silent_and_visible_while_only_its_risk_or_its_cable_changes(si
     [
         (sick(pending_sectors=9), "drive_worsened", "pending sectors grew from 8 to 9"),
         (sick(0.01, media_errors=1), "drive_worsened", "media errors grew from 0 to 1"),
-        (sick(warnings="self_test_failed"), "drive_worsened", "it has a new warning"),
+        (sick(replace_rules="self_test_failed"), "drive_worsened", "it has a new warning"),
         (failed("A", 1), "drive_failed", "it failed"),
     ],
 )

@@ -25,9 +25,9 @@ def test_a_listed_drive_is_told_again_when_its_risk_doubles_with_new_damage(publ
     assert news["headline"] == "Worse: A (M) in store1, slot A"
     assert "media errors grew from 8 to 24. 20 % chance" in news["reason"]
 
-    sick = drive("A", 0.2, warnings="health_failed", **media(24))
+    sick = drive("A", 0.2, replace_rules="health_failed", **media(24))
     assert publisher.publish(4, sick) == [("drive_worsened", "A")]
-    assert publisher.publish(5, sick | {"warnings": "health_failed,too_hot"}) == []
+    assert publisher.publish(5, sick) == []
 
 
 def test_a_failure_is_told_once_and_then_its_replacement_or_its_withdrawal(publisher):

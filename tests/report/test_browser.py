@@ -11,7 +11,7 @@ from reliability.home import Home
 from tests.flow.support import select
 from tests.ops.services import program
 from tests.report.fleets import FORMULA, MARKED_UP_FLEET, MARKUP, publish_awkward_fleets
-from tests.report.warehouses import SCRIPT, csv_rows, report_of
+from tests.report.warehouses import FLEET, SCRIPT, csv_rows, report_of
 
 pytestmark = pytest.mark.system
 
@@ -90,6 +90,7 @@ def test_figures_are_drawn_only_in_view_and_a_full_fleet_has_them_all(page):
     assert assert_every_figure_is_drawn_or_explained(page) == {
         *("payoff-0", "survival", "paper", "histogram", "hazard", "buckets", "life-line"),
         *("quarters", "rate-against-afr", "forecasts", "caught", "calibration", "scenarios"),
+        *("grouped-hazards", "effects"),
     }
     assert "Simulated" not in page.locator("body").inner_text()
 
@@ -173,6 +174,24 @@ def test_tables_sort_page_and_search_by_keyboard_and_the_list_downloads(page, ho
     with page.expect_download() as download:
         chart.locator(".modebar-btn").first.click()
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_choosing_a_host_shows_all_its_drives_and_the_overview_leads_to_a_fleet(browser, tmp_path):
+    drives = [
+        {"risk_rank": rank, "serial_number": f"S{rank}", "host": host, "should_replace": rank < 2}
+        | {"failure_probability_30d": 0.1, "model": "M"}
+        for rank, host in enumerate(["h1", SCRIPT, SCRIPT, "h1"])
+    ]
+    report_of(tmp_path, drive_risk=drives, fleets=[FLEET, FLEET | {"fleet": "theirs"}])
+    with opened(browser, tmp_path / "index.html") as page:
+        card = page.locator(".replace:visible")
+        expect(card.locator("tbody th")).to_contain_text(["S0", "S1"])
+        expect(card.locator("tbody th")).to_have_count(2)
+        card.get_by_label("Host").select_option(SCRIPT)
+        expect(card.locator("tbody th")).to_contain_text(["S1", "S2"])
+        expect(card.locator("tbody th")).to_have_count(2)
+        page.locator(".overview").get_by_role("link", name="theirs").click()
+        expect(page.locator(".masthead strong:visible")).to_have_text("theirs")
 
 
 def test_the_decisions_can_be_read_without_javascript(browser, home):

@@ -1,6 +1,7 @@
 """What the report says, read without a browser."""
 
 import math
+from datetime import date
 
 import numpy as np
 import pytest
@@ -135,14 +136,9 @@ def test_a_degraded_array_is_listed_however_low_its_rank(tmp_path):
     assert f"md{last - 1} " not in text
 
 
-@pytest.mark.parametrize(("age_days", "is_marked"), [(100.0, False), (200.0, True)])
-def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, age_days, is_marked):
-    html = report_of(
-        tmp_path,
-        raid_risk=[array(1, model="M")],
-        drive_risk=[drive(1, array_name="md1", age_days=age_days)],
-        model_ranking=[{"model": "M", "oldest_age_hours": 24.0 * 2000}],
-    )
+@pytest.mark.parametrize("is_marked", [False, True])
+def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, is_marked):
+    html = report_of(tmp_path, raid_risk=[array(1, is_extrapolation=is_marked)])
     assert ("in 5 years, by extrapolation" in words(html)) == is_marked
 
 
@@ -153,12 +149,66 @@ def test_an_array_beyond_its_parity_takes_the_headline(tmp_path):
     assert "3 drives left." in text
 
 
-def test_afr_is_that_of_the_quarters_or_else_of_the_ages(tmp_path):
-    lives = [life("dated", 1, is_failure=True), life("undated", 10, is_failure=True)]
-    quarter = {"model": "dated", "quarter": "2020Q1", "drive_days": 7300, "failures": 1}
-    text = words(report_of(tmp_path, drive_lifetimes=lives, afr_by_quarter=[quarter]))
-    assert " dated 1 0 in service 1 5.00 0.13 to 28 " in text
-    assert " undated 1 0 in service 1 10.0 0.25 to 56 " in text
+def test_afr_is_shown_as_published(tmp_path):
+    rate = {"model": "M", "afr_pct": 5.0, "afr_lower_pct": 0.13, "afr_upper_pct": 28.0}
+    html = report_of(tmp_path, drive_lifetimes=[life("M", 1, is_failure=True)], afr_by_model=[rate])
+    assert " M 1 0 in service 1 5.00 0.13 to 28 " in words(html)
+
+
+def test_alarms_blind_spots_and_changes_come_before_the_list_and_stay_text(tmp_path):
+    html = report_of(
+        tmp_path,
+        rate_alarms=[{"model": "BAD", "is_alarm": True, "reason": "It tripled."}],
+        host_status=[
+            {"host": "h1", "is_blind_spot": True, "detail": SCRIPT, "cure": f"Run `{SCRIPT}`."},
+            {"host": "fine-host", "is_blind_spot": False},
+        ],
+        changes=[
+            {"is_new": is_new, "headline": headline, "reason": SCRIPT}
+            for is_new, headline in [(True, "Replace NEW"), (False, "Replace OLD")]
+        ],
+        unclassified_removals=[{"serial_number": "PULLED", "replaced_by": "FRESH"}],
+        drive_lifetimes=[
+            life("M", 1, is_failure=True)
+            | {"last_date": FLEET["last_date"], "failure_evidence": "rebuilt_onto_another"}
+        ],
+        reference_comparison=[
+            {"model": "M", "verdict": "worse", "reference_model": "M", "reference_source": "Theirs"}
+        ],
+    )
+    order = ["It tripled", "1 host where", "Replace NEW", "Earlier changes: 1", "Replace OLD"]
+    order += ["none to replace", "FRESH took its slot", "rebuilt onto another", "Worse", "Theirs"]
+    places = [words(html).index(text) for text in order]
+    assert places == sorted(places)
+    assert "fine-host" not in html
+    assert "<script>alert" not in html
+    assert "Run <code>&lt;script" in html
+
+
+def test_a_drive_shows_its_rule_its_acknowledgement_and_how_it_got_here(tmp_path):
+    own, days = {"model": "M", "serial_number": "S00001"}, [date(2020, 3, n) for n in range(1, 9)]
+    counter = own | {"counter": "media_errors"}
+    html = report_of(
+        tmp_path,
+        drive_risk=[drive(1, as_of_date=days[-1], replace_rules="worn_out")],
+        acknowledgements=[own | {"is_active": True, "status": "Until Friday.", "note": "T-7"}],
+        risk_history=[
+            own | {"as_of_date": days[n], "failure_probability_30d": risk}
+            for n, risk in enumerate([0.001, 0.1])
+        ],
+        counter_history=[counter | {"date": day, "value": day.day**2} for day in days],
+        drive_counts=[
+            counter | {"source": "controller", "value": 64, "reported_value": 0},
+            counter | {"source": "smart", "value": 9, "reported_value": 9},
+        ],
+    )
+    text = " ".join(words(html).split())
+    assert "1 acknowledged" in text
+    assert "by rule Acknowledged Growing. Until Friday. Note: T-7" in text
+    assert "30-day risk: 0.10 % on 1 Mar 2020 → 10 % on 2 Mar 2020" in text
+    assert "Media errors: 1 on 1 Mar 2020 → … → 36 on 6 Mar 2020 → 49" in text
+    assert "Counted by controller 64 (now shows 0), SMART 9" in text
+    assert csv_rows(replacement_file(html))[0]["is_acknowledged"] == "true"
 
 
 def test_numbers_that_json_lacks_do_not_stop_the_report(tmp_path):

@@ -30,40 +30,10 @@ function showFleet() {
 
 function showModel() {
   const model = chosenModel();
-  byId("verdict").textContent = `${model.name}: ${verdict(model, "years")}`;
-  showSurvival();
-  show("paper", paperFigure(model, "years"));
-  show("histogram", histogramFigure(model));
-  show("hazard", hazardFigure(model));
-  byId("fits").replaceChildren(...fitsTable(model, "years"));
-  offerCounters();
-  showCounter();
+  showLife();
   show("quarters", quartersFigure(chosenFleet(), model));
   showRate();
   showForecasts();
-}
-
-function showSurvival() {
-  show("survival", survivalFigure(chosenModel(), "years", chosen("rivals")));
-}
-
-/** The clearest effect comes first. */
-function offerCounters() {
-  const reported = rowsOf(chosenModel().correlations).filter(
-    (test) => test.status !== "never reported",
-  );
-  const ofMethod = reported.filter((test) => test.method === chosen("method"));
-  const counters = distinct(pluck([...ofMethod, ...reported], "counter"));
-  offer("counter", counters.map((name) => [name, capitalised(chosenFleet().counters[name].label)]));
-}
-
-function showCounter() {
-  const [fleet, model, method] = [chosenFleet(), chosenModel(), chosen("method")];
-  const view = counterView(fleet, model, chosen("counter"), method);
-  show("buckets", bucketsFigure(view));
-  show("life-line", lifeLineFigure(view));
-  byId("correlations-card").hidden = !view;
-  byId("correlations").replaceChildren(correlationsTable(fleet, model, method));
 }
 
 function showRate() {
@@ -118,9 +88,6 @@ if (DATA.length) {
   offer("fleet", DATA.map((fleet, index) => [index, fleet.name]));
   onChoice("fleet", showFleet);
   onChoice("model", showModel);
-  onChoice("rivals", showSurvival);
-  onChoice("counter", showCounter);
-  onChoice("method", showCounter);
   onChoice("rate", showRate);
   onChoice("horizon", showForecasts);
   onChoice("scenario_model", showScenarios);
