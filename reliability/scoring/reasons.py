@@ -22,6 +22,7 @@ _NO_COUNTERS = "No counters reported: judged by its age and by its model's failu
 
 _FIRST = ("uncorrectable_errors", "pending_sectors", "offline_uncorrectable")
 _TIMEOUTS = tuple(counter.name for counter in COUNTERS if counter.role == "timeout")
+_WARNINGS = tuple(counter.name for counter in COUNTERS if counter.role == "warning")
 _DRIVE_COUNTERS = tuple(dict.fromkeys((*_FIRST, *DAMAGE_COUNTERS, *_TIMEOUTS)))
 # Many drives report one number under both names.
 _ARE_TWINS = pl.col("pending_sectors").eq_missing(pl.col("offline_uncorrectable")) & (
@@ -39,17 +40,16 @@ def reason() -> pl.Expr:
     )
     is_worn = pl.any_horizontal(pl.col("wear_pct") >= WATCH_WEAR_PCT, *map(holds, WEAR_RULES))
     wear = join(
-        pl.format("{} % of its rated life is used", "wear_pct"),
-        pl.format("{} % of its spare flash is left", "spare_pct"),
-        separator=", and ",
+        pl.format("Rated life used: {} %.", "wear_pct"),
+        pl.format("Spare flash left: {} %.", "spare_pct"),
     )
     findings = join(
         pl.format("By rule: {}", ruled),
-        pl.when(is_worn).then(pl.format("{}.", wear)),
+        pl.when(is_worn).then(wear),
         "counts_sentence",
         warned,
     )
-    unread = pl.when(pl.col("wear_pct").is_not_null()).then(pl.format("{}.", wear))
+    unread = pl.when(pl.col("wear_pct").is_not_null()).then(wear)
     return pl.coalesce(findings, "clean_sentence", unread, pl.lit(_NO_COUNTERS))
 
 
@@ -87,7 +87,10 @@ def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
     """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
     value, growth = pl.col(counter), pl.col(growth_column(counter))
     label, is_told = pl.lit(COUNTER_LABELS[counter]), (value > 0) | (growth > 0)
-    if counter == "pending_sectors":
+    if counter in _WARNINGS:
+        # The rule's own sentence says as much as a count of 1.
+        is_told = value > 1
+    elif counter == "pending_sectors":
         label = pl.when(_ARE_TWINS).then(pl.lit(_TWINS_LABEL)).otherwise(label)
     elif counter == "offline_uncorrectable":
         is_told &= ~_ARE_TWINS

@@ -23,6 +23,8 @@ SENTENCES = {
     # Its count stays when the alert is over, and when no controller relayed it.
     "smart_alert": "The drive has predicted its own failure.",
 }
+# An old drive's clock often wraps, so this is said but calls for nothing.
+WATCH_WARNINGS = tuple(code for code in SENTENCES if code != "older_than_shown")
 HAS_PREDICTED_FAILURE = pl.any_horizontal(
     pl.col(counter.name).fill_null(0) > 0 for counter in COUNTERS if counter.role == "warning"
 )

@@ -27,6 +27,7 @@ from reliability.scoring.signals import (
 _MOST_DOUBLINGS = 10
 _MOST_DAMAGE_DOUBLINGS = 14
 _LARGE_DAMAGE_DOUBLINGS = 7
+LARGE_DAMAGE = 2**_LARGE_DAMAGE_DOUBLINGS
 # Before any data, a term may well double the odds, and ten doublings may multiply them by five.
 _STEP_SD, _DOUBLING_SD = 0.7, 0.16
 # No public data has a drive's own prediction of failure. Such a drive is replaced by rule; this
@@ -122,7 +123,7 @@ TERMS = (
     ),
     Term(
         "large_damage_doublings",
-        f"Each of those doublings past {2**_LARGE_DAMAGE_DOUBLINGS}.",
+        f"Each of those doublings past {LARGE_DAMAGE}.",
         (_SIZE - _LARGE_DAMAGE_DOUBLINGS).clip(0),
         _DOUBLING_SD,
     ),

@@ -6,18 +6,20 @@ from reliability.scoring import reasons
 from reliability.scoring.rules import (
     FAILING_RULES,
     HAS_PREDICTED_FAILURE,
-    SENTENCES,
+    WATCH_WARNINGS,
     WATCH_WEAR_PCT,
     WEAR_RULES,
     holds,
 )
 from reliability.scoring.signals import (
+    DAMAGE_COUNTERS,
     HAS_DAMAGE,
     HAS_LINK_GROWTH,
     IS_READ,
     MONTH_DAYS,
     grew_within,
 )
+from reliability.scoring.terms import LARGE_DAMAGE
 from reliability.settings.risk import RiskSettings
 
 REPLACE, WATCH, UNKNOWN, KEEP = "replace", "watch", "unknown", "keep"
@@ -37,6 +39,8 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         has_predicted_failure=HAS_PREDICTED_FAILURE,
         has_damage=HAS_DAMAGE,
         is_growing=grew_within(MONTH_DAYS),
+        is_large_and_new=(pl.max_horizontal(DAMAGE_COUNTERS) >= LARGE_DAMAGE)
+        & (pl.col("watched_days") < MONTH_DAYS),
         is_link_suspect=HAS_LINK_GROWTH,
         is_read=IS_READ,
     )
@@ -89,9 +93,10 @@ def _verdict(settings: RiskSettings) -> pl.Expr:
         # Beyond a budget, such a drive is still not one to keep.
         _PROBABILITY.ge(settings.threshold_pct / 100),
         "is_growing",
+        "is_large_and_new",
         "is_link_suspect",
         pl.col("wear_pct") >= WATCH_WEAR_PCT,
-        *map(holds, SENTENCES),
+        *map(holds, WATCH_WARNINGS),
     )
     return (
         pl.when("should_replace")

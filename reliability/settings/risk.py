@@ -15,7 +15,7 @@ class RiskSettings(Section):
         5.0, gt=0, le=100, description="Replace a drive whose 30-day probability reaches this."
     )
     watch_pct: float = Field(
-        2.0, gt=0, le=100, description="Watch a damaged drive whose probability reaches this."
+        1.5, gt=0, le=100, description="Watch a damaged drive whose probability reaches this."
     )
     remaining_life_days: float = Field(
         60.0, description="Under `remaining_life`, replace a drive with no more than this left."

@@ -8,36 +8,53 @@ from typer.testing import CliRunner
 from reliability.cli import app
 from reliability.errors import UserError
 from reliability.warehouse import catalog
-from reliability.warehouse.frames import write_table
-from tests.decisions.fleets import decide, drive, history, simulate
+from tests.decisions.fleets import day, decide, drive, history, simulate
 
 ODD_MODEL = "WDC O'Brien[red]"
 
 
 @pytest.fixture(scope="module")
 def fleets():
-    odd = drive("X1", 60, model=ODD_MODEL, pending_sectors={0: 0, 57: 800})
-    return history(simulate()), history(odd, drive("DEAD", 9, fails=True), fleet="lab")
+    lab = [
+        drive("X1", 60, model=ODD_MODEL, pending_sectors={0: 0, 57: 800}),
+        drive("WORN", 60, uncorrectable_errors=0, wear_pct=130, warnings="worn_out"),
+        drive("HOT", 60, uncorrectable_errors=0, warnings="too_hot"),
+        drive("DEAD", 9, fails=True),
+    ]
+    return history(simulate()), history(*lab, fleet="lab")
 
 
 @pytest.fixture(scope="module")
 def home(fleets, tmp_path_factory):
+    x1 = {"fleet": "lab", "model": ODD_MODEL, "serial_number": "X1"}
+    pending = x1 | {"counter": "pending_sectors"}
+    quiet = x1 | {"serial_number": "QUIET", "exit_reason": "in_service", "is_silent": True}
+    lives = [
+        *(f.lives.with_columns(fleet=pl.lit(f.fleet)) for f in fleets),
+        pl.DataFrame([quiet | {"exit_age_hours": 240.0, "last_date": day(3)}]),
+    ]
+    tables = decide(*fleets, risk={"backtest_cutoffs": 0}) | {
+        "drive_lifetimes": pl.concat(lives, how="diagonal_relaxed"),
+        "drive_status": [pending | {"value": 800}],
+        "drive_counts": [pending | {"source": "smart", "value": 800, "reported_value": 800}],
+        "counter_history": [pending | {"date": day(n), "value": v} for n, v in ((57, 800), (0, 0))],
+        "risk_history": [
+            x1 | {"as_of_date": day(n), "failure_probability_30d": chance}
+            for n, chance in ((50, 0.001), (59, 0.4))
+        ],
+        "acknowledgements": [x1 | {"is_active": True, "status": "Acknowledged.", "note": "RMA 7"}],
+    }
     home = tmp_path_factory.mktemp("home")
     with duckdb.connect(str(home / "warehouse.duckdb")) as connection:
         connection.execute("create schema marts")
-        for name, rows in decide(*fleets).items():
-            write_table(connection, catalog.result_tables()[name], rows)
-        lives = [
-            f.lives.with_columns(fleet=pl.lit(f.fleet), age_source=pl.lit("power_on_hours"))
-            for f in fleets
-        ]
-        connection.register("lives", pl.concat(lives).to_arrow())
-        connection.execute(
-            """create table marts.drive_lifetimes as from lives;
-            create table marts.drive_status as
-            select fleet, model, serial_number, 'pending_sectors' as counter, 800 as value
-            from lives where serial_number = 'X1'"""
-        )
+        for name, table in catalog.published_tables().items():
+            types = {column.name: column.data_type for column in table.columns}
+            columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
+            connection.execute(f"create table marts.{name} ({columns})")
+            rows = pl.DataFrame(tables.get(name))
+            if rows.height:
+                connection.register("given", rows.select(types.keys() & rows.columns).to_arrow())
+                connection.execute(f"insert into marts.{name} by name from given")
     return home
 
 
@@ -62,8 +79,52 @@ def test_replace_lists_by_the_runs_rule_a_threshold_or_a_budget(run):
     assert [row["risk_rank"] for row in listed("--budget", "3")] == [1, 2, 3]
     assert [row["model"] for row in listed("--budget", "2", "--model", "A")] == ["A", "A"]
     assert [row["fleet"] for row in run("replace", "--budget", "1", "--json")] == ["lab", "local"]
-    assert "rack-1 slot" in run("replace")
+    assert "rack-1, slot" in run("replace")
     assert "No drive" in run("replace", "--remaining-life-days", "60")
+
+
+def test_a_limit_chooses_drives_and_changes_no_verdict(run):
+    rows = run("replace", "--fleet", "lab", "--budget", "3", "--json")
+    assert [(row["serial_number"], row["should_replace"], row["verdict"]) for row in rows] == [
+        ("X1", True, "replace"),
+        ("WORN", True, "replace"),
+        ("HOT", False, "watch"),
+    ]
+    assert run("replace", "--fleet", "lab", "--watch", "--json") == rows
+
+
+def test_the_list_says_what_it_leaves_out(run):
+    text = run("replace", "--fleet", "lab", "--threshold-pct", "5")
+    assert "WORN" not in text
+    assert "1 drive to replace by rule" in text
+    assert "1 drive to watch" in text
+    assert "1 drive not read for too long" in text
+
+
+def test_a_rule_is_shown_in_place_of_a_probability(run):
+    (line,) = (line for line in run("replace", "--fleet", "lab").splitlines() if "WORN" in line)
+    assert "by rule" in line
+    assert "0." not in line
+
+
+def test_an_acknowledged_drive_stays_listed_as_such(run):
+    rows = run("replace", "--fleet", "lab", "--json")
+    assert [row["is_acknowledged"] for row in rows] == [True, False]
+    assert "replace, acknowledged" in run("replace", "--fleet", "lab")
+    assert "RMA 7" in run("diagnose", "X1")
+
+
+def test_diagnose_shows_how_the_drive_got_here(run):
+    text = run("diagnose", "X1")
+    assert "pending sectors: 0 on 2021-01-01, 800 on 2021-02-27" in text
+    assert "0.10 % on 2021-02-20, 40.0 % on 2021-03-01" in text
+    assert "pending sectors 800 (SMART 800)" in text
+
+
+def test_diagnose_does_not_say_to_keep_a_silent_drive(run):
+    text = run("diagnose", "QUIET")
+    assert "last read on 2021-01-04" in text
+    assert "keep" not in text
 
 
 def test_diagnose_gives_the_outlook_and_its_reason(run):

@@ -1,5 +1,0 @@
-"""The `check` command."""
-
-import typer
-
-commands = typer.Typer()

@@ -1,0 +1,110 @@
+"""One host's reports, as readings of its drives and what the reports leave unread."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping, Sequence
+
+import polars as pl
+
+from reliability.counters import COUNTER_NAMES
+from reliability.evidence import State
+from reliability.rows import Row
+from reliability.scoring.rules import DISTRUSTED, OUT_OF_SERVICE
+from reliability.scoring.signals import CONTROLLER_ERRORS
+from reliability.sources.host_outputs.output import Output
+from reliability.tracking import Drive, HostReading, read_host
+from reliability.tracking.serials import is_made_up
+
+Reports = Mapping[dt.date, Sequence[Output]]
+
+READING = pl.Schema(
+    {
+        # Readings with the same identity are of one drive, by the same tools.
+        "identity": pl.String,
+        "date": pl.Date,
+        **dict.fromkeys(("source", "serial_number", "model", "host", "slot"), pl.String),
+        **dict.fromkeys(("array_name", "state", "warnings"), pl.String),
+        **dict.fromkeys(("power_on_hours", "wear_pct", "spare_pct"), pl.Int64),
+        **dict.fromkeys((*COUNTER_NAMES, CONTROLLER_ERRORS), pl.Int64),
+        "is_ssd": pl.Boolean,
+    }
+)
+
+
+def read_reports(source: str, reports: Reports) -> tuple[pl.DataFrame, list[Row]]:
+    host = read_host(reports)
+    latest = {drive.name: drive for drive in host.drives}
+    past = [drive for _, drives in host.days for drive in drives if drive.name in latest]
+    rows = [
+        _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}
+        for drive in (*past, *host.drives)
+    ]
+    findings = [{"source": source} | found for found in _findings(host, reports[max(reports)])]
+    return pl.DataFrame(rows, schema=READING), findings
+
+
+def _identity(drive: Drive, source: str) -> str:
+    """Files of one drive on several days join, unless one tool's 0 could hide another's count."""
+    if is_made_up(drive.name):
+        return f"{source}\n{drive.name}"
+    return "\n".join([drive.name, drive.model or "", *sorted(drive.views), *sorted(drive.counts)])
+
+
+def _reading(drive: Drive) -> Row:
+    warnings = list(drive.warnings)
+    if drive.is_failed:
+        warnings.append(OUT_OF_SERVICE)
+    elif drive.state is State.FAILING and "smart_alert" not in warnings:
+        warnings.append(DISTRUSTED)
+    return {
+        "date": drive.day,
+        "serial_number": None if is_made_up(drive.name) else drive.name,
+        "model": drive.model,
+        "slot": drive.slot,
+        "array_name": drive.array_name,
+        "state": drive.state_word,
+        "warnings": ",".join(warnings) or None,
+        "power_on_hours": drive.power_on_hours,
+        "wear_pct": drive.wear_pct,
+        "spare_pct": drive.spare_pct,
+        "is_ssd": drive.is_ssd,
+        CONTROLLER_ERRORS: drive.counts.get("controller", {}).get("media_errors"),
+        **drive.counters,
+    }
+
+
+def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
+    """What the last report shows to be wrong or unread, beyond its drives."""
+    slots = {drive.slot for drive in host.drives}
+    dead = {drive.slot for drive in host.drives if drive.is_failed}
+    for bay in (bay for output in outputs for bay in output.bays):
+        if bay.evidence.state.is_out and bay.slot not in slots:
+            dead.add(bay.slot)
+            slots.add(bay.slot)
+            reason = f"The controller gives this slot's drive as {bay.state}."
+            yield _dead(reason) | {"slot": bay.slot, "state": bay.state}
+    degraded = {array.name for o in outputs for array in o.arrays if array.has_missing_member}
+    is_mending = any(drive.state is State.REBUILDING for drive in host.drives)
+    for name in sorted(degraded) if not (dead or is_mending) else ():
+        yield _dead(f"Array {name} lacks a member.") | {"array_name": name}
+
+    for slot in sorted({slot for output in outputs for slot in output.sleeping_slots} - slots):
+        yield _unknown("The drive is asleep, and was not woken.") | {"slot": slot}
+    if any(output.may_be_cut for output in outputs):
+        yield _unknown("The output is cut short, so drives may be lacking. Collect it again.")
+    remarks = " ".join(dict.fromkeys(remark for output in outputs for remark in output.remarks))
+    is_empty = not (host.drives or dead or any(output.sleeping_slots for output in outputs))
+    volumes = [output for output in outputs if output.volumes]
+    if host.problem and (volumes or not (is_empty and remarks)):
+        yield _unknown(f"{host.problem.detail} {host.problem.cure}")
+    elif is_empty:
+        yield _unknown(remarks or "It shows no drive.")
+    elif volumes and not any(d.controller or ":" in (d.slot or "") for d in host.drives):
+        yield _unknown(" ".join(volumes[0].remarks) or "A RAID volume hides its drives.")
+
+
+def _dead(reason: str) -> Row:
+    return {"verdict": "replace", "replace_rules": OUT_OF_SERVICE, "reason": f"By rule: {reason}"}
+
+
+def _unknown(reason: str) -> Row:
+    return {"verdict": "unknown", "reason": reason}

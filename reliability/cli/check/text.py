@@ -1,0 +1,104 @@
+"""`check` for a person: a line that sums up, then the drives, worst first."""
+
+import shutil
+import textwrap
+from collections import Counter
+from collections.abc import Callable
+
+import typer
+
+from reliability.cli.check.results import NO_COUNTERS
+from reliability.cli.common import cell
+from reliability.cli.verdicts import risk_in_words
+from reliability.rows import Row
+from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
+
+# Each verdict's colour, and its words in the first line.
+_VERDICTS = {
+    "replace": ("red", "to replace"),
+    "watch": ("yellow", "to watch"),
+    "unknown": ("magenta", "that could not be judged"),
+    "keep": ("green", "fine"),
+}
+_INDENT = " " * (len("replace") + 2)
+_MOST_FINE_DRIVES = 60
+_WIDEST = 100
+
+
+def describe(rows: list[Row], notes: list[str]) -> str:
+    counts = Counter(row["verdict"] for row in rows)
+    summary = ", ".join(f"{counts[v]:,} {_VERDICTS[v][1]}" for v in _VERDICTS if counts[v])
+    lines = [typer.style(f"Drives: {summary}.", bold=True), ""]
+
+    hidden = max(counts["keep"] - _MOST_FINE_DRIVES, 0)
+    shown = rows[: len(rows) - hidden]
+    has_sources = len({row["source"] for row in rows}) > 1
+    header, cells = _table([row for row in shown if row["date"]], has_sources)
+    lines += [typer.style(f"Verdict  {header}".rstrip(), dim=True)] if cells else []
+    for row in shown:
+        verdict = typer.style(f"{row['verdict']:<7}", fg=_VERDICTS[row["verdict"]][0], bold=True)
+        about = cells.pop(0) if row["date"] else cell(_place(row, True))
+        if short := _in_short(row["reason"]):
+            lines.append(f"{verdict}  {about}  {typer.style(short, dim=True)}")
+        else:
+            lines += [f"{verdict}  {about}".rstrip(), *_wrap(cell(row["reason"]), _INDENT)]
+    if hidden:
+        lines.append(f"{_INDENT}and {hidden:,} more that are fine. --json prints all.")
+    footer = [typer.style(line, dim=True) for note in notes for line in _wrap(cell(note), "")]
+    return "\n".join([*lines, "", *footer] if footer else lines)
+
+
+def _in_short(reason: str) -> str | None:
+    """The reasons that most drives share fit on the drive's own line."""
+    if reason == NO_COUNTERS:
+        return "No counters."
+    return "No errors." if reason.startswith("No errors") else None
+
+
+def _table(drives: list[Row], has_sources: bool) -> tuple[str, list[str]]:
+    """The header and a line for each drive, without the columns that would say nothing."""
+    has_dates = len({drive["date"] for drive in drives}) > 1
+    columns: dict[str, Callable[[Row], object]] = {
+        "Serial number": lambda drive: drive["serial_number"],
+        "Model": lambda drive: drive["model"],
+        "Where": lambda drive: _place(drive, has_sources),
+        "Read on": lambda drive: drive["date"] if has_dates else None,
+        "Age": _age,
+        "Record": lambda drive: (it := drive["model_record"]) and f"{it['afr_pct']:.1f} %",
+        "Risk": risk_in_words,
+    }
+    padded = []
+    for name, value in columns.items():
+        texts = [name, *(cell(value(drive) or None) for drive in drives)]
+        if set(texts[1:]) - {"-"}:
+            align = str.rjust if name in ("Age", "Record", "Risk") else str.ljust
+            width = max(map(len, texts))
+            padded.append([align(text.replace("\n", " "), width) for text in texts])
+    header, *lines = ["  ".join(line) for line in zip(*padded, strict=True)] or [""] * (
+        len(drives) + 1
+    )
+    return header, lines
+
+
+def _place(row: Row, with_source: bool) -> str:
+    parts = [row["source"] if with_source else None, row["host"], row["slot"]]
+    return " ".join(filter(None, parts))
+
+
+def _age(drive: Row) -> str | None:
+    if (hours := drive["power_on_hours"]) is None:
+        return None
+    is_young = hours < HOURS_PER_YEAR / 4
+    return f"{hours / HOURS_PER_DAY:.0f} d" if is_young else f"{hours / HOURS_PER_YEAR:.1f} y"
+
+
+def _wrap(text: str, indent: str) -> list[str]:
+    width = min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST)
+    return textwrap.wrap(
+        text,
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )

@@ -1,0 +1,133 @@
+"""`replace`: the published list of drives to replace."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from reliability.cli.common import HomeOption, JsonOption, print_json, print_table, say
+from reliability.cli.selection import (
+    OF_FLEET,
+    FleetOption,
+    ModelOption,
+    by_fleet,
+    check_names,
+    fleet_and_date,
+)
+from reliability.cli.verdicts import risk_in_words, verdict_of
+from reliability.errors import UserError
+from reliability.home import Home
+from reliability.report.wording import place
+from reliability.rows import Row, query
+from reliability.words import counted
+
+commands = typer.Typer()
+
+_CHOSEN = f"{OF_FLEET} and ($2::varchar is null or model = $2)"
+_LISTED = f"""
+    select drive_risk.*, coalesce(is_active, false) as is_acknowledged
+    from marts.drive_risk left join marts.acknowledgements using (fleet, model, serial_number)
+    where {_CHOSEN}
+        and (should_replace or $6 and verdict = 'watch'
+            or not $6 and coalesce($3::double, $4::double, $5::double) is not null)
+        and ($3 is null or failure_probability_30d >= $3 / 100)
+        and ($4 is null or remaining_life_days <= $4)
+    qualify $5 is null or row_number() over (partition by fleet order by risk_rank) <= $5
+    order by fleet, risk_rank"""
+_COUNTS = f"""
+    select count(replace_rules) as ruled,
+        count(*) filter (verdict = 'watch') as watched,
+        count(*) filter (verdict = 'unknown') as unread,
+        (select count(*) from marts.drive_lifetimes where {_CHOSEN} and is_silent) as silent
+    from marts.drive_risk where {_CHOSEN}"""
+
+
+@commands.command()
+def replace(
+    threshold_pct: Annotated[
+        float | None,
+        typer.Option(help="List drives whose chance of failing in 30 days is this % or more."),
+    ] = None,
+    budget: Annotated[
+        int | None, typer.Option(min=0, help="List this many drives of each fleet.")
+    ] = None,
+    remaining_life_days: Annotated[
+        float | None,
+        typer.Option(help="List drives with at most this many days of mean life left."),
+    ] = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="List the drives to replace and those to watch.")
+    ] = False,
+    model: ModelOption = None,
+    fleet: FleetOption = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the drives to replace, riskiest first.
+
+    With no limit, these are the drives that the last run marked. Limits choose among all drives
+    instead, and change no verdict. Several limits all apply.
+    """
+    from reliability.warehouse.published import open_published
+
+    if threshold_pct is not None and not 0 <= threshold_pct <= 100:
+        raise UserError(f"--threshold-pct is {threshold_pct:g}. Give a percentage, such as 5.")
+    with open_published(Home.find(home)) as connection:
+        chosen = [fleet, check_names(connection, fleet, model)]
+        limits = [threshold_pct, remaining_life_days, budget]
+        rows = query(connection, _LISTED, [*chosen, *limits, watch])
+        (counts,) = query(connection, _COUNTS, chosen)
+    if as_json:
+        print_json(rows)
+    elif rows:
+        _print_lists(rows, shows_days_left=remaining_life_days is not None)
+    elif any(limit is not None for limit in limits):
+        say("No drive is within these limits. `--budget 10` lists the ten riskiest.")
+    else:
+        say("No drive needs replacing. `--budget 10` lists the ten riskiest.")
+    for note in _left_out(rows, counts) if not as_json else ():
+        say(note)
+
+
+def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
+    columns: dict[str, Callable[[Row], Any]] = {
+        "Rank": lambda row: row["risk_rank"],
+        "Serial number": lambda row: row["serial_number"],
+        "Model": lambda row: row["model"],
+        "Where": lambda row: place(row["host"], row["slot"]),
+        "30-day risk": risk_in_words,
+        "Days left": lambda row: round(row["remaining_life_days"]),
+        "Verdict": lambda row: verdict_of(row) + ", acknowledged" * row["is_acknowledged"],
+        "Reason": lambda row: row["reason"],
+    }
+    if not any(map(columns["Where"], rows)):
+        del columns["Where"]
+    if not shows_days_left:
+        del columns["Days left"]
+    if set(map(columns["Verdict"], rows)) == {"replace"}:
+        del columns["Verdict"]
+    for listed in by_fleet(rows):
+        title = "Drives to replace" if all(row["should_replace"] for row in listed) else "Drives"
+        say(f"{title} in {fleet_and_date(listed[0])}")
+        print_table("", list(columns), [[of(row) for of in columns.values()] for row in listed])
+        fitted = [row["failure_probability_30d"] for row in listed if not row["replace_rules"]]
+        ruled = len(listed) - len(fitted)
+        summary = f"Listed: {len(listed):,}" + (f", of which {ruled:,} by rule." if ruled else ".")
+        if fitted:
+            whom = "Of the others, expected" if ruled else "Expected"
+            summary += f" {whom} to fail within 30 days if kept: {sum(fitted):,.2f}."
+        say(summary)
+
+
+def _left_out(rows: list[Row], counts: Row) -> list[str]:
+    """A short list must not read as good news about the drives that are not on it."""
+    notes = {
+        "to replace by rule, which `replace` with no limit lists": counts["ruled"]
+        - sum(row["replace_rules"] is not None for row in rows),
+        "to watch, which `--watch` lists": counts["watched"]
+        - sum(row["verdict"] == "watch" for row in rows),
+        "with no counters to judge by": counts["unread"]
+        - sum(row["verdict"] == "unknown" for row in rows),
+        "not read for too long to judge; see `status`": counts["silent"],
+    }
+    return [f"Not listed: {counted(n, 'drive')} {what}." for what, n in notes.items() if n]
