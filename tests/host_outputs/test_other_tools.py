@@ -154,6 +154,16 @@ def test_other_tools_are_refused_by_name(text, name):
     assert refusal.value.cure.startswith(("Run `", "Read ", "Fetch "))
 
 
+def test_two_tools_in_one_file_are_refused():
+    with pytest.raises(InputError, match="both zpool and smartctl"):
+        read(samples.zpool("sda ONLINE 0 0 0") + " " * 300 + "\n" + samples.ata_text())
+
+
+def test_ssacli_fails_only_without_root():
+    assert "as root" in read("Error: You need to have administrator rights to continue.").tool_error
+    assert read("\nError: No controllers detected. Possible causes:\n").tool_error is None
+
+
 def test_every_real_host_output_gives_drives_or_a_reason(reference_data):
     without_drives = set()
     for path in (reference_data / "hosts").glob("*/*"):

@@ -22,6 +22,8 @@ from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
 from reliability.sources.host_outputs.unread import REFUSALS
 
 _GZIP_MARK = b"\x1f\x8b"
+# People often save these commands' text in one file.
+_RUN_TOGETHER = ("smartctl", "zpool", "mdadm", "ssacli")
 _HOLE = re.compile(b"\0{4,}")
 
 
@@ -81,6 +83,16 @@ def load_output(path: Path, settings: Settings) -> bytes:
     return content
 
 
+def _refuse_mixture(name: str, text: str, found: Format) -> None:
+    """Reading one tool's part would leave the other's drives out without a word."""
+    if found.tool not in _RUN_TOGETHER or text.startswith("{"):
+        return
+    for other in formats():
+        if other.tool in _RUN_TOGETHER and other is not found and other.signature.search(text):
+            cause = f"holds the output of both {found.tool} and {other.tool}"
+            raise InputError(name, cause, cure="Save each tool's output in a file of its own.")
+
+
 def read_output(name: str, content: bytes, settings: Settings) -> Output:
     found = format_of(content)
     if found is None:
@@ -93,6 +105,7 @@ def read_output(name: str, content: bytes, settings: Settings) -> Output:
         content = _HOLE.sub(b"\n", content)
     # A paste from a web page has spaces that do not break.
     decoded = decode_text(name, content).replace("\xa0", " ")
+    _refuse_mixture(name, decoded, found)
     output = found.parse(Text(name, decoded, settings.limits))
     output.tool = output.tool or found.tool
     entries = [entry for log in output.logs for entry in log.entries]

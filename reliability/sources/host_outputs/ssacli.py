@@ -18,7 +18,8 @@ _DRIVE = re.compile(r"physicaldrive (\w+:\d+(?::\d+)?)(?: \((.*)\)(?:: (.*))?)?"
 _LISTED_STATE = re.compile(r"[KMGT]B, (.*)")
 _SIZE = re.compile(r"\s*(\d{1,9}(?:\.\d{1,3})?) +([MGT])B")
 _DEGRADED = re.compile(r"interim recovery|failed", re.IGNORECASE)
-_NO_CONTROLLER = "Error: (?:No controllers detected|You need to have administrator rights)"
+_NO_CONTROLLER = "Error: No controllers detected"
+_NOT_ROOT = "Error: You need to have administrator rights"
 
 
 @dataclass
@@ -35,9 +36,11 @@ class _Group:
 
 def parse(text: Text) -> Output:
     output = Output()
-    if re.search(_NO_CONTROLLER, text.content):
-        output.fail("ssacli found no controller. Run it as root, with the sg driver loaded.")
+    if _NOT_ROOT in text.content:
+        output.fail("ssacli may not open the controller. Run it as root.")
         return output
+    if _NO_CONTROLLER in text.content:
+        return Output(remarks=["ssacli found no controller. Old cards need the sg driver."])
     details, bays, groups = _sections(syntax.ended_lines(text, output, bool))
     # Nothing marks the end of the output, but the drive cages at its start list every drive.
     output.may_be_cut = not text.content.endswith("\n") or bool(bays.keys() - details.keys())
@@ -139,7 +142,7 @@ FORMAT = Format(
     "ssacli",
     re.compile(
         r"^(?:(?:HPE? |Dynamic |MSCC )?Smart ?(?:Array|HBA|RAID)[^\n,;]{0,60} in Slot \d"
-        rf"| +physicaldrive \w+:\d|{_NO_CONTROLLER})",
+        rf"| +physicaldrive \w+:\d|{_NO_CONTROLLER}|{_NOT_ROOT})",
         re.MULTILINE,
     ),
     parse,
