@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from reliability.analysis.life.bathtubs import choose_fit
 from reliability.analysis.life.lifetimes import Attempt, likelihood_rows, weibull_fits
 from reliability.analysis.life.results import OK, bounded, finite
 from reliability.rows import Row
+from reliability.stats.bathtub import BathtubFit
 from reliability.stats.lifedata import FitError, LifeData
 from reliability.stats.regression import Coefficient, fit_weibull_regression
 
 # Whoever brings a file wants the estimate if there is one; a note says when it is rough.
 _MIN_FAILURES = 1
-NO_SURVIVORS = (
+_NO_SURVIVORS = (
     "every drive here failed. If others are still in service and are not listed, the fit shows "
     "short lives and wear-out whatever the truth"
 )
@@ -43,8 +45,8 @@ def fit_rows(
     data = group.data
     weibulls = weibull_fits(data, data, _MIN_FAILURES)
     rows = likelihood_rows(weibulls, data, _MIN_FAILURES, "", survival_age, given_age or 0)
-    if not data.censored:
-        rows[0]["note"] = "; ".join(filter(None, [NO_SURVIVORS, rows[0]["note"]]))
+    notes = [not data.censored and _NO_SURVIVORS, rows[0]["note"], _bathtub(weibulls.truncated)]
+    rows[0]["note"] = "; ".join(filter(None, notes)) or None
     if given_age is not None:
         rows = [
             row | _further_lives(weibulls.truncated if row is rows[0] else None, given_age)
@@ -53,6 +55,18 @@ def fit_rows(
     if data.has_intervals:
         rows[0]["turnbull"] = _steps(weibulls.truncated)
     return [finite({"group": group.name} | row) for row in rows]
+
+
+def _bathtub(weibull: Attempt) -> str | None:
+    in_use = None if weibull.data.has_intervals else choose_fit(weibull)[0]
+    if in_use is None or not isinstance(in_use.curve, BathtubFit):
+        return None
+    curve, (lower, upper) = in_use.curve, in_use.intervals.b_life(10)
+    return (
+        f"a bathtub of two Weibulls fits clearly better (AIC lower by {curve.aic_gain:,.0f}): its "
+        f"second cause leads from age {curve.wear_out_age:,.5g}, and its B10 life is "
+        f"{curve.b_life(10):,.5g} ({lower:,.5g} to {upper:,.5g})"
+    )
 
 
 def _further_lives(made: Attempt | None, given_age: float) -> Row:

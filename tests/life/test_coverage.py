@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliability.stats import fit_life, fit_weibull_regression, kaplan_meier
+from reliability.stats import LifeData, fit_life, fit_weibull_regression, kaplan_meier, turnbull
 from reliability.stats.grouped import GroupedWeibull
 from tests.life.fleets import late_entrants
 
@@ -67,6 +67,38 @@ def test_bucket_lives_slopes_and_kaplan_meier():
             "trend": (-0.6, grouped.trend(np.arange(4.0)).slope.interval()),
             "coefficient": (-0.6, regression.coefficients["level"].interval()),
             "Kaplan-Meier": (alike.sf(600), (curve.lower[step], curve.upper[step])),
+        }
+
+    assert_covers(trial)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "truth"),
+    [
+        pytest.param("weibull", stats.weibull_min(0.65, scale=1e5), id="weibull"),
+        pytest.param("lognormal", stats.lognorm(1.1, scale=4e4), id="lognormal"),
+    ],
+)
+def test_inspections(distribution, truth):
+    """Two sites check their drives on different schedules, and one begins late."""
+    schedules = np.array([[0, 4380, 8760, 17_520, 26_280], [2000, 6000, 8760, 20_000, 26_280]])
+    further = truth.isf(0.9 * truth.sf(8760)) - 8760
+
+    def trial(rng):
+        lower, upper, count, entry = [], [], [], []
+        for checks in schedules:
+            ends = np.append(checks, np.inf)
+            count += list(rng.multinomial(150, -np.diff(truth.sf(ends)) / truth.sf(checks[0])))
+            lower, upper, entry = [*lower, *checks], [*upper, *ends[1:]], [*entry, *[checks[0]] * 5]
+        data = LifeData.from_intervals(lower, upper, count, entry)
+        bounds, curve = fit_life(data, distribution).intervals(), turnbull(data)
+        return {
+            "shape": (truth.args[0], bounds.shape),
+            "scale": (truth.kwds["scale"], bounds.scale),
+            "B10": (truth.ppf(0.1), bounds.b_life(10)),
+            "further B10": (further, bounds.b_life(10, given_age=8760)),
+            "survival": (truth.sf(20_000) / truth.sf(8760), bounds.survival(20_000, 8760)),
+            "Turnbull": (truth.sf(26_280), (curve.lower[-1], curve.upper[-1])),
         }
 
     assert_covers(trial)

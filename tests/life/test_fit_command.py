@@ -1,9 +1,11 @@
 import json
 
+import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 from typer.testing import CliRunner
 
 from reliability.analysis.life_table_fits import Group, fit_rows, regression_rows
@@ -118,6 +120,7 @@ def test_any_table_gets_an_answer_or_a_reason(drawn):
 
 
 def test_backblazes_drives_to_2015_by_model(run, reference_data):
+    """The drives of R's frailtySurv. lifelines 0.30.3's WeibullFitter gives these values."""
     result = run(reference_data / "life" / "backblaze_to_2015Q1.csv", "--by", "model", "--json")
     rows = json.loads(result.stdout)
     assert_sound(rows)
@@ -126,3 +129,55 @@ def test_backblazes_drives_to_2015_by_model(run, reference_data):
     }
     assert fits["ST3000DM001"] == pytest.approx((4.1677, 26_547), rel=1e-3)
     assert fits["ST4000DM000"] == pytest.approx((0.8942, 515_942), rel=1e-3)
+
+
+INSPECTIONS = "Start,End,Freq\n*,1000,9\n1000,2000,4\n2000,4000,5\n4000,*,82\n"
+
+
+def test_a_fit_opens_with_what_it_understood(run):
+    assert run(TABLE).stdout.splitlines()[:5] == [
+        "Read 19 drives: 4 failed and 15 did not.",
+        "  Ages: 'time'",
+        "  Who failed: 'failed'",
+        "  Numbers of drives: 'count'",
+        "  Not used: 'batch', 'volts'",
+    ]
+    assert run(TABLE, "--json").stderr.startswith("Read 19 drives")
+
+
+def test_inspections_are_fitted_as_intervals_and_shown_as_observed(run, tmp_path):
+    rows = json.loads(run(INSPECTIONS, "--json", "--plot", str(tmp_path / "fit.html")).stdout)
+    assert_sound(rows)
+    lives = stats.CensoredData(
+        left=[1000] * 9, interval=[(1000, 2000)] * 4 + [(2000, 4000)] * 5, right=[4000] * 82
+    )
+    shape, _, scale = stats.weibull_min.fit(lives, 1, floc=0, scale=10_000)
+    assert (rows[0]["shape"], rows[0]["scale"]) == pytest.approx((shape, scale), rel=1e-3)
+    assert [step["survival"] for step in rows[0]["turnbull"]] == pytest.approx([0.91, 0.87, 0.82])
+    assert "Turnbull" in run(INSPECTIONS).stdout
+
+
+def test_a_given_age_gives_the_further_life(run):
+    fit = json.loads(run(TABLE, "--given-age", "100", "--survival-at", "250", "--json").stdout)[0]
+    life = stats.weibull_min(fit["shape"], scale=fit["scale"])
+    assert fit["survival"] == pytest.approx(life.sf(250) / life.sf(100))
+    assert fit["further_b10_life"] == pytest.approx(life.isf(0.9 * life.sf(100)) - 100)
+    assert fit["further_b10_life_lower"] < fit["further_b10_life"] < fit["further_b10_life_upper"]
+    assert "Time from 100 until 10 % fail" in run(TABLE, "--given-age", "100").stdout
+    with pytest.raises(UserError, match="give --survival-at 130"):
+        run(TABLE, "--given-age", "100", "--survival-at", "30")
+
+
+def test_failures_alone_are_fitted_only_with_a_warning(run):
+    log = "serial,replaced on,hours\nA,2024-01-13,900\nB,2024-02-13,950\nC,2024-03-13,990\n"
+    with pytest.raises(UserError, match="still in service are missing"):
+        run(log)
+    assert "every drive here failed" in run(log, "--complete").stdout
+    assert "if no survivor is missing" in run("900\n950\n990\n").stdout
+
+
+def test_a_bathtub_is_pointed_out(run):
+    random = np.random.default_rng(1)
+    years = np.minimum(60 * random.weibull(0.7, 2000), 7 * random.weibull(5, 2000))
+    table = pl.DataFrame({"years": np.minimum(years, 6), "failed": years < 6}).write_csv()
+    assert "a bathtub of two Weibulls fits clearly better" in run(table).stdout

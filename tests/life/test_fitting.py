@@ -3,14 +3,13 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from reliability.stats import FitError, LifeData, fit_life
+from reliability.stats.distributions import DISTRIBUTIONS, Distribution
 from reliability.stats.fitting import LifeCurve
 from reliability.stats.likelihood import AgeWeights
-from reliability.stats.rates import log_rate_shift, poisson_interval
+from reliability.stats.rates import poisson_interval
 from tests.life.fleets import late_entrants
 
 SCIPY = {"weibull": stats.weibull_min, "lognormal": stats.lognorm, "gamma": stats.gamma}
@@ -30,11 +29,12 @@ def sample(distribution="weibull", units=400, seed=1):
     return late_entrants(np.random.default_rng(seed), truth, units, 800, 300)
 
 
-def test_the_exponential_is_time_over_failures():
+def test_the_exponential_worked_by_hand():
+    """Three failures in 2 · 25 + 10 + 20 hours."""
     data = LifeData([30, 10, 20], [1, 0, 1], count=[2, 1, 1], entry=[5, 0, 0])
     fit = fit_life(data, "exponential")
     assert fit.scale == pytest.approx(80 / 3)
-    assert fit.aic == pytest.approx(2 + 6 * (math.log(80 / 3) + 1))
+    assert fit.aic == pytest.approx(2 - 2 * scipy_log_likelihood(data, "weibull", 1, 80 / 3))
 
 
 def test_the_lognormal_of_complete_lives_is_the_mean_and_deviation_of_logs():
@@ -87,10 +87,31 @@ def test_bounds_lie_where_the_profile_has_dropped_by_half_chi_square(distributio
         )
 
 
-def test_exponential_bounds_solve_the_likelihood_ratio():
-    for end in fit_life(LifeData([10, 20, 70]), "exponential").intervals().scale:
-        drop = 3 * math.log(end / (100 / 3)) + 100 / end - 3
-        assert drop == pytest.approx(stats.chi2.ppf(0.95, 1) / 2)
+def test_exponential_bounds_lie_where_scipys_likelihood_has_dropped():
+    ages = [10, 20, 70]
+    fit = fit_life(LifeData(ages), "exponential")
+    for end in fit.intervals().scale:
+        drop = fit.log_likelihood - stats.expon.logpdf(ages, scale=end).sum()
+        assert stats.chi2.cdf(2 * drop, 1) == pytest.approx(0.95)
+
+
+def test_a_new_distribution_needs_only_a_hazard_and_a_density(monkeypatch):
+    class LogLogistic(Distribution):
+        def cumulative_hazard(self, x, shape):
+            return np.logaddexp(0, shape * x)
+
+        def log_density(self, x, shape):
+            return np.log(shape) + shape * x - 2 * np.logaddexp(0, shape * x)
+
+    monkeypatch.setitem(DISTRIBUTIONS, "loglogistic", LogLogistic())
+    ages = stats.fisk(2.5, scale=900).rvs(200, random_state=1)
+    fit = fit_life(LifeData(np.minimum(ages, 1200), ages < 1200), "loglogistic")
+    lives = stats.CensoredData.right_censored(np.minimum(ages, 1200), ages >= 1200)
+    theirs = stats.fisk(*stats.fisk.fit(lives, 2, floc=0, scale=800))
+    assert (fit.mean_life, fit.b_life(10)) == pytest.approx((theirs.mean(), theirs.ppf(0.1)), 1e-3)
+    bounds = fit.intervals()
+    assert bounds.shape.lower < theirs.args[0] < bounds.shape.upper
+    assert bounds.mean_life.lower < fit.mean_life < bounds.mean_life.upper < math.inf
 
 
 @pytest.mark.parametrize("distribution", SCIPY)
@@ -111,7 +132,8 @@ def test_the_gamma_survives_where_its_survival_underflows():
 @pytest.mark.parametrize(
     ("shape", "scale", "mean"), [(0.55, 3_787_073, 6_447_223), (1.508, 1315, 1186.35)]
 )
-def test_mean_lives_in_the_papers(shape, scale, mean):
+def test_published_mean_lives(shape, scale, mean):
+    """From the studies that docs/methods.md cites."""
     assert LifeCurve("weibull", shape, math.log(scale)).mean_life == pytest.approx(mean, rel=5e-6)
 
 
@@ -231,12 +253,14 @@ def test_a_fit_can_cross_processes(distribution):
 
 
 def test_exact_poisson_bounds():
-    assert poisson_interval(0) == pytest.approx((0, 3.6889), abs=1e-4)
-    assert poisson_interval(10) == pytest.approx((4.7954, 18.3904), abs=1e-4)
+    lower, upper = poisson_interval(10)
+    assert (stats.poisson.sf(9, lower), stats.poisson.cdf(10, upper)) == pytest.approx((0.025,) * 2)
+    assert poisson_interval(0) == pytest.approx((0, -math.log(0.025)))
 
 
-@given(st.floats(1e-8, 3.9), st.sampled_from([-1, 1]))
-def test_the_rate_shift_costs_what_was_asked(drop, side):
-    (shift,) = log_rate_shift(np.array([drop]), side)
-    assert np.sign(shift) == side
-    assert math.expm1(shift) - shift == pytest.approx(drop, rel=1e-6)
+@pytest.mark.parametrize("distribution", SCIPY)
+@pytest.mark.parametrize("age", [0, 20, 400])
+def test_the_further_life_agrees_with_scipy(distribution, age):
+    curve, truth = LifeCurve(distribution, 1.7, math.log(50)), SCIPY[distribution](1.7, scale=50)
+    further = truth.isf(0.9 * truth.sf(age)) - age
+    assert curve.b_life(10, given_age=age) == pytest.approx(further, rel=1e-3)

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from reliability.errors import InputError
+from reliability.settings import Settings
+from reliability.sources.tables import read_life_table
 from reliability.sources.tables.wording import meaning_of_reason
 from tests.tables.reading import column, findings_of, read
 
@@ -169,12 +171,21 @@ def test_the_digest_follows_content_and_options():
     assert len({entries[0].digest for entries in readings}) == 3
 
 
-def test_the_manual_s_examples_read_as_it_says():
+def test_the_manuals_examples_read_as_it_says(caplog, tmp_path):
     manual = (Path(__file__).parents[2] / "docs" / "tables-you-keep.md").read_text("utf-8")
-    log, lives = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    log, events, lives, inspections = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    reasons, opening = re.findall(r"```text\n(.*?)\n```", manual, re.DOTALL)
     (config,) = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
-    assert column(log, "is_failure", **tomllib.loads(config)["tables"]) == [True, False]
-    assert column(lives, "entry_age_hours") == [0] + [8000] * 42
+    with caplog.at_level("INFO", logger="reliability"):
+        read(log), read(events)
+    assert reasons in "\n".join(caplog.messages)
+    assert "1 failed, 1 retired, 1 in service" in caplog.text
+    assert "removal_counted_as_failure" not in findings_of(
+        read(log, **tomllib.loads(config)["tables"])
+    )
+    for text, said in ((lives, opening), (inspections, "between two ages, and fitted so: 28")):
+        (tmp_path / "lives.csv").write_text(text)
+        assert said in "\n".join(read_life_table(tmp_path / "lives.csv", Settings()).account)
 
 
 def test_the_user_is_told_how_the_table_was_understood(caplog):

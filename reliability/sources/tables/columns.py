@@ -126,7 +126,8 @@ _SERIAL = re.compile(r"\b(serial ?(number|num|no|nr)|s n|sn)\b")
 _DRIVE = re.compile(r"\b(disk|disc|hdd|hard drive|device)\b")
 _SMART_NUMBER = re.compile(r"(?:smart|attribute|attr|r)(\d+)(?:raw|rawvalue)?")
 _COUNTING = re.compile(
-    r"^((n|no|nr|num|number|qty|quantity|count|total|cum|cumulative|units|drives)( of)? |of )+"
+    r"^((n|no|nr|num|number|qty|quantity|count|total|cum|cumulative"
+    r"|(units|drives)(?! [io]n test| tested))( of)? |of )+"
     r"|( (count|cnt|ct|raw|value|total|cumulative|drives|units|tested|[io]n test))+$"
 )
 _COUNTED = ("power_on_hours", "failed", "censored", "count", "at_risk", "remaining", "inspected")

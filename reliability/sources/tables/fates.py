@@ -90,7 +90,7 @@ def refuse_log(table: Table) -> None:
         is_running = ~has_left & ~flags.fill_null(False)
     if (is_running & is_listed).any():
         return
-    if flags.filter(is_listed).fill_null(False).all() or _is_log(table):
+    if flags.filter(is_listed).fill_null(False).all() or not is_dated or _is_log(table):
         raise InputError(
             table.name,
             "it lists only drives that were taken out. The drives still in service are missing, "

@@ -104,7 +104,9 @@ def check_count_column(table: Table, failed: pl.Series, time: pl.Series) -> None
     # "Failures" is a number of drives even where it is never above 1, so it is out of some number.
     is_plural = "failed" in table and "failures" in key_of(table.heading("failed"))
     is_out_of = is_plural and time.drop_nulls().is_unique().all()
-    for index, cells in table.unused().items():
+    for index, cells in table.unused(
+        lambda heading: heading and not names_an_age(words_of(heading))
+    ).items():
         counts = _whole(cells)
         if (is_out_of and (counts > 1).fill_null(False).all()) or _looks_like_counts(
             table.headings[index], counts, failed, time, is_first=not index

@@ -40,8 +40,12 @@ def check_row_count(name: str, rows: int, limits: LimitSettings) -> None:
         )
 
 
+def most_cells(limits: LimitSettings) -> int:
+    return limits.file_mb * MB // _BYTES_PER_CELL
+
+
 def check_cell_count(name: str, height: int, width: int, limits: LimitSettings) -> None:
-    most = limits.file_mb * MB // _BYTES_PER_CELL
+    most = most_cells(limits)
     if height * width > most:
         raise InputError(
             name,

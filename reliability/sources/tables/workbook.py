@@ -127,7 +127,7 @@ def _header_of(sheet: _Sheet, settings: Settings) -> Header:
 def _load(name: str, sheet: _Sheet, header: Header, positions: Sequence[int]) -> pl.DataFrame:
     with _reading(name):
         rows = sheet.rows()[header.first_data_row :]
-    is_filled = [any(value != "" and not str(value).isspace() for value in row) for row in rows]
+    is_filled = [bool(str(row[0]).strip() or "".join(map(str, row)).strip()) for row in rows]
     cells = {str(position): _texts(list(map(itemgetter(position), rows))) for position in positions}
     lines = pl.DataFrame(cells).with_row_index("line", header.first_data_row + 1)
     return lines.filter(pl.Series(is_filled, dtype=pl.Boolean))

@@ -17,7 +17,7 @@ import polars as pl
 
 from reliability.errors import InputError
 from reliability.settings.limits import LimitSettings
-from reliability.sources.tables.limits import check_cell_count, check_size
+from reliability.sources.tables.limits import check_cell_count, check_size, most_cells
 
 SAVE_AGAIN = "Open it in a spreadsheet program and save it as xlsx or CSV."
 
@@ -26,6 +26,9 @@ Merge = tuple[tuple[int, int], tuple[int, int]]
 
 _PIECE_BYTES = 1 << 22
 _FILLED_CELL = r"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["'][A-Za-z]+\d+["'](?:[^>]*[^/])?>"""
+# Measuring is slow. A sheet with no cell past column Z or row 1,099,999 cannot be very large.
+_FAR_CELL = r"""\sr=["'][A-Za-z]([A-Za-z]|1[1-9][0-9]{5}|[2-9][0-9]{6}|[0-9]{8})"""
+_NEAR_CELLS = 26 * 1_100_000
 _ERROR_CELL = b' t="e"'
 
 
@@ -39,13 +42,14 @@ def check_xlsx(name: str, content: bytes, limits: LimitSettings) -> bytes:
     has_errors = False
     for part in filter(_is_xml, archive.infolist()):
         _check_prologue(name, archive, part)
-        depth = height = width = 0
+        depth, must_measure = 0, most_cells(limits) < _NEAR_CELLS
         for piece in _pieces(archive, part):
             depth = _check_nesting(name, piece, depth, limits)
-            rows, columns = _extent(piece)
-            height, width = max(height, rows), max(width, columns)
+            must_measure = must_measure or _as_text(piece).str.contains(_FAR_CELL).any()
             has_errors |= _ERROR_CELL in piece
-        check_cell_count(name, height, width, limits)
+        if must_measure:
+            heights, widths = zip(*map(_extent, _pieces(archive, part)), strict=True)
+            check_cell_count(name, max(heights), max(widths), limits)
     if not has_errors:
         return content
     saved = io.BytesIO()
@@ -128,7 +132,7 @@ def _check_nesting(name: str, piece: bytes, depth: int, limits: LimitSettings) -
     text = np.frombuffer(piece + b" ", np.uint8)
     opens, closes = np.flatnonzero(text == ord("<")), np.flatnonzero(text == ord(">"))
     kinds = text[opens + 1]
-    steps = np.where(kinds == ord("/"), -1, ~np.isin(kinds, list(b"?!")))
+    steps = np.where(kinds == ord("/"), -1, (kinds != ord("?")) & (kinds != ord("!")))
     empty = closes[text[closes - 1] == ord("/")]
     depths = depth + np.cumsum(steps) - np.searchsorted(empty, opens)
     if depths.max(initial=0) > limits.nesting:
@@ -137,10 +141,13 @@ def _check_nesting(name: str, piece: bytes, depth: int, limits: LimitSettings) -
     return depth + int(steps.sum()) - len(empty)
 
 
+def _as_text(piece: bytes) -> pl.Series:
+    return pl.Series([piece.decode("latin-1")])
+
+
 def _extent(piece: bytes) -> tuple[int, int]:
     """The last row and column that hold a value."""
-    text = pl.Series([piece.decode("latin-1")])
-    cells = text.str.extract_all(_FILLED_CELL).explode().drop_nulls()
+    cells = _as_text(piece).str.extract_all(_FILLED_CELL).explode().drop_nulls()
     if cells.is_empty():
         return 0, 0
     places = cells.str.split(" r=").list.last().str.slice(1, 24).str.replace(r"[\"'].*", "")
