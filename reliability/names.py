@@ -33,6 +33,17 @@ MODEL_KEY: Replacements = (
     (r"^(ST\d+[A-Z]{2}\w*?|WD\d+[A-Z]{2,4})[-_].*$", r"\1"),
     (r"[-_ ]+", " "),
 )
+_MASKED = re.compile(
+    r"x{4}|-x+$|[*#?]{3}|redacted|removed|hidden|masked|no information|\[|<|^(.)\1*$"
+    r"|^0?123456789(?:0|012|abc|abcdef)?$|^to be filled|^default string",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=1 << 16)
+def is_masked(serial_number: str) -> bool:
+    """Whether it was blanked out or never set, so that it names no one drive."""
+    return _MASKED.search(serial_number) is not None
 
 
 @lru_cache(maxsize=1 << 16)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from reliability.evidence import State
+from reliability.names import is_masked
 from reliability.sources.format_1 import TOOL as FORMAT_1
 from reliability.sources.host_outputs import join_members
 from reliability.sources.host_outputs.output import Output, Sighting
@@ -65,7 +66,7 @@ def _doubt_identities(drives: list[Drive]) -> None:
     """Distrust serial numbers that are masked, and names that one tool gives to two drives."""
     for drive in drives:
         is_printed = drive.serial_number and not serials.is_made_up(drive.name)
-        drive.has_doubtful_serial = bool(is_printed and serials.is_masked(drive.name))
+        drive.has_doubtful_serial = bool(is_printed and is_masked(drive.name))
     for drive in _sharing(drives, "serial_number"):
         drive.has_doubtful_serial = True
     for drive in _sharing(drives, "wwn"):

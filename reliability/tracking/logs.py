@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reliability.evidence import interpret
+from reliability.names import is_masked
 from reliability.sources.host_outputs.arcconf_log import ENCLOSURE_CHANNEL, NO_ERRORS
 from reliability.sources.host_outputs.output import Log, Sighting
 from reliability.tracking import serials
@@ -67,7 +68,7 @@ def apply_log(log: Log, drives: list[Drive], day: HostDay) -> None:
 
 
 def _is_masked(entry: Sighting) -> bool:
-    return bool(entry.serial_number and serials.is_masked(entry.serial_number))
+    return bool(entry.serial_number and is_masked(entry.serial_number))
 
 
 def _may_be_of(entry: Sighting, drive: Drive) -> bool:

@@ -1,28 +1,16 @@
 """Finding a drive by any spelling of its serial number, and naming drives that have none."""
 
 import datetime as dt
-import re
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Generic, TypeVar
 
 from reliability.names import is_same_serial, may_be_same_model, serial_key
 from reliability.tracking.drive import Drive
 
-_MASKED = re.compile(
-    r"x{4}|-x+$|[*#?]{3}|redacted|removed|hidden|masked|no information|\[|<|^(.)\1*$"
-    r"|^0?123456789(?:0|012|abc|abcdef)?$|^to be filled|^default string",
-    re.IGNORECASE,
-)
 _NO_SERIAL = "unknown"
 
 Item = TypeVar("Item")
-
-
-@lru_cache(maxsize=1 << 16)
-def is_masked(serial_number: str) -> bool:
-    return _MASKED.search(serial_number) is not None
 
 
 class SerialIndex(Generic[Item]):

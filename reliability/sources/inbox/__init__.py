@@ -83,23 +83,3 @@ def _peek(path: Path, context: ReadContext) -> Output | None:
     except UNREADABLE:
         # It is reported when its day is read.
         return None
-
-
-def describe(output: Output) -> list[dict[str, object]]:
-    """One file's drives and log entries as it shows them, before they are named or joined."""
-    from reliability.counters import COUNTER_NAMES
-
-    arrays = {member: array for array in reversed(output.arrays) for member in array.members}
-    rows: list[dict[str, object]] = []
-    for drive in output.drives + [entry for log in output.logs for entry in log.entries]:
-        found = drive.evidence
-        array = arrays.get(drive.slot or "") or arrays.get(drive.serial_number or "")
-        rows.append(
-            {key: getattr(drive, key) for key in ("serial_number", "model", "slot", "state")}
-            | {"is_failure": found.state.is_out, "capacity_bytes": drive.capacity_bytes}
-            | {"power_on_hours": found.power_on_hours, "temperature_c": found.temperature_c}
-            | {name: found.counters.get(name) for name in COUNTER_NAMES}
-            | {"array_name": array.name if array else drive.array_name}
-            | {"array_layout": array.layout if array else drive.array_layout}
-        )
-    return rows
