@@ -30,9 +30,15 @@ class FleetDay:
 def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Output]]) -> FleetDay:
     """Add a day to the memory. Days must come oldest first."""
     result = FleetDay()
+    listings = {host: join(outputs) for host, outputs in sorted(hosts.items())}
+    new_hosts = [host for host in listings if host not in fleet.hosts]
+    for host in new_hosts:
+        fleet.hosts[host] = _memory_of_new_host(fleet, host, listings[host])
     reports = [
-        _read(fleet, host, date, outputs, result.findings)
-        for host, outputs in sorted(hosts.items())
+        _read(HostDay(host, date, hosts[host], listing, fleet, fleet.hosts[host], result.findings))
+        for host, listing in listings.items()
+        # On the day of its renaming, a host may report under both names.
+        if fleet.hosts[host].renamed_to not in new_hosts
     ]
     # Every host is heard before any drive is missed, because a drive may have moved.
     seen = _settle_shared_drives(reports)
@@ -49,13 +55,8 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
     return result
 
 
-def _read(
-    fleet: FleetMemory, host: str, date: dt.date, outputs: Sequence[Output], findings: Counter[str]
-) -> tuple[HostDay, list[Drive]]:
-    listing = join(outputs)
-    if host not in fleet.hosts:
-        fleet.hosts[host] = _memory_of_new_host(fleet, host, listing)
-    day = HostDay(host, date, outputs, listing, fleet, fleet.hosts[host], findings)
+def _read(day: HostDay) -> tuple[HostDay, list[Drive]]:
+    listing, outputs = day.listing, day.outputs
     day_logs = logs.pair_with_controllers([log for o in outputs for log in o.logs], listing.drives)
     only_logged = [drive for log in day_logs for drive in logs.drives_only_in_log(log, day)]
     drives = name_drives(listing.drives + only_logged, day)
@@ -73,13 +74,23 @@ def _memory_of_new_host(fleet: FleetMemory, host: str, listing: Listing) -> Host
     tracks = (fleet.find(d.trusted_serial) or by_wwn.get(d.wwn or "") for d in listing.drives)
     for old_name, shared in Counter(track.host for track in tracks if track).most_common(1):
         old = fleet.hosts[old_name]
-        living = [name for name in old.present if not fleet.tracks[name].has_failed]
-        if 2 * shared > max(len(living), sum(not drive.is_failed for drive in listing.drives)):
-            memory, old.renamed_to = copy.deepcopy(old), host
+        had = [fleet.tracks[name].drive for name in old.present]
+        if 2 * shared > max(_count_known(had), _count_known(listing.drives)):
+            memory = copy.deepcopy(old)
+            memory.renamed_to, old.renamed_to = None, host
             for track in fleet.tracks.values():
                 track.host = host if track.host == old_name else track.host
             return memory
     return HostMemory(host)
+
+
+def _count_known(drives: list[Drive]) -> int:
+    """The living drives that could be recognised on another host."""
+    return sum(
+        bool(drive.wwn or (drive.trusted_serial and not serials.is_made_up(drive.name)))
+        for drive in drives
+        if not drive.is_failed
+    )
 
 
 def _settle_shared_drives(

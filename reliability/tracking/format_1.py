@@ -1,5 +1,6 @@
 """What today's rules can still make of a host's day that is stored in lake format 1."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,8 @@ from reliability.tracking import serials
 from reliability.tracking.drive import CONTROLLER_LOG, SMART, Drive, identity_of
 
 _ATTRIBUTES = {c.name: f"ata.{c.smart_attribute}.raw" for c in COUNTERS if c.smart_attribute}
+# What a controller makes up for a volume. It stands in for the signs that format 1 did not keep.
+_VOLUME_SERIAL = re.compile("[0-9a-f]{32}", re.IGNORECASE)
 
 
 def restore_names(sightings: list[Sighting]) -> None:
@@ -36,8 +39,11 @@ def drive_of(sighting: Sighting) -> Drive | None:
         drive.state = State.ONLINE
 
     raw = {_ATTRIBUTES[name]: count for name, count in by_smart.items() if name in _ATTRIBUTES}
-    hours = {"power_on_time.hours": drive.power_on_hours} if drive.power_on_hours else {}
-    today = interpret("smartctl", drive.model, None, raw | hours)
+    if drive.power_on_hours:
+        raw["power_on_time.hours"] = drive.power_on_hours
+    if _VOLUME_SERIAL.fullmatch(drive.name):
+        raw["smart_support.available"] = 0
+    today = interpret("smartctl", drive.model, None, raw)
     if today.is_volume and drive.state is State.UNKNOWN:
         return None
     drive.reported[SMART] = {

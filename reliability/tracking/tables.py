@@ -175,13 +175,15 @@ def _interval_days(dates: Sequence[dt.date]) -> int | None:
 
 def as_readings(entries: Iterable[Entry]) -> Iterator[Entry]:
     """The entries, with hosts' outputs turned into the daily readings that a build would make."""
-    fleets: dict[str, list[Entry]] = defaultdict(list)
+    fleets: dict[str, list[pl.DataFrame]] = defaultdict(list)
     for entry in entries:
         if entry.kind == "outputs":
-            fleets[entry.fleet].append(entry)
-            entry = replace(entry, kind="notes", rows=pl.DataFrame(schema=SCHEMAS["notes"]))
-        yield entry
-    for stored in fleets.values():
-        for date, day in follow_days(FleetMemory(), (entry.rows for entry in stored)):
+            fleets[entry.fleet].append(entry.rows)
+            yield replace(entry, kind="notes", rows=pl.DataFrame(schema=SCHEMAS["notes"]))
+        else:
+            yield entry
+    for fleet, files in fleets.items():
+        for date, day in follow_days(FleetMemory(), files):
             rows = readings(day).drop("host_detail").sort("host", "serial_number")
-            yield replace(stored[0], kind="readings", day=date, rows=rows, findings=findings(day))
+            source, found = str(date), findings(day)
+            yield Entry(fleet, "hosts", "readings", rows, source, "", "tools", date, findings=found)

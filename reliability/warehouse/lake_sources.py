@@ -50,7 +50,6 @@ def attach_lake(
     files: Sequence[LakeFile],
     *,
     as_of: dt.date | None,
-    base_date: dt.date | None = None,
     tracked: Mapping[str, Mapping[str, pl.DataFrame]] | None = None,
 ) -> None:
     """`tracked` has, by fleet, the tables that were made of its hosts' outputs."""
@@ -61,9 +60,7 @@ def attach_lake(
         "locations": _locations(files),
         "lives": _lives(files, as_of),
         "marks": _marks(files, as_of),
-        "options": pl.select(
-            base_date=pl.lit(base_date, pl.Date), code_digest=pl.lit(code_digest())
-        ),
+        "options": pl.select(code_digest=pl.lit(code_digest())),
     }
     for kind, column in _RECORD_DATES.items():
         is_later = pl.col(column) > pl.lit(as_of, pl.Date)

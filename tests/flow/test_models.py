@@ -1,6 +1,7 @@
 """The dbt models on whole fleets. Single rules have unit tests beside their SQL."""
 
 import random
+from collections import Counter
 from itertools import groupby
 
 import polars as pl
@@ -67,6 +68,11 @@ def built(tmp_path_factory):
     apart = [row(n, "A", capacity=-1 if n else 500 * 10**9) for n in (0, 1, 2, 400, 401)]
     pipeline.ingest(home, write_archive(folder / "apart.zip", apart), "apart")
 
+    wide = [row(n, f"W{i}") for n in range(5) for i in range(100 if n == 2 else 1200)]
+    pipeline.ingest(home, write_archive(folder / "wide.zip", wide), "wide")
+    small = [row(0, "BOOT", model="S", capacity=240 * 10**9, failure=1), row(0, "DATA")]
+    pipeline.ingest(home, write_archive(folder / "boot.zip", [*small, row(1, "DATA")]), "boot")
+
     weekly = [f"{day(n)},{s},M,0" for n in range(0, 29, 7) for s in "ABC" if s == "A" or n < 15]
     load("own", "weekly.csv", csv_text(weekly, "date,serial,model,media_errors"))
     log = [f"{day(16)},b,failed", f"{day(-90)},EARLY,failed"]
@@ -123,6 +129,22 @@ def test_afr_counts_every_row_and_has_exact_poisson_bounds(built):
 def test_partial_days_are_reported_and_retire_nobody(built):
     assert rows(built, "marts.fleets", ODD_NAME, "drives_in_service, days_partial") == [(30, 2)]
     assert ("partial_day", 2) in rows(built, "marts.data_quality", ODD_NAME, "finding, occurrences")
+
+
+def test_a_month_is_cut_into_batches_where_most_drives_come_or_go(built):
+    assert rows(built, "intermediate.int_months", "wide", "count(*)") == [(3,)]
+    spells = Counter(rows(built, "intermediate.int_spells", "wide", "serial_number"))
+    assert Counter(spells.values()) == {1: 100, 2: 1100}
+
+
+def test_the_fleets_rate_leaves_out_backblazes_boot_drives(built):
+    assert rows(built, "marts.fleets", "boot", "failures, afr_failures, afr_drive_days") == [
+        (1, 0, 2)
+    ]
+    assert rows(built, "marts.drive_lifetimes", "boot", "is_found_dead, failure_evidence") == [
+        (False, None),
+        (True, "flagged"),
+    ]
 
 
 def test_time_between_distant_archives_is_not_time_at_risk(built):

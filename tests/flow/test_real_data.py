@@ -1,4 +1,4 @@
-"""The command on Backblaze's real rows. Expected values are from independent prototypes."""
+"""The command on Backblaze's real rows. Drive-days and failures equal a count of the rows."""
 
 import shutil
 

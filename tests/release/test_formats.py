@@ -1,14 +1,20 @@
 """What a release stored still opens. Each format_N is a small simulated home; never rewrite one."""
 
+import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from reliability import pipeline
 from reliability.home import Home
 from reliability.warehouse import lake_index
-from tests.flow.support import select
+from tests.flow.support import lake_bytes, select
+from tests.tools.attached import attached
+from tests.tools.outputs import Drive, smartctl, storcli
+from tests.tools.site import Site
 
 HOMES = Path(__file__).parent
 
@@ -53,3 +59,122 @@ def test_format_1_keeps_counters_repairs_and_rejected_rows(format_1):
 def test_format_1_keeps_its_settings_and_its_runs(format_1):
     assert format_1("select distinct service_level_pct from marts.spares_forecast") == [(99,)]
     assert format_1("select status from marts.runs") == [("published",), ("published",)]
+
+
+STEADY, DYING = Drive("STEADY01", 0), Drive("DYING001", 1)
+# Four of the host, and five of the daily files.
+READINGS = 9
+
+
+def copy_of(name, folder):
+    shutil.copytree(HOMES / name, folder)
+    return Home(folder)
+
+
+@pytest.fixture
+def inbox(tmp_path):
+    """Format 1's two days, with the SMART counts that it let the controller's zeros hide."""
+    site = Site(tmp_path / "inbox")
+    for day in (1, 8):
+        sick = smartctl(replace(DYING, counters={"media_errors": 250 * day}))
+        site.write(day, fleet="simulated-controllers", a=storcli([STEADY, DYING]), b=sick)
+    return site.folder
+
+
+def damage(home):
+    return [row[1:5] for row in attached(home)["counts"] if row[4]]
+
+
+def test_a_build_leaves_a_lake_of_format_1_as_it_is(tmp_path):
+    home = copy_of("format_1", tmp_path / "home")
+    before = lake_bytes(home)
+    assert damage(home) == []
+    assert lake_bytes(home) == before
+
+
+def test_days_still_in_the_inbox_gain_the_new_detail(tmp_path, inbox):
+    home = copy_of("format_1", tmp_path / "home")
+    shutil.rmtree(inbox / "simulated-controllers/store1/2024-03-01")
+    assert pipeline.ingest(home, inbox).replaced_days == 1
+    assert lake_index.check_format(home) == 2
+    assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
+    assert len(attached(home)["readings"]) == READINGS
+
+
+def test_a_day_whose_file_was_damaged_since_keeps_what_format_1_stored(tmp_path, inbox):
+    home = copy_of("format_1", tmp_path / "home")
+    (inbox / "simulated-controllers/store1/2024-03-08/a").write_text("\0" * 100)
+    pipeline.ingest(home, inbox)
+    assert len(attached(home)["readings"]) == READINGS
+
+
+def test_a_failure_that_format_1_stored_can_be_withdrawn(tmp_path):
+    home = copy_of("format_1", tmp_path / "home")
+    path = home.lake / "simulated-controllers/host-store1/2024-03-01.parquet"
+    label = {lake_index.LABEL_KEY: pl.read_parquet_metadata(path)[lake_index.LABEL_KEY]}
+    pl.read_parquet(path).with_columns(is_failure=True).write_parquet(path, metadata=label)
+    assert [row[4] for row in attached(home)["departures"]] == [None, None]
+
+
+class Killed(BaseException):
+    pass
+
+
+def test_a_migration_that_is_killed_at_any_step_loses_nothing(tmp_path, inbox, monkeypatch):
+    """Every change to the lake is a rename or a link, so these are all the states it can be in."""
+    for steps in range(99):
+        home, allowed = copy_of("format_1", tmp_path / str(steps)), iter(range(steps))
+
+        def limited(change, allowed=allowed):
+            def step(*paths):
+                if next(allowed, None) is None:
+                    raise Killed
+                return change(*paths)
+
+            return step
+
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", limited(os.replace))
+            patch.setattr(os, "link", limited(os.link))
+            try:
+                pipeline.ingest(home, inbox)
+                break
+            except Killed:
+                pass
+        is_new = any(file.kind == "outputs" for file in lake_index.list_files(home))
+        assert not is_new or lake_index.check_format(home) == 2
+        assert len(attached(home)["readings"]) == READINGS
+        pipeline.ingest(home, inbox)
+        assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
+    assert steps >= 3
+
+
+def test_format_2_gives_every_kind_of_record(tmp_path):
+    home = copy_of("format_2", tmp_path / "home")
+    pipeline.build(home)
+
+    def rows(columns, table):
+        return select(
+            home.working_database, f"select {columns} from marts.{table} order by all"
+        ).rows()
+
+    assert rows(
+        "serial_number, exit_reason, failure_evidence, array_layout", "drive_lifetimes"
+    ) == [
+        ("DYING001", "failed", "reported_failed", "raid5"),
+        ("HISTORY1", "in_service", None, None),
+        ("LOGGED01", "in_service", None, None),
+        ("MIRROR01", "in_service", None, "raid1"),
+        ("MIRROR02", "failed", "marked", "raid1"),
+        ("STEADY01", "in_service", None, "raid5"),
+    ]
+    assert rows("serial_number, counter, source, value", "drive_counts where value") == [
+        ("DYING001", "media_errors", "smart", 2000),
+        ("HISTORY1", "media_errors", "smart", 8),
+        ("LOGGED01", "aborted_commands", "controller", 3),
+        ("MIRROR02", "checksum_errors", "zfs", 7),
+    ]
+    assert rows("host, status", "host_status where is_blind_spot") == [
+        ("broken", "tool_fails"),
+        ("volumes", "only_volumes"),
+    ]

@@ -141,7 +141,8 @@ class SimulatedHosts:
         else:
             del host.bays[bay]
         if "spare" not in way:
-            return self._rebuild(host, bay)
+            self._rebuild(host, bay)
+            return
         (spare,) = (disk for disk in host.bays.values() if disk.state == "GHS")
         spare.state = "Rbld" if way == "spare" else "Onln"
         host.steps += [

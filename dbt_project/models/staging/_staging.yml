@@ -26,8 +26,6 @@ sources:
         description: One row per time that a host's drive failed or was found gone.
       - name: counts
         description: One row per drive of a host, counter and source, with the latest count.
-      - name: options
-        description: One row, the settings that rules depend on.
 
 models:
   - name: stg_readings
