@@ -10,7 +10,7 @@ import typer
 from reliability.cli import (
     acknowledge,
     check,
-    decisions,
+    diagnose,
     fetch,
     fit,
     flow,
@@ -20,6 +20,7 @@ from reliability.cli import (
     path,
     raid,
     reference,
+    replace,
     status,
 )
 from reliability.cli.common import say
@@ -40,7 +41,8 @@ for module in (
     inspect,
     fit,
     forecast,
-    decisions,
+    replace,
+    diagnose,
     mark,
     acknowledge,
     raid,

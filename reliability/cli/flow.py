@@ -100,7 +100,7 @@ def remove(
     from reliability import pipeline
 
     files = pipeline.remove(Home.find(home), fleet, source)
-    days = {file.day for file in files if file.day}
+    days = {day for file in files for day in (file.day, *file.days) if day}
     say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
     say("Run `drive-reliability run` to publish the warehouse without them.")
 
