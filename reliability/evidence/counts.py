@@ -18,7 +18,7 @@ KEYS = {_REALLOCATION_EVENTS, *(key for _, keys in _SUMS for key in keys)}.union
 # errors that they corrected, or for nothing. smartctl's drive database then renames the attribute.
 _OTHER_MEANING = re.compile(
     r"tot_ct|gib|host_|initial_|factory_|total_(?:read|writ)|not_in_use|bogus_|pending_ecc"
-    r"|error_correction|read_sectors|write_sectors|write_failures_ct|_shift|off-track"
+    r"|error_correction|^ecc_error_count|unknown_jmf"
 )
 # The same by model, for records with no names and for old copies of that database.
 _NO_COUNT_ON = {

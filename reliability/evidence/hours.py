@@ -45,11 +45,13 @@ def power_on_hours(values: Values) -> tuple[int | None, tuple[str, ...]]:
 
 
 def _attribute_9(values: Values) -> int | None:
-    raw = number(values, "ata.9.raw")
+    raw, name = number(values, "ata.9.raw"), word(values, "ata.9.name")
+    if name.startswith("proprietary"):
+        return None
     if "ata.9.string" in values and (shown := _SHOWN_HOURS.match(word(values, "ata.9.string"))):
         return int(shown[1])
     if raw is None:
         return None
     # The upper bytes hold minutes or milliseconds.
-    per_hour = _UNITS_AN_HOUR.get(word(values, "ata.9.name"))
+    per_hour = _UNITS_AN_HOUR.get(name)
     return (raw & 0xFFFF_FFFF) // per_hour if per_hour else raw & 0xFF_FFFF

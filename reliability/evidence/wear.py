@@ -15,8 +15,10 @@ _LEADING_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,6})?")
 
 # Attributes whose normalised value falls from 100 as the flash wears. smartctl gives these names
 # only to models that it knows.
-_LIFE_IDS = (169, 202, 231, 233, 245, 248)
-_LIFE_NAME = re.compile(r"life(?:time)?_(?:left|remain|used)|remaining_life")
+_LIFE_IDS = (169, 178, 201, 202, 209, 231, 233, 245, 248)
+_LIFE_NAME = re.compile(
+    r"life(?:time)?_(?:left|remain)|remaining_life|(?:lifetime|rated_life)_used"
+)
 # It calls 177 and 233 wear on any SSD, whatever they hold, so these go by maker.
 _LIFE_BY_MAKER = {
     177: re.compile(r"samsung|^MZ[-7]", re.I),
