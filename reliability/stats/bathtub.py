@@ -8,6 +8,7 @@ from typing import final
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize
 
 from reliability.stats.bathtub_likelihood import SHAPE_LIMITS, BathtubLikelihood
 from reliability.stats.fitting import LifeCurve, fit_life
@@ -173,17 +174,19 @@ def _log_hazard_by(curve: BathtubCurve, log_age: float) -> float:
 
 
 def _log_age_at(curve: BathtubCurve, hazard: float) -> float:
-    """Where the cumulative hazard reaches this. Its log is convex, so Newton's steps close in."""
-    early, late, wanted = curve.early, curve.wear_out, math.log(hazard)
-    log_age = min(one.log_scale + wanted / one.shape for one in (early, late))
-    for _ in range(50):
-        reached = _log_hazard_by(curve, log_age)
-        late_share = math.exp(late.shape * (log_age - late.log_scale) - reached)
-        step = (reached - wanted) / (early.shape + late_share * (late.shape - early.shape))
-        log_age -= step
-        if step < 1e-11:
-            break
-    return log_age
+    """The log of the age at which the cumulative hazard reaches this."""
+
+    def first_to_reach(level: float) -> float:
+        return min(
+            one.log_scale + math.log(level) / one.shape for one in (curve.early, curve.wear_out)
+        )
+
+    def excess(log_age: float) -> float:
+        return _log_hazard_by(curve, log_age) - math.log(hazard)
+
+    return optimize.brentq(
+        excess, first_to_reach(hazard / 3), first_to_reach(2 * hazard), xtol=1e-13
+    )
 
 
 def _log_crossing(curve: BathtubCurve) -> float:

@@ -187,6 +187,7 @@ def _fit_rows(
 def maximise(
     rows: Rows, covariates: Mapping[str, Floats], held_shape: float | None, start: Start | None
 ) -> Summit:
+    """By Newton's method, whose last step also tells why a likelihood has no peak."""
     design, to_units = _standardise(covariates, len(rows.failures))
     failures, failure_totals = float(rows.failures.sum()), design @ rows.failures
 

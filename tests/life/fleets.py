@@ -95,13 +95,22 @@ def history_of(spells, first_seen=()):
         age_source=pl.when(is_unknown).then(pl.lit("first_seen")).otherwise(pl.lit("install_date")),
         capacity_bytes=pl.lit(4 * 10**12),
         is_boot_drive=pl.lit(False),
+        is_silent=pl.lit(False),
+        is_found_dead=pl.lit(False),
+        exit_reason=pl.when("is_failure")
+        .then(pl.lit("failed"))
+        .when(pl.col("last_date") < pl.col("last_date").max())
+        .then(pl.lit("retired"))
+        .otherwise(pl.lit("in_service")),
     )
     quarters = lives.group_by("model").agg(
         pl.col("drive_days").sum(), quarter=pl.lit("2020Q1"), failures=pl.col("is_failure").sum()
     )
     return History(
         fleet="simulated",
-        days=pl.DataFrame(),
+        days=pl.DataFrame(
+            {"date": pl.date_range(lives["first_date"].min(), lives["last_date"].max(), eager=True)}
+        ).with_columns(is_partial=False),
         last_date=lives["last_date"].max(),
         lives=lives,
         risk_intervals=lives,

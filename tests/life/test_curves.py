@@ -1,7 +1,6 @@
 """Kaplan-Meier, grouped hazards, probability plots and Pearson's test."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -80,12 +79,13 @@ def test_a_plot_recovers_its_own_distribution(distribution, truth, shape, scale)
     assert (best.shape, best.scale) == pytest.approx((shape, scale), rel=1e-3)
 
 
-def test_a_plots_aic_is_from_residuals_on_survival():
+def test_a_plots_aic_is_that_of_normal_residuals_on_survival():
     days, survival = np.array([1.0, 2, 3]), np.array([0.9, 0.7, 0.65])
-    rate = -(days @ np.log(survival)) / 14
-    squares = ((survival - np.exp(-rate * days)) ** 2).sum()
-    expected = 3 * (math.log(2 * math.pi * squares / 3) + 1) + 2 * (1 + 2)
-    assert fit_probability_plot(days, survival, "exponential").aic == pytest.approx(expected)
+    fit = fit_probability_plot(days, survival, "exponential")
+    residuals = survival - fit.survival(days)
+    height = stats.norm(*stats.norm.fit(residuals, floc=0)).logpdf(residuals).sum()
+    # Hiwatashi counts three parameters for the exponential.
+    assert fit.aic == pytest.approx(2 * 3 - 2 * height)
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,7 @@ def table(drives, fit=FIT, chances=None, listed=(), bathtub=None, **raid):
             fleet=pl.lit("f"),
             failure_probability_30d=chance,
             should_replace=pl.col("serial_number").is_in(list(listed)),
+            replace_rules=pl.lit(None, pl.String),
         ),
         "bathtub_fits": pl.DataFrame([bathtub | {"fleet": "f"}]) if bathtub else empty,
     }

@@ -24,8 +24,9 @@ from tests.raid.arrays import STAGGER_A, STAGGER_B, constant, markov_mttdl, pape
 RENEWAL = Method("renewal")
 
 
-# From a separate program: 8 to 20 million simulated missions for the first two rows of
-# probabilities, and a first-order renewal equation for the rest.
+# Frozen values, made without this code: the first two rows' probabilities by simulating 8 to 20
+# million missions, and the rest by a renewal equation of first order in the repair time.
+# `raid --method both --trials N` repeats the simulation, and the next test the equation.
 @pytest.mark.parametrize(
     ("wearout", "mttdl", "probabilities", "gains"),
     [

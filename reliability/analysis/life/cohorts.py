@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from reliability.analysis.life.models import with_first_dates
 from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.stats.nonparametric import kaplan_meier
 
@@ -40,7 +41,11 @@ class Service(NamedTuple):
 
 def service_of(lives: pl.DataFrame, spells: pl.DataFrame) -> Service:
     """Of the lives that have dates, by `drive_id`."""
-    dated = lives.select("drive_id", "first_date", "last_date", "is_failure").drop_nulls()
+    dated = (
+        with_first_dates(lives)
+        .select("drive_id", "first_date", "last_date", "is_failure")
+        .drop_nulls()
+    )
     drive, first, last = (column.cast(pl.Int64).to_numpy() for column in dated.get_columns()[:3])
     is_read = np.isin(drive, spells["drive_id"].to_numpy())
     return Service(drive, first, last, dated["is_failure"].to_numpy().astype(bool), is_read)

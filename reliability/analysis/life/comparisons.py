@@ -9,7 +9,7 @@ import polars as pl
 
 from reliability.analysis.life.hazards import HOURS_PER_MONTH
 from reliability.analysis.life.lifetimes import WeibullFits, weibull_fits
-from reliability.analysis.life.models import ModelHistory, life_data
+from reliability.analysis.life.models import ModelHistory, life_data, with_first_dates
 from reliability.analysis.life.results import OK, bounded
 from reliability.rows import Row
 from reliability.settings.fits import FitSettings
@@ -53,10 +53,14 @@ def _within(frame: pl.DataFrame, settings: FitSettings) -> pl.DataFrame:
         share = (day - first).dt.total_days() / (last - first).dt.total_days()
         return (entry + share * (exit_age - entry)).clip(entry, exit_age)
 
-    return frame.filter(first <= closes, last > before).select(
-        entry_age_hours=pl.when(first < before).then(age_on(before)).otherwise(entry),
-        exit_age_hours=pl.when(last > closes).then(age_on(closes)).otherwise(exit_age),
-        is_failure=pl.col("is_failure") & (last <= closes),
+    return (
+        with_first_dates(frame)
+        .filter(first <= closes, last > before)
+        .select(
+            entry_age_hours=pl.when(first < before).then(age_on(before)).otherwise(entry),
+            exit_age_hours=pl.when(last > closes).then(age_on(closes)).otherwise(exit_age),
+            is_failure=pl.col("is_failure") & (last <= closes),
+        )
     )
 
 

@@ -143,7 +143,7 @@ def departure_warning(departure: Departure, *, is_in_hours: bool) -> str:
     if is_in_hours:
         age = f"{departure.age / HOURS_PER_YEAR:.2g} years"
     return (
-        "the fit leaves the 95 % band of the observed (Kaplan-Meier) survival at "
+        "the fit leaves the 95 % band of the observed survival at "
         f"{100 * departure.share:.0f} % of the failures: at worst it is "
         f"{100 * abs(departure.gap):.3g} points too {'high' if departure.gap > 0 else 'low'}, "
         f"at an age of {age}"

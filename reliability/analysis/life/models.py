@@ -8,6 +8,10 @@ import polars as pl
 from reliability.analysis.history import History
 from reliability.counters import COUNTER_NAMES
 from reliability.stats.lifedata import LifeData
+from reliability.units import HOURS_PER_DAY
+
+# A mistyped age must still give a date.
+_LONGEST_LIFE_DAYS = 36_500
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,18 @@ def _with_comparable_ages(frame: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFr
         return frame
     known = frame.filter(~pl.col("drive_id").is_in(unknown.implode()))
     return known if 2 * known["drive_id"].n_unique() > frame["drive_id"].n_unique() else frame
+
+
+def with_first_dates(lives: pl.DataFrame) -> pl.DataFrame:
+    """Of lives or risk intervals. A life table dates only a life's end, which implies its start.
+
+    Not where only some ends are dated: those are usually the failures, without their survivors.
+    """
+    if lives["last_date"].has_nulls() or not lives["first_date"].has_nulls():
+        return lives
+    days = (pl.col("exit_age_hours") - pl.col("entry_age_hours")) // HOURS_PER_DAY
+    implied = pl.col("last_date") - pl.duration(days=days.clip(0, _LONGEST_LIFE_DAYS))
+    return lives.with_columns(pl.col("first_date").fill_null(implied))
 
 
 def life_data(frame: pl.DataFrame) -> LifeData:

@@ -8,13 +8,13 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
 from reliability.analysis.life.results import OK
 from reliability.analysis.raid.members import Drive, KnownArray, most_common
 from reliability.analysis.raid.model_lives import ModelLife, daily_hazard
 from reliability.layouts import standard_layout
 from reliability.rows import Row
+from reliability.scoring.model import HORIZON_DAYS
 from reliability.settings import Settings
 from reliability.settings.raid import RaidSettings
 from reliability.stats.raid import (
@@ -172,7 +172,11 @@ def _about(layout: Layout | None, drives: Sequence[Drive], lives: Mapping[str, M
         return {}
     failed = sum(not drive.is_in_service for drive in drives)
     at_risk = [one for one in drives if one.is_in_service and one.failure_probability_30d]
-    riskiest = max(at_risk, key=lambda drive: drive.failure_probability_30d or 0, default=None)
+    riskiest = max(
+        at_risk,
+        key=lambda drive: (bool(drive.should_replace), drive.failure_probability_30d),
+        default=None,
+    )
     bases = [f"{model}: {lives[model].basis}" for model in sorted({one.model for one in drives})]
     if unaged := sum(drive.age_source == "first_seen" for drive in drives):
         bases.append(f"{counted(unaged, 'age')} counted from the first reading")
@@ -226,8 +230,9 @@ def _member(drive: Drive, model: ModelLife, settings: Settings) -> Member:
         / HORIZON_DAYS
     )
     if drive.should_replace:
-        # Rules such as wear list a drive whatever its probability. A budget lists healthy ones too.
-        least = 0 if settings.risk.budget is not None else settings.risk.threshold_pct / 100
+        # A rule, such as wear, lists a drive whatever its probability. A budget lists healthy ones.
+        is_only_in_budget = settings.risk.budget is not None and not drive.replace_rules
+        least = 0 if is_only_in_budget else settings.risk.threshold_pct / 100
         hazard = max(hazard, daily_hazard(least), _RAISED_RATIO * by_age)
     extra = hazard - by_age if hazard >= _RAISED_RATIO * by_age else 0.0
     return Member(model.life, drive.age_days, extra_hazard_per_day=extra)

@@ -34,6 +34,7 @@ class Drive:
     is_silent: bool = False
     failure_probability_30d: float | None = None
     should_replace: bool | None = None
+    replace_rules: str | None = None
 
     def came_after(self, other: "Drive") -> bool:
         if not (self.first_date and other.first_date and other.last_date):
@@ -150,11 +151,13 @@ def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) ->
     shares_a_bay = pl.col("slot").is_not_null() & is_member.any().over("host", "slot")
     lives = history.lives.filter(is_member | shares_a_bay)
     if risks is None:
-        lives = lives.with_columns(failure_probability_30d=None, should_replace=None)
+        lives = lives.with_columns(
+            failure_probability_30d=None, should_replace=None, replace_rules=None
+        )
     else:
         keys = ["model", "serial_number"]
         chances = risks.group_by(keys).agg(
-            pl.col("failure_probability_30d", "should_replace").max()
+            pl.col("failure_probability_30d", "should_replace", "replace_rules").max()
         )
         lives = lives.join(chances, on=keys, how="left")
     unseen = (pl.lit(history.last_date, pl.Date) - pl.col("last_date")).dt.total_days()

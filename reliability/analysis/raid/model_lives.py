@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from reliability.analysis.decisions.training import HORIZON_DAYS
 from reliability.analysis.history import History
 from reliability.reference.model_priors import prior_rates
 from reliability.reference.models import load_model_records
 from reliability.rows import Row
+from reliability.scoring.model import HORIZON_DAYS
 from reliability.settings import Settings
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
 from reliability.stats.raid.extrapolation import WatchedAges

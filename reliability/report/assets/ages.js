@@ -77,9 +77,8 @@ function hazardFigure(model) {
   const isOnsetSeen = isKnown(onset) && onset <= spans.at(-1).age;
   // Ages with very few drives have bounds so wide that they would flatten the rest.
   const enough = greatest(pluck(spans, "drive_years")) / 25;
-  const top = 1.1 * greatest(
-    pluck(spans.filter((span) => span.drive_years >= enough), "afr_upper_pct"),
-  );
+  const solid = spans.filter((span) => span.drive_years >= enough || span.failures >= 10);
+  const top = 1.1 * greatest(pluck(solid, "afr_upper_pct"));
   const above = spans.filter((span) => span.afr_pct > top);
   if (above.length) {
     traces.push({
