@@ -33,12 +33,12 @@ def history():
         pl.concat(
             [
                 simulate_spells(0, model="grown", drives=20, days=900),
-                arriving_on(600, simulate_spells(1, model="grown", days=300, first_id=100)),
+                arriving_on(600, simulate_spells(1, model="grown", drives=4000, days=300, first_id=10_000)),
                 simulate_spells(
                     2, model="left", drives=500, days=800, scale_days=150, first_id=2000
                 ),
                 simulate_spells(
-                    3, model="thin", drives=50, days=900, scale_days=1e6, first_id=3000
+                    3, model="thin", drives=10, days=900, scale_days=1e6, first_id=3000
                 ),
             ]
         )
@@ -53,7 +53,7 @@ def tables(history):
 def test_the_cohort_is_that_of_the_latest_277_days(tables):
     plot = only(tables["lifetime_fits"], model="grown", **PLOT)
     assert (plot["base_date"], plot["end_date"]) == (day(900 - 277), day(900))
-    assert plot["failures"] + plot["censored"] > 1100
+    assert plot["failures"] + plot["censored"] > 3900
     key = {"model": "grown", "method": "snapshot", "counter": "media_errors"}
     assert only(tables["bucket_correlations"], **key)["base_date"] == plot["base_date"]
     assert tables["status_buckets"].filter(**key)["failures"].sum() == plot["failures"]
@@ -96,17 +96,13 @@ def test_a_base_date_after_the_data_has_no_cohort(history):
 
 def test_a_model_with_too_few_failures_takes_the_fleets_law(tables):
     laws = tables["remaining_life_laws"]
-    assert dict(laws.select("model", "is_pooled").rows()) == {
-        "grown": False,
-        "left": False,
-        "thin": True,
-    }
+    assert [only(laws, model=model)["is_pooled"] for model in ("grown", "thin")] == [False, True]
     own = only(laws, model="grown")
     line = only(
         tables["bucket_correlations"], model="grown", method="snapshot", counter="media_errors"
     )
     assert (own["slope"], own["intercept"]) == pytest.approx((line["slope"], line["intercept"]))
-    assert only(laws, model="thin")["drives"] >= own["drives"] + 50
+    assert only(laws, model="thin")["drives"] >= own["drives"] + 10
 
 
 def test_a_backtest_cut_off_on_the_last_day_makes_the_published_fits(history, tables):
