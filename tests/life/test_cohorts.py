@@ -33,12 +33,14 @@ def history():
         pl.concat(
             [
                 simulate_spells(0, model="grown", drives=20, days=900),
-                arriving_on(600, simulate_spells(1, model="grown", drives=4000, days=300, first_id=10_000)),
-                simulate_spells(
-                    2, model="left", drives=500, days=800, scale_days=150, first_id=2000
+                arriving_on(
+                    600, simulate_spells(1, model="grown", drives=4000, days=300, first_id=100)
                 ),
                 simulate_spells(
-                    3, model="thin", drives=10, days=900, scale_days=1e6, first_id=3000
+                    2, model="left", drives=500, days=800, scale_days=150, first_id=20_000
+                ),
+                simulate_spells(
+                    3, model="thin", drives=10, days=900, scale_days=1e6, first_id=30_000
                 ),
             ]
         )
