@@ -2,7 +2,6 @@
 
 from reliability.report.reading import Fleet
 from reliability.rows import Row
-from reliability.stats.rates import poisson_interval
 from reliability.units import HOURS_PER_YEAR
 
 _MODELS = f"""
@@ -40,11 +39,3 @@ _MODELS = f"""
 def model_rows(fleet: Fleet) -> list[Row]:
     """The most drives first."""
     return fleet.rows(_MODELS)
-
-
-def afr(failures: int, drive_years: float | None) -> dict[str, float | None]:
-    names = ("afr_pct", "afr_lower_pct", "afr_upper_pct")
-    if not drive_years:
-        return dict.fromkeys(names)
-    counts = (failures, *poisson_interval(failures))
-    return {name: 100 * count / drive_years for name, count in zip(names, counts, strict=True)}

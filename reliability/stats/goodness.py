@@ -1,7 +1,7 @@
 """Whether a fitted curve agrees with the survival that was observed."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ class Fitted(Protocol):
     def survival(self, age: ArrayLike, given_age: ArrayLike = 0) -> Floats: ...
 
 
+@final
 @dataclass(frozen=True)
 class Departure:
     # Of the failures, those at whose age the fit is outside the band.

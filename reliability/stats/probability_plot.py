@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import final
 
 import numpy as np
 from scipy import special
@@ -13,6 +14,7 @@ from reliability.stats.lifedata import FitError, Floats
 PLOTTED_DISTRIBUTIONS = ("weibull", "exponential", "lognormal")
 
 
+@final
 @dataclass(frozen=True)
 class PlotFit(LifeCurve):
     # n · (ln(2π · SSE / n) + 1) + 2(p + 2), with residuals on R. Not a likelihood's AIC.

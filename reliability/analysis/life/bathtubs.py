@@ -1,6 +1,7 @@
 """Each model's bathtub fit, and the choice between it and the single Weibull."""
 
 from dataclasses import dataclass
+from typing import final
 
 from reliability.analysis.life.lifetimes import Attempt
 from reliability.analysis.life.results import OK, bounded, too_few
@@ -14,6 +15,7 @@ from reliability.stats.lifedata import FitError
 MIN_FAILURES = 20
 
 
+@final
 @dataclass(frozen=True)
 class FitInUse:
     """The curve behind a model's survival and B-lives."""

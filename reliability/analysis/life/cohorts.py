@@ -6,7 +6,7 @@ The published tables and the backtests both choose their cohorts here. Days coun
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 import numpy as np
 import polars as pl
@@ -51,6 +51,7 @@ def service_of(lives: pl.DataFrame, spells: pl.DataFrame) -> Service:
     return Service(drive, first, last, dated["is_failure"].to_numpy().astype(bool), is_read)
 
 
+@final
 @dataclass(frozen=True)
 class Cohort:
     base_day: int
@@ -130,7 +131,7 @@ def is_recent(day: Ints | int, today: int) -> Flags:
 
 def _has_left(service: Service, today: int) -> bool:
     is_watched = is_recent(service.last_day, today) & ~service.is_failure
-    return np.count_nonzero(is_watched) <= _REMNANT_SHARE * len(is_watched)
+    return bool(is_watched.mean() <= _REMNANT_SHARE)
 
 
 def _last_informative_base(service: Service, earliest: int, latest: int) -> int:
