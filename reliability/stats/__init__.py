@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from reliability.stats.bathtub import BathtubFit, fit_bathtub
     from reliability.stats.fitting import LifeFit, fit_life
     from reliability.stats.inspected_survival import turnbull
     from reliability.stats.lifedata import FitError, LifeData
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ArrayRisk",
+    "BathtubFit",
     "FitError",
     "LifeData",
     "LifeFit",
@@ -26,6 +28,7 @@ __all__ = [
     "SurvivalCurve",
     "WeibullRegression",
     "assess_array",
+    "fit_bathtub",
     "fit_life",
     "fit_weibull_regression",
     "forecast_spares",
@@ -36,6 +39,7 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
+    "bathtub": ("BathtubFit", "fit_bathtub"),
     "fitting": ("LifeFit", "fit_life"),
     "inspected_survival": ("turnbull",),
     "lifedata": ("FitError", "LifeData"),
