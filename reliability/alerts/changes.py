@@ -1,45 +1,17 @@
 """One piece of news: a row of `marts.changes`."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 from operator import attrgetter
-from typing import NamedTuple
 
 from pydantic import BaseModel
 
+from reliability.report.wording import CHANGE_KINDS
 from reliability.rows import Row
-from reliability.words import counted
 
-
-class Kind(NamedTuple):
-    # `{}` is the drive, array, host, model or fleet.
-    headline: str
-    # Together, as in "3 drives to replace".
-    noun: str
-    state: str
-    needs_action: bool = True
-
-
-# The most urgent first.
-KINDS = {
-    "array_degraded": Kind("Array {} is degraded", "array", "degraded"),
-    "drive_failed": Kind("Failed: {}", "drive", "failed"),
-    "drive_worsened": Kind("Worse: {}", "drive", "worse"),
-    "drive_to_replace": Kind("Replace {}", "drive", "to replace"),
-    "acknowledgement_expired": Kind("Still to replace: {}", "acknowledgement", "expired"),
-    "array_riskier": Kind("Array {} is much riskier", "array", "much riskier"),
-    "fleet_silent": Kind("Fleet {} has gone silent", "fleet", "silent"),
-    "host_silent": Kind("Host {} has gone silent", "host", "silent"),
-    "host_unreadable": Kind("Host {} cannot be read", "host", "unreadable"),
-    "model_rate_jumped": Kind("Model {} is failing faster", "model", "failing faster"),
-    "drive_replaced": Kind("Replaced: {}", "drive", "replaced", False),
-    "drive_removed": Kind("Removed: {}", "drive", "removed", False),
-    "failure_withdrawn": Kind("Working again: {}", "drive", "working again", False),
-    "array_restored": Kind("Array {} is whole again", "array", "whole again", False),
-}
-URGENCY = {kind: place for place, kind in enumerate(KINDS)}
+URGENCY = {kind: place for place, kind in enumerate(CHANGE_KINDS)}
 
 
 class Change(BaseModel):
@@ -61,7 +33,7 @@ class Change(BaseModel):
 
     @property
     def needs_action(self) -> bool:
-        return KINDS[self.kind].needs_action
+        return CHANGE_KINDS[self.kind].needs_action
 
     def as_row(self) -> Row:
         return self.model_dump() | {"needs_action": self.needs_action}
@@ -72,20 +44,10 @@ def change(kind: str, name: str, about: Row, reason: str, action: str | None = N
     places = ("fleet", "model", "serial_number", "host", "slot", "array_name")
     return Change(
         kind=kind,
-        headline=KINDS[kind].headline.format(name),
+        headline=CHANGE_KINDS[kind].headline.format(name),
         reason=reason,
         action=action,
         **{key: about[key] for key in places if key in about},
-    )
-
-
-def tally(changes: Iterable[Change]) -> str:
-    """Such as "1 array degraded, 3 drives to replace"."""
-    counts = Counter(each.kind for each in changes)
-    return ", ".join(
-        f"{counted(counts[name], kind.noun)} {kind.state}"
-        for name, kind in KINDS.items()
-        if counts[name]
     )
 
 

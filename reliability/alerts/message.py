@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from reliability.alerts.changes import Change, foremost, tally
+from reliability.alerts.changes import Change, foremost
 from reliability.notify import as_chat_text
+from reliability.report.wording import tally
 
 MOST_TOLD = 8
 MOST_IN_JSON = 100
@@ -12,7 +13,7 @@ _LONGEST_HEADLINE, _LONGEST_REASON = 160, 260
 
 
 def title(changes: Sequence[Change]) -> str:
-    return f"drive-reliability: {tally(changes)}"
+    return f"drive-reliability: {tally(each.kind for each in changes)}"
 
 
 def body(changes: Sequence[Change]) -> str:

@@ -6,13 +6,13 @@ from operator import itemgetter
 
 from duckdb import DuckDBPyConnection
 
-from reliability.alerts.changes import Change, foremost, tally
+from reliability.alerts.changes import Change, foremost
 from reliability.alerts.message import one_line
 from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
 from reliability.report.formats import number, percent
-from reliability.report.wording import FAILURE_EVIDENCE, describe
+from reliability.report.wording import FAILURE_EVIDENCE, describe, tally
 from reliability.rows import Row, query
 from reliability.units import HOURS_PER_YEAR
 from reliability.warehouse.published import open_published
@@ -143,7 +143,7 @@ def _print_models(summary: _Summary, models: list[Row]) -> None:
             age = f"{hours / HOURS_PER_YEAR:.1f} years"
             say(f"{model['model']} follows a bathtub curve: wear-out takes over at {age}.")
         if model["fit_warning"]:
-            say(f"Warning for {model['model']}: {model['fit_warning']}")
+            say(f"Warning for {model['model']}: {model['fit_warning'].rstrip('.')}.")
 
 
 def _afr(model: Row) -> str | None:
@@ -261,7 +261,8 @@ def _print_changes(connection: DuckDBPyConnection, is_skipped: bool) -> None:
     elif not changes:
         say("\nWhat changed since the last publication: nothing that needs attention.")
     else:
-        say(f"\nWhat changed since the last publication: {tally(changes)}.")
+        counts = tally(each.kind for each in changes)
+        say(f"\nWhat changed since the last publication: {counts}.")
         shown = foremost(changes, _MOST_CHANGES_SHOWN)
         has_fleets = len(query(connection, "select fleet from marts.fleets")) > 1
         for each in shown:

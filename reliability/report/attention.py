@@ -1,6 +1,7 @@
 """What to look at first: the news, models going bad, blind spots, and drives that have gone."""
 
 from reliability.report.reading import Fleet
+from reliability.report.wording import tally
 from reliability.rows import Row
 
 MOST_LISTED = 200
@@ -14,6 +15,7 @@ _CHANGES = f"""
         <= {MOST_LISTED // 2}
     order by found_at desc, change_number
 """
+_NEW_KINDS = "select kind from marts.changes where fleet = $1 and is_new"
 _RATE_ALARMS = "from marts.rate_alarms where fleet = $1 and is_alarm order by failures desc, model"
 _BLIND_SPOTS = f"""
     select *, count(*) over () as total from marts.host_status where fleet = $1 and is_blind_spot
@@ -35,6 +37,7 @@ def attention(fleet: Fleet) -> Row:
     """A list that is cut short has its full length as `total` in each row."""
     return {
         "new_changes": fleet.rows(_CHANGES.format("true")),
+        "news": tally(row["kind"] for row in fleet.rows(_NEW_KINDS)),
         "earlier_changes": fleet.rows(_CHANGES.format("false")),
         "rate_alarms": fleet.rows(_RATE_ALARMS),
         "blind_spots": fleet.rows(_BLIND_SPOTS),

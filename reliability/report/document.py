@@ -42,7 +42,7 @@ def write_document(warehouse: Path, target: Path) -> None:
 
 def _tables(fleet: Fleet) -> Row:
     """What the template sets as HTML, so that it can be read without scripts."""
-    return fleet.facts | {
+    tables = fleet.facts | {
         **attention(fleet),
         "comparison": decisions.comparison(fleet),
         "replace": drives.drives_to_replace(fleet),
@@ -52,6 +52,12 @@ def _tables(fleet: Fleet) -> Row:
         "stand_ins": quality.stand_ins(fleet),
         "quality": quality.findings(fleet),
     }
+    to_do = (
+        tables["replace"]["flagged"] > tables["replace"]["acknowledged"],
+        *(tables["arrays"]["degraded"], tables["blind_spots"], tables["rate_alarms"]),
+        *(change["needs_action"] for change in tables["new_changes"]),
+    )
+    return tables | {"needs_a_look": any(to_do)}
 
 
 def _embedded(fleet: Fleet, tables: Row) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from reliability.report.wording import SOURCES
 from reliability.rows import Row, query
 
 MOST_DRIVES_LISTED = 500
-# The riskiest of the drives to keep, which show when a host is chosen.
+# The riskiest of the rest. Those that need no watching show only when a host is chosen.
 MOST_KEPT_LISTED = 500
 # With nothing to replace, the riskiest few show how far from the threshold the fleet is.
 _RISKIEST_KEPT_SHOWN = 5
@@ -34,7 +34,10 @@ _LISTED = f"""
         risk.*, coalesce(is_active, false) as is_acknowledged, status as acknowledgement, note
     from marts.drive_risk as risk
     left join marts.acknowledgements using (fleet, model, serial_number)
-    where fleet = $1 and (should_replace or host is not null or risk_rank <= {_RISKIEST_KEPT_SHOWN})
+    where fleet = $1 and (
+        should_replace or verdict = 'watch' or host is not null
+        or risk_rank <= {_RISKIEST_KEPT_SHOWN}
+    )
     qualify row_number() over (partition by should_replace order by is_acknowledged, risk_rank)
         <= case when should_replace then {MOST_DRIVES_LISTED} else {MOST_KEPT_LISTED} end
     order by should_replace desc, is_acknowledged, risk_rank
@@ -59,9 +62,8 @@ def drives_to_replace(fleet: Fleet) -> Row:
     for place, drive in enumerate(listed):
         own = {name: details[name, drive["model"], drive["serial_number"]] for name in _DETAILS}
         drive["trails"] = _trails(drive, **own)
-        drive["is_shown"] = (
-            drive["should_replace"] if totals["flagged"] else place < _RISKIEST_KEPT_SHOWN
-        )
+        is_an_example = not totals["flagged"] and place < _RISKIEST_KEPT_SHOWN
+        drive["is_shown"] = drive["should_replace"] or drive["verdict"] == "watch" or is_an_example
     return totals | {"listed": listed}
 
 

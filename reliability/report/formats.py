@@ -94,7 +94,7 @@ def sentence(text: str) -> str:
 
 def with_code(text: str) -> Markup:
     """A sentence of the tables, whose commands stand in backticks."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 _NUMBERS = (whole, number, years, amount, points, percent, chance, bounds)

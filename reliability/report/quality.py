@@ -36,7 +36,8 @@ def findings(fleet: Fleet) -> Row:
 def stand_ins(fleet: Fleet) -> list[str]:
     """Such as "SMART 5 for media errors"."""
     names = {row["counter"] for row in fleet.rows(_STAND_INS)}
-    return [f"SMART {c.smart_attribute} for {c.label}" for c in COUNTERS if c.name in names]
+    numbered = (counter for counter in COUNTERS if counter.smart_attribute)
+    return [f"SMART {c.smart_attribute} for {c.label}" for c in numbered if c.name in names]
 
 
 def validations(connection: duckdb.DuckDBPyConnection) -> list[Row]:

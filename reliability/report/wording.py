@@ -1,6 +1,39 @@
 """The words of the published tables, as the report, the summary and the messages spell them out."""
 
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from reliability.rows import Row
+from reliability.words import counted
+
+
+class Kind(NamedTuple):
+    # `{}` is the drive, array, host, model or fleet.
+    headline: str
+    # Together, as in "3 drives to replace".
+    noun: str
+    state: str
+    needs_action: bool = True
+
+
+# The most urgent first.
+CHANGE_KINDS = {
+    "array_degraded": Kind("Array {} is degraded", "array", "degraded"),
+    "drive_failed": Kind("Failed: {}", "drive", "failed"),
+    "drive_worsened": Kind("Worse: {}", "drive", "worse"),
+    "drive_to_replace": Kind("Replace {}", "drive", "to replace"),
+    "acknowledgement_expired": Kind("Still to replace: {}", "acknowledgement", "expired"),
+    "array_riskier": Kind("Array {} is much riskier", "array", "much riskier"),
+    "fleet_silent": Kind("Fleet {} has gone silent", "fleet", "silent"),
+    "host_silent": Kind("Host {} has gone silent", "host", "silent"),
+    "host_unreadable": Kind("Host {} cannot be read", "host", "unreadable"),
+    "model_rate_jumped": Kind("Model {} is failing faster", "model", "failing faster"),
+    "drive_replaced": Kind("Replaced: {}", "drive", "replaced", False),
+    "drive_removed": Kind("Removed: {}", "drive", "removed", False),
+    "failure_withdrawn": Kind("Working again: {}", "drive", "working again", False),
+    "array_restored": Kind("Array {} is whole again", "array", "whole again", False),
+}
 
 FAILURE_EVIDENCE = {
     "flagged": "The data flags it as failed.",
@@ -35,3 +68,13 @@ def describe(drive: Row) -> str:
     where = place(drive["host"], drive["slot"])
     model = f" ({drive['model']})" if drive["model"] else ""
     return f"{drive['serial_number']}{model}" + (f" in {where}" if where else "")
+
+
+def tally(kinds: Iterable[str]) -> str:
+    """Of the kinds of some changes. Such as "1 array degraded, 3 drives to replace"."""
+    counts = Counter(kinds)
+    return ", ".join(
+        f"{counted(counts[name], kind.noun)} {kind.state}"
+        for name, kind in CHANGE_KINDS.items()
+        if counts[name]
+    )

@@ -131,7 +131,7 @@ def test_a_degraded_array_is_listed_however_low_its_rank(tmp_path):
     last = decisions.MOST_ARRAYS_LISTED + 100
     arrays = [array(rank, is_degraded=rank == last, failed_drives=1) for rank in range(1, last + 1)]
     text = words(report_of(tmp_path, raid_risk=arrays))
-    assert "1 in 10,000 chance that md1 loses data in 5 years. 1 of 300 arrays degraded." in text
+    assert "Degraded arrays 1 of 300" in text
     assert f"md{last} " in text
     assert f"md{last - 1} " not in text
 
@@ -139,6 +139,7 @@ def test_a_degraded_array_is_listed_however_low_its_rank(tmp_path):
 @pytest.mark.parametrize("is_marked", [False, True])
 def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, is_marked):
     html = report_of(tmp_path, raid_risk=[array(1, is_extrapolation=is_marked)])
+    assert "1 in 10,000 chance that md1 loses data in 5 years" in words(html)
     assert ("in 5 years, by extrapolation" in words(html)) == is_marked
 
 

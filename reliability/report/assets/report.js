@@ -21,7 +21,8 @@ function showFleet() {
   offer("horizon", horizonOptions(fleet));
   const failures = fleet.models.map((model) => mainFit(model)?.failures ?? 0);
   choose("model", failures.indexOf(greatest(failures)));
-  if (fleet.payoff.drives.length) show(`payoff-${chosen("fleet")}`, payoffFigure(fleet));
+  const payoff = `payoff-${chosen("fleet")}`;
+  if (byId(payoff)) show(payoff, payoffFigure(fleet));
   showModel();
   show("caught", caughtFigure(fleet));
   show("calibration", calibrationFigure(fleet));
