@@ -49,8 +49,7 @@ def post_json(url: str, message: Mapping[str, Any]) -> str | None:
     logging.getLogger("httpx").setLevel(logging.WARNING)
     try:
         reply = httpx.post(url, json=message, timeout=_TIMEOUT_SECONDS)
-    except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError, ImportError) as error:
-        # The last three come from a host name, a proxy or a certificate file that is unusable.
+    except httpx.HTTPError as error:
         return f"it could not be reached ({type(error).__name__})"
     return None if reply.is_success else f"it answered HTTP {reply.status_code}"
 

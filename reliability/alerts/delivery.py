@@ -36,7 +36,10 @@ def deliver(home: Home, settings: NotifySettings) -> dict[str, int]:
     channels = _channels(settings)
     if not channels:
         return {}
-    logged = Memory.read_or_set_aside(memory_path(home)).changes
+    memory = Memory.read_or_set_aside(memory_path(home))
+    for name in sorted(set(settings.fleets) - memory.fleets.keys()):
+        log.warning("notify.fleets names %r, but there is no such fleet to tell of.", name)
+    logged = memory.changes
     old = [c.change_number for c in logged if (store.now() - c.found_at).days >= _CATCH_UP_DAYS]
     # A channel that is not set now keeps its place: it may only be missing from this shell.
     deliveries = Deliveries.read_or_set_aside(deliveries_path(home))
@@ -50,7 +53,12 @@ def deliver(home: Home, settings: NotifySettings) -> dict[str, int]:
         changes = [c for c in logged if c.change_number > place and settings.covers(c.fleet)]
         if not changes:
             continue
-        if fault := send(changes):
+        try:
+            fault = send(changes)
+        except Exception as error:
+            # No library's fault may fail the run, and its message may quote the address.
+            fault = f"it could not be reached ({type(error).__name__})"
+        if fault:
             unsent[name] = len(changes)
             waiting = counted(len(changes), "change")
             log.error(

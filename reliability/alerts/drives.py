@@ -129,7 +129,9 @@ def _out_of_service(drive: Row, before: ToldDrive | None, day: dt.date) -> Outco
     if before and successor:
         return _change("drive_replaced", drive, reason), after
     if has_failed:
-        action = "Check that its array has rebuilt." if successor else "Replace it."
+        action = (
+            "Check that its array has rebuilt." if successor else "Replace it, if not done yet."
+        )
         return _change("drive_failed", drive, reason, action), after
     action = "If it failed, record that with `drive-reliability mark`."
     return _change("drive_removed", drive, reason, action) if before else None, None

@@ -48,6 +48,9 @@ def acknowledge(
         raise typer.BadParameter("Name a drive by its serial number.")
     if clear and (until or note):
         raise typer.BadParameter("--clear takes neither --until nor --note.")
+    for text in (*(serials or []), note or "", fleet or ""):
+        if text.encode(errors="replace").decode() != text:
+            raise typer.BadParameter(f"{text!a} is not UTF-8 text.")
     place = Home.find(home)
     # With no warehouse the listing fails below, and a mistyped home is not created.
     if serials and place.warehouse.exists():

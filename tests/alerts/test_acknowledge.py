@@ -97,6 +97,11 @@ def test_a_mistake_is_named_and_changes_nothing(publisher, arguments, error):
     assert json.loads(acknowledge(publisher, "--json")) == []
 
 
+@pytest.mark.parametrize("arguments", ["--clear", "A --clear --note x", "A --note \udcff"])
+def test_flags_that_make_no_sense_are_refused(publisher, arguments):
+    acknowledge(publisher, *arguments.split(), exit_code=2)
+
+
 def test_a_warehouse_of_the_past_has_the_wrong_counters_to_start_from(publisher):
     publisher.publish(5, sick())
     publisher.publish(0, sick(pending_sectors=0), as_of=day(0))

@@ -77,9 +77,20 @@ def test_a_new_channel_hears_of_the_last_month_and_an_unset_one_keeps_its_place(
     assert posted(server) == [[("drive_to_replace", "B")]]
 
 
-def test_only_the_chosen_fleets_are_told_of(publisher, server):
-    publisher.home.config.write_text("notify.fleets = ['lab']")
+def test_only_the_chosen_fleets_are_told_of_and_a_misspelt_one_is_named(publisher, server, caplog):
+    publisher.home.config.write_text("notify.fleets = ['lab', 'labb']")
     publisher.publish(0, drive("A", 0.5), drive("B", 0.5, fleet="backblaze"))
+    publisher.send()
+    assert posted(server) == [[("drive_to_replace", "A")]]
+    assert "'labb', but there is no such fleet" in caplog.text
+
+
+def test_a_fault_outside_the_network_is_retried_too(publisher, server, monkeypatch, caplog):
+    publisher.publish(0, drive("A", 0.5))
+    with monkeypatch.context() as broken:
+        broken.setenv("SSL_CERT_FILE", str(publisher.home.root / "absent.pem"))
+        publisher.send()
+    assert "Could not send 1 change to webhook" in caplog.text
     publisher.send()
     assert posted(server) == [[("drive_to_replace", "A")]]
 
