@@ -133,6 +133,13 @@ def test_an_array_is_degraded_until_its_failed_member_is_replaced(others, failed
     assert (row["drives"], row["failed_drives"], row["is_degraded"]) == (8, failed, bool(failed))
 
 
+@pytest.mark.parametrize("is_rebuilding", [True, False])
+def test_a_hot_spare_takes_the_failed_members_place_once_it_is_rebuilt(is_rebuilding):
+    spare = drive("a", 9, array_joined_date=JUNE, is_rebuilding=is_rebuilding)
+    row = by_name([*array("a", failed=(3,)), spare])["a"]
+    assert (row["drives"], row["is_degraded"], row["status"]) == (8, is_rebuilding, "ok")
+
+
 def test_a_member_that_inherits_a_device_name_is_no_replacement():
     drives = array("a", failed=(3,))
     drives[4]["slot"] = drives[3]["slot"]

@@ -164,13 +164,13 @@ def _layout_and_drives(known: KnownArray) -> tuple[Layout, Sequence[Drive]]:
 
 
 def _is_beyond_its_parity(layout: Layout, drives: Sequence[Drive]) -> bool:
-    return max(layout.count_by_group([not drive.is_in_service for drive in drives])) > layout.parity
+    return max(layout.count_by_group([drive.is_down for drive in drives])) > layout.parity
 
 
 def _about(layout: Layout | None, drives: Sequence[Drive], lives: Mapping[str, ModelLife]) -> Row:
     if not drives:
         return {}
-    failed = sum(not drive.is_in_service for drive in drives)
+    failed = sum(drive.is_down for drive in drives)
     at_risk = [one for one in drives if one.is_in_service and one.failure_probability_30d]
     riskiest = max(
         at_risk,
@@ -220,7 +220,7 @@ def _is_extrapolation(array: Array, models: Sequence[ModelLife]) -> bool:
 
 
 def _member(drive: Drive, model: ModelLife, settings: Settings) -> Member:
-    if not drive.is_in_service:
+    if drive.is_down:
         return Member(model.life, is_failed=True)
     hazard = daily_hazard(drive.failure_probability_30d or 0)
     if not drive.should_replace and hazard <= _RAISED_RATIO * model.usual_hazard:

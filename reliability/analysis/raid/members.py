@@ -15,6 +15,7 @@ from reliability.stats.raid import ImpossibleArrayError, Layout
 from reliability.units import HOURS_PER_DAY
 
 _SERIAL_KEY = pl.col("serial_number").str.to_uppercase()
+_OF_HOSTS_ONLY = ("array_joined_date", "is_rebuilding")
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -32,14 +33,26 @@ class Drive:
     last_date: dt.date | None = None
     age_source: str | None = None
     is_silent: bool = False
+    # Later than `first_date` for a hot spare that took over.
+    array_joined_date: dt.date | None = None
+    is_rebuilding: bool | None = None
     failure_probability_30d: float | None = None
     should_replace: bool | None = None
     replace_rules: str | None = None
 
+    @property
+    def is_down(self) -> bool:
+        """Whether its place in the array lacks its data."""
+        return not self.is_in_service or bool(self.is_rebuilding)
+
+    @property
+    def joined_date(self) -> dt.date | None:
+        return self.array_joined_date or self.first_date
+
     def came_after(self, other: "Drive") -> bool:
-        if not (self.first_date and other.first_date and other.last_date):
+        if not (self.joined_date and other.joined_date and other.last_date):
             return False
-        return self.first_date >= other.last_date and self.first_date > other.first_date
+        return self.joined_date >= other.last_date and self.joined_date > other.joined_date
 
     def took_the_bay_of(self, other: "Drive") -> bool:
         """Of two drives last seen in one bay."""
@@ -160,6 +173,7 @@ def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) ->
             pl.col("failure_probability_30d", "should_replace", "replace_rules").max()
         )
         lives = lives.join(chances, on=keys, how="left")
+    lives = lives.with_columns(**{name: None for name in _OF_HOSTS_ONLY if name not in lives})
     unseen = (pl.lit(history.last_date, pl.Date) - pl.col("last_date")).dt.total_days()
     lives = lives.with_columns(
         age_days=pl.col("exit_age_hours") / HOURS_PER_DAY + unseen.fill_null(0).clip(0),
@@ -205,7 +219,7 @@ def _present_places(
         heir = succeed(drive, (one for one in bay if one.took_the_bay_of(drive)))
         if heir is not None and not heir.is_in_service and heir not in listed:
             gone.append(heir)
-    newest_last = sorted(members, key=lambda drive: drive.first_date or dt.date.min)
+    newest_last = sorted(members, key=lambda drive: drive.joined_date or dt.date.min)
     for drive in gone:
         if drive not in successors:
             succeed(drive, (one for one in newest_last if one.came_after(drive)))
