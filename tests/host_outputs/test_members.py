@@ -127,7 +127,9 @@ def test_a_lost_member_is_known_by_the_link_that_it_had():
 
 def test_a_member_on_a_raid_volume_or_in_a_file_is_no_drive():
     volume = outputs.smartctl_document("/dev/sda", model_name="DELL PERC H730")
-    assert not joined(zpool(f"sda {OK}", f"/srv/pool.img {OK}"), volume).drives
+    assert not joined(
+        zpool(f"sda {OK}", f"/srv/pool.img {OK}", f"ata-QEMU_HARDDISK_QM00005 {OK}"), volume
+    ).drives
 
 
 def test_a_drive_in_several_arrays_goes_with_the_largest_and_has_its_worst_state():

@@ -94,7 +94,7 @@ class _Host:
     def is_volume(self, drive: Sighting) -> bool:
         if drive.slot in self._volumes:
             return True
-        is_only_named = drive is self._disks.get(drive.slot)
+        is_only_named = all(drive is not read for read in self.drives)
         return is_only_named and interpret("smartctl", drive.model, None, {}).is_volume
 
     def _device(self, name: str) -> str | None:

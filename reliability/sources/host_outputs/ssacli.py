@@ -57,6 +57,9 @@ def parse(text: Text) -> Output:
         output.remarks.append(
             f"It has no serial numbers of drives. They are printed by {_COMMAND}."
         )
+    output.remarks += [
+        f"{bay.slot} is {bay.state}." for bay in output.bays if bay.state not in ("OK", None)
+    ]
     return output
 
 
