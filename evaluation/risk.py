@@ -157,7 +157,10 @@ def _records_until(history: History, date: dt.date) -> ModelRecords:
             failures=(pl.col("is_failure") & (pl.col("last_date") <= date)).sum(),
         )
     )
-    return ModelRecords(ModelRecord(*row, date, "Backblaze", "") for row in totals.rows())
+    return ModelRecords(
+        ModelRecord(model, days, failures, date, "Backblaze", "")
+        for model, days, failures in totals.rows()
+    )
 
 
 def _bands(scored: pl.DataFrame) -> pl.DataFrame:

@@ -8,7 +8,7 @@ import typer
 
 from reliability.cli.common import HomeOption, JsonOption, cell, print_json, say
 from reliability.cli.selection import OF_FLEET, FleetOption, check_names, fleet_and_date
-from reliability.cli.verdicts import percent, verdict_of
+from reliability.cli.verdicts import percent, risk_in_words, verdict_of
 from reliability.counters import COUNTER_LABELS
 from reliability.errors import UserError
 from reliability.home import Home
@@ -113,13 +113,10 @@ def _describe(drive: Row) -> str:
 
 
 def _outlook(drive: Row) -> dict[str, Any]:
-    risk = percent(drive["failure_probability_30d"])
-    if drive["replace_rules"]:
-        risk = f"listed by rule; for ranking, taken as {risk}"
     facts = {
         "Verdict": verdict_of(drive),
         "Reason": drive["reason"],
-        "30-day risk": f"{risk}, rank {drive['risk_rank']:,} in its fleet",
+        "30-day risk": f"{risk_in_words(drive)}, rank {drive['risk_rank']:,} in its fleet",
     }
     if given := drive["acknowledgement"]:
         note = given["note"] and f"Note: {given['note']}"

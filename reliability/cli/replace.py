@@ -23,6 +23,8 @@ from reliability.words import counted
 
 commands = typer.Typer()
 
+# Begins the last sentence of a reason, which is the same for a whole fleet.
+_BORROWED = "Borrowed from "
 _CHOSEN = f"{OF_FLEET} and ($2::varchar is null or model = $2)"
 _LISTED = f"""
     select drive_risk.*, coalesce(is_active, false) as is_acknowledged
@@ -98,7 +100,7 @@ def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
         "30-day risk": risk_in_words,
         "Days left": lambda row: round(row["remaining_life_days"]),
         "Verdict": lambda row: verdict_of(row) + ", acknowledged" * row["is_acknowledged"],
-        "Reason": lambda row: row["reason"],
+        "Reason": lambda row: row["reason"].partition(f" {_BORROWED}")[0],
     }
     if not any(map(columns["Where"], rows)):
         del columns["Where"]
@@ -117,6 +119,8 @@ def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
             whom = "Of the others, expected" if ruled else "Expected"
             summary += f" {whom} to fail within 30 days if kept: {sum(fitted):,.2f}."
         say(summary)
+        if borrowed := max(row["reason"].partition(_BORROWED)[2] for row in listed):
+            say(f"{_BORROWED}{borrowed}")
 
 
 def _left_out(rows: list[Row], counts: Row) -> list[str]:

@@ -26,7 +26,10 @@ _YOUNGEST_DAYS, _TYPICAL_AGE_DAYS, _OLDEST_DAYS = 15, 730, 7117
 BASE_RATE = "base_rate"
 AGE = "log_age"
 RATE = "log_model_afr"
-RATE_WITH_DAMAGE = "damage_on_reliable_model"
+# A model's good record says less of a damaged drive, and least of one getting worse.
+# Each of these is the
+# product of a term of `TERMS` and the model's reliability.
+ON_RELIABLE_MODEL = {f"{name}_on_reliable_model": name for name in ("damage", "damage_grew_30d")}
 MODEL_OFFSET = "model_offset"
 MODEL_AGE = "model_log_age"
 MEANINGS = {
@@ -35,8 +38,10 @@ MEANINGS = {
     AGE: f"ln(age / 2 years), with ages under {_YOUNGEST_DAYS} days taken as {_YOUNGEST_DAYS}.",
     RATE: f"ln(model_afr_pct / {_TYPICAL_AFR_PCT:g}), with that rate held between "
     f"{_LOWEST_AFR_PCT:g} and {_HIGHEST_AFR_PCT:g}.",
-    RATE_WITH_DAMAGE: f"ln({_HIGHEST_AFR_PCT:g} / that rate), on a drive with damage: a model's "
-    "good record says little of its damaged drives.",
+    **{
+        name: f"{term} times ln({_HIGHEST_AFR_PCT:g} / model_afr_pct), with the rate held alike."
+        for name, term in ON_RELIABLE_MODEL.items()
+    },
     **{term.name: term.meaning for term in TERMS},
     MODEL_OFFSET: "Added to the base rate for this model.",
     MODEL_AGE: "Added to the coefficient of age for this model.",
@@ -47,7 +52,7 @@ UNFITTED = {
     BASE_RATE: -6.7,
     AGE: 0.0,
     RATE: 1.0,
-    RATE_WITH_DAMAGE: 0.0,
+    **dict.fromkeys(ON_RELIABLE_MODEL, 0.0),
     **{term.name: max(term.prior_mean, term.floor) for term in TERMS},
 }
 
@@ -77,9 +82,8 @@ class RiskModel:
         self, signals: pl.DataFrame, row: Ints, models: Sequence[str], code: Ints, age_hours: Floats
     ) -> Floats:
         """For drives given by their `row` in `signals`, their `code` in `models`, and their age."""
-        base, age, rate, with_damage, *of_terms = (
-            self.coefficients[name, None] for name in UNFITTED
-        )
+        base, age, rate, *rest = (self.coefficients[name, None] for name in UNFITTED)
+        of_products, of_terms = np.split(np.array(rest), [len(ON_RELIABLE_MODEL)])
         offset, slope = (
             np.array([self.coefficients.get((name, model), 0.0) for model in models])
             for name in (MODEL_OFFSET, MODEL_AGE)
@@ -89,7 +93,7 @@ class RiskModel:
         log_odds = (
             (base + offset + rate * log_rate)[code]
             + (age + slope)[code] * log_age(age_hours / HOURS_PER_DAY)
-            + with_damage * reliability[code] * has_damage(terms)[row]
+            + reliability[code] * (damage_terms(terms) * of_products).sum(axis=1)[row]
             + (terms * of_terms).sum(axis=1)[row]
         )
         return 1 / (1 + np.exp(-log_odds))
@@ -101,13 +105,15 @@ def starting_coefficients(fitted: Mapping[str, float]) -> dict[Key, float]:
 
 
 def rate_terms(rates: Sequence[ModelRate]) -> tuple[Floats, Floats]:
-    """For each drive model, the values of `RATE` and, on a damaged drive, `RATE_WITH_DAMAGE`."""
+    """For each drive model, the value of `RATE`, and its reliability."""
     afr_pct = np.clip([rate.afr_pct for rate in rates], _LOWEST_AFR_PCT, _HIGHEST_AFR_PCT)
     return np.log(afr_pct / _TYPICAL_AFR_PCT), np.log(_HIGHEST_AFR_PCT / afr_pct)
 
 
-def has_damage(terms: NDArray[np.float32]) -> NDArray[np.float32]:
-    return terms[:, [term.name for term in TERMS].index("damage")]
+def damage_terms(terms: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The columns of `term_values` that `ON_RELIABLE_MODEL` multiplies."""
+    names = [term.name for term in TERMS]
+    return terms[:, [names.index(name) for name in ON_RELIABLE_MODEL.values()]]
 
 
 def log_age(age_days: Floats) -> Floats:

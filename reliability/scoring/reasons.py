@@ -85,6 +85,9 @@ def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
 
 def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
     """Such as "media errors 24 (up 8 in 30 days)". Null when there is nothing to say."""
+    blank = pl.Series(counter, dtype=pl.String).clear(signals.height)
+    if not (signals[counter].max() or signals[growth_column(counter)].max()):
+        return blank
     value, growth = pl.col(counter), pl.col(growth_column(counter))
     label, is_told = pl.lit(COUNTER_LABELS[counter]), (value > 0) | (growth > 0)
     if counter in _WARNINGS:
@@ -107,7 +110,6 @@ def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
     text = pl.concat_str(label, with_commas(value), change, separator=" ", ignore_nulls=True)
     # Formatting is the slow part, so only the rows that need it get it.
     rows = signals.select(is_told.arg_true()).to_series()
-    blank = pl.repeat(None, signals.height, dtype=pl.String, eager=True).alias(counter)
     return blank.scatter(rows, signals[rows].select(text).to_series())
 
 

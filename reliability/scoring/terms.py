@@ -5,6 +5,7 @@ coefficient is below 0. So an error never lowers a risk, and neither does a sour
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,12 +28,17 @@ from reliability.scoring.signals import (
 _MOST_DOUBLINGS = 10
 _MOST_DAMAGE_DOUBLINGS = 14
 _LARGE_DAMAGE_DOUBLINGS = 7
-LARGE_DAMAGE = 2**_LARGE_DAMAGE_DOUBLINGS
 # Before any data, a term may well double the odds, and ten doublings may multiply them by five.
 _STEP_SD, _DOUBLING_SD = 0.7, 0.16
 # No public data has a drive's own prediction of failure. Such a drive is replaced by rule; this
 # assumption only orders the list and weighs the drive in its array.
 WARNING_ODDS = 20
+# A controller counts a media error when the drive fails to read, as this counter does.
+_FAILED_READS = "uncorrectable_errors"
+# A sector that could not be read is worse than one that was moved in time. Of the weights 1, 8, 32
+# and 128, this one predicted the following months of 2015 best.
+_LOST_SECTORS = (_FAILED_READS, "pending_sectors", "offline_uncorrectable")
+_LOST_SECTOR_WEIGHT = 32
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,32 @@ def _doublings(count: pl.Expr, most: int = _MOST_DOUBLINGS) -> pl.Expr:
     return 63 - count.fill_null(0).clip(1, 2**most).bitwise_leading_zeros().cast(pl.Int32)
 
 
+def _count(counter: str) -> pl.Expr:
+    count = pl.col(counter).fill_null(0)
+    if counter == _FAILED_READS:
+        return pl.max_horizontal(count, CONTROLLER_ERRORS)
+    return count
+
+
+def _growth(counter: str) -> pl.Expr:
+    growth = pl.col(growth_column(counter))
+    if counter == _FAILED_READS:
+        reported = pl.col(CONTROLLER_ERRORS).fill_null(0)
+        return pl.max_horizontal(growth, pl.min_horizontal(reported, growth_column("media_errors")))
+    return growth
+
+
+def _damage_doublings(measure: Callable[[str], pl.Expr]) -> pl.Expr:
+    sizes = (
+        measure(name).clip(0, 2**_MOST_DAMAGE_DOUBLINGS) * _LOST_SECTOR_WEIGHT
+        if name in _LOST_SECTORS
+        else measure(name)
+        for name in DAMAGE_COUNTERS
+    )
+    return _doublings(pl.max_horizontal(sizes), _MOST_DAMAGE_DOUBLINGS)
+
+
+HAS_LARGE_DAMAGE = _damage_doublings(_count) >= _LARGE_DAMAGE_DOUBLINGS
 _DAMAGE = pl.col("has_damage")
 _SIZE = pl.col("damage_doublings")
 _WATCHED_DAYS = pl.max_horizontal(
@@ -77,15 +109,11 @@ def _growth_terms(days: int) -> list[Term]:
 
 
 def _counter_terms(counter: Counter) -> list[Term]:
-    count, growth = pl.col(counter.name).fill_null(0), pl.col(growth_column(counter.name))
+    count, growth = _count(counter.name), _growth(counter.name)
     label, counts, where = counter.label, pl.lit(True), ""
     if counter.role == "link":
         counts, where = _DAMAGE, ", on a drive that also shows damage"
-    if counter.name == "uncorrectable_errors":
-        # A controller counts a media error when the drive fails to read, as SMART 187 does.
-        reported = pl.col(CONTROLLER_ERRORS).fill_null(0)
-        new = pl.min_horizontal(reported, growth_column("media_errors"))
-        count, growth = pl.max_horizontal(count, reported), pl.max_horizontal(growth, new)
+    if counter.name == _FAILED_READS:
         label += " (or a controller's media errors, if more)"
     return [
         Term(
@@ -117,20 +145,21 @@ TERMS = (
     Term("damage", "A counter of damage to the drive is above 0, or lately was.", _DAMAGE),
     Term(
         "damage_doublings",
-        f"Each doubling of the largest count of damage, up to {2**_MOST_DAMAGE_DOUBLINGS:,}.",
+        f"Each doubling of the largest count of damage, up to {2**_MOST_DAMAGE_DOUBLINGS:,}. "
+        f"An uncorrectable error or a pending or offline sector counts as {_LOST_SECTOR_WEIGHT}.",
         _SIZE,
         _DOUBLING_SD,
     ),
     Term(
         "large_damage_doublings",
-        f"Each of those doublings past {LARGE_DAMAGE}.",
+        f"Each of those doublings past {2**_LARGE_DAMAGE_DOUBLINGS}.",
         (_SIZE - _LARGE_DAMAGE_DOUBLINGS).clip(0),
         _DOUBLING_SD,
     ),
     Term(
         "damage_growth_doublings",
-        f"Each doubling of the largest rise of damage in the last {MONTH_DAYS} days.",
-        _doublings(pl.max_horizontal(map(growth_column, DAMAGE_COUNTERS))),
+        f"Each doubling of the largest rise of damage in {MONTH_DAYS} days, counted alike.",
+        _damage_doublings(_growth),
         _DOUBLING_SD,
     ),
     *(term for days in GROWTH_WINDOWS_DAYS for term in _growth_terms(days)),
@@ -140,11 +169,10 @@ TERMS = (
 
 def term_values(signals: pl.DataFrame) -> NDArray[np.float32]:
     """A column for each of `TERMS`, and a row for each of `Signals.on`."""
-    largest = pl.max_horizontal(DAMAGE_COUNTERS)
+    if signals.is_empty():
+        return np.zeros((0, len(TERMS)), dtype=np.float32)
     return (
-        signals.with_columns(
-            has_damage=HAS_DAMAGE, damage_doublings=_doublings(largest, _MOST_DAMAGE_DOUBLINGS)
-        )
+        signals.with_columns(has_damage=HAS_DAMAGE, damage_doublings=_damage_doublings(_count))
         .select(term.value.cast(pl.Float32).alias(term.name) for term in TERMS)
         .to_numpy()
     )

@@ -12,14 +12,13 @@ from reliability.scoring.rules import (
     holds,
 )
 from reliability.scoring.signals import (
-    DAMAGE_COUNTERS,
     HAS_DAMAGE,
     HAS_LINK_GROWTH,
     IS_READ,
     MONTH_DAYS,
     grew_within,
 )
-from reliability.scoring.terms import LARGE_DAMAGE
+from reliability.scoring.terms import HAS_LARGE_DAMAGE
 from reliability.settings.risk import RiskSettings
 
 REPLACE, WATCH, UNKNOWN, KEEP = "replace", "watch", "unknown", "keep"
@@ -39,8 +38,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         has_predicted_failure=HAS_PREDICTED_FAILURE,
         has_damage=HAS_DAMAGE,
         is_growing=grew_within(MONTH_DAYS),
-        is_large_and_new=(pl.max_horizontal(DAMAGE_COUNTERS) >= LARGE_DAMAGE)
-        & (pl.col("watched_days") < MONTH_DAYS),
+        is_large_and_new=HAS_LARGE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
         is_link_suspect=HAS_LINK_GROWTH,
         is_read=IS_READ,
     )

@@ -191,7 +191,10 @@ def test_the_published_coefficients_give_the_published_probability():
         **{f"damage_{how}_{days}d": 1 for how in ("grew", "may_have_grown") for days in (30, 90)},
         **dict.fromkeys(["log_age", "model_log_age"], math.log((730 + 181) / 730)),
         "log_model_afr": math.log(afr_pct / 2),
-        "damage_on_reliable_model": math.log(20 / afr_pct),
+        **{
+            f"{on}_on_reliable_model": math.log(20 / afr_pct)
+            for on in ("damage", "damage_grew_30d")
+        },
         **dict.fromkeys(["damage_doublings", "media_errors_doublings"], 4),
         "damage_growth_doublings": 2,
         "media_errors_growth_doublings": 3,

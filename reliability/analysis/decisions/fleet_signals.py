@@ -36,6 +36,8 @@ class FleetSignals:
     def on(self, spell: Ints, day: Ints, seen_days: int = NEVER) -> SharedRows:
         """As `Signals.on`, for the timeline's spells."""
         row, followed = self._place[spell], np.flatnonzero(self._is_followed[spell])
+        if not len(followed):
+            return SharedRows(self._clean, row)
         shown = self._signals.on(row[followed], day[followed], seen_days)
         row[followed] = self._clean.height + np.arange(len(followed))
         return SharedRows(pl.concat([self._clean, shown], rechunk=True), row)

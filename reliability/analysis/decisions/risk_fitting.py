@@ -16,12 +16,12 @@ from reliability.scoring.model import (
     HORIZON_DAYS,
     MODEL_AGE,
     MODEL_OFFSET,
+    ON_RELIABLE_MODEL,
     RATE,
-    RATE_WITH_DAMAGE,
     UNFITTED,
     Key,
     ModelRate,
-    has_damage,
+    damage_terms,
     log_age,
     rate_terms,
 )
@@ -35,12 +35,16 @@ _PRIOR_SD = {
     BASE_RATE: 1.0,
     AGE: 0.5,
     RATE: 0.3,
-    RATE_WITH_DAMAGE: 0.7,
     MODEL_OFFSET: 0.7,
     MODEL_AGE: 0.3,
     **{term.name: term.prior_sd for term in TERMS},
 }
-_FLOORS = {RATE: 0.0, RATE_WITH_DAMAGE: 0.0, **{term.name: term.floor for term in TERMS}}
+_PRIOR_SD |= {name: _PRIOR_SD[term] / 2 for name, term in ON_RELIABLE_MODEL.items()}
+_FLOORS = {
+    RATE: 0.0,
+    **dict.fromkeys(ON_RELIABLE_MODEL, 0.0),
+    **{term.name: term.floor for term in TERMS},
+}
 
 
 class RiskData:
@@ -81,7 +85,7 @@ def shared_columns(training: TrainingSet, rates: Mapping[str, ModelRate]) -> Flo
             np.ones(len(training.trials)),
             log_age(training.age_days),
             log_rate[training.model],
-            reliability[training.model] * has_damage(training.terms),
+            reliability[training.model, None] * damage_terms(training.terms),
             training.terms,
         ]
     )
