@@ -87,11 +87,11 @@ SCHEMAS: dict[Kind, pl.Schema] = {
     # An operator's word on a drive, or with no serial number on a host.
     "marks": pl.Schema(
         {
-            "serial_number": pl.String,
-            "host": pl.String,
+            "serial_number": pl.String(),
+            "host": pl.String(),
             # "failed", "retired" or "healthy".
-            "verdict": pl.String,
-            "date": pl.Date,
+            "verdict": pl.String(),
+            "date": pl.Date(),
             # UTC.
             "marked_at": pl.Datetime("us"),
         }
@@ -101,8 +101,8 @@ SCHEMAS: dict[Kind, pl.Schema] = {
 }
 
 # What a build makes of hosts' outputs and gives to dbt. None of it is stored in the lake.
-# `host_detail` is JSON: wear_pct, spare_pct, warnings, and the controller's own counts.
-TRACKED_READINGS = pl.Schema({**SCHEMAS["readings"], "host_detail": pl.String})
+# `host_detail` is JSON: wear_pct, spare_pct, warnings, is_rebuilding, the controller's own counts.
+TRACKED_READINGS = pl.Schema({**SCHEMAS["readings"], "host_detail": pl.String()})
 TRACKED_TABLES = {
     "hosts": pl.Schema(
         {

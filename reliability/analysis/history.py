@@ -19,7 +19,7 @@ class History:
     days: pl.DataFrame
     # The latest day anything is known of; None for a fleet of undated lives.
     last_date: dt.date | None
-    # int_lives: drive_id and the columns of drive_lifetimes.
+    # int_lives: drive_id, the columns of drive_lifetimes, array_joined_date and is_rebuilding.
     lives: pl.DataFrame
     # int_risk_intervals: drive_id, model, first_date, last_date, entry_age_hours,
     # exit_age_hours, is_failure. A life, less the stretches in which no failure could be seen.

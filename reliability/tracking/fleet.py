@@ -121,7 +121,7 @@ def _record(drive: Drive, day: HostDay) -> bool:
     """Put a reading on its drive's track. False if the drive had failed already, and still has."""
     fleet, drive.day = day.fleet, day.date
     track = fleet.tracks.get(drive.name)
-    failures.note_rebuild(drive, track and track.drive, day)
+    failures.note_rebuild(drive, track.drive if track else None, day)
     stays_failed = False
     if track is None:
         track = fleet.tracks[drive.name] = Track(drive, day.host, day.date)

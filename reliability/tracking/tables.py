@@ -20,6 +20,7 @@ from reliability.entries import (
     Entry,
     Finding,
 )
+from reliability.evidence import State
 from reliability.sources.host_outputs.output import Output
 from reliability.sources.inbox import records
 from reliability.sources.smart import PACKED_SMART_188
@@ -108,17 +109,20 @@ def readings(day: FleetDay) -> pl.DataFrame:
 
 def _row(drive: Drive, host: str) -> tuple[Any, ...]:
     own = drive.counts.get("controller", {})
+    # A controller names the array that a spare is kept for.
+    is_member = drive.array_name and drive.state is not State.SPARE
     detail = {
         "wear_pct": drive.wear_pct,
         "spare_pct": drive.spare_pct,
         "warnings": ",".join(drive.warnings) or None,
+        "is_rebuilding": drive.state is State.REBUILDING,
         **{f"controller_{name}": own[name] for name in sorted(own)},
     }
     return (
         *(drive.day, drive.serial_number, drive.model, drive.capacity_bytes, drive.is_failed),
         *(drive.power_on_hours, drive.temperature_c, *map(drive.counters.get, COUNTER_NAMES)),
         *(drive.packed_smart_188, *_NO_LOCATION, host, drive.slot),
-        *(drive.array_name and f"{host}/{drive.array_name}", drive.array_layout),
+        *((f"{host}/{drive.array_name}", drive.array_layout) if is_member else (None, None)),
         json.dumps(detail),
     )
 

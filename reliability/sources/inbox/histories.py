@@ -38,7 +38,8 @@ class Histories:
         given = sorted({*self._readings, *self._reports})
         for month, days in groupby(given, lambda day: f"{day:%Y-%m}"):
             source = f"{self._source}/{month}"
-            rows = self._stored and self._stored.outputs(self._fleet, self._origin, source, None)
+            stored = self._stored
+            rows = stored.outputs(self._fleet, self._origin, source, None) if stored else None
             outputs = {} if rows is None else records.from_rows(rows)
             for day in days:
                 outputs[day] = self._day(day, outputs.get(day, []))

@@ -98,8 +98,8 @@ def count_drives(outputs: Iterable[Named]) -> int:
     outputs = list(outputs)
     drives = [drive for _, output in outputs for drive in output.drives]
     drives = drives or [e for _, output in outputs for log in output.logs for e in log.entries]
+    keys = {serial_key(drive.serial_number) for drive in drives if drive.serial_number}
     named = {drive.slot for drive in drives if drive.serial_number}
-    return len(
-        {serial_key(drive.serial_number) for drive in drives if drive.serial_number}
-        | {drive.slot for drive in drives if drive.slot not in named}
-    )
+    # A pool's members have no serial numbers, but are the drives that smartctl names.
+    nameless = {drive.slot for drive in drives if drive.controller or not keys} - named
+    return len(keys) + len(nameless)

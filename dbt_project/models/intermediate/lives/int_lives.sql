@@ -13,6 +13,13 @@ totals as (
     group by drive_id
 ),
 
+array_stays as (
+    select drive_id, array_name, min(first_date) as first_date
+    from spells
+    where array_name is not null
+    group by all
+),
+
 absent as (
     select * from {{ ref('int_absences') }}
     where back_date is null
@@ -63,11 +70,15 @@ dated_lives as (
         -- What the operator wrote down wins over what a controller shows.
         coalesce(drives.array_name, last_spell.array_name) as array_name,
         coalesce(drives.array_layout, last_spell.array_layout) as array_layout,
+        array_stays.first_date as array_joined_date,
+        (last_spell.host_detail ->> 'is_rebuilding')::boolean as is_rebuilding,
         drives.has_readings
     from {{ ref('int_drives') }} as drives
     inner join totals on drives.drive_id = totals.drive_id
     inner join spells as last_spell on drives.drive_id = last_spell.drive_id and last_spell.is_last
     inner join {{ ref('int_fleets') }} as fleets on drives.fleet = fleets.fleet
+    left join array_stays
+        on drives.drive_id = array_stays.drive_id and last_spell.array_name = array_stays.array_name
     left join absent on drives.drive_id = absent.drive_id
     left join {{ ref('int_hosts') }} as hosts
         on drives.fleet = hosts.fleet and last_spell.host is not distinct from hosts.host
