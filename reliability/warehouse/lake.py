@@ -58,9 +58,10 @@ class LakeWriter:
     def __init__(self, home: Home, staging: Path):
         self._home, self._staging = home, staging
         self._skipped: set[tuple[str, str, dt.date, str]] = set()
+        self._numbered: dict[Path, list[Path]] = {}
 
     def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
-        siblings = _siblings(origin_folder(self._home, fleet, origin), day.isoformat())
+        siblings = self._siblings(origin_folder(self._home, fleet, origin), day.isoformat())
         is_held = any(read_label(path)["digest"] == digest for path in siblings)
         if is_held:
             self._skipped.add((fleet, origin, day, digest))
@@ -113,12 +114,20 @@ class LakeWriter:
             rejected_rows=totals["rejected"],
         )
 
+    def _siblings(self, folder: Path, stem: str) -> list[Path]:
+        """A folder has thousands of days, so it is listed once, for slots that follow a gap."""
+        if folder not in self._numbered:
+            self._numbered[folder] = list(folder.glob("*+*[0-9].parquet"))
+        listed = [path for path in self._numbered[folder] if path.name.startswith(f"{stem}+")]
+        taken = itertools.takewhile(Path.exists, _slots(folder, stem))
+        return sorted({*taken, *filter(Path.exists, listed)}, key=str)
+
     def _place(self, staged: Path, label: dict[str, Any]) -> str:
         folder = origin_folder(self._home, label["fleet"], label["origin"])
         folder.mkdir(parents=True, exist_ok=True)
         stem = _stem(label)
         while True:
-            stored = {path: read_label(path) for path in _siblings(folder, stem)}
+            stored = {path: read_label(path) for path in self._siblings(folder, stem)}
             if any(other["digest"] == label["digest"] for other in stored.values()):
                 return "unchanged"
             outdated = [path for path in stored if _corrects(staged, label, path, stored[path])]
@@ -161,7 +170,8 @@ def _corrects(new: Path, label: dict[str, Any], old: Path, old_label: dict[str, 
     if label["origin"] != TABLE_ORIGIN or not old_label["rows"]:
         return True
     new_rows, old_rows = read_rows(new), read_rows(old)
-    identity = [name for name in ("serial_number", "host", "slot") if name in old_rows.columns]
+    in_both = set(old_rows.columns) & set(new_rows.columns)
+    identity = [name for name in ("serial_number", "host", "slot") if name in in_both]
     drive = pl.coalesce("serial_number", pl.concat_str(identity, ignore_nulls=True))
     shared = old_rows.select(drive).join(new_rows.select(drive), on="serial_number", how="semi")
     if _base_name(label) == _base_name(old_label):
@@ -198,15 +208,6 @@ def _slots(folder: Path, stem: str) -> Iterator[Path]:
         yield folder / f"{stem}+{number}.parquet"
 
 
-def _siblings(folder: Path, stem: str) -> list[Path]:
-    names = os.listdir(folder) if folder.exists() else []  # noqa: PTH208 (far quicker than glob)
-    return [
-        folder / name
-        for name in sorted(names)
-        if name.startswith(stem) and not name.endswith(lake_index.REJECTED_SUFFIX)
-    ]
-
-
 def _stem(label: dict[str, Any]) -> str:
     name_hash = hashlib.sha256(_base_name(label).encode()).hexdigest()[:16]
     return label["day"] or f"{label['kind']}-{name_hash}"
@@ -217,19 +218,31 @@ def _base_name(label: dict[str, Any]) -> str:
 
 
 def read_rows(path: Path, columns: list[str] | None = None) -> pl.DataFrame:
-    return pl.read_parquet(path.read_bytes(), columns=columns)
+    """`columns` are of readings, and null where the file lacks them."""
+    content = path.read_bytes()
+    if columns is None:
+        return pl.read_parquet(content)
+    stored = pl.read_parquet_schema(content)
+    rows = pl.read_parquet(content, columns=[name for name in columns if name in stored])
+    return _with_schema(rows, {name: SCHEMAS["readings"][name] for name in columns})
 
 
 def _conform(entry: Entry) -> pl.DataFrame:
-    rows, schema = entry.rows, SCHEMAS[entry.kind]
-    if rows.schema == schema:
-        return rows
-    return pl.DataFrame(
-        rows[name].cast(dtype)
-        if name in rows.columns
-        else pl.Series(name, dtype=dtype).clear(rows.height)
+    schema = dict(SCHEMAS[entry.kind])
+    if (entry.kind, entry.origin) == ("readings", TABLE_ORIGIN):
+        # A column of nulls takes as long to write and to scan as a full one.
+        kept = {"date", "serial_number", *entry.rows.columns}
+        schema = {name: dtype for name, dtype in schema.items() if name in kept}
+    return _with_schema(entry.rows, schema)
+
+
+def _with_schema(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+    present = set(rows.columns)
+    filled = rows.with_columns(
+        (pl.col(name) if name in present else pl.repeat(None, rows.height)).cast(dtype).alias(name)
         for name, dtype in schema.items()
     )
+    return filled.select(list(schema))
 
 
 def _label(entry: Entry) -> dict[str, Any]:

@@ -8,7 +8,8 @@ import duckdb
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from reliability.warehouse import catalog
+from reliability.entries import SCHEMAS
+from reliability.warehouse import catalog, lake
 
 START = dt.date(2020, 3, 1)
 HEADER = "date,serial_number,model,capacity_bytes,failure,smart_5_raw,smart_9_raw,smart_188_raw"
@@ -66,7 +67,7 @@ def assert_same_tables(found, expected):
 def lake_rows(home):
     paths = sorted(home.lake.glob("*/*/????-??-??*.parquet"))
     days = [path for path in paths if "rejected" not in path.name]
-    return pl.concat(pl.read_parquet(path.read_bytes()) for path in days)
+    return pl.concat(lake.read_rows(path, SCHEMAS["readings"].names()) for path in days)
 
 
 def lake_bytes(home):
