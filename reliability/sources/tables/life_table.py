@@ -8,12 +8,10 @@ import polars as pl
 
 from reliability.entries import Finding, RejectedRow
 from reliability.errors import InputError
-from reliability.names import model_key
 from reliability.settings import Settings
 from reliability.sources.tables import drives
 from reliability.sources.tables.account import describe_lives
 from reliability.sources.tables.ages import END_FIELDS
-from reliability.sources.tables.columns import field_of
 from reliability.sources.tables.dates import read_dates
 from reliability.sources.tables.events import event_field
 from reliability.sources.tables.fates import refuse_log, refuse_unlisted_survivors
@@ -24,7 +22,7 @@ from reliability.sources.tables.life_rows import read_life_rows
 from reliability.sources.tables.limits import check_size
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import HEALTHY_REMOVAL, OUTCOME_FIELDS
-from reliability.sources.tables.table import Table, extra_field, map_distinct
+from reliability.sources.tables.table import Table, extra_field
 from reliability.sources.tables.units import HOURS_PER
 
 REPEATED_SERIAL = Finding(
@@ -97,7 +95,8 @@ def read_life_table(
         table.reject(column.is_null(), "is not a number", quoting=extra_field(covariate))
     # A bare list of ages is a complete sample. With serial numbers it may be drives in service.
     is_bare = not table.unknown_headings() and not table.first_of("serial_number", *END_FIELDS)
-    lives = read_life_rows(table, _groups(table, by) if by else None, is_bare=is_bare)
+    groups = table.names(extra_field(by)).fill_null("(blank)") if by else None
+    lives = read_life_rows(table, groups, is_bare=is_bare)
     rejected = table.rejected(name)
     if lives.rows.is_empty():
         raise InputError(name, "it counts no drives", cure="Add a row for each drive.")
@@ -112,16 +111,6 @@ def read_life_table(
     # The account lists the healthy removals by reason.
     findings = {each: count for each, count in table.findings().items() if each != HEALTHY_REMOVAL}
     return LifeTable(rows, lives.unit, rejected, findings, account)
-
-
-def _groups(table: Table, by: str) -> pl.Series:
-    names = table.names(extra_field(by)).fill_null("(blank)")
-    if field_of(table.heading(extra_field(by))) != "model":
-        return names
-    # Each model goes by its commonest spelling.
-    counted = names.rename("name").value_counts().sort("count", "name", descending=[False, True])
-    usual = {model_key(name): name for name in counted["name"]}
-    return map_distinct(names, lambda name: usual[model_key(name)], pl.String)
 
 
 def read_lives_in_hours(table: Table, label: str) -> pl.DataFrame:
