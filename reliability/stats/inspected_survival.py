@@ -14,7 +14,7 @@ from scipy import optimize, sparse
 from scipy.sparse import linalg
 
 from reliability.stats.inspections import interval_terms
-from reliability.stats.lifedata import Floats, Ints, LifeData
+from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.stats.nonparametric import SurvivalCurve, kaplan_meier, log_log_bounds
 
 # Each exact variance costs a solution of the whole system. Between these, it is interpolated.
@@ -42,12 +42,12 @@ class _Spans:
         cumulative = np.append(0.0, np.cumsum(hazards))
         return cumulative[self.end] - cumulative[self.first]
 
-    def among(self, is_kept: np.ndarray) -> "_Spans":
+    def among(self, is_kept: Flags) -> "_Spans":
         """The same rows, when only these innermost intervals are left."""
         position = np.append(0, np.cumsum(is_kept))
         return _Spans(position[self.first], position[self.end], self.count)
 
-    def only(self, rows: np.ndarray) -> "_Spans":
+    def only(self, rows: Flags) -> "_Spans":
         return _Spans(self.first[rows], self.end[rows], self.count[rows])
 
 
@@ -79,7 +79,7 @@ def turnbull(data: LifeData, confidence: float = 0.95) -> SurvivalCurve:
     errors[is_step] = _errors(failed.only(~is_certain).among(is_step), hazards[is_step])
 
     # The curve ends at its first fall to 0.
-    is_seen = np.cumsum(is_final) - is_final == 0
+    is_seen: Flags = np.cumsum(is_final) - is_final == 0
     hazards[is_final] = np.inf
     ages, hazards, errors = (part[is_seen] for part in (ages, hazards, errors))
     log_survival = -np.cumsum(hazards)
@@ -114,7 +114,9 @@ def _innermost_intervals(data: LifeData) -> tuple[Floats, Floats, _Spans]:
         np.searchsorted(ends, ages, side="right") for ages in (entry, starts, time)
     )
     pairs, row = np.unique(np.stack([last_good, found])[:, failed], axis=1, return_inverse=True)
-    failures = _Spans(*pairs, np.bincount(row.ravel(), count[failed]).astype(np.float64))
+    failures = _Spans(
+        pairs[0], pairs[1], np.bincount(row.ravel(), count[failed]).astype(np.float64)
+    )
     is_covered = failures.total(len(ends)) > 1e-9
     outlived = _Spans(entered, last_good, count).total(len(ends))
     return ends[is_covered], outlived[is_covered], failures.among(is_covered)
@@ -178,5 +180,5 @@ def _errors(failed: _Spans, hazards: Floats) -> Floats:
     solver = linalg.splu(information + 1e-12 * sparse.eye_array(size, format="csc"))
     exact = np.unique(np.geomspace(1, size, _MOST_VARIANCES).round().astype(int)) - 1
     exact = np.arange(size) if size <= _MOST_VARIANCES else exact
-    variances = [solver.solve(np.eye(1, size, step)[0])[step] for step in exact]
+    variances = [solver.solve(np.eye(1, size, step)[0])[step] for step in exact.tolist()]
     return np.sqrt(np.interp(np.arange(size), exact, variances))

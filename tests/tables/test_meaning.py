@@ -116,6 +116,11 @@ READ = {
         "2020-01-13,A,removed / 2020-01-22,B,removed",
         "10 20+x2",
     ),
+    "events beside reasons": (
+        "date,serial,event,reason / 2020-01-01,A,installed, / 2020-01-01,B,installed, / "
+        "2020-01-11,A,failed,bad sectors / 2020-01-21,B,removed,",
+        "10 20+",
+    ),
     "events with reasons": (
         "date,serial,action,reason / 2020-01-01,A,install, / 2020-01-01,B,install, / "
         "2020-01-11,A,remove,medium errors / 2020-01-21,B,remove,upgrade",
@@ -267,6 +272,7 @@ def test_a_word_in_a_status_settles_nothing(status):
         ("RMA date,serial,status,notes / @,A,Swap scheduled,upgraded by vendor / @,B,C,", [1, 1]),
         ("RMA #,date opened,date shipped,serial,status / R1,@,@,A,Rejected - no fault found", [1]),
         ("key,status,created,serial / OPS-1,Done,@,A / OPS-2,In Progress,@,B", [1, 1]),
+        ("RMA #,date opened,serial / R1,45300,A", [1]),
         ("serial,model,sent back / A,X,@", [1]),
         ("date,serial,notes / @,A,swap OK / @,B,data moved to a larger drive", [1, 1]),
         ("date,serial,problem / @,A,Capacity", [1]),

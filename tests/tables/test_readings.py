@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from reliability.errors import InputError
-from reliability.sources.backblaze import read_clean_day
+from reliability.sources.backblaze import read_day
 from tests.tables.reading import column, findings_of, read, readings_with, rejected_of, rows_of
 
 DAY = dt.date(2018, 2, 25)
@@ -48,7 +48,7 @@ def test_a_clean_day_reads_as_on_the_fast_path():
     content = (
         f"{HEADER}\r\n2018-02-25,A, WDC  X,-1,1,007,9,,0,65537\r\n2018-02-25,B,Y,5,0,,9,2,7,0\r\n"
     )
-    fast = read_clean_day(content.encode(), day=DAY, fleet="backblaze", source="", digest="")
+    fast = read_day(content.encode(), day=DAY, fleet="backblaze", source="", digest="")
     (slow,) = read(content, day=DAY)
     assert slow.rows.to_dicts() == fast.rows.to_dicts()
     assert (slow.findings, slow.smart_counters) == (fast.findings, fast.smart_counters)

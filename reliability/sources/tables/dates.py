@@ -13,7 +13,7 @@ from reliability.entries import Finding
 from reliability.sources.tables.table import Table, look_up, map_distinct, only_where
 
 DATE_FIELDS = ("date", "install_date", "failure_date", "removal_date", "last_date")
-SERIAL_DATES = Finding(
+_SPREADSHEET_DATES = Finding(
     "spreadsheet_serial_dates",
     "repaired",
     "Rows whose date was a spreadsheet's day number, such as 45292; read in the 1900 system.",
@@ -53,7 +53,7 @@ _MONTH_NAMES = (
     "november novembre",
     "december dezember décembre",
 )
-_SERIAL = r"^[2-6][0-9]{4}([.,][0-9]+)?$"
+SERIAL_DATE = r"^[2-6][0-9]{4}([.,][0-9]+)?$"
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 
 
@@ -73,7 +73,7 @@ def _parse(text: str, order: str) -> dt.date | None:
     if match := _NUMERIC.fullmatch(text):
         parts = dict(zip("ymd" if len(match[1]) == 4 else order, match.groups(), strict=True))
         return _date(parts["y"], int(parts["m"]), parts["d"])
-    if re.fullmatch(_SERIAL, text):
+    if re.fullmatch(SERIAL_DATE, text):
         return _SERIAL_ZERO + dt.timedelta(days=int(text[:5]))
     if re.fullmatch(r"1\d{9}(\d{3})*(\.\d+)?", text):
         return dt.datetime.fromtimestamp(int(text[:10]), dt.UTC).date()
@@ -124,7 +124,7 @@ def read_dates(table: Table, field: str) -> pl.Series:
     readings = _readings(cells.drop_nulls().unique())
     is_open = any(len(set(days.values())) > 1 for days in readings.values())
     order = _settle_order(table, field) if is_open else _ORDERS[0]
-    table.note(cells.str.contains(_SERIAL), SERIAL_DATES)
+    table.note(cells.str.contains(SERIAL_DATE), _SPREADSHEET_DATES)
     return look_up(cells, {cell: days[order] for cell, days in readings.items()}, pl.Date)
 
 

@@ -56,7 +56,7 @@ def event_field(table: Table) -> str | None:
         has_story = serials.filter(~is_arrival).is_in(arrived.implode()).any()
         is_once = len(arrived) <= _MOST_ARRIVALS_PER_DRIVE * arrived.n_unique()
         # "Status: installed" may be an inventory's, beside the date of the stocktaking.
-        if is_once and (has_story or field != "status"):
+        if is_once and (has_story or "stat" not in key_of(table.heading(field))):
             return field
     return None
 

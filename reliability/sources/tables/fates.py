@@ -126,7 +126,9 @@ def _check_sense(
         int(drives.filter(is_coded & is_last).sum()),
     )
     is_piled = at_last >= 3 and at_last > failures / 2 and failed.filter(is_last).all()
-    is_most = "serial_number" in table and max(20, 0.8 * drives.sum()) < failures < drives.sum()
+    is_most = (
+        "serial_number" in table and max(20, 0.8 * int(drives.sum())) < failures < drives.sum()
+    )
     if (is_piled or is_most) and not table.is_stated(field):
         cause = "would make failures of drives that look like the survivors"
         cure = (

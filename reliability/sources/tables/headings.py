@@ -7,7 +7,8 @@ import polars as pl
 from reliability.counters import COUNTER_NAMES
 from reliability.sources.tables.age_headings import names_an_age
 from reliability.sources.tables.columns import key_of, words_of
-from reliability.sources.tables.dates import DATE_FIELDS, are_dates, holds_dates
+from reliability.sources.tables.dates import DATE_FIELDS, SERIAL_DATE, are_dates, holds_dates
+from reliability.sources.tables.events import event_field
 from reliability.sources.tables.life_columns import find_age_columns
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_tickets, read_flags
 from reliability.sources.tables.table import Table
@@ -25,7 +26,7 @@ _DATE_WORDS = {
 _NOT_THE_EVENT = re.compile(r"due|expect|predict|plan|expir|warrant|until|new", re.IGNORECASE)
 # From the date nearest to the failure to the furthest.
 _TICKET_DATES = ("detect|found|report", "open|rais|creat|request|submit|logg|filed", "sent|ship")
-_EVENT_HEADINGS = ("action", "type", "operation", "activity", "change", "what")
+_EVENT_HEADINGS = ("event", "action", "type", "operation", "activity", "change", "what")
 _BAY = r"(?i)^(drive |disk )?(bay|slot)[ #_-]*\d+$"
 _DEVICE_NODE = r"(?i)^(/dev/|(sd|hd|vd)[a-z]+$|(nvme|a?da|disk|physicaldrive) ?\d)"
 _DRIVE_ROLE = r"(?i)\b(hdd|ssd|nvme|disks?|drives?|storage)\b"
@@ -59,9 +60,9 @@ def settle_headings(table: Table) -> None:
         _find_dates(table)
         _find_places(table)
         _find_reasons(table)
-        _find_events(table)
     if _describes_events(table):
         _reassign(table, "failed", "reason")
+    _find_events(table)
     if _is_no_count(table):
         del table.columns["count"]
     find_age_columns(table)
@@ -112,7 +113,7 @@ def _find_reasons(table: Table) -> None:
 
 def _find_events(table: Table) -> None:
     """Beside a column of reasons, one called "action" may say which rows are installs."""
-    if "date" not in table or "status" in table:
+    if "date" not in table or "serial_number" not in table or event_field(table):
         return
     for index, cells in table.unused(lambda heading: key_of(heading) in _EVENT_HEADINGS).items():
         if "arrival" in map(kind_of_event, cells.drop_nulls().unique().head(200)):
@@ -123,7 +124,12 @@ def _take_dates(table: Table, field: str, words: str) -> None:
     def is_wanted(heading: str) -> bool:
         return bool(re.search(words, heading.lower()) and not _NOT_THE_EVENT.search(heading))
 
-    dated = [index for index, cells in table.unused(is_wanted).items() if are_dates(cells)]
+    dated = [
+        index
+        for index, cells in table.unused(is_wanted).items()
+        if are_dates(cells)
+        or ("date" in words_of(table.headings[index]) and cells.str.contains(SERIAL_DATE).any())
+    ]
     if dated and not table.is_stated(field):
         table.assign(field, dated[0])
 

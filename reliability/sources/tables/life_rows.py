@@ -205,7 +205,7 @@ def _from_events(table: Table) -> tuple[pl.DataFrame, str]:
     until = table.options.observed_until or pl.concat([lives["date"], lives["install_date"]]).max()
     if lives["date"].has_nulls() and table.options.observed_until is None:
         table.remarks.append(
-            f"Drives in service are followed to {until}, the log's last date. If they ran on, "
+            f"Drives in service are followed to {until!s}, the log's last date. If they ran on, "
             "give --observed-until."
         )
     ends = lives["date"].fill_null(pl.lit(until, pl.Date))

@@ -59,7 +59,7 @@ def read_drive_counts(table: Table, field: str, *, blank: int | None = None) -> 
     counts = read_counts(table, field)
     if blank is not None:
         counts = counts.set(table.cells(field).is_null() & table.is_kept, blank)
-    counts = counts.set((counts > _MOST_IN_A_ROW).fill_null(False), None)  # type: ignore[arg-type]
+    counts = counts.set((counts > _MOST_IN_A_ROW).fill_null(False), None)
     table.reject(counts.is_null(), "is not a number of drives", quoting=field)
     return counts
 

@@ -59,7 +59,7 @@ def open_workbook(name: str, content: bytes, settings: Settings) -> Grid:
                 )
         book = calamine.load_workbook(io.BytesIO(content))
         sheets = [
-            _Sheet(cells, cells.merged_cell_ranges or merges.get(cells.name, ()))
+            _Sheet(cells, cells.merged_cell_ranges or merges.get(cells.name) or [])
             for cells in map(book.get_sheet_by_name, _offered(name, book, settings.tables.sheet))
         ]
         sheet, header = _choose_sheet(name, sheets, settings)
