@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 
 import evaluation
-from evaluation.datasets import Datasets
+from evaluation.datasets import NAMES, Datasets
 from reliability.errors import UserError
 
 
@@ -50,6 +50,10 @@ def main() -> None:
     log.propagate = False
     with TemporaryDirectory() as temporary:
         data = Datasets(given.data, given.work or Path(temporary))
+        if not given.topic:
+            # So that one build serves them all.
+            for name in NAMES:
+                data.load(name)
         for name in given.topic or topics:
             for figures in topics[name].report(data):
                 print(figures, end="\n\n", flush=True)

@@ -24,7 +24,7 @@ _PEERS, _AFR = 300_000, 0.02
 def report(data: Datasets) -> Iterator[Figures]:
     for name, title in (("fleet", "all models, 2013 to 2015"), ("long", "two models to 2025")):
         timeline = Timeline(data.history(name))
-        rows = list(_real_alarms(timeline))
+        rows = list(real_alarms(timeline))
         note = f"{len(rows)} of {len(timeline.models)} models raised one."
         yield Figures(f"Rate alarms: {title}", pl.DataFrame(rows), note)
 
@@ -68,7 +68,7 @@ def simulate(
     return np.concatenate([batch[:, :DAYS_PER_YEAR] for batch in batches])
 
 
-def _real_alarms(timeline: Timeline) -> Iterator[Row]:
+def real_alarms(timeline: Timeline) -> Iterator[Row]:
     for outlook in model_outlooks(timeline, timeline.known_on(timeline.today), SparesSettings()):
         tests = window_tests(outlook)
         failures, drives, _ = outlook.daily_counts

@@ -3,6 +3,7 @@
     fleet   Backblaze's whole fleet from 2013-04-10 to 2015-09-30, rebuilt from condensed records
     long    every ST4000DM000 and ST12000NM0007 up to 2025-03-31; no counters
     2018    the ST4000DM000 from January to June 2018, as Backblaze published it
+    day     the last day of June 2015 alone, as a new user would have it
 
 Each is a fleet of that name in one home, and is loaded when it is first asked for.
 """
@@ -25,6 +26,8 @@ from reliability.warehouse import working
 
 log = logging.getLogger(__name__)
 
+NAMES = ("fleet", "long", "2018", "day")
+FIRST_DAY = dt.date(2015, 6, 30)
 _EVERY_MONTH_END = Settings.model_validate({"risk": {"backtest_cutoffs": 10_000}})
 
 
@@ -65,9 +68,10 @@ class Datasets:
         elif name == "long":
             paths = [_write_life_table(self._read("long_drives"), scratch)]
         else:
-            paths = [
-                _write_days(self._read(f"{name}_drives"), self._read(f"{name}_changes"), scratch)
-            ]
+            drives, changes = self._read("fleet_drives"), self._read("fleet_changes")
+            span = drives["first_date"].sort()[0], drives["last_date"].sort()[-1]
+            days = [FIRST_DAY] if name == "day" else pl.date_range(*span, eager=True).to_list()
+            paths = [_write_days(drives, changes, days, scratch)]
         for path in paths:
             pipeline.ingest(self.home, path, name)
         shutil.rmtree(scratch)
@@ -79,7 +83,7 @@ class Datasets:
     def _file(self, name: str) -> Path:
         if not (self.folder / name).is_file():
             raise UserError(
-                f"{self.folder} has no {name}. docs/decisions.md says where it is found."
+                f"{self.folder} has no {name}. docs/evaluation.md says where it is found."
             )
         return self.folder / name
 
@@ -92,7 +96,9 @@ def _write_life_table(drives: pl.DataFrame, folder: Path) -> Path:
     return folder / "lives.csv"
 
 
-def _write_days(drives: pl.DataFrame, changes: pl.DataFrame, folder: Path) -> Path:
+def _write_days(
+    drives: pl.DataFrame, changes: pl.DataFrame, days: list[dt.date], folder: Path
+) -> Path:
     """Backblaze's daily files: hours rise evenly, and a counter holds until its next change."""
     date, first, last = map(pl.col, ("date", "first_date", "last_date"))
     progress = (date - first).dt.total_days() / (last - first).dt.total_days().clip(1)
@@ -109,7 +115,6 @@ def _write_days(drives: pl.DataFrame, changes: pl.DataFrame, folder: Path) -> Pa
         .rename({"date": "since"})
         .join(drives, on="serial_number", maintain_order="left")
     )
-    days = pl.date_range(drives["first_date"].sort()[0], drives["last_date"].sort()[-1], eager=True)
     for day in days:
         covers = (pl.col("since") <= day) & (pl.col("until") > day) & (first <= day) & (last >= day)
         stretches.filter(covers).with_columns(date=day).select(

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from evaluation.datasets import Datasets
+from evaluation.datasets import FIRST_DAY, Datasets
 from evaluation.figures import Figures
+from reliability.analysis import decisions
+from reliability.settings import Settings
 
 _CUTOFF, _ACTUAL = pl.col("cutoff_date"), pl.col("actual")
 _LEAST_DRIVES = 200
@@ -45,6 +47,23 @@ def report(data: Datasets) -> Iterator[Figures]:
     )
     yield Figures("Spares: the years that chose the constants", _compare(rows.filter("is_earlier")))
     yield Figures("Spares: the later years", _compare(rows.filter("is_later")))
+    yield Figures(
+        f"Spares for 92 days from {FIRST_DAY} alone: the models with 1,000 drives or more",
+        _first_day(data),
+        "The shipped records hold these same days, so this shows their use and is no test of them.",
+    )
+
+
+def _first_day(data: Datasets) -> pl.DataFrame:
+    forecasts = decisions.analyse({"day": data.history("day")}, Settings(), {})["spares_forecast"]
+    has_failed = pl.col("is_failure") & (pl.col("last_date") > FIRST_DAY)
+    lives = data.history("fleet").lives.filter(pl.col("first_date") <= FIRST_DAY)
+    return (
+        forecasts.filter(pl.col("drives") >= 1000, horizon_days=92)
+        .select("model", "drives", "prior_source", "expected_failures", "spares_needed")
+        .join(lives.group_by("model").agg(actual=has_failed.sum()), on="model")
+        .sort("drives", descending=True)
+    )
 
 
 def _compare(rows: pl.DataFrame) -> pl.DataFrame:

@@ -81,6 +81,7 @@ def _print_forecast(rows: list[Row]) -> None:
         say(f"Basis: {rows[0]['basis']}")
     else:
         say("A model's own failures take over from its start as they come. --model says more.")
+    say("Drives that you replace before they fail come on top: see `drive-reliability replace`.")
     if any(row["planned_purchases"] for row in rows):
         say("The failures include those of the drives that spares.purchases plans.")
 

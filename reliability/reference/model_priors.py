@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from reliability.reference.models import ModelRecord, ModelRecords
 from reliability.units import DAYS_PER_YEAR
 
-# For a reference with too few models to show a spread. Backblaze's models average 1.9 %.
+# For a reference with too few models to show a spread. It is near Backblaze's average.
 _ASSUMED_AFR_PCT = 2.0
 # Even at Backblaze a model's next year differs from its record as if that were worth only this.
 MOST_RECORD_FAILURES = 2.0

@@ -1,18 +1,20 @@
-"""The decisions on Backblaze's ST4000DM000 drives, January to June 2018, and on its 2013 fleet."""
+"""The decisions on Backblaze's ST4000DM000 drives in 2018, and on its fleet of 2013 to 2015."""
 
 import datetime as dt
 
-import duckdb
 import polars as pl
 import pytest
 
+from evaluation import alarms
+from evaluation.datasets import FIRST_DAY, Datasets
+from evaluation.reference import rebuild
 from reliability import pipeline
 from reliability.analysis import decisions, life
 from reliability.analysis.decisions import backtests
 from reliability.analysis.decisions.remaining_life import published_paper_fits, rebuilt_paper_fits
 from reliability.analysis.decisions.timeline import Timeline, to_day
-from reliability.home import Home
-from reliability.pipeline.histories import read_histories
+from reliability.reference import SHIPPED
+from reliability.reference.risk import load_risk_reference
 from reliability.settings import Settings
 
 pytestmark = pytest.mark.system
@@ -20,29 +22,28 @@ pytestmark = pytest.mark.system
 FAILURES_IN_2018_Q3 = 148
 
 
-def build_history(folder, archives):
-    home = Home(folder)
-    for archive in archives:
-        pipeline.ingest(home, archive)
-    pipeline.build(home)
-    with duckdb.connect(str(home.working_database), read_only=True) as connection:
-        return read_histories(connection)["backblaze"]
+@pytest.fixture(scope="module")
+def data(reference_data, tmp_path_factory):
+    data = Datasets(reference_data, tmp_path_factory.mktemp("work"))
+    for name in ("fleet", "2018", "day"):
+        data.load(name)
+    pipeline.ingest(data.home, reference_data / "backblaze/fleet_2013_40_days.zip", "2013")
+    return data
 
 
 @pytest.fixture(scope="module")
-def history(reference_data, tmp_path_factory):
-    archives = sorted(reference_data.glob("backblaze/ST4000DM000_2018Q[12].zip"))
-    return build_history(tmp_path_factory.mktemp("home"), archives)
+def history(data):
+    return data.history("2018")
 
 
 @pytest.fixture(scope="module")
 def fits(history):
-    return life.analyse({"backblaze": history}, Settings(), {})
+    return life.analyse({"2018": history}, Settings(), {})
 
 
 @pytest.fixture(scope="module")
 def tables(history, fits):
-    return decisions.analyse({"backblaze": history}, Settings(), fits)
+    return decisions.analyse({"2018": history}, Settings(), fits)
 
 
 def from_march(tables, question, method):
@@ -80,30 +81,53 @@ def test_the_forecast_for_the_third_quarter_holds_what_happened(tables):
     row = tables["spares_forecast"].filter(horizon_days=92).row(0, named=True)
     assert row["drives"] == 27_476
     assert row["failures_lower"] <= FAILURES_IN_2018_Q3 <= row["spares_needed"]
-    assert row["failures_upper"] < 1.5 * FAILURES_IN_2018_Q3
+    assert row["expected_failures"] == pytest.approx(FAILURES_IN_2018_Q3, rel=0.2)
 
 
 def test_backtests_rebuild_the_papers_fits_as_they_are_published(history, fits):
     timeline = Timeline(history)
     arguments = timeline, timeline.known_on(timeline.today), Settings().fits
     published, rebuilt = published_paper_fits(*arguments, fits), rebuilt_paper_fits(*arguments)
-    assert len(published.laws) == 4
-    assert rebuilt.laws == {key: pytest.approx(law) for key, law in published.laws.items()}
+    lines, again = (found.laws["ST4000DM000"].lines for found in (published, rebuilt))
+    assert lines
+    assert again == {counter: pytest.approx(line) for counter, line in lines.items()}
     assert rebuilt.failures("ST4000DM000", 92) == pytest.approx(
         published.failures("ST4000DM000", 92)
     )
 
 
-def test_ten_days_of_other_models_rank_better_than_either_rule(
-    reference_data, tmp_path, monkeypatch
-):
-    archive = reference_data / "backblaze/fleet_2013_40_days.zip"
-    fleet = build_history(tmp_path, [archive])
+def test_the_reference_command_gives_what_ships(data, tmp_path):
+    rebuild(data, tmp_path)
+    assert (tmp_path / "models.csv").read_text() == (SHIPPED / "models.csv").read_text()
+    made, shipped = load_risk_reference(tmp_path), load_risk_reference()
+    assert not made.is_built_in
+    # The file keeps three decimals, and another machine may round the last one the other way.
+    assert made.coefficients == pytest.approx(shipped.coefficients, abs=0.0011)
+    assert (made.failures, made.last_date) == (shipped.failures, shipped.last_date)
+
+
+def test_one_day_of_a_reliable_model_orders_few_spares(data):
+    assert data.history("day").last_date == FIRST_DAY
+    rows = decisions.analyse({"day": data.history("day")}, Settings(), {})["spares_forecast"]
+    (row,) = rows.filter(model="HGST HMS5C4040ALE640", horizon_days=92).to_dicts()
+    assert row["prior_source"] == "record"
+    # Four failed.
+    assert 4 <= row["spares_needed"] <= 35
+
+
+def test_the_st3000dm001_raises_an_alarm_before_nine_tenths_of_its_failures(data):
+    raised = {row["model"]: row for row in alarms.real_alarms(Timeline(data.history("fleet")))}
+    assert raised["ST3000DM001"]["failures_after"] > 9 * raised["ST3000DM001"]["failures_before"]
+    assert "ST4000DM000" not in raised
+
+
+def test_ten_days_of_other_models_rank_better_than_either_rule(data, history, monkeypatch):
+    fleet = data.history("2013")
     # No month end has 30 days after it.
     monkeypatch.setattr(
         backtests, "_cutoffs", lambda *_: [(to_day(dt.date(2013, 4, 19)), {30: 30})]
     )
-    rows = decisions.analyse({"backblaze": fleet}, Settings(), {})["backtests"]
+    rows = decisions.analyse({"2013": fleet}, Settings(), {})["backtests"]
 
     caught = dict(rows.filter(question="caught_in_top_1_pct").select("method", "actual").rows())
     assert caught["risk_model"] > max(caught["paper_rule"], caught["backblaze_rule"])

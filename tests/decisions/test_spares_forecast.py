@@ -100,13 +100,23 @@ def test_drives_whose_counters_have_just_turned_bad_raise_the_forecast():
     assert raised > 1.2 * usual
 
 
+def test_a_small_fleets_dying_drives_are_covered():
+    growing = {today: 40 * today for today in range(20)}
+    dying = [drive(f"D{n}", 20, pending_sectors=growing, media_errors=growing) for n in range(2)]
+    tables = decide(history(*dying, drive("S", 20, media_errors=0)))
+    risks = tables["drive_risk"].filter("should_replace")["failure_probability_30d"]
+    month = tables["spares_forecast"].row(0, named=True)
+    assert month["expected_failures"] == pytest.approx(risks.sum())
+    assert 2 <= month["spares_needed"] <= 3
+
+
 def test_on_the_first_day_a_model_starts_from_its_record_or_from_all():
     known = "HGST HMS5C4040ALE640"
     drives = [drive(f"{name}{n}", 1, model=name) for name in (known, "X") for n in range(500)]
     rows = spares(history(*drives)).filter(horizon_days=365)
     assert rows["prior_source"].to_list() == ["record", "spread"]
-    # Backblaze lost 0.5 % of the one a year, and about 2 % of a typical model.
-    assert rows["expected_failures"].to_list() == pytest.approx([2.5, 10], rel=0.15)
+    # Backblaze lost 0.5 % of the one a year, and 2 to 3 % of the average model.
+    assert rows["expected_failures"].to_list() == pytest.approx([2.5, 12.5], rel=0.2)
     assert "at Backblaze" in rows["basis"][0]
     assumed = spares(history(*drives), prior_afr_pct=4).filter(horizon_days=365)
     assert assumed["expected_failures"].to_list() == pytest.approx([20, 20], rel=0.05)

@@ -107,9 +107,10 @@ class Backtester:
         paper = rebuilt_paper_fits(timeline, known, settings.fits)
         model = self._fitter.fit(data, known)
         assessed = assess(data, known, model, outlooks, paper)
+        outlooks = with_counters(outlooks, assessed.drives, model)
         rows = [
             row
-            for outlook in with_counters(outlooks, assessed.drives, model)
+            for outlook in outlooks
             if len(outlook.drives)
             for row in score_forecasts(outlook, paper, horizons, days_to_failure, settings)
         ]
@@ -118,11 +119,15 @@ class Backtester:
 
         actual, lower, upper = map(pl.col, ("actual", "predicted_lower", "predicted_upper"))
         outside = (lower - actual).clip(0) + (actual - upper).clip(0)
+        with_dying = pl.Series([each.name for each in outlooks if each.dying], dtype=pl.String)
+        uses_risks = (pl.col("method") == "risk_model") | (
+            (pl.col("method") == "forecast") & pl.col("model").is_in(with_dying.implode())
+        )
         return pl.DataFrame([{"status": OK} | row for row in rows], schema=_SCHEMA).with_columns(
             cutoff_date=date,
             is_within_interval=outside == 0,
             interval_score=(upper - lower + _MISS_PENALTY * outside).cast(pl.Float64),
-            uses_later_reference=(pl.col("method") == "risk_model") & model.looks_ahead,
+            uses_later_reference=uses_risks & model.looks_ahead,
         )
 
 

@@ -13,6 +13,7 @@ from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
 from reliability.reference.model_priors import PriorRate, prior_rates
 from reliability.reference.models import ModelRecords
 from reliability.scoring.model import HORIZON_DAYS, RiskModel
+from reliability.settings.risk import RiskSettings
 from reliability.settings.spares import SparesSettings
 from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Floats, Ints
@@ -22,6 +23,8 @@ from reliability.units import DAYS_PER_YEAR
 
 # In the life curve, all time before the last half year counts as at most 20 failures.
 _RECENT_DAYS, _OLDER_FAILURES = 182, 20.0
+# The 30-day risk from which a drive is listed by default.
+_DYING_PROBABILITY = RiskSettings().threshold_pct / 100
 _QUARTER_DAYS, _QUARTERS = 91, 8
 
 
@@ -40,6 +43,8 @@ class ModelOutlook:
     retirements_per_year: float | None
     # The daily rate that the drives' own counters imply, where that can be trusted.
     rate_by_counters: float | None = None
+    # The failures expected within 30 days of the drives that are visibly dying.
+    dying: float = 0.0
 
     @property
     def failures(self) -> int:
@@ -78,9 +83,16 @@ class ModelOutlook:
         if self.retirements_per_year is None and any(change < 0 for _, change in changes):
             # The user has said which drives will go.
             rates = replace(rates, retirement=0.0)
-        return rates.forecast(
+        forecast = rates.forecast(
             len(self.drives), horizon_days, with_replacements=with_replacements, changes=changes
         )
+        # However good a model's past, the stock must cover the drives that are dying now.
+        retired = sum(min(change, 0) for ahead, change in changes if ahead <= HORIZON_DAYS)
+        kept = max(1 + retired / max(len(self.drives), 1), 0)
+        least = kept * self.dying * min(horizon_days / HORIZON_DAYS, 1)
+        if (lacking := least - forecast.expected) > 0:
+            return replace(forecast, expected=least, sd=math.sqrt(forecast.sd**2 + lacking))
+        return forecast
 
     @cached_property
     def _rates(self) -> RateOutlook:
@@ -143,20 +155,19 @@ def model_outlooks(
 def with_counters(
     outlooks: Sequence[ModelOutlook], assessed: pl.DataFrame, model: RiskModel
 ) -> list[ModelOutlook]:
-    """The same, knowing what the drives' 30-day risks add up to, where most drives are read."""
-    # Borrowed probabilities rank drives well, but their sum is no better than the prior.
-    if model.borrowed_from:
-        return list(outlooks)
+    """The same, knowing the 30-day risks of the drives that are read."""
     read = assessed.filter(pl.col("days_unread").is_not_null())
     chance = np.full(assessed["drive"].to_numpy().max(initial=-1) + 1, np.nan)
     chance[read["drive"].to_numpy()] = read["probability"].to_numpy()
 
     def informed(outlook: ModelOutlook) -> ModelOutlook:
         chances = chance[outlook.drives]
-        if 2 * np.isfinite(chances).sum() <= len(chances):
-            return outlook
+        dying = float(chances[chances >= _DYING_PROBABILITY].sum())
+        # A borrowed model ranks drives well, but the sum of its small risks is only a guess.
+        if model.borrowed_from or 2 * np.isfinite(chances).sum() <= len(chances):
+            return replace(outlook, dying=dying) if dying else outlook
         rate = -math.log1p(-min(np.nanmean(chances), 0.99)) / HORIZON_DAYS
-        return replace(outlook, rate_by_counters=rate)
+        return replace(outlook, rate_by_counters=rate, dying=dying)
 
     return list(map(informed, outlooks))
 

@@ -62,6 +62,11 @@ def _basis(outlook: ModelOutlook, *, is_planned: bool) -> str:
     if failures < _FEW_FAILURES:
         basis += f", so it leans on a prior rate of {prior.afr_pct:.3g} % a year"
         basis += f". That starts from {prior.origin}"
+    if outlook.dying:
+        basis += (
+            f". It covers the drives now at high risk, of which {outlook.dying:,.2f} are expected "
+            "to fail within 30 days, but not their being replaced before that"
+        )
     if outlook.found_dead:
         basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead when first seen"
     if is_planned:
