@@ -80,6 +80,7 @@ def test_the_ratios_bounds_follow_from_scipys_exact_binomial_ones():
         (2000, 6, "worse"),
         (2000, 0.5, "better"),
         (2000, 2.09, "similar"),
+        (40_000, 2.35, "similar"),
         (20, 2, "too_few_failures"),
     ],
 )

@@ -77,4 +77,4 @@ sources:
             data_type: boolean
             description: >-
               Whether the prediction leaned on reference figures from after the cut-off, which may
-              flatter it. Only a fleet with too few failures for its own risk model does.
+              flatter it. Only a fleet with too few failures for its own risk model can.

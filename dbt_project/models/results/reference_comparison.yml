@@ -74,8 +74,9 @@ sources:
           - name: verdict
             data_type: varchar
             description: >-
-              worse or better where the ratio's bounds exclude 1. Otherwise similar where they lie
-              between 0.5 and 2, and else too_few_failures. no_reference for a model with no record.
+              worse or better where the ratio's bounds exclude 1 and the ratio is at least 1.25 or
+              at most 0.8. Otherwise similar where the bounds lie between 0.5 and 2, and else
+              too_few_failures. no_reference for a model with no record.
           - name: reason
             data_type: varchar
             description: The verdict in a sentence, with its figures.

@@ -23,6 +23,8 @@ from reliability.words import counted
 
 # Two rates are similar once neither can be twice the other.
 _SIMILAR_RATIO = 2
+# In a large fleet a smaller difference is significant too, but a year of age makes more than that.
+_LEAST_RATIO = 1.25
 
 _ALARMS = pl.Schema(
     {
@@ -115,7 +117,7 @@ def _alarm_reason(row: Row) -> str:
         return f"{recent}: well above {above}."
     if not rivals:
         return f"{recent}. It has no past and no other model to compare with."
-    return f"{recent}: not clearly far above {' or '.join(rival for rival, _ in rivals)}."
+    return f"No alarm: {recent}, against {' and '.join(rival for rival, _ in rivals)}."
 
 
 def reference_comparison(outlooks: Sequence[ModelOutlook], records: ModelRecords) -> pl.DataFrame:
@@ -139,9 +141,9 @@ def _compare(ours: Row, record: ModelRecord) -> Row:
     failures, drive_days = ours["failures"], ours["drive_days"]
     expected = record.failures * drive_days / record.drive_days
     lower, upper = rate_ratio_interval(failures, drive_days, record.failures, record.drive_days)
-    if lower > 1:
+    if lower > 1 and failures >= _LEAST_RATIO * expected:
         verdict, words = "worse", "Worse than"
-    elif upper < 1:
+    elif upper < 1 and _LEAST_RATIO * failures <= expected:
         verdict, words = "better", "Better than"
     elif lower > 1 / _SIMILAR_RATIO and upper < _SIMILAR_RATIO:
         verdict, words = "similar", "Similar to"
