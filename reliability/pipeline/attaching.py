@@ -31,7 +31,7 @@ from reliability.warehouse.lake import label_findings, read_rows
 from reliability.warehouse.lake_index import LakeFile
 
 # Format 1 counted these as it loaded a day. Following the day counts them now.
-_FOUND_AGAIN = ("drive_unread", "failed_at_first_sight", "packed_smart_188")
+_FOUND_AGAIN = ("failed_at_first_sight", "packed_smart_188")
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,6 @@ def output_of(rows: Iterable[Mapping[str, Any]]) -> Output:
     for row in rows:
         counts = {name: row[name] for name in COUNTER_NAMES if row.get(name) is not None}
         values = {name: row[name] for name in _MEASURES if row[name] is not None}
-        if not (counts or values or row["capacity_bytes"] or row["is_failure"]):
-            # The drive was known to be there, but was not read.
-            output.sleeping_slots.append(row["slot"])
-            continue
         by_controller = {
             name
             for sign, names in _CONTROLLER_COUNTERS.items()
@@ -47,5 +43,4 @@ def output_of(rows: Iterable[Mapping[str, Any]]) -> Output:
                 values=values,
             )
         )
-    output.unread_slots = list(output.sleeping_slots)
     return output

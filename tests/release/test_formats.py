@@ -10,6 +10,8 @@ import pytest
 
 from reliability import pipeline
 from reliability.home import Home
+from reliability.pipeline.migration import migrate
+from reliability.settings import Settings
 from reliability.warehouse import lake_index
 from tests.flow.support import lake_bytes, select
 from tests.tools.attached import attached
@@ -99,6 +101,17 @@ def test_days_still_in_the_inbox_gain_the_new_detail(tmp_path, inbox):
     assert lake_index.check_format(home) == 2
     assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
     assert len(attached(home)["readings"]) == READINGS
+
+
+def test_the_homes_own_inbox_is_read_again_without_being_named(tmp_path, inbox):
+    home = copy_of("format_1", tmp_path / "home")
+    Site(inbox.rename(home.inbox)).write(9, fleet="simulated-controllers", a=storcli([STEADY]))
+    migrate(home, Settings())
+    assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
+    assert len(attached(home)["readings"]) == READINGS
+    after = lake_bytes(home)
+    migrate(home, Settings())
+    assert lake_bytes(home) == after
 
 
 def test_a_day_whose_file_was_damaged_since_keeps_what_format_1_stored(tmp_path, inbox):

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from reliability.entries import Entry
@@ -16,7 +16,7 @@ from reliability.sources.inbox.host import Host, HostReader
 from reliability.sources.inbox.layout import is_inbox
 from reliability.sources.inbox.notes import UNREADABLE, Notes
 
-__all__ = ["history_entries", "is_inbox", "read_inbox", "read_loose_outputs"]
+__all__ = ["history_entries", "is_inbox", "read_again", "read_inbox", "read_loose_outputs"]
 
 
 def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
@@ -34,6 +34,20 @@ def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
         notes = Notes(host.fleet, host.origin, host.name)
         yield from HostReader(host, context, notes, adds_to_stored=False).read(days)
         yield notes.entry()
+
+
+def read_again(
+    folder: Path, loaded: Container[tuple[str, str, str | None]], context: ReadContext
+) -> Iterator[Entry]:
+    """Read only some days of an inbox. `loaded` has the fleet, origin and day of each."""
+    wanted: dict[Host, dict[dt.date, list[Path]]] = defaultdict(dict)
+    for host, days in layout.survey(folder, context).hosts.items():
+        for day, paths in days.items():
+            if (host.fleet, host.origin, day.isoformat()) in loaded:
+                wanted[host][day] = paths
+    for host, days in wanted.items():
+        notes = Notes(host.fleet, host.origin, host.name)
+        yield from HostReader(host, context, notes, adds_to_stored=False).read(days)
 
 
 def _read_stray(stray: layout.Stray, context: ReadContext, fleet: str) -> Iterator[Entry]:

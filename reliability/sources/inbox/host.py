@@ -11,7 +11,7 @@ from reliability.errors import InputError
 from reliability.names import serial_key
 from reliability.sources import format_1, host_outputs
 from reliability.sources.context import ReadContext
-from reliability.sources.host_outputs.output import Output
+from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import records
 from reliability.sources.inbox.histories import Histories
 from reliability.sources.inbox.notes import OUTPUT_WITHOUT_DRIVES, UNREADABLE, Notes
@@ -64,10 +64,9 @@ class HostReader:
         is_partial = len(self._notes.rejected) > set_aside
         without_drives = sum(_is_empty(output) for _, output in outputs)
         without_drives -= len(self._notes.rejected) - set_aside
-        if stored and (is_partial or self._adds_to_stored):
-            earlier = stored.outputs(host.fleet, host.origin, source, date)
-            if earlier is not None:
-                outputs += self._kept(records.from_rows(earlier)[date], outputs)
+        earlier = stored.outputs(host.fleet, host.origin, source, date) if stored else None
+        if earlier is not None:
+            outputs += self._kept(records.from_rows(earlier)[date], outputs)
         drives = records.count_drives(outputs)
         self._notes.has_drives |= drives > 0
         return Entry(
@@ -115,21 +114,31 @@ class HostReader:
         if not output.drives:
             self._notes.reasons.append(f"{path}: {output.tool_error or ' '.join(output.remarks)}")
 
-    def _kept(self, stored: list[Named], read: list[Named]) -> Iterator[Named]:
+    def _kept(self, stored: list[Named], read: list[Named]) -> list[Named]:
         """What the lake has of a day, where today's files are only part of it."""
         unreadable = {name for name, output in read if output.tool_error and _is_empty(output)}
         shown = {(name, _drives_in(output)) for name, output in read}
-        every_drive = frozenset().union(*(drives for _, drives in shown))
+        kept = []
         for name, output in stored:
             if output.tool == format_1.TOOL and not self._adds_to_stored:
-                lacking = [d for d in output.drives if _key(d.serial_number) not in every_drive]
-                if lacking:
-                    yield name, Output(tool=output.tool, drives=lacking)
-            elif not _is_empty(output) and (
-                name in unreadable
-                or (self._adds_to_stored and (name, _drives_in(output)) not in shown)
+                output.drives = _lacking(output.drives, [output for _, output in read])
+            elif name not in unreadable and not (
+                self._adds_to_stored and (name, _drives_in(output)) not in shown
             ):
-                yield name, output
+                continue
+            if not _is_empty(output):
+                kept.append((name, output))
+        return kept
+
+
+def _lacking(joined: list[Sighting], outputs: list[Output]) -> list[Sighting]:
+    """The readings of format 1 that a day's files no longer give."""
+    shown = [sighting for output in outputs for sighting in output.drives + output.volumes]
+    shown += [entry for output in outputs for log in output.logs for entry in log.entries]
+    names, slots = {_key(s.serial_number) for s in shown}, {s.slot for s in shown}
+    return [
+        d for d in joined if d.values and _key(d.serial_number) not in names and d.slot not in slots
+    ]
 
 
 def _digest(date: dt.date, contents: Mapping[Path, object]) -> str:
