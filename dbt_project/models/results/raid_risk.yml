@@ -51,18 +51,18 @@ sources:
             description: The groups; losing any one loses data. A RAID 10 has one per mirror.
           - name: failed_drives
             data_type: bigint
-            description: Members that failed or were taken out, with no replacement known.
+            description: Members that failed or were taken out, and are not yet replaced and rebuilt.
           - name: is_degraded
             data_type: boolean
             description: Whether there is such a member. Its rebuild is taken to start now.
           - name: raised_risk_drives
             data_type: bigint
             description: >-
-              Members whose 30-day risk is over twice that of their age and model, and which carry
-              the excess until they fail.
+              Members that are listed for replacement, or whose 30-day risk is over twice that of
+              their age and model. They carry the excess until they fail.
           - name: riskiest_serial_number
             data_type: varchar
-            description: The working member likeliest to fail within 30 days.
+            description: The working member likeliest to fail within 30 days, listed ones first.
           - name: repair_days
             data_type: double
             description: The time assumed from a failure to the end of its rebuild.
