@@ -10,55 +10,66 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.bench import Bench, Result
-from benchmarks.cases import fit, history, ingest, memory, quarter, startup
-from benchmarks.inputs import Inputs
+from benchmarks.bench import Bench
+from benchmarks.cases import dirty, fit, growth, loaders, night, partial, quarter, small, years
 from benchmarks.measure import BenchmarkError
+from benchmarks.rows import HEADER
 
-CASES = {
-    case.__name__.rpartition(".")[2]: case
-    for case in (ingest, quarter, history, memory, fit, startup)
-}
-_VERDICTS = {True: "met", False: "**missed**", None: ""}
+_USUAL = (small, night, quarter, partial, dirty, years)
+_BY_NAME = (fit, loaders, growth)
+CASES = {case.__name__.rpartition(".")[2]: case for case in (*_USUAL, *_BY_NAME)}
 
 
 def main() -> None:
     options = _parse_options()
     logging.basicConfig(format="%(message)s", level=logging.INFO)
-    work = options.work.absolute()
-    if options.small:
-        bench = Bench(Inputs(work, drives=10_000, days=10), options.repeats or 1, (30_000,))
-    else:
-        inputs = Inputs(work, drives=340_000, days=90)
-        bench = Bench(inputs, options.repeats or 3, (30_000, 1_000_000))
+    bench = Bench(options.work.absolute(), options.data, options.repeats, options.small)
+    print(f"{_hardware()}; load average {os.getloadavg()[0]:.2f} at the start.")
+    print(f"The simulated fleet has {bench.drives:,} drives.")
+    if options.data is None:
+        print("The rows on real data are left out, since no --data is named.")
+    print(f"\n{HEADER}", flush=True)
 
-    print(f"Simulated data: {bench.inputs.drives:,} drives; 1x is {bench.inputs.days} days.")
-    print(f"{_hardware()}; load average {os.getloadavg()[0]:.2f} at the start.\n")
-    print("| Work | Measured | Target | |\n|---|---|---|---|", flush=True)
-    for name in options.cases or CASES:
+    is_sound = True
+    for case in [CASES[name] for name in options.cases] or _USUAL:
         try:
-            for result in CASES[name].run(bench):
-                print(_table_row(result, is_judged=not options.small), flush=True)
+            for row in case.run(bench):
+                print(row, flush=True)
+                is_sound &= not row.differences
         except BenchmarkError as error:
-            sys.exit(f"Error: {error}")
+            print(f"Error: {error}", file=sys.stderr)
+            is_sound = False
         finally:
             bench.clear_scratch()
+    sys.exit(0 if is_sound else 1)
 
 
 def _parse_options() -> argparse.Namespace:
+    described = {name: f"  {name:9}{case.__doc__}" for name, case in CASES.items()}
+    usual = [text for name, text in described.items() if CASES[name] in _USUAL]
+    others = [text for text in described.values() if text not in usual]
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        description="Time drive-reliability and its peers on a simulated fleet. A missed target\n"
-        "is marked in the table. A peer with a different answer is an error.",
-        epilog="\n".join(f"{name:9}{case.__doc__}" for name, case in CASES.items()),
+        description="Time this checkout beside release 1 and other tools. The exit status is 1 if\n"
+        "a command fails or the results differ.",
+        epilog="\n".join(["cases:", *usual, "", "cases that run only when named:", *others]),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("cases", nargs="*", metavar="CASE", help="listed below; default: all")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="listed below")
     parser.add_argument(
-        "--small", action="store_true", help="a quick trial, too small to judge the targets"
+        "--data",
+        type=lambda text: Path(text).absolute(),
+        metavar="FOLDER",
+        default=os.environ.get("DRIVE_RELIABILITY_REFERENCE_DATA") or None,
+        help="the public data; default: $DRIVE_RELIABILITY_REFERENCE_DATA",
     )
+    parser.add_argument("--small", action="store_true", help="a quick trial on small inputs")
     parser.add_argument(
-        "--repeats", type=int, metavar="N", help="runs to take the median of; default: 3"
+        "--repeats",
+        type=int,
+        default=3,
+        metavar="N",
+        help="how many runs of a short command to take the median of; default: 3",
     )
     parser.add_argument(
         "--work",
@@ -70,14 +81,11 @@ def _parse_options() -> argparse.Namespace:
     options = parser.parse_args()
     if unknown := sorted(set(options.cases) - CASES.keys()):
         parser.error(f"no case named {', '.join(unknown)}; choose from {', '.join(CASES)}")
-    if options.repeats is not None and options.repeats < 1:
+    if options.repeats < 1:
         parser.error("--repeats must be at least 1")
+    if options.data and not options.data.is_dir():
+        parser.error(f"{options.data} is not a folder")
     return options
-
-
-def _table_row(result: Result, *, is_judged: bool) -> str:
-    verdict = _VERDICTS[result.is_met] if is_judged else ""
-    return f"| {result.work} | {result.measured} | {result.target} | {verdict} |"
 
 
 def _hardware() -> str:

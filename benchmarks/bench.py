@@ -1,64 +1,111 @@
-"""What every benchmark is given, and what it gives back."""
+"""What every benchmark is given: its inputs, and the programs to time."""
 
+import io
+import os
 import shutil
 import subprocess
 import sys
+import tarfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from benchmarks import fleet
-from benchmarks.inputs import Inputs
-from benchmarks.measure import BenchmarkError, Measurement, measure, our_command
+from benchmarks import simulated
+from benchmarks.folders import emptied, made_once
+from benchmarks.measure import BenchmarkError, Measurement, measure
 from reliability.home import Home
 
-PEERS = Path(__file__).parent / "peers"
-MEMORY_TARGET_GB = 4
+RELEASE_1 = "682e46f"
+_REPOSITORY = Path(__file__).parent.parent
+_PEERS = Path(__file__).parent / "peers"
 
 
 @dataclass(frozen=True)
-class Result:
-    work: str
-    measured: str
-    target: str = ""
-    # None where there is no target.
-    is_met: bool | None = None
+class Program:
+    """A tree of this project, run with today's dependencies."""
+
+    name: str
+    tree: Path
+    work: Path
+
+    @property
+    def cache(self) -> Path:
+        """Stands in for the user's, so that a run can be timed without it."""
+        return self.work / "cache" / self.name
+
+    def command(self, label: str, *arguments: object) -> Measurement:
+        return measure(
+            [sys.executable, "-P", "-m", "reliability", *arguments],
+            self.work / "logs" / f"{label}_{self.name}.log",
+            {"PYTHONPATH": str(self.tree), "XDG_CACHE_HOME": str(self.cache)},
+        )
+
+    def run(self, label: str, home: Home, *sources: Path) -> Measurement:
+        return self.command(label, "--verbose", "run", *sources, "--home", home.root)
+
+    def ingest(self, label: str, home: Home, *sources: Path) -> Measurement:
+        return self.command(label, "ingest", *sources, "--home", home.root)
 
 
 @dataclass(frozen=True)
 class Bench:
-    inputs: Inputs
+    work: Path
+    # The public data, if it was named.
+    data: Path | None
     repeats: int
-    # How many lives the fits are timed on.
-    fit_sizes: tuple[int, ...]
+    is_small: bool
+
+    @property
+    def drives(self) -> int:
+        return 10_000 if self.is_small else 340_000
+
+    @property
+    def archives(self) -> simulated.Archives:
+        return simulated.archives(self.work, self.drives)
+
+    @cached_property
+    def ours(self) -> Program:
+        return self._warmed(Program("now", _REPOSITORY, self.work))
+
+    @cached_property
+    def release_1(self) -> Program:
+        tree = made_once(self.work / f"release_{RELEASE_1}", _check_out_release_1)
+        return self._warmed(Program("release_1", tree, self.work))
+
+    @property
+    def programs(self) -> tuple[Program, Program]:
+        return self.release_1, self.ours
+
+    def new_home(self, program: Program, name: str = "home") -> Home:
+        return Home(self.scratch(f"{name}_{program.name}"))
 
     def scratch(self, name: str) -> Path:
         """An empty folder, which goes when the benchmark ends."""
-        folder = self.inputs.work / "scratch" / name
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        return folder
+        return emptied(self.work / "scratch" / name)
 
     def clear_scratch(self) -> None:
-        shutil.rmtree(self.inputs.work / "scratch", ignore_errors=True)
+        shutil.rmtree(self.work / "scratch", ignore_errors=True)
 
-    def measure(self, name: str, command: list[object]) -> Measurement:
-        run = measure(command, self.inputs.work / "logs" / f"{name}.log")
-        usage = f"{run.cpu_seconds:.1f} s of CPU, {run.peak_gb:.2f} GB"
-        print(f"  {name}: {run.seconds:.2f} s ({usage})", file=sys.stderr)
-        return run
+    def median(self, attempt: Callable[[], Measurement]) -> Measurement:
+        """The slower of the middle two, if there are two."""
+        runs = sorted((attempt() for _ in range(self.repeats)), key=lambda run: run.seconds)
+        return runs[self.repeats // 2]
 
-    def ours(self, name: str, verb: str, home: Home, *sources: Path) -> Measurement:
-        options = ("--home", home.root, "--fleet", fleet.NAME)
-        return self.measure(name, our_command("--verbose", verb, *sources, *options))
+    def peer(self, label: str, script: str, *arguments: object) -> Measurement:
+        command = [self._peers_python, _PEERS / script, *arguments]
+        return measure(command, self.work / "logs" / f"{label}.log")
 
-    def peer(self, name: str, script: str, *arguments: object) -> Measurement:
-        return self.measure(name, [self._peers_python, PEERS / script, *arguments])
+    def _warmed(self, program: Program) -> Program:
+        """Nobody is timed compiling their imports, or reading their libraries from the disk."""
+        inbox = simulated.write_inbox(self.scratch("warm_up_inbox"))
+        program.run("warm_up", self.new_home(program, "warm_up"), inbox)
+        return program
 
     @cached_property
     def _peers_python(self) -> Path:
         """The peers have their own environment, because lifelines needs an older pandas."""
-        folder, pins = self.inputs.work / "peers", PEERS / "requirements.txt"
+        folder, pins = self.work / "peers", _PEERS / "requirements.txt"
         python, installed = folder / "bin" / "python", folder / pins.name
         if not installed.exists() or installed.read_text() != pins.read_text():
             print("Installing the peers", file=sys.stderr)
@@ -68,27 +115,14 @@ class Bench:
         return python
 
 
-def faster_than(work: str, ours: float, theirs: float, times: float) -> Result:
-    measured = f"{theirs / ours:.1f}x faster: {duration(ours)} against {duration(theirs)}"
-    return Result(work, measured, f"{times:g}x faster", theirs / ours >= times)
+def link_lake(source: Home, target: Home) -> None:
+    """A lake's files never change in place, so two homes can share them."""
+    shutil.copytree(source.lake, target.lake, copy_function=os.link)
 
 
-def within(work: str, ours: float, base: float, times: float) -> Result:
-    measured = f"{ours / base:.2f}x: {duration(ours)} against {duration(base)}"
-    return Result(work, measured, f"within {times:g}x", ours / base <= times)
-
-
-def peak_memory(work: str, run: Measurement, limit_gb: float = MEMORY_TARGET_GB) -> Result:
-    measured, target = f"{run.peak_gb:.2f} GB", f"under {limit_gb:g} GB"
-    return Result(f"Peak memory, {work}", measured, target, run.peak_gb < limit_gb)
-
-
-def duration(seconds: float) -> str:
-    if seconds < 1:
-        return f"{1000 * seconds:.3g} ms"
-    return f"{seconds:.1f} s" if seconds < 600 else f"{seconds / 60:.0f} min"
-
-
-def require(condition: bool, otherwise: str) -> None:
-    if not condition:
-        raise BenchmarkError(otherwise)
+def _check_out_release_1(folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", RELEASE_1], cwd=_REPOSITORY, capture_output=True)
+    if archive.returncode:
+        raise BenchmarkError(f"This clone lacks commit {RELEASE_1}; try `git fetch --unshallow`.")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")

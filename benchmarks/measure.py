@@ -1,13 +1,14 @@
 """Times a command from its start to its exit, and watches the memory of all its processes."""
 
 import os
+import re
 import resource
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,13 +30,30 @@ class Measurement:
     cpu_seconds: float
     peak_gb: float
     output: str
+    # Standard error, each line after the second at which it came.
+    log: str
+
+    def seconds_until(self, text: str) -> float:
+        return next(float(line.split()[0]) for line in self.log.splitlines() if text in line)
+
+    def seconds_in(self, model: str) -> float:
+        """Of a dbt model, as `--verbose` logs it."""
+        return float(re.findall(rf" {model}: \w+ in ([\d.]+) s", self.log)[0])
 
 
-def measure(command: Sequence[object], log: Path) -> Measurement:
+def require(condition: bool, otherwise: str) -> None:
+    if not condition:
+        raise BenchmarkError(otherwise)
+
+
+def measure(
+    command: Sequence[object], log: Path, variables: Mapping[str, str] | None = None
+) -> Measurement:
     """Run the command. Its standard error goes to `log`, each line with the time it came."""
     environment = {name: text for name, text in os.environ.items() if not name.startswith(_UNSET)}
+    environment |= variables or {}
     log.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile("w+") as output, log.open("w") as lines:
+    with tempfile.TemporaryFile("w+") as output, log.open("w+") as lines:
         cpu_before, start = _children_cpu_seconds(), time.perf_counter()
         with subprocess.Popen(
             [str(part) for part in command],
@@ -53,18 +71,12 @@ def measure(command: Sequence[object], log: Path) -> Measurement:
         lines.write(f"{seconds:7.2f}  Exit {process.returncode}\n")
         if process.returncode:
             raise BenchmarkError(f"A command failed with exit {process.returncode}: see {log}")
+        cpu_seconds, peak_gb = _children_cpu_seconds() - cpu_before, watch.peak_bytes / 1e9
+        usage = f"{cpu_seconds:.1f} s of processor time, {peak_gb:.2f} GB"
+        print(f"  {log.stem}: {seconds:.2f} s ({usage})", file=sys.stderr)
         output.seek(0)
-        cpu_seconds = _children_cpu_seconds() - cpu_before
-        return Measurement(seconds, cpu_seconds, watch.peak_bytes / 1e9, output.read())
-
-
-def median_run(attempt: Callable[[], Measurement], repeats: int) -> Measurement:
-    """The slower of the middle two, if there are two."""
-    return sorted((attempt() for _ in range(repeats)), key=lambda run: run.seconds)[repeats // 2]
-
-
-def our_command(*arguments: object) -> list[object]:
-    return [sys.executable, "-m", "reliability", *arguments]
+        lines.seek(0)
+        return Measurement(seconds, cpu_seconds, peak_gb, output.read(), lines.read())
 
 
 class _MemoryWatch(threading.Thread):

@@ -16,7 +16,7 @@ from reliability.progress import track
 
 FIRST_DAY, LAST_DAY = dt.date(2025, 1, 1), dt.date(2025, 3, 31)
 _PARTIAL_DAY = dt.date(2025, 3, 15)
-_DIRTY_DAYS = 4
+DIRTY_DAYS = 4
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _members(into: Archives, drives: int) -> Iterator[tuple[Path, dt.date, bytes
         yield into.next_day if day > LAST_DAY else into.quarter / f"{day:%Y-%m}.zip", day, text
         if day == _PARTIAL_DAY:
             yield into.partial_day, day, layout.to_csv(rows.head(rows.height // 10))
-        if number < _DIRTY_DAYS:
+        if number < DIRTY_DAYS:
             yield into.clean_days, day, text
             yield into.dirty_days, day, spoil_one_row(text, number)
 

@@ -1,1 +1,1 @@
-"""One module per benchmark. Each has `run(bench)`, which yields its results."""
+"""One module per benchmark. Each has `run(bench)`, which yields its rows of the table."""

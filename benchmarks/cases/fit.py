@@ -8,16 +8,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from benchmarks.bench import Bench, Result, duration, faster_than, require
+from benchmarks.bench import Bench
+from benchmarks.measure import require
+from benchmarks.rows import SIMULATED, Row
 from reliability.stats import LifeData, LifeFit, fit_life
 
-_PEERS = {"lifelines": 50, "SurPyval": 10}
+_PEERS = ("lifelines", "SurPyval")
+_SIZES = (30_000, 1_000_000)
 _SHAPE, _SCALE_HOURS, _WATCHED_HOURS = 1.3, 270_000, 4_400
 _TOLERANCE = 1e-3
 
 
-def run(bench: Bench) -> Iterator[Result]:
-    for size in bench.fit_sizes:
+def run(bench: Bench) -> Iterator[Row]:
+    for size in _SIZES[:1] if bench.is_small else _SIZES:
         yield from _compare(bench, size)
 
 
@@ -31,7 +34,7 @@ def simulate_lives(size: int) -> dict[str, np.ndarray]:
     return {"time": np.minimum(death, end), "failed": death <= end, "entry": entry}
 
 
-def _compare(bench: Bench, size: int) -> Iterator[Result]:
+def _compare(bench: Bench, size: int) -> Iterator[Row]:
     lives = simulate_lives(size)
     path = bench.scratch("lives") / "lives.npz"
     np.savez(path, allow_pickle=False, **lives)
@@ -45,7 +48,7 @@ def _compare(bench: Bench, size: int) -> Iterator[Result]:
 
     ours, seconds = fit(), _median_seconds(fit, 3 * bench.repeats)
     work = f"Truncated Weibull, {size:,} lives"
-    for peer, times in _PEERS.items():
+    for peer in _PEERS:
         answer = bench.peer(f"fit_{size}_{peer}", "fit_lives.py", path, peer, bench.repeats)
         theirs = json.loads(answer.output)
         require(
@@ -53,9 +56,9 @@ def _compare(bench: Bench, size: int) -> Iterator[Result]:
             and math.isclose(ours.scale, theirs["scale"], rel_tol=_TOLERANCE),
             f"{peer} gave {theirs}, and we a shape of {ours.shape} and a scale of {ours.scale}.",
         )
-        yield faster_than(f"{work}, against {peer}", seconds, theirs["seconds"], times)
+        yield Row(work, SIMULATED, seconds, theirs["seconds"], [], against=peer)
     with_intervals = _median_seconds(fit_with_intervals, 3 * bench.repeats)
-    yield Result(f"{work}, with intervals for shape and scale", duration(with_intervals))
+    yield Row(f"{work}, with intervals for shape and scale", SIMULATED, with_intervals)
 
 
 def _median_seconds(work: Callable[[], object], repeats: int) -> float:

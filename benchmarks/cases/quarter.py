@@ -1,13 +1,16 @@
-"""A quarter from its zip to the published warehouse, against a life table and one fit a model."""
+"""A clean quarter of Backblaze's size, also against Polars and lifelines, and one more day."""
 
 import json
 import math
 from collections.abc import Iterator
+from pathlib import Path
 
 import duckdb
 
-from benchmarks.bench import Bench, Result, faster_than, peak_memory, require
-from benchmarks.measure import Measurement, median_run
+from benchmarks.bench import Bench
+from benchmarks.measure import require
+from benchmarks.results import differing_tables, require_same_rows
+from benchmarks.rows import SIMULATED, Row
 from reliability.home import Home
 
 # With fewer failures the likelihood is so flat that two right answers can differ.
@@ -16,22 +19,39 @@ _SHAPE_TOLERANCE = 0.01
 _LIKELIHOOD_TOLERANCE = 0.1
 
 
-def run(bench: Bench) -> Iterator[Result]:
-    archive, home = bench.inputs.archive(bench.inputs.days), Home(bench.scratch("home"))
+def run(bench: Bench) -> Iterator[Row]:
+    archives = bench.archives
+    homes = {program: bench.new_home(program) for program in bench.programs}
+    theirs, ours = (p.run("quarter", home, archives.quarter) for p, home in homes.items())
+    work = f"A clean quarter of {bench.drives:,} drives, zip to warehouse"
+    yield Row(work, SIMULATED, ours.seconds, theirs.seconds, differing_tables(*homes.values()))
+    yield Row("Its peak memory", SIMULATED, ours.peak_gb, theirs.peak_gb, is_memory=True)
 
-    def attempt() -> Measurement:
-        return bench.ours("quarter", "run", Home(bench.scratch("home")), archive)
+    loaded_at = ours.seconds_until(" new rows")
+    yield Row("Of that, zip to Parquet", SIMULATED, loaded_at, theirs.seconds_until(" new rows"))
+    yield from _against_peers(bench, archives.quarter, homes[bench.ours], loaded_at, ours.seconds)
 
-    ours = median_run(attempt, bench.repeats)
-    theirs = bench.peer("quarter_with_lifelines", "fit_quarter.py", archive, bench.scratch("peer"))
-    shapes = _compare(home, json.loads(theirs.output))
-    work = "Zip to published warehouse, against `unzip` + DuckDB + lifelines"
-    yield faster_than(work, ours.seconds, theirs.seconds, 3)
-    yield shapes
-    yield peak_memory("zip to published warehouse", ours)
+    theirs, ours = (p.run("quarter_night", home, archives.next_day) for p, home in homes.items())
+    differences = differing_tables(*homes.values())
+    yield Row("One more day on that quarter", SIMULATED, ours.seconds, theirs.seconds, differences)
 
 
-def _compare(home: Home, theirs: dict[str, dict[str, float]]) -> Result:
+def _against_peers(
+    bench: Bench, quarter: Path, home: Home, loaded_at: float, seconds: float
+) -> Iterator[Row]:
+    folder = bench.scratch("peer")
+    loading = bench.peer("load_with_polars", "load_with_polars.py", quarter, folder)
+    require_same_rows(home, folder, "Polars")
+    yield Row("", "", loaded_at, loading.seconds, [], against="Polars with isal")
+    fitting = bench.peer("fit_with_lifelines", "fit_quarter.py", folder)
+    note, peer = _compare(home, json.loads(fitting.output)), "a Weibull a model by lifelines"
+    work = "Of that, every table, check and fit, and the report"
+    yield Row(work, SIMULATED, seconds - loaded_at, fitting.seconds, against=peer, note=note)
+    both = loading.seconds + fitting.seconds
+    yield Row("Both together", SIMULATED, seconds, both, against="Polars and lifelines")
+
+
+def _compare(home: Home, theirs: dict[str, dict[str, float]]) -> str:
     """Shapes may differ only where lifelines stopped short of the likelihood that we reached."""
     with duckdb.connect(str(home.warehouse), read_only=True) as warehouse:
         ours = warehouse.sql(
@@ -52,5 +72,4 @@ def _compare(home: Home, theirs: dict[str, dict[str, float]]) -> Result:
             is_short = log_likelihood > fit["log_likelihood"] + _LIKELIHOOD_TOLERANCE
             require(is_short, f"For {model} lifelines gave {fit}, and we a shape of {shape}.")
             short += 1
-    measured = f"{equal} within 1 %; on {short}, lifelines stopped at a lower likelihood"
-    return Result("Shapes of the models with ten failures or more", measured)
+    return f"{equal} shapes within 1 %; on {short}, lifelines stops at a lower likelihood"

@@ -1,11 +1,10 @@
-"""Zip to a Weibull fit per model with `unzip`, DuckDB and lifelines. Usage: ARCHIVE FOLDER"""
+"""Parquet to a life table by DuckDB, and a Weibull fit per model by lifelines. Usage: FOLDER"""
 
 import json
 import sys
 from contextlib import suppress
-from pathlib import Path
 
-from backblaze import unzip_days
+import duckdb
 from lifelines import WeibullFitter
 from lifelines.exceptions import ConvergenceError
 
@@ -21,7 +20,8 @@ LIFE_TABLE = """
 """
 
 if __name__ == "__main__":
-    lives = unzip_days(sys.argv[1], Path(sys.argv[2])).query("days", LIFE_TABLE).df()
+    duckdb.execute("set enable_progress_bar = false")
+    lives = duckdb.read_parquet(f"{sys.argv[1]}/*.parquet").query("days", LIFE_TABLE).df()
     fits = {}
     for model, drives in lives.groupby("model"):
         failures = int(drives.failed.sum())
