@@ -62,6 +62,14 @@ READ = {
     ),
     "two lists": ("failures,right censored / 1,6 / 2,6 / ,7", "1 2 6+x2 7+"),
     "modes": ("hours,failure mode / 1,PCB / 2,unknown / 9,S / 9,in use / 9,C / 9,0", "1 2 9+x4"),
+    "modes with counts": ("hours,failure mode,qty / 1,head,2 / 9,S,40", "1x2 9+x40"),
+    "a denial": ("hours,result / 1,fail / 9,Removed for analysis (no failure)", "1 9+"),
+    "the rest": ("serial,hours,status,qty / Z1,4,F,1 / the rest,9,S,40", "4 9+x40"),
+    "used drives in a log of events": (
+        "date,serial,event,hours / 2020-01-01,A,installed,240 / 2020-01-06,A,failed, / "
+        "2020-01-01,B,installed,0",
+        "5+ 10>15",
+    ),
     "mode C": ("hours,failure mode / 1,A / 2,B / 3,C / 9,S", "1 2 3 9+"),
     "stop beside age": ("start,stop,event,age / 0,5,1,61 / 2,9,0,53 / 3,7,1,58", "5 3>7 2>9+"),
     "a patient's age": ("time,status,age / 3,1,74 / 5,0,56 / 2,1,57", "2 3 5+"),
@@ -278,6 +286,7 @@ def test_a_word_in_a_status_settles_nothing(status):
         ("date,serial,problem / @,A,Capacity", [1]),
         ("date,serial,reason,status / @,A,noisy,Retired / 2024-02-13,B,,Retired", [1, 0]),
         ("serial,retired on,reason / A,@,hangs / B,@,", [1, 0]),
+        ("date,serial,reason,symptom / @,A,Preventive,bad sectors / @,B,Preventive,", [1, 0]),
         ("date,serial,type / @,A,Failure / @,B,Upgrade", [1, 0]),
     ],
 )

@@ -7,13 +7,14 @@ import polars as pl
 from reliability.errors import InputError
 from reliability.sources.tables import drives
 from reliability.sources.tables.age_headings import tells_of_health, tells_of_inspection
+from reliability.sources.tables.cells import only_where
 from reliability.sources.tables.columns import words_of
 from reliability.sources.tables.dates import holds_dates, read_dates
 from reliability.sources.tables.inspections import close_gaps, read_marks, settle_intervals
 from reliability.sources.tables.life_columns import AGE_FIELDS
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_reasons
-from reliability.sources.tables.table import Table, only_where
+from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import HOURS_PER
 
 REMOVAL_FIELDS = ("failure_date", "removal_date")

@@ -10,7 +10,8 @@ from functools import reduce
 import polars as pl
 
 from reliability.entries import Finding
-from reliability.sources.tables.table import Table, look_up, map_distinct, only_where
+from reliability.sources.tables.cells import look_up, map_distinct, only_where
+from reliability.sources.tables.table import Table
 
 DATE_FIELDS = ("date", "install_date", "failure_date", "removal_date", "last_date")
 _SPREADSHEET_DATES = Finding(

@@ -4,9 +4,10 @@ import polars as pl
 
 from reliability.entries import Finding
 from reliability.layouts import recorded_layout
+from reliability.sources.tables.cells import UNKNOWN, map_distinct, only_where
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.numbers import read_measure, unit_in_cells, unknown_where_unreadable
-from reliability.sources.tables.table import UNKNOWN, Table, map_distinct, only_where
+from reliability.sources.tables.table import Table
 
 Columns = dict[str, pl.Series]
 

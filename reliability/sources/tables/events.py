@@ -8,6 +8,7 @@ import polars as pl
 
 from reliability.names import serial_key
 from reliability.sources.tables import drives, wording
+from reliability.sources.tables.cells import map_distinct, only_where
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.left_out import require_most_failures
 from reliability.sources.tables.outcomes import (
@@ -17,7 +18,7 @@ from reliability.sources.tables.outcomes import (
     stated,
     unclear_word,
 )
-from reliability.sources.tables.table import Table, map_distinct, only_where
+from reliability.sources.tables.table import Table
 from reliability.words import counted
 
 # A drive is installed once or twice. One that is "installed" day after day is in a table of states.

@@ -8,6 +8,7 @@ from reliability.entries import Finding
 from reliability.errors import InputError
 from reliability.sources.tables import wording
 from reliability.sources.tables.ages import END_FIELDS, REMOVAL_FIELDS, Ages
+from reliability.sources.tables.cells import map_distinct, only_where
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import has_date
 from reliability.sources.tables.kinds import decide_kind
@@ -23,7 +24,7 @@ from reliability.sources.tables.outcomes import (
     stated,
     unclear_word,
 )
-from reliability.sources.tables.table import Table, map_distinct, only_where
+from reliability.sources.tables.table import Table
 
 ALL_FAILED = Finding(
     "all_taken_as_failed", "noted", "No column says which units failed, so all are taken as failed."
@@ -165,7 +166,7 @@ def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
     failed = read_removals(table, is_removed, drives=drives) & is_removed
     word, count, time = pl.col("word"), pl.col("drives"), pl.col("time")
     rows = pl.DataFrame({"word": reasons, "drives": drives, "time": ages.time})
-    is_oldest = (time == time.max()).all().over(word) & (count.sum().over(word) > 1)
+    is_oldest = (time == ages.time.max()).all().over(word) & (count.sum().over(word) > 1)
     is_most = (count.sum().over(word) > count.sum() / 2) & pl.lit(failed.all())
     is_suspect = rows.select(is_oldest | is_most).to_series()
     is_suspect |= map_distinct(reasons, wording.hints_at_survival, pl.Boolean)

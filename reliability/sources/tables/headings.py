@@ -26,7 +26,16 @@ _DATE_WORDS = {
 _NOT_THE_EVENT = re.compile(r"due|expect|predict|plan|expir|warrant|until|new", re.IGNORECASE)
 # From the date nearest to the failure to the furthest.
 _TICKET_DATES = ("detect|found|report", "open|rais|creat|request|submit|logg|filed", "sent|ship")
-_EVENT_HEADINGS = ("event", "action", "type", "operation", "activity", "change", "what")
+_EVENT_HEADINGS = (
+    "event",
+    "action",
+    "type",
+    "operation",
+    "activity",
+    "change",
+    "direction",
+    "inout",
+)
 _BAY = r"(?i)^(drive |disk )?(bay|slot)[ #_-]*\d+$"
 _DEVICE_NODE = r"(?i)^(/dev/|(sd|hd|vd)[a-z]+$|(nvme|a?da|disk|physicaldrive) ?\d)"
 _DRIVE_ROLE = r"(?i)\b(hdd|ssd|nvme|disks?|drives?|storage)\b"

@@ -7,11 +7,12 @@ age at which the drive was seen working, and a row with no `time` is a survivor 
 import polars as pl
 
 from reliability.errors import InputError
+from reliability.sources.tables.cells import only_where
 from reliability.sources.tables.columns import words_of
 from reliability.sources.tables.life_columns import choice
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_stated_codes, read_flags
-from reliability.sources.tables.table import Table, only_where
+from reliability.sources.tables.table import Table
 
 _AGE = r"[0-9][0-9.,' ]*?"
 _UNIT = r"(?:\s*[A-Za-z]+\.?)?"

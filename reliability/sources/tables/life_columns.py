@@ -88,8 +88,12 @@ def check_count_column(table: Table, failed: pl.Series, time: pl.Series) -> None
     serials = table.cells("serial_number").drop_nulls()
     has_row_per_drive = len(serials) > table.height / 2 and serials.is_unique().all()
     if "count" in table:
-        is_many = _whole(table.cells("count")) > 1
-        if has_row_per_drive and (is_many & table.cells("serial_number").is_not_null()).any():
+        # Among serial numbers with digits, "the rest" is none.
+        is_serial = table.cells("serial_number").str.contains(
+            r"\d" if serials.str.contains(r"\d").any() else "."
+        )
+        is_many = (_whole(table.cells("count")) > 1) & is_serial
+        if has_row_per_drive and is_many.any():
             cause = "stands beside a serial number, which names one drive"
             raise table.refuse("count", is_many, cause, _count_cure(table.heading("count")))
         return

@@ -15,7 +15,9 @@ from reliability.sources.tables.ages import (
     read_ages,
     read_other_ages,
 )
+from reliability.sources.tables.cells import only_where
 from reliability.sources.tables.columns import key_of, words_of
+from reliability.sources.tables.drives import read_hours
 from reliability.sources.tables.events import event_field, read_event_lives
 from reliability.sources.tables.fates import read_fates
 from reliability.sources.tables.left_out import guess_counts, require_representative
@@ -25,7 +27,8 @@ from reliability.sources.tables.life_columns import (
     check_count_column,
 )
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS
-from reliability.sources.tables.table import Table, only_where
+from reliability.sources.tables.table import Table
+from reliability.sources.tables.units import HOURS_PER
 
 Sources = dict[str, list[str]]
 
@@ -52,7 +55,12 @@ def read_life_rows(table: Table, groups: pl.Series | None, *, is_bare: bool) -> 
     unit: str | None
     if field := event_field(table):
         rows, unit = _from_events(table)
-        sources = {"Ages": ["date"], "Who failed": [field, "reason"], "Drives": ["serial_number"]}
+        sources = {
+            "Ages": ["date"],
+            "Age at install": list(AGE_FIELDS),
+            "Who failed": [field, "reason"],
+            "Drives": ["serial_number"],
+        }
     else:
         check_age_columns(table)
         is_tallied = tallies.is_tallied(table)
@@ -215,14 +223,17 @@ def _from_events(table: Table) -> tuple[pl.DataFrame, str]:
         lives["row"].filter(has_no_age).implode()
     )
     table.reject(is_unaged, "has no install event before its end", quoting="serial_number")
+    # A drive that was installed with hours on its clock enters late.
+    hours = read_hours(table).get("power_on_hours", table.nulls(pl.Int64))
+    entry = hours[lives["row"]].fill_null(0) / float(HOURS_PER[unit])
     failures = pl.col("is_failure").cast(pl.Int64)
     rows = lives.select(
         "row",
         "serial_number",
         last_date=ends,
-        time=time,
+        time=time + entry,
         failed_after=pl.lit(None, pl.Float64),
-        entry=0.0,
+        entry=entry,
         failures=failures,
         survivors=1 - failures,
         drives=pl.lit(1, pl.Int64),

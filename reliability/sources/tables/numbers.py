@@ -8,7 +8,8 @@ import polars as pl
 
 from reliability.counters import COUNTER_NAMES, PACKED_COUNT_MASK
 from reliability.entries import Finding
-from reliability.sources.tables.table import Table, map_distinct, only_where
+from reliability.sources.tables.cells import map_distinct, only_where
+from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import UNITS_OF_FIELD, convert
 
 _NUMERIC_FIELDS = (*UNITS_OF_FIELD, *COUNTER_NAMES, "count")

@@ -7,10 +7,11 @@ import polars as pl
 from reliability.entries import Finding
 from reliability.errors import InputError
 from reliability.sources.tables import wording
+from reliability.sources.tables.cells import map_distinct, only_where
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import has_date
 from reliability.sources.tables.numbers import parse_number
-from reliability.sources.tables.table import Table, Verdict, map_distinct, only_where
+from reliability.sources.tables.table import Table, Verdict
 
 OUTCOME_FIELDS = ("failed", "censored", "status")
 CENSOR_SENSE = Finding(

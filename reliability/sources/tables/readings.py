@@ -7,6 +7,7 @@ import polars as pl
 from reliability.counters import COUNTER_NAMES
 from reliability.entries import LOCATION_COLUMNS, Finding
 from reliability.sources.tables import drives
+from reliability.sources.tables.cells import map_distinct
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import differs_from
 from reliability.sources.tables.kinds import has_repeated_drives
@@ -19,7 +20,7 @@ from reliability.sources.tables.outcomes import (
     require_flags,
     unclear_word,
 )
-from reliability.sources.tables.table import Table, map_distinct
+from reliability.sources.tables.table import Table
 
 DATE_FROM_FILE_NAME = Finding(
     "date_differs_from_file_name",

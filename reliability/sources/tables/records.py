@@ -6,10 +6,19 @@ import polars as pl
 
 from reliability.entries import Finding
 from reliability.sources.tables import drives
+from reliability.sources.tables.cells import map_distinct, only_where
+from reliability.sources.tables.columns import field_of
 from reliability.sources.tables.events import find_arrivals
 from reliability.sources.tables.left_out import require_most_failures
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_removals
-from reliability.sources.tables.table import Table, only_where
+from reliability.sources.tables.outcomes import (
+    OUTCOME_FIELDS,
+    read_flags,
+    read_reasons,
+    read_removals,
+    stated,
+)
+from reliability.sources.tables.table import Table
+from reliability.sources.tables.wording import meaning_of_reason
 
 INSTALLED_AFTER_REMOVAL = Finding(
     "install_date_of_new_drive",
@@ -47,6 +56,7 @@ def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
         drives.require_serial_numbers(table, serial_numbers)
     is_removal = ~find_arrivals(table, "reason")
     table.note(~is_removal, NOT_A_REMOVAL)
+    _add_symptoms(table)
     columns["is_failure"] = read_removals(table, is_removal)
     require_most_failures(table, columns["is_failure"] & is_removal)
     columns |= drives.read_hours(table)
@@ -56,6 +66,21 @@ def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
         table.note(is_new, INSTALLED_AFTER_REMOVAL)
         columns["install_date"] = only_where(~is_new, installed)
     return pl.DataFrame(columns).filter(table.is_kept & is_removal)
+
+
+def _add_symptoms(table: Table) -> None:
+    """A drive whose symptom is a fault was not healthy, even if its swap was "preventive"."""
+    is_healthy = ~read_reasons(table) & stated(table, "reason").is_null()
+    if not is_healthy.any():
+        return
+    reasons = table.cells("reason")
+    notes = only_where(
+        reasons.str.contains("(?i)prevent|proactiv|precaution"), table.cells("notes")
+    )
+    for words in (*table.unused(lambda heading: field_of(heading) == "reason").values(), notes):
+        is_fault = is_healthy & map_distinct(words, meaning_of_reason, pl.Boolean)
+        reasons = only_where(is_fault, reasons + ": " + words).fill_null(reasons)
+    table.rewrite("reason", reasons)
 
 
 def read_inventory(table: Table) -> pl.DataFrame:

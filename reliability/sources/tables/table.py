@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +11,7 @@ import polars as pl
 from reliability.entries import Finding, RejectedRow
 from reliability.errors import InputError
 from reliability.settings import Settings
+from reliability.sources.tables.cells import only_where, tidied
 from reliability.sources.tables.columns import (
     Column,
     column_for,
@@ -36,14 +37,9 @@ RESPELLED = Finding(
     "Rows with a name that differed from the table's usual spelling in case or a final full stop.",
 )
 
-_INVISIBLE = r"\x1b\[[\d;]*m|[\x00\u{ad}\u{200b}\u{200e}\u{200f}\u{feff}]"
 _SPREADSHEET_ERROR = r"^#(REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|#+)$"
 _LONGEST_REJECTED_TEXT = 2000
 _NUMBER = re.compile(r"[\d.,+*]+")
-_NO_VALUE = r"(?i)^(|-+|–|—|n/a|n\.a\.|#n/a|nan|nat|null|none|\\N|<na>)$"
-UNKNOWN = r"(?i)^(\?+|unknown)$"
-# A drive that left on an unknown day, or for an unknown reason, has still left.
-_KEEPS_UNKNOWN = ("reason", "failure_date", "removal_date")
 _TOTALS = (
     r"(?i)^\W*(grand |sub-?)?(totals?|sum|summe|gesamt|average|合計)\s*(:.*)?$|\s(sub-?)?total$"
 )
@@ -113,7 +109,7 @@ class Table:
         index = self.columns[field].index
         if index not in self._untidy:
             raw = self._cells[str(index)].unique().drop_nulls().cast(pl.String)
-            tidy = _tidied(raw, field)
+            tidy = tidied(raw, field)
             changes = pl.DataFrame({"raw": raw, "tidy": tidy})
             self._untidy[index] = changes.filter(raw.ne_missing(tidy))
         cells, changes = self._raw(index).rename(field), self._untidy[index]
@@ -161,7 +157,7 @@ class Table:
         wanted = [i for i, name in enumerate(self.headings) if i not in used and is_wanted(name)]
         if absent := [index for index in wanted if str(index) not in self._cells.columns]:
             self._cells = self._cells.hstack(self._load(absent).select(map(str, absent)))
-        return {i: only_where(~self._is_misshapen, _tidied(self._raw(i))) for i in wanted}
+        return {i: only_where(~self._is_misshapen, tidied(self._raw(i))) for i in wanted}
 
     def assign(self, field: str, index: int) -> None:
         """Give a loaded column to a field, and take it from any other."""
@@ -316,33 +312,3 @@ class Table:
 
 def extra_field(heading: str) -> str:
     return f"column {heading}"
-
-
-def map_distinct(cells: pl.Series, parse: Callable[[str], Any], dtype: Any) -> pl.Series:
-    """Parse each different cell once: a million rows hold few different dates or odd numbers."""
-    distinct = cells.drop_nulls().unique()
-    return look_up(cells, {cell: parse(cell) for cell in distinct}, dtype)
-
-
-def look_up(cells: pl.Series, values: Mapping[str, Any], dtype: Any) -> pl.Series:
-    if not values:
-        return pl.repeat(None, len(cells), dtype=dtype, eager=True).rename(cells.name)
-    new = pl.Series(list(values.values()), dtype=dtype)
-    return cells.replace_strict(pl.Series(list(values)), new, default=None, return_dtype=dtype)
-
-
-def only_where(condition: pl.Series, values: pl.Series) -> pl.Series:
-    """The values where the condition is true, and null elsewhere."""
-    return values.zip_with(condition.fill_null(False), values.clear(1))
-
-
-def _tidied(cells: pl.Series, field: str = "") -> pl.Series:
-    """Without terminal colours, invisible characters, and full-width or decomposed forms."""
-    if cells.str.contains(r"[^ -~]").any():
-        cells = cells.str.replace_all(_INVISIBLE, "").str.normalize("NFKC")
-        cells = cells.str.replace_all(r"[\s\p{Cc}]+", " ")
-    cells = cells.str.strip_chars()
-    no_value = _NO_VALUE if field in _KEEPS_UNKNOWN else f"{_NO_VALUE}|{UNKNOWN}"
-    # NA is R's word for unknown, but it may also be somebody's serial number.
-    no_value = no_value if field == "serial_number" else f"^NA$|{no_value}"
-    return only_where(~cells.str.contains(no_value), cells)

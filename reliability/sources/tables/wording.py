@@ -21,7 +21,7 @@ _FAILED_NAMES = """f fail failed failure failures event exact dead died death de
     故障"""
 _SURVIVOR_NAMES = """s c rc susp suspended suspension censored censor right rightcensored running
     alive survived survivor surviving working operating operational inservice inuse active ok okay
-    good healthy normal unfailed notfailed nofailure 正常 稼働中 打ち切り"""
+    good healthy normal withdrawn unfailed notfailed nofailure 正常 稼働中 打ち切り"""
 # As a reason, such a word tells of the repair and not of the drive that left.
 _CONTROLLER_NAMES = """pass passed online onln optimal ready spare hotspare ugood unconfiguredgood
     jbod rebuild rebuilding installed deployed instock"""
@@ -41,6 +41,8 @@ _DENIED_FAULT = re.compile(
     r"\b(no|not|non|never|without|didn ?t) (yet |a |an |drive |smart )?"
     rf"(?!smart\b)({_words(_FAULTS).pattern}|troubles?|problems?|issues?)( found| detected)?\b"
 )
+# As in "Removed for analysis (no failure)".
+_ENDS_UNFAILED = re.compile(r"\b(no failure|not failed|did not fail)$")
 _NEGATION = _words("no, not, non, never, without, false")
 _WORKING = _words("ok, okay, good, working, running, alive, active, in (service|use), survived")
 _HEALTHY_REMOVAL = _words(
@@ -111,6 +113,12 @@ def meaning_of_status(text: str) -> bool | None:
         return None
     is_mixed = (_WORKING.search(phrase) or "online" in phrase) and not _NOT_WORKING.search(phrase)
     meaning = meaning_of_reason(text)
+    if (
+        meaning is None
+        and _ENDS_UNFAILED.search(phrase)
+        and not _FAULT.search(_ENDS_UNFAILED.sub("", phrase))
+    ):
+        return False
     return None if meaning and is_mixed and not _DEATH.match(phrase) else meaning
 
 
@@ -137,6 +145,8 @@ def is_healthy_removal(text: str) -> bool:
 def kind_of_event(text: str) -> str:
     """One of arrival, death, fault, removal, replacement, retirement, stay and unknown."""
     phrase = _phrase(text)
+    if phrase in ("in", "out"):
+        return "arrival" if phrase == "in" else "removal"
     if _says_only(phrase, _ARRIVAL) and not _REMOVAL.search(phrase):
         return "arrival"
     if _says_only(phrase, _MOVE):
