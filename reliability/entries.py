@@ -101,7 +101,7 @@ SCHEMAS: dict[Kind, pl.Schema] = {
 }
 
 # What a build makes of hosts' outputs and gives to dbt. None of it is stored in the lake.
-# `host_detail` is JSON: wear_pct, spare_pct, warnings, is_rebuilding, the controller's own counts.
+# `host_detail` is JSON: wear, spare, warnings, the drive's state and the controller's own counts.
 TRACKED_READINGS = pl.Schema({**SCHEMAS["readings"], "host_detail": pl.String()})
 TRACKED_TABLES = {
     "hosts": pl.Schema(

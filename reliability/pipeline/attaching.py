@@ -1,7 +1,7 @@
 """Gives dbt the lake, with hosts' outputs turned into readings.
 
 Each month of a fleet's readings is kept in `work/`, with the memory that it ends on. So a night
-follows only the present month, and a late day only the months from its own.
+follows only the new day, and a late day only the months from its own.
 """
 
 import datetime as dt
@@ -10,7 +10,7 @@ import hashlib
 import io
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -35,23 +35,46 @@ _FOUND_AGAIN = ("failed_at_first_sight", "packed_smart_188")
 
 
 @dataclass(frozen=True)
-class _Month:
-    """The files of one month's work. Their name changes with any input up to that month."""
+class _Kept:
+    """A month's work so far. Its name changes with any input up to then, and with the code."""
 
     stem: Path
-    inputs: list[LakeFile]
 
     @property
     def readings(self) -> Path:
         return self.stem.with_suffix(".parquet")
 
-    @property
-    def memory(self) -> Path:
-        return self.stem.with_suffix(".memory")
+    def exists(self) -> bool:
+        return all(self.stem.with_suffix(end).exists() for end in (".parquet", ".memory", ".days"))
 
-    @property
-    def days(self) -> Path:
-        return self.stem.with_suffix(".days")
+    def memory(self) -> FleetMemory:
+        stored = gzip.decompress(self.stem.with_suffix(".memory").read_bytes())
+        return _json_of(FleetMemory).validate_json(stored)
+
+    def days(self) -> list[LakeFile]:
+        days = _json_of(list[LakeFile]).validate_json(self.stem.with_suffix(".days").read_bytes())
+        return [replace(day, path=self.readings, stamp=self.stem.name) for day in days]
+
+    def write(self, readings: pl.DataFrame, memory: FleetMemory, days: list[LakeFile]) -> None:
+        readings.write_parquet(parquet := io.BytesIO())
+        contents = {
+            ".parquet": parquet.getvalue(),
+            ".memory": gzip.compress(_json_of(FleetMemory).dump_json(memory), 1),
+            ".days": _json_of(list[LakeFile]).dump_json(days),
+        }
+        self.stem.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = self.stem.with_name("unfinished")
+        for suffix, content in contents.items():
+            unfinished.write_bytes(content)
+            replace_file(unfinished, self.stem.with_suffix(suffix))
+
+
+@dataclass
+class _Month:
+    histories: list[LakeFile] = field(default_factory=list)
+    days: dict[dt.date, list[LakeFile]] = field(default_factory=lambda: defaultdict(list))
+    # What would be kept of it if it ended before each of its days, and last of all of it whole.
+    stages: list[_Kept] = field(default_factory=list)
 
 
 def attach(
@@ -69,8 +92,8 @@ def attach(
         months = list(_months(folder, stored, as_of))
         tracked[fleet] = tables.standing(_follow(fleet, months, as_of))
         for month in months:
-            shown += _days(month)
-            used.add(month.stem.name)
+            shown += month.stages[-1].days()
+            used.add(month.stages[-1].stem.name)
         shown += map(_as_notes, stored)
     for path in folder.glob("*"):
         if path.stem not in used:
@@ -79,42 +102,61 @@ def attach(
 
 
 def _months(folder: Path, files: list[LakeFile], as_of: dt.date | None) -> Iterator[_Month]:
-    by_month: dict[str, list[LakeFile]] = defaultdict(list)
-    for file in files:
-        by_month[(file.day or file.days[0])[:7]].append(file)
+    months: dict[str, _Month] = defaultdict(_Month)
+    for file in sorted(files, key=lambda file: (file.day or "", file.stamp)):
+        month = months[(file.day or file.days[0])[:7]]
+        (month.days[dt.date.fromisoformat(file.day)] if file.day else month.histories).append(file)
     digest = hashlib.sha256(code_digest().encode())
-    for month, inputs in sorted(by_month.items()):
-        cut = as_of if as_of and f"{as_of:%Y-%m}" == month else None
-        digest.update(ascii((cut, sorted(file.stamp for file in inputs))).encode())
-        yield _Month(folder / f"{month}-{digest.hexdigest()[:32]}", inputs)
+    for name, month in sorted(months.items()):
+        digest.update(ascii(as_of if as_of and f"{as_of:%Y-%m}" == name else None).encode())
+        for inputs in (month.histories, *month.days.values()):
+            digest.update(ascii([file.stamp for file in inputs]).encode())
+            month.stages.append(_Kept(folder / f"{name}-{digest.hexdigest()[:32]}"))
+        yield month
 
 
 def _follow(fleet: str, months: list[_Month], as_of: dt.date | None) -> FleetMemory:
-    is_done = [m.readings.exists() and m.memory.exists() and m.days.exists() for m in months]
-    done = [*is_done, False].index(False)
-    memory = FleetMemory()
-    if done:
-        stored = gzip.decompress(months[done - 1].memory.read_bytes())
-        memory = _json_of(FleetMemory).validate_json(stored)
+    done = [*(month.stages[-1].exists() for month in months), False].index(False)
+    begun = _begun(months[done]) if done < len(months) else None
+    latest = begun or (months[done - 1].stages[-1] if done else None)
+    memory = latest.memory() if latest else FleetMemory()
     with track(f"Following the hosts of {fleet}", len(months) - done) as advance:
         for month in months[done:]:
-            frames, days = [pl.DataFrame(schema=TRACKED_READINGS)], []
-            inputs = sorted(month.inputs, key=lambda file: (file.day is None, file.stamp))
-            for date, day in tables.follow_days(memory, (read_rows(f.path) for f in inputs), as_of):
+            days = begun.days() if begun else []
+            frames = [read_rows(begun.readings) if begun else pl.DataFrame(schema=TRACKED_READINGS)]
+            followed = {day.day for day in days}
+            for date, day in tables.follow_days(
+                memory,
+                # Such a month's histories ended before its new days.
+                [] if begun else (read_rows(file.path) for file in month.histories),
+                as_of,
+                {
+                    date: (read_rows(file.path) for file in files)
+                    for date, files in month.days.items()
+                    if date.isoformat() not in followed
+                },
+            ):
                 frames.append(tables.readings(day))
-                days.append(_as_file(fleet, month, date, day, frames[-1].height))
-            pl.concat(frames).write_parquet(readings := io.BytesIO())
-            _write(month.readings, readings.getvalue())
-            _write(month.memory, gzip.compress(_json_of(FleetMemory).dump_json(memory), 1))
-            _write(month.days, _json_of(list[LakeFile]).dump_json(days))
+                days.append(_as_file(fleet, date, day, frames[-1].height))
+            month.stages[-1].write(pl.concat(frames), memory, days)
+            begun = None
             advance(1)
     return memory
 
 
-def _as_file(fleet: str, month: _Month, date: dt.date, day: FleetDay, rows: int) -> LakeFile:
+def _begun(month: _Month) -> _Kept | None:
+    """An earlier build's work on the month, if only later days have come since."""
+    for kept, next_day in zip(month.stages, month.days, strict=False):
+        if kept.exists() and all(str(day.day) < next_day.isoformat() for day in kept.days()):
+            return kept
+    return None
+
+
+def _as_file(fleet: str, date: dt.date, day: FleetDay, rows: int) -> LakeFile:
+    """The path and the stamp are those of the month that keeps the day."""
     return LakeFile(
-        path=month.readings,
-        stamp=month.stem.name,
+        path=Path(),
+        stamp="",
         fleet=fleet,
         origin="hosts",
         kind="readings" if rows else "notes",
@@ -129,22 +171,9 @@ def _as_file(fleet: str, month: _Month, date: dt.date, day: FleetDay, rows: int)
     )
 
 
-def _days(month: _Month) -> list[LakeFile]:
-    days = _json_of(list[LakeFile]).validate_json(month.days.read_bytes())
-    # The home may have been moved.
-    return [replace(day, path=month.readings) for day in days]
-
-
 def _as_notes(file: LakeFile) -> LakeFile:
     findings = [found for found in file.findings if found["name"] not in _FOUND_AGAIN]
     return replace(file, kind="notes", findings=findings)
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name("unfinished")
-    unfinished.write_bytes(content)
-    replace_file(unfinished, path)
 
 
 @cache

@@ -1,6 +1,5 @@
 """One day of a fleet's hosts, read in the light of the days before it."""
 
-import copy
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,9 +11,10 @@ from reliability.sources.host_outputs.output import Output
 from reliability.tracking import blind_spots, failures, logs, serials
 from reliability.tracking.drive import Drive
 from reliability.tracking.identity import name_drives
-from reliability.tracking.join import Listing, join
-from reliability.tracking.memory import Departure, FleetMemory, HostDay, HostMemory, Track
+from reliability.tracking.join import join
+from reliability.tracking.memory import Departure, FleetMemory, HostDay, Track
 from reliability.tracking.presence import Absences
+from reliability.tracking.renaming import memory_of_new_host
 
 # Enough to tell how often a host reports.
 _REPORTS_REMEMBERED = 10
@@ -33,7 +33,7 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
     listings = {host: join(outputs) for host, outputs in sorted(hosts.items())}
     new_hosts = [host for host in listings if host not in fleet.hosts]
     for host in new_hosts:
-        fleet.hosts[host] = _memory_of_new_host(fleet, host, listings[host])
+        fleet.hosts[host] = memory_of_new_host(fleet, host, listings)
     reports = [
         _read(HostDay(host, date, hosts[host], listing, fleet, fleet.hosts[host], result.findings))
         for host, listing in listings.items()
@@ -66,31 +66,6 @@ def _read(day: HostDay) -> tuple[HostDay, list[Drive]]:
         occupants = day.last_in_slot(bay.slot)
         failures.note_rebuild(bay, occupants[0].drive if occupants else None, day)
     return day, drives
-
-
-def _memory_of_new_host(fleet: FleetMemory, host: str, listing: Listing) -> HostMemory:
-    """A new host that has most of another's drives, and few more, is that host renamed."""
-    by_wwn = {track.drive.wwn: track for track in fleet.tracks.values() if track.drive.wwn}
-    tracks = (fleet.find(d.trusted_serial) or by_wwn.get(d.wwn or "") for d in listing.drives)
-    for old_name, shared in Counter(track.host for track in tracks if track).most_common(1):
-        old = fleet.hosts[old_name]
-        had = [fleet.tracks[name].drive for name in old.present]
-        if 2 * shared > max(_count_known(had), _count_known(listing.drives)):
-            memory = copy.deepcopy(old)
-            memory.renamed_to, old.renamed_to = None, host
-            for track in fleet.tracks.values():
-                track.host = host if track.host == old_name else track.host
-            return memory
-    return HostMemory(host)
-
-
-def _count_known(drives: list[Drive]) -> int:
-    """The living drives that could be recognised on another host."""
-    return sum(
-        bool(drive.wwn or (drive.trusted_serial and not serials.is_made_up(drive.name)))
-        for drive in drives
-        if not drive.is_failed
-    )
 
 
 def _settle_shared_drives(

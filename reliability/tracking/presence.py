@@ -85,7 +85,10 @@ class Absences:
         if any(output.tool == FORMAT_1 for output in day.outputs):
             return True
         if not is_polled(track):
-            return is_overdue and not day.listing.views.isdisjoint((HISTORY, SMART))
+            # smartctl lists every drive, so an outage before today leaves no doubt.
+            is_old = day.date - track.last_date > failures.LONGEST_SILENCE
+            views = day.listing.views
+            return (is_old and SMART in views) or (is_overdue and HISTORY in views)
         listing = track.drive.views & day.listing.views - {HISTORY}
         return is_listed and (is_overdue or not all(map(self._lacks_a_file, listing)))
 

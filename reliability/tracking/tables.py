@@ -82,19 +82,20 @@ _NO_LOCATION = (None,) * len(LOCATION_COLUMNS)
 
 
 def follow_days(
-    fleet: FleetMemory, files: Iterable[pl.DataFrame], until: dt.date | None = None
+    fleet: FleetMemory,
+    files: Iterable[pl.DataFrame],
+    until: dt.date | None = None,
+    day_files: Mapping[dt.date, Iterable[pl.DataFrame]] | None = None,
 ) -> Iterator[tuple[dt.date, FleetDay]]:
-    """Follow the days in some files of the lake. Only one day is unpacked at a time."""
+    """Follow the days in some files of the lake. `day_files` are not read before their turn."""
+    day_files = day_files or {}
     parts: dict[dt.date, list[pl.DataFrame]] = defaultdict(list)
     for rows in files:
-        if rows["date"][0] == rows["date"][-1]:
-            parts[rows["date"][0]].append(rows)
-        else:
-            for part in rows.partition_by("date"):
-                parts[part["date"][0]].append(part)
-    for date in sorted(day for day in parts if day <= (until or dt.date.max)):
+        for part in rows.partition_by("date"):
+            parts[part["date"][0]].append(part)
+    for date in sorted(day for day in {*parts, *day_files} if day <= (until or dt.date.max)):
         hosts: dict[str, list[Output]] = defaultdict(list)
-        for rows in parts.pop(date):
+        for rows in (*day_files.get(date, ()), *parts.pop(date, ())):
             # A day's folder that brought only a history says nothing of that day.
             outputs = [o for _, o in records.from_rows(rows)[date] if o.drives or not o.is_history]
             if outputs:
@@ -115,6 +116,7 @@ def _row(drive: Drive, host: str) -> tuple[Any, ...]:
         "wear_pct": drive.wear_pct,
         "spare_pct": drive.spare_pct,
         "warnings": ",".join(drive.warnings) or None,
+        "is_failure": drive.is_failed,
         "is_rebuilding": drive.state is State.REBUILDING,
         **{f"controller_{name}": own[name] for name in sorted(own)},
     }

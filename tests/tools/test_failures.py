@@ -130,6 +130,14 @@ def test_a_renamed_host_counts_nothing_twice(site, days):
     assert site.memory.hosts["old"].renamed_to == "new"
 
 
+def test_moving_most_drives_to_a_new_host_is_no_renaming(site):
+    site.write(1, a=storcli([A, B, C]))
+    site.write(2, a=storcli([A]))
+    site.write(2, "store2", a=storcli([B, C]))
+    site.load()
+    assert (site.departed, site.memory.hosts["store1"].renamed_to) == ({}, None)
+
+
 def test_two_hosts_that_share_an_enclosure_give_one_reading_a_day(site):
     for day in (1, 2, 3):
         site.write(day, "left", a=storcli([on(day, A, media_errors=5 * day)]))

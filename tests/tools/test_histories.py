@@ -63,6 +63,12 @@ def test_logs_that_the_collector_brings_once_join_its_reports(site):
     assert site.load() == []
 
 
+def test_a_report_settles_who_left_while_smartd_was_off(site):
+    site.write(90, a=smartctl(A), **attrlog(A, range(1, 10)), **attrlog(B, range(1, 10)))
+    site.load()
+    assert site.departed == {B.serial: (90, None)}
+
+
 def test_a_source_replaces_only_its_own_days(site):
     def give(*drives):
         outputs = [read(smartctl(drive)) for drive in drives]
@@ -80,7 +86,7 @@ def test_a_source_replaces_only_its_own_days(site):
 
 
 def test_kept_months_late_days_and_as_of_equal_a_fresh_start(site, tmp_path, monkeypatch):
-    SimulatedHosts(3, site, days=66)
+    SimulatedHosts(3, site, days=62)
     site.write(60, "logged", **attrlog(A, range(20, 61), growth=1))
     home, late = Home(tmp_path / "home"), tmp_path / "late"
     held_back = sorted(site.folder.glob("lab/host0*/2024-04-*"))[3]
@@ -94,8 +100,13 @@ def test_kept_months_late_days_and_as_of_equal_a_fresh_start(site, tmp_path, mon
     monkeypatch.setattr(
         tables, "follow", lambda *given: followed.append(given[1]) or follow(*given)
     )
-    resumed = attached(home)
+    attached(home)
     assert min(followed) == dt.date(2024, 4, 1)
+    site.write(75, "logged", a=smartctl(A))
+    pipeline.ingest(home, site.folder)
+    followed.clear()
+    resumed = attached(home)
+    assert followed == [date_of(75)]
     earlier = attached(home, date_of(40))
     assert max(row[0] for row in earlier["readings"]) == date_of(40)
     shutil.rmtree(home.work)

@@ -14,7 +14,7 @@ read_spells as (
         spells.* exclude (fleet, serial_number, model, capacity_bytes, duplicate_rows, is_failure),
         spells.is_failure and coalesce(
             spells.first_date in (judged.inferred_failure_date, judged.logged_failure_date)
-            or spells.host_detail is null
+            or (spells.host_detail ->> 'is_failure') is distinct from 'true'
             and coalesce(spells.first_date > judged.overruled_until, true),
             false
         ) as is_failure
