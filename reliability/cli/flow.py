@@ -20,6 +20,13 @@ FleetOption = Annotated[
         help="The fleet to load into. Default: backblaze for Backblaze's layout, else local.",
     ),
 ]
+PrometheusOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL",
+        help="Also read this Prometheus server: all its history the first time, then what is new.",
+    ),
+]
 
 
 @commands.command()
@@ -42,6 +49,7 @@ def run(
     force: Annotated[
         bool, typer.Option("--force", help="Build and publish even if nothing has changed.")
     ] = False,
+    prometheus: PrometheusOption = None,
     *,
     table_options: TableOptions,
 ) -> None:
@@ -52,9 +60,7 @@ def run(
     """
     place = Home.find(home)
     with _head_start(place):
-        from reliability.pipeline import load
-
-        load(place, sources or [], fleet, table_options.settings(place))
+        _load(place, sources or [], prometheus, fleet, table_options)
         _refresh(place, as_of.date() if as_of else None, force=force)
 
 
@@ -72,17 +78,21 @@ def demo(home: HomeOption = None) -> None:
 @commands.command()
 @takes_table_options()
 def ingest(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files and folders.")],
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="PATH", help="Files and folders.")
+    ] = None,
     home: HomeOption = None,
     fleet: FleetOption = None,
+    prometheus: PrometheusOption = None,
     *,
     table_options: TableOptions,
 ) -> None:
     """Load files into the lake and stop there. Each loads wholly or not at all."""
-    from reliability.pipeline import load
-
-    place = Home.find(home)
-    load(place, [str(path) for path in paths], fleet, table_options.settings(place))
+    if not paths and prometheus is None:
+        raise typer.BadParameter(
+            "name a file or a folder, or give --prometheus.", param_hint="PATH"
+        )
+    _load(Home.find(home), list(map(str, paths or [])), prometheus, fleet, table_options)
 
 
 @commands.command()
@@ -103,6 +113,19 @@ def remove(
     days = {day for file in files for day in (file.day, *file.days) if day}
     say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
     say("Run `drive-reliability run` to publish the warehouse without them.")
+
+
+def _load(
+    home: Home, sources: list[str], prometheus: str | None, fleet: str | None, options: TableOptions
+) -> None:
+    from reliability.pipeline import load
+
+    settings = options.settings(home)
+    load(home, sources, fleet, settings)
+    if prometheus is not None:
+        from reliability.pipeline.prometheus import load_prometheus
+
+        load_prometheus(home, prometheus, fleet, settings)
 
 
 def _head_start(home: Home) -> AbstractContextManager[None]:

@@ -57,12 +57,11 @@ def ingest(
 ) -> IngestSummary:
     """Load one file or folder, wholly or not at all. Any number may run at once."""
     settings = settings or load_settings(home)
-    if fleet is not None and not 0 < len(fleet.strip().encode()) <= _LONGEST_FLEET_NAME_BYTES:
-        raise UserError(f"A fleet's name must have 1 to {_LONGEST_FLEET_NAME_BYTES} bytes.")
+    fleet = fleet_name(fleet)
     readers = max(1, min(usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
 
     with lake.open_writer(home) as writer:
-        context = ReadContext(settings, fleet and fleet.strip(), writer)
+        context = ReadContext(settings, fleet, writer)
         jobs = dispatch.plan_jobs(path, context, is_inbox=path.resolve() == home.inbox.resolve())
         staged: list[Path] = []
         with (
@@ -75,6 +74,13 @@ def ingest(
         summary = writer.commit(staged)
     log.info("%s: %s", path.name or path, summary)
     return summary
+
+
+def fleet_name(fleet: str | None) -> str | None:
+    """As it is stored, if the user gave one."""
+    if fleet is not None and not 0 < len(fleet.strip().encode()) <= _LONGEST_FLEET_NAME_BYTES:
+        raise UserError(f"A fleet's name must have 1 to {_LONGEST_FLEET_NAME_BYTES} bytes.")
+    return fleet and fleet.strip()
 
 
 def remove(home: Home, fleet: str, source: str | None = None) -> list[lake_index.LakeFile]:

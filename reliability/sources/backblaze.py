@@ -87,9 +87,6 @@ def read_day(
     return _merged(entry, odd) if odd else None
 
 
-read_clean_day = read_day
-
-
 def _read_parts(content: bytes, header: list[str], day: dt.date) -> list[_Part] | None:
     """None as soon as most of what was read is odd."""
     parse = _Parser(header, day, has_floats=b".0," in content[:_SAMPLE_BYTES])
