@@ -12,6 +12,7 @@ from reliability.home import Home
 from reliability.settings.fits import FitSettings
 from reliability.settings.limits import LimitSettings
 from reliability.settings.operations import FetchSettings, NotifySettings, PublishSettings
+from reliability.settings.prometheus import PrometheusSettings
 from reliability.settings.raid import RaidSettings
 from reliability.settings.risk import RiskSettings
 from reliability.settings.spares import SparesSettings
@@ -32,6 +33,7 @@ class Settings(BaseSettings):
         "reference that ships. A relative path starts at the home.",
     )
     fetch: FetchSettings = Field(default_factory=FetchSettings)
+    prometheus: PrometheusSettings = Field(default_factory=PrometheusSettings)
     publish: PublishSettings = Field(default_factory=PublishSettings)
     notify: NotifySettings = Field(default_factory=NotifySettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)

@@ -1,0 +1,44 @@
+import re
+
+from pydantic import Field, SecretStr, field_validator
+
+from reliability.settings.operations import OptionalSecret, require_web_address
+from reliability.settings.section import Section
+
+_LABEL_NAME = r"[a-zA-Z_][a-zA-Z0-9_]*"
+
+
+class PrometheusSettings(Section):
+    url: OptionalSecret = Field(
+        None, description="The server that the nightly DAG reads, such as http://mon1:9090."
+    )
+    fleet: str | None = Field(
+        None, description="The fleet that its drives go into, without --fleet. Default: local."
+    )
+    token: OptionalSecret = Field(None, description="A bearer token.")
+    username: str = Field("", description="The user for basic authentication.")
+    password: OptionalSecret = Field(None, description="That user's password.")
+    host_label: str = Field(
+        "instance",
+        pattern=f"^{_LABEL_NAME}$",
+        description="The label that names a drive's host. A port at its end is dropped.",
+    )
+    labels: dict[str, str] = Field(
+        default_factory=dict,
+        description='Read only the series that have these labels, such as site = "ams".',
+    )
+
+    @field_validator("url")
+    @classmethod
+    def _name_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url:
+            require_web_address(url.get_secret_value())
+        return url
+
+    @field_validator("labels")
+    @classmethod
+    def _are_label_names(cls, labels: dict[str, str]) -> dict[str, str]:
+        for name in labels:
+            if not re.fullmatch(_LABEL_NAME, name):
+                raise ValueError(f"{name!r} cannot be the name of a label")
+        return labels
