@@ -127,6 +127,11 @@ services:
     environment:
       <<: *environment
       DRIVE_RELIABILITY_PUBLISH__POSTGRES_URL: postgresql://warehouse:${WAREHOUSE_PASSWORD:?run deploy/make-env.sh}@${POSTGRES_ADDRESS:-postgres:5432}/warehouse
+      # These pass from .env only if it has them, so they never blank what config.toml says.
+      DRIVE_RELIABILITY_NOTIFY__DRIVES_WEBHOOK_URL:
+      DRIVE_RELIABILITY_NOTIFY__DRIVES_APPRISE_URLS:
+      DRIVE_RELIABILITY_PROMETHEUS__TOKEN:
+      DRIVE_RELIABILITY_PROMETHEUS__PASSWORD:
     deploy:
       replicas: ${WORKERS:-2}
     stop_grace_period: 2m

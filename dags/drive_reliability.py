@@ -1,7 +1,7 @@
 """Airflow DAGs for drive-reliability: schedules and wiring over `reliability.pipeline`.
 
-This is one file so that it can be linked into any DAG folder. The work is imported inside the
-tasks, since Airflow parses the file every half minute.
+It needs Airflow 3.3. This is one file so that it can be linked into any DAG folder. The work is
+imported inside the tasks, since Airflow parses the file every half minute.
 """
 
 import logging
@@ -160,7 +160,7 @@ def quarterly() -> None:
 
 @dag(
     dag_id="drive_reliability_nightly",
-    description="Loads the inbox of your own fleet's readings into the lake.",
+    description="Loads your own fleet's readings into the lake, from the inbox and Prometheus.",
     schedule="0 3 * * *",
     max_active_runs=1,
     is_paused_upon_creation=False,
@@ -172,7 +172,24 @@ def nightly() -> None:
     A file that cannot be read is reported in the log and in `marts.data_quality`, and the rest
     loads. The analysis is triggered even when nothing is new, so it also picks up changed settings
     and tries again after a failure.
+
+    `ingest_prometheus` reads the server in the setting `prometheus.url`, and is skipped without
+    one. Neither task waits for the other, so a server that is down holds nothing else up.
     """
+
+    @task(outlets=[INBOX])
+    def ingest_prometheus() -> None:
+        from reliability.pipeline.prometheus import load_prometheus
+        from reliability.settings import load_settings
+
+        home = Home.find()
+        with explained():
+            settings = load_settings(home)
+            if settings.prometheus.url is None:
+                raise AirflowSkipException("The setting prometheus.url names no server.")
+            url = settings.prometheus.url.get_secret_value()
+            summary = load_prometheus(home, url, None, settings)
+        get_current_context()["outlet_events"][INBOX].extra = asdict(summary)
 
     @task(outlets=[INBOX])
     def ingest_inbox() -> None:
@@ -186,6 +203,7 @@ def nightly() -> None:
             summary = pipeline.ingest(home, home.inbox)
         get_current_context()["outlet_events"][INBOX].extra = asdict(summary)
 
+    ingest_prometheus()
     ingest_inbox()
 
 
@@ -207,13 +225,26 @@ def stage() -> Iterator[None]:
     schedule=ARCHIVES | INBOX,
     max_active_runs=1,
     is_paused_upon_creation=False,
+    params={
+        "demo": Param(
+            False,
+            type="boolean",
+            title="Demo",
+            description="First add a simulated fleet to the home, to see a whole run. "
+            "`drive-reliability remove --fleet simulated` takes it out again.",
+        ),
+        "force": Param(
+            False, type="boolean", title="Force", description="Run even if nothing has changed."
+        ),
+    },
     **COMMON,
 )
 def analysis() -> None:
     """Turns the lake into the published warehouse, the Parquet files, PostgreSQL and the report.
 
     Every task is skipped when the lake, the settings and the code are as they were at the last
-    publication. Until `publish`, readers keep the earlier tables.
+    publication, unless you trigger it with **Force** or **Demo**. Until `publish`, readers keep the
+    earlier tables.
 
     **If a `validate` task fails**, its log names the table, the expectation and the values that
     broke it. It is not retried: mend the data or the suite, then trigger a new run.
@@ -225,12 +256,15 @@ def analysis() -> None:
     @task
     def build() -> str:
         from reliability import pipeline
+        from reliability.pipeline.loading import load_demo
 
-        home = Home.find()
+        home, asked = Home.find(), get_current_context()["params"]
         with stage():
+            if asked["demo"]:
+                load_demo(home)
             if not home.lake.exists():
                 raise AirflowSkipException(f"Nothing has been loaded into {home.root} yet.")
-            if pipeline.is_up_to_date(home):
+            if not (asked["demo"] or asked["force"]) and pipeline.skip_if_up_to_date(home):
                 raise AirflowSkipException("Nothing has changed since the last publication.")
             return pipeline.build(home)
 

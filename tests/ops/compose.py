@@ -121,7 +121,8 @@ class Cluster:
     def _environment(self, name):
         environment = bare_environment() | IMPATIENCE
         for key, value in self._service(name)["environment"].items():
-            environment[key] = f"{self.home}{value[5:]}" if value.startswith("/data") else value
+            if value is not None:
+                environment[key] = f"{self.home}{value[5:]}" if value.startswith("/data") else value
         folders = (REPOSITORY / "deploy", self.postgres.programs, environment["PATH"])
         return environment | {
             "PATH": os.pathsep.join(map(str, folders)),

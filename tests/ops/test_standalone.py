@@ -61,6 +61,12 @@ def test_one_machine_starts_says_how_to_log_in_runs_and_stops(environment, serve
         analysis = api.finished(api.analysis_after(api.trigger(NIGHTLY)))
         assert set(api.states(analysis).values()) == {"skipped"}
 
+        # The screen says how a newcomer can see a whole run.
+        assert re.search(rf'{ANALYSIS} +with "Demo" on', screen.read_text())
+        demo = api.finished(api.trigger(ANALYSIS, demo=True))
+        assert set(api.states(demo).values()) == {"success"}
+        assert "SIMULATED" in (tmp_path / "my home/report/index.html").read_text()
+
         # Neither of these is worth waiting for or retrying.
         for run in [api.trigger(QUARTERLY, period=period) for period in ("2018Q7", "2018Q1")]:
             sensor = api.tasks(api.finished(run))["wait_for_archives"]
