@@ -1,8 +1,6 @@
 """Making model records from Backblaze's published tables and from a fleet's own history."""
 
-import csv
 import datetime as dt
-import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,6 +9,7 @@ from pathlib import Path
 
 from reliability.errors import InputError
 from reliability.names import model_key
+from reliability.reference.model_csv import read_rows, whole_number
 from reliability.reference.models import ModelRecord, ModelRecords, add_records
 
 BACKBLAZE = "Backblaze"
@@ -19,8 +18,6 @@ _PERIOD = re.compile(
 )
 # Backblaze writes 2026Q1 as "Q1 2026" too.
 _QUARTER_FIRST = re.compile(r"(q[1-4])[_ -]?(20\d\d)$", re.IGNORECASE)
-_HEADINGS = {"failed": "failures", "drive_failures": "failures", "model_name": "model"}
-_COUNT = re.compile(r"[0-9]{1,3}(,[0-9]{3})+|[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -39,28 +36,17 @@ class Tally:
 def read_published_table(path: Path) -> list[Tally]:
     """A CSV file with the columns model, drive_days and failures, named for its period."""
     first_date, last_date, source = _period(path)
-    rows = csv.reader(io.StringIO(path.read_text("utf-8-sig", errors="replace")))
+
+    def record_of(row: dict[str, str]) -> ModelRecord | None:
+        key = model_key(row["model"])
+        drive_days, failures = whole_number(row["drive_days"]), whole_number(row["failures"])
+        if key in ("", "TOTAL", "TOTALS") or not (drive_days or failures):
+            return None
+        return ModelRecord(key, drive_days, failures, last_date, BACKBLAZE, source)
+
     by_model = defaultdict(list)
-    try:
-        headings = ["_".join(heading.lower().split()) for heading in next(rows, [])]
-        headings = [_HEADINGS.get(heading, heading) for heading in headings]
-        for name in ("model", "drive_days", "failures"):
-            if headings.count(name) != 1:
-                raise ValueError(f"it needs one column {name}, with commas between the columns")
-        for cells in filter(any, rows):
-            if len(cells) != len(headings):
-                raise ValueError(f"the row has {len(cells)} cells, not {len(headings)}")
-            row = dict(zip(headings, cells, strict=True))
-            key = model_key(row["model"])
-            drive_days, failures = _count(row["drive_days"]), _count(row["failures"])
-            if drive_days and key not in ("", "TOTAL", "TOTALS"):
-                by_model[key].append(
-                    ModelRecord(key, drive_days, failures, last_date, BACKBLAZE, source)
-                )
-    except (ValueError, csv.Error) as error:
-        raise InputError(path, str(error), line=rows.line_num) from None
-    if not by_model:
-        raise InputError(path, "it lists no model")
+    for record in filter(None, read_rows(path, ("model", "drive_days", "failures"), record_of)):
+        by_model[record.model].append(record)
     return [Tally(first_date, add_records(records)) for records in by_model.values()]
 
 
@@ -74,12 +60,6 @@ def combine(published: Iterable[Tally], own: Iterable[Tally] = ()) -> ModelRecor
         add_records([tally.record for tally in sorted(parts, key=lambda tally: tally.first_date)])
         for parts in kept.values()
     )
-
-
-def _count(text: str) -> int:
-    if not _COUNT.fullmatch(text.strip()):
-        raise ValueError(f"{text!r} is not a whole number")
-    return int(text.replace(",", ""))
 
 
 def _period(path: Path) -> tuple[dt.date, dt.date, str]:

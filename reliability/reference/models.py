@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
-from reliability.errors import InputError
 from reliability.names import model_key
 from reliability.reference import reference_file
+from reliability.reference.model_csv import read_rows, whole_number
 from reliability.units import DAYS_PER_YEAR
 from reliability.words import counted
 
@@ -93,18 +93,13 @@ def add_records(records: Sequence[ModelRecord]) -> ModelRecord:
 
 def load_model_records(folder: Path | None = None) -> ModelRecords:
     """Those of the user's reference folder, or else those that ship."""
-    path = reference_file(MODELS_FILE, folder)
-    rows = csv.DictReader(io.StringIO(path.read_text("utf-8-sig", errors="replace")))
-    try:
-        return ModelRecords([_record(row) for row in rows])
-    except (KeyError, TypeError, ValueError, csv.Error) as error:
-        cause = f"no column {error}" if isinstance(error, KeyError) else str(error)
-        cure = "`drive-reliability reference` writes this file anew."
-        raise InputError(path, cause, line=rows.line_num, cure=cure) from None
+    columns = [field.name for field in fields(ModelRecord)]
+    cure = "`drive-reliability reference` writes this file anew."
+    return ModelRecords(read_rows(reference_file(MODELS_FILE, folder), columns, _record, cure))
 
 
 def _record(row: dict[str, str]) -> ModelRecord:
-    drive_days, failures = int(row["drive_days"]), int(row["failures"])
+    drive_days, failures = whole_number(row["drive_days"]), whole_number(row["failures"])
     last_date = dt.date.fromisoformat(row["last_date"])
     return ModelRecord(row["model"], drive_days, failures, last_date, row["owner"], row["source"])
 

@@ -85,11 +85,23 @@ def test_published_periods_are_added_but_no_day_twice(tmp_path):
     }
 
 
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "utf-8-sig"), ("\t", "utf-16")])
+def test_a_spreadsheets_forms_are_read(tmp_path, separator, encoding):
+    text = (HEADER + "A,500,5\n,,\nTotal,500,5\n").replace(",", separator)
+    (tmp_path / "2024.csv").write_text(text, encoding, newline="\r\n")
+    (tally,) = read_published_table(tmp_path / "2024.csv")
+    assert (tally.record.model, tally.record.afr_pct) == ("A", 365)
+
+
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
         ("afr.csv", HEADER + "A,10,1\n", "which days"),
-        ("2024.csv", "model,failures\nA,1\n", "line 1: it needs one column drive_days"),
+        (
+            "2024.csv",
+            "model,failures\nA,1\n",
+            "line 1: the first row must name one column drive_days",
+        ),
         ("2024.csv", HEADER + "A,10,1\nB,1.500,1\n", "line 3: '1.500' is not a whole"),
         ("2024.csv", HEADER + "A,1,500,1\n", "line 2: the row has 4 cells"),
         ("2024.csv", HEADER + "A,10,11\n", "cannot hold 11 failures"),

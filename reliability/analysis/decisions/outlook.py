@@ -166,7 +166,7 @@ def with_counters(
         # A borrowed model ranks drives well, but the sum of its small risks is only a guess.
         if model.borrowed_from or 2 * np.isfinite(chances).sum() <= len(chances):
             return replace(outlook, dying=dying) if dying else outlook
-        rate = -math.log1p(-min(np.nanmean(chances), 0.99)) / HORIZON_DAYS
+        rate = -math.log1p(-min(float(np.nanmean(chances)), 0.99)) / HORIZON_DAYS
         return replace(outlook, rate_by_counters=rate, dying=dying)
 
     return list(map(informed, outlooks))
