@@ -56,7 +56,8 @@ def test_a_simulated_home_gives_its_own_figures(tmp_path):
     found = load_model_records(home.root / "reference").find("B")
     of_model = readings.filter(model="B")
     assert found.owner == "fleet lab"
-    assert found.failures == pytest.approx(of_model["is_failure"].sum(), abs=1)
+    # A drive that was dead on the first day may have died at any time.
+    assert found.failures == of_model.filter(of_model["day"] > 0)["is_failure"].sum()
     assert found.drive_days == pytest.approx(of_model.height, rel=0.01)
     assert load_risk_reference(home.root / "reference").last_date == day(181)
     with pytest.raises(UserError, match="Choose from: lab"):
