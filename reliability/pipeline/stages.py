@@ -11,6 +11,7 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline.attaching import attach
 from reliability.pipeline.histories import read_histories
+from reliability.pipeline.migration import migrate
 from reliability.pipeline.runs import exclusive, is_up_to_date, stage, start_run
 from reliability.settings import Settings, load_settings
 from reliability.warehouse import (
@@ -64,6 +65,7 @@ def build(home: Home, as_of: dt.date | None = None) -> str:
     """Start a run and build the dbt models. Returns the id that the later stages take."""
     settings = load_settings(home)
     with exclusive(home):
+        migrate(home, settings)
         everything = lake_index.list_files(home)
         files = lake_sources.visible_files(everything, as_of)
         if everything and all(file.kind == "notes" for file in files) and as_of:
