@@ -35,11 +35,12 @@ _SETTINGS = RiskSettings()
 def report(data: Datasets) -> Iterator[Figures]:
     fleet = data.history("fleet")
     scored = score_month_ends(fleet, _month_ends(2015, range(3, 9)))
-    note = "Each cut-off's reference and model records are fitted on the days before it."
+    note = "Each cut-off's reference and model records are fitted on the days before it. "
+    note += "The shipped reference has seen these months."
     yield Figures("Risk by length of history, 2015-03 to 2015-08", summarise(scored), note)
     yield Figures("One reading, by probability", _bands(scored["One reading"]), note)
     scored = score_month_ends(data.history("2018"), _month_ends(2018, range(2, 6)), fleet)
-    note = "The reference is fitted on the year to 2015-09-30."
+    note = "The reference is fitted on the year to 2015-09-30. The shipped one has seen 2018."
     yield Figures("The same on ST4000DM000 drives, 2018-02 to 2018-05", summarise(scored), note)
     note = "By the shipped reference, whose coefficients have seen no drive of this model."
     yield Figures("Verdicts on ST12000NM0008 drives", unseen_model(data), note)
@@ -61,6 +62,12 @@ def score_month_ends(
             name: judge_readings(_read(timeline, drives, day, ago), reference, records, _SETTINGS)
             for name, ago in _READINGS.items()
         }
+        judged["One reading, shipped reference"] = judge_readings(
+            _read(timeline, drives, day, [0]),
+            load_risk_reference(),
+            load_model_records(),
+            _SETTINGS,
+        )
         signals = data.signals.on(known.spell[drives], known.last_read[drives])
         own = fitter.fit(data, known).probabilities(
             signals.distinct,

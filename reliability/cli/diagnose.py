@@ -95,7 +95,7 @@ def _describe(drive: Row) -> str:
         "Array": drive["array_name"],
         "Age": f"{age} since first seen" if drive["age_source"] == "first_seen" else age,
         "Wear": ", ".join(f"{pct} % {what}" for what, pct in wear.items() if pct is not None),
-        "Counters": "; ".join(_counter(drive, name) for name in drive["counters"]),
+        "Counters": _counters(drive),
         "Counts so far": [
             f"{COUNTER_LABELS[name]}: {_steps((cell(r['value']), r['date']) for r in rows)}"
             for name, rows in groupby(drive["counter_history"], lambda row: row["counter"])
@@ -131,6 +131,13 @@ def _outlook(drive: Row) -> dict[str, Any]:
     return facts
 
 
+def _counters(drive: Row) -> str:
+    told = [_counter(drive, name) for name, count in drive["counters"].items() if count]
+    if zeros := len(drive["counters"]) - len(told):
+        told.append("the rest are 0" if told else f"0 on all {zeros} that it reports")
+    return "; ".join(told)
+
+
 def _counter(drive: Row, name: str) -> str:
     """Such as "media errors 2,000 (controller 0, SMART 2,000)"."""
     count = drive["counters"][name]
@@ -140,7 +147,8 @@ def _counter(drive: Row, name: str) -> str:
         + (row["reported_value"] != row["value"]) * f", now showing {cell(row['reported_value'])}"
         for row in sources
     )
-    return f"{COUNTER_LABELS[name]} {cell(count)}" + (f" ({told})" if count and told else "")
+    is_plain = len(sources) <= 1 and all(row["reported_value"] == count for row in sources)
+    return f"{COUNTER_LABELS[name]} {cell(count)}" + ("" if is_plain else f" ({told})")
 
 
 def _steps(steps: Iterable[tuple[str, object]]) -> str:

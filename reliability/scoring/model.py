@@ -20,7 +20,7 @@ HORIZON_DAYS = 30
 
 _TYPICAL_AFR_PCT = 2.0
 # Nearly all of Backblaze's models lie between these. Beyond them the fit would be extrapolated.
-_LOWEST_AFR_PCT, _HIGHEST_AFR_PCT = 0.25, 20.0
+_LOWEST_AFR_PCT, _HIGHEST_AFR_PCT = 0.25, 50.0
 _YOUNGEST_DAYS, _TYPICAL_AGE_DAYS, _OLDEST_DAYS = 15, 730, 7117
 
 BASE_RATE = "base_rate"
@@ -56,6 +56,8 @@ UNFITTED = {
     **{term.name: max(term.prior_mean, term.floor) for term in TERMS},
 }
 
+_IS_TIMEOUT = np.array([term.is_timeout for term in TERMS])
+
 # A term's name, and the drive model that it belongs to, if any.
 Key = tuple[str, str | None]
 
@@ -90,11 +92,17 @@ class RiskModel:
         )
         log_rate, reliability = rate_terms([self.rates[model] for model in models])
         terms = term_values(signals)
+        of_timeouts, of_damage = (
+            (terms * (of_terms * is_chosen)).sum(axis=1)
+            for is_chosen in (_IS_TIMEOUT, ~_IS_TIMEOUT)
+        )
+        on_reliable = reliability[code] * (damage_terms(terms) * of_products).sum(axis=1)[row]
         log_odds = (
             (base + offset + rate * log_rate)[code]
             + (age + slope)[code] * log_age(age_hours / HOURS_PER_DAY)
-            + reliability[code] * (damage_terms(terms) * of_products).sum(axis=1)[row]
-            + (terms * of_terms).sum(axis=1)[row]
+            + of_timeouts[row]
+            # Slight damage on a model that fails often could otherwise count in the drive's favour.
+            + np.maximum(of_damage[row] + on_reliable, 0)
         )
         return 1 / (1 + np.exp(-log_odds))
 

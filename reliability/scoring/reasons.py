@@ -28,6 +28,11 @@ _DRIVE_COUNTERS = tuple(dict.fromkeys((*_FIRST, *DAMAGE_COUNTERS, *_TIMEOUTS)))
 _ARE_TWINS = pl.col("pending_sectors").eq_missing(pl.col("offline_uncorrectable")) & (
     pl.col(growth_column("pending_sectors")) == pl.col(growth_column("offline_uncorrectable"))
 )
+_SPAN = (
+    pl.when(pl.col("growth_days") > 1)
+    .then(pl.format("{} days", "growth_days"))
+    .otherwise(pl.lit("a day"))
+)
 _TWINS_LABEL = "pending and offline uncorrectable sectors"
 
 
@@ -105,7 +110,7 @@ def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
         .otherwise(pl.lit(""))
     )
     change = pl.when(growth > 0).then(
-        pl.format(f"(up {{}} in {MONTH_DAYS} days{{}})", with_commas(growth), cleared)
+        pl.format("(up {} in {}{})", with_commas(growth), _SPAN, cleared)
     )
     text = pl.concat_str(label, with_commas(value), change, separator=" ", ignore_nulls=True)
     # Formatting is the slow part, so only the rows that need it get it.

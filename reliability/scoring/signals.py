@@ -78,6 +78,7 @@ class Signals:
                 # However long other counters were read, this damage has only now come to light.
                 is_found = (values.fill_null(0) > 0) & values.shift().is_null()
                 self._begins_watch |= is_found.to_numpy()
+        self._read_since = first[_latest(~follows)]
         self._watched_since = first[_latest(self._begins_watch)]
         growth = _latest(has_grown | is_first)
         self._grew_on = np.where(has_grown[growth], first[growth], -_LONG_AGO_DAYS)
@@ -85,6 +86,7 @@ class Signals:
     def on(self, spell: Ints, day: Ints, seen_days: int = _LONG_AGO_DAYS) -> pl.DataFrame:
         """One row for each day, given its drive's latest spell.
 
+        Growth is that of the last `growth_days`: a month, or less if the drive is newly read.
         `seen_days` hides the readings from longer before that day: 0 leaves one reading.
         """
         start = _keys(self._drive[spell], day - min(MONTH_DAYS, seen_days))
@@ -95,6 +97,7 @@ class Signals:
         since_growth = day - self._grew_on[spell]
         return self._counts[spell].with_columns(
             **{growth_column(name): rise for name, rise in growth.items()},
+            growth_days=np.minimum(day - self._read_since[spell], min(MONTH_DAYS, seen_days)),
             days_since_growth=np.where(since_growth < seen_days, since_growth, _LONG_AGO_DAYS),
             watched_days=np.minimum(day - self._watched_since[spell], seen_days),
         )

@@ -1,12 +1,14 @@
 """The terms of the risk model that come from a drive's counters: value, meaning and prior.
 
-No term falls when a count or its growth rises, none depends on which counters are blank, and no
-coefficient is below 0. So an error never lowers a risk, and neither does a source that counts none.
+No term falls when a count or its growth rises, and none depends on which counters are blank. Only
+the coefficient of `damage` may be below 0, and damage as a whole never counts for less than 0. So
+an error never lowers a risk, and neither does a source that counts none.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -51,6 +53,8 @@ class Term:
     prior_sd: float = _STEP_SD
     prior_mean: float = 0.0
     floor: float = 0.0
+    # Every other term is 0 on a drive with no damage.
+    is_timeout: bool = False
 
 
 def _doublings(count: pl.Expr, most: int = _MOST_DOUBLINGS) -> pl.Expr:
@@ -115,20 +119,21 @@ def _counter_terms(counter: Counter) -> list[Term]:
         counts, where = _DAMAGE, ", on a drive that also shows damage"
     if counter.name == _FAILED_READS:
         label += " (or a controller's media errors, if more)"
+    term = partial(Term, is_timeout=counter.role == "timeout")
     return [
-        Term(
+        term(
             f"{counter.name}_above_zero",
             f"The count of {label} is above 0{where}.",
             (count > 0) & counts,
             prior_mean=math.log(WARNING_ODDS) if counter.role == "warning" else 0.0,
         ),
-        Term(
+        term(
             f"{counter.name}_doublings",
             f"Each doubling of {label}, up to {2**_MOST_DOUBLINGS:,}{where}.",
             _doublings(count) * counts,
             _DOUBLING_SD,
         ),
-        Term(
+        term(
             f"{counter.name}_growth_doublings",
             f"The first of the last {MONTH_DAYS} days' new {label}, and each doubling of "
             f"them{where}.",
@@ -142,7 +147,13 @@ def _counter_terms(counter: Counter) -> list[Term]:
 
 # The first terms hold for any counter of damage, so one that no fit has seen still weighs.
 TERMS = (
-    Term("damage", "A counter of damage to the drive is above 0, or lately was.", _DAMAGE),
+    Term(
+        "damage",
+        "A counter of damage to the drive is above 0, or lately was. "
+        "With the other terms of damage, it adds no less than 0.",
+        _DAMAGE,
+        floor=-math.inf,
+    ),
     Term(
         "damage_doublings",
         f"Each doubling of the largest count of damage, up to {2**_MOST_DAMAGE_DOUBLINGS:,}. "

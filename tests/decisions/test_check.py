@@ -128,7 +128,7 @@ def test_it_gives_the_probability_and_verdict_of_run(check):
     assert row["failure_probability_30d"] == pytest.approx(in_home["failure_probability_30d"])
     assert row["verdict"] == in_home["verdict"]
     assert in_home["reason"].startswith(row["reason"])
-    assert "up 27" in row["reason"]
+    assert "up 27 in 3 days" in row["reason"]
 
 
 def test_a_controllers_zero_does_not_hide_what_smart_counted(check):

@@ -36,7 +36,10 @@ def home(fleets, tmp_path_factory):
     tables = decide(*fleets, risk={"backtest_cutoffs": 0}) | {
         "drive_lifetimes": pl.concat(lives, how="diagonal_relaxed"),
         "drive_status": [pending | {"value": 800}],
-        "drive_counts": [pending | {"source": "smart", "value": 800, "reported_value": 800}],
+        "drive_counts": [
+            pending | {"source": source, "value": value, "reported_value": value}
+            for source, value in (("smart", 800), ("controller", 0))
+        ],
         "counter_history": [pending | {"date": day(n), "value": v} for n, v in ((57, 800), (0, 0))],
         "risk_history": [
             x1 | {"as_of_date": day(n), "failure_probability_30d": chance}
@@ -118,7 +121,7 @@ def test_diagnose_shows_how_the_drive_got_here(run):
     text = run("diagnose", "X1")
     assert "pending sectors: 0 on 2021-01-01, 800 on 2021-02-27" in text
     assert "0.10 % on 2021-02-20, 40.0 % on 2021-03-01" in text
-    assert "pending sectors 800 (SMART 800)" in text
+    assert "pending sectors 800 (controller 0, SMART 800)" in text
 
 
 def test_diagnose_does_not_say_to_keep_a_silent_drive(run):

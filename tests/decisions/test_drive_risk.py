@@ -184,7 +184,7 @@ def test_a_sample_of_the_cells_without_failures_gives_nearly_the_same_risks(monk
 def test_the_published_coefficients_give_the_published_probability():
     fleet = history(simulate(), drive("X", 182, model="B", media_errors={0: 20, 170: 25}))
     tables = decide(fleet, risk=NO_BACKTESTS)
-    afr_pct = min(by_serial(tables)["X"]["model_afr_pct"], 20)
+    afr_pct = min(by_serial(tables)["X"]["model_afr_pct"], 50)
     # Each term as the table's `meaning` words it, for 25 errors of which 5 came 11 days ago.
     terms = {
         **dict.fromkeys(["base_rate", "model_offset", "damage", "media_errors_above_zero"], 1),
@@ -192,7 +192,7 @@ def test_the_published_coefficients_give_the_published_probability():
         **dict.fromkeys(["log_age", "model_log_age"], math.log((730 + 181) / 730)),
         "log_model_afr": math.log(afr_pct / 2),
         **{
-            f"{on}_on_reliable_model": math.log(20 / afr_pct)
+            f"{on}_on_reliable_model": math.log(50 / afr_pct)
             for on in ("damage", "damage_grew_30d")
         },
         **dict.fromkeys(["damage_doublings", "media_errors_doublings"], 4),
