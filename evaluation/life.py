@@ -1,5 +1,6 @@
 """Lives of real drives: counters and mean life, remaining life, bathtubs and Koizumi's fits."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +11,8 @@ from evaluation.figures import Figures
 from reliability.analysis import decisions, life
 from reliability.analysis.history import History
 from reliability.settings import Settings
-from reliability.units import HOURS_PER_YEAR
+from reliability.stats.fitting import LifeCurve
+from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
 
 # Koizumi's tables 3 to 6, for 2018 to 2021: failures, survivors, and each fit's shape and scale.
 KOIZUMI = {
@@ -38,6 +40,7 @@ Tables = dict[str, pl.DataFrame]
 
 
 def report(data: Datasets) -> Iterator[Figures]:
+    yield _three_weibulls(data.history("2018"))
     fleet = data.history("fleet")
     tables = life.analyse({fleet.fleet: fleet}, _NO_BACKTESTS, {})
     yield _power_law(tables)
@@ -46,7 +49,8 @@ def report(data: Datasets) -> Iterator[Figures]:
     tables = life.analyse({long.fleet: long}, KOIZUMI_YEARS, {})
     yield _bathtubs(tables)
     # In daily files, a drive whose only reading is 0 hours has no known age, and is left out.
-    is_aged = pl.col("exit_age_hours") > 0
+    # A life table gives it half a day.
+    is_aged = pl.col("exit_age_hours") >= HOURS_PER_DAY
     aged = replace(
         long, lives=long.lives.filter(is_aged), risk_intervals=long.risk_intervals.filter(is_aged)
     )
@@ -55,6 +59,24 @@ def report(data: Datasets) -> Iterator[Figures]:
 
 def _years(column: str) -> pl.Expr:
     return pl.col(f"{column}_hours") / HOURS_PER_YEAR
+
+
+def _three_weibulls(history: History) -> Figures:
+    fits = life.analyse({history.fleet: history}, _NO_BACKTESTS, {})["lifetime_fits"]
+    ages = history.lives.filter(exit_reason="in_service")["exit_age_hours"].to_numpy()
+    rows = []
+    for method in ("failures_only", "censored", "truncated"):
+        shape, scale = (
+            fits.filter(distribution="weibull", method=method).select("shape", "scale_hours").row(0)
+        )
+        surviving = LifeCurve("weibull", shape, math.log(scale)).survival(
+            ages + 92 * HOURS_PER_DAY, ages
+        )
+        rows.append((method, f"{shape:.3f}", scale, float((1 - surviving).sum())))
+    headings = ["Method", "Shape", "Scale, h", "Failures predicted for 92 days"]
+    return Figures(
+        "Three fits to the ST4000DM000 in 2018", pl.DataFrame(rows, headings, orient="row")
+    )
 
 
 def _power_law(tables: Tables) -> Figures:
