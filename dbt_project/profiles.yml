@@ -8,7 +8,7 @@ drive_reliability:
       threads: 1
       plugins:
         - module: reliability.warehouse.dbt_functions
-      settings:
+      config_options:
         memory_limit: "{{ env_var('DBT_MEMORY_LIMIT') }}"
         preserve_insertion_order: false
         autoinstall_known_extensions: false

@@ -108,10 +108,12 @@ def _serve(home: Home) -> None:
         os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
+    # dbt makes millions of objects that last, which are not worth searching for garbage.
     gc.disable()
     project = Project(home)
     project.prepare()
     gc.freeze()
+    gc.set_threshold(50_000)
     gc.enable()
     outcome = project.build(requests.get(), lambda *step: _send(replies, ["progress", *step]))
     _send(replies, ["outcome", *outcome])

@@ -78,7 +78,11 @@ def check_tables(
             frame = connection.execute(_query(table, expectations)).df()
         except (ValueError, LookupError, TypeError, gx.exceptions.GreatExpectationsError) as error:
             raise InputError(path, f"not a valid expectation suite: {error}") from None
-        results = batches.get_batch({"dataframe": frame}).validate(suite).results
+        batch = batches.get_batch({"dataframe": frame})
+        # Gathering examples for a message takes a third of the time, so only a failure does.
+        results = batch.validate(suite, result_format="BOOLEAN_ONLY").results
+        if not all(result.success for result in results):
+            results = batch.validate(suite).results
         checks += sorted((_check(table, result) for result in results), key=str)
     return checks
 
