@@ -166,7 +166,10 @@ def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
     failed = read_removals(table, is_removed, drives=drives) & is_removed
     word, count, time = pl.col("word"), pl.col("drives"), pl.col("time")
     rows = pl.DataFrame({"word": reasons, "drives": drives, "time": ages.time})
-    is_oldest = (time == ages.time.max()).all().over(word) & (count.sum().over(word) > 1)
+    # Survivors share the oldest age. So may a few failures, found as a large test ends.
+    beside = int(drives.filter(~failed & (ages.time == ages.time.max())).sum())
+    is_many = (count.sum().over(word) + beside > 1) & (count.sum().over(word) > beside / 50)
+    is_oldest = (time == ages.time.max()).all().over(word) & is_many
     is_most = (count.sum().over(word) > count.sum() / 2) & pl.lit(failed.all())
     is_suspect = rows.select(is_oldest | is_most).to_series()
     is_suspect |= map_distinct(reasons, wording.hints_at_survival, pl.Boolean)

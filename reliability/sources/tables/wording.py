@@ -61,13 +61,13 @@ _PLANNED = _words("planned, scheduled, routine")
 # Words that add nothing: grammar, equipment, the act of replacing, and sizes and names like nas-2.
 _FILLER = _words(
     r"""a, an, the, to, of, for, with, by, in, into, on, at, as, from, and, or, due, was, were, is,
-    has, been, did, it, all, still, part, per, drives?, disks?, hdds?, ssds?, nvme, flash, units?,
+    has, been, did, it, all, still, yet, part, per, drives?, disks?, hdds?, ssds?, nvme, units?,
     servers?, hosts?, nodes?, nas, systems?, arrays?, pools?, clusters?, racks?, chassis, shelf,
     enclosures?, bays?, slots?, hardware, hw, tech, technology, storage, data, fleet, site, dc,
     datacenter, center, centre, office, lab, backups?, archive, cold, cloud, spares?, stock, model,
     models, size, space, age, new, newer, old, other, another, more, higher, increased?, replac\w*,
     remov\w*, swap\w*, pulled, out, return\w*, end\w*, expir\w*, maintenance, project, program\w*,
-    policy, cycle, rotation, tested, wiped, erased, [gt]i?b, (?!0\b)\w*\d\w*"""
+    flash, policy, cycle, rotation, tested, wiped, erased, [gt]i?b, (?!0\b)\w*\d\w*"""
 )
 _TICKET = _words(
     r"""open\w*, closed?, pending, resolved, done, complete\w*, cancel\w*, shipped, sent, received,
