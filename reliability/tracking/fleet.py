@@ -176,6 +176,5 @@ def _remember(day: HostDay, drives: list[Drive], unread: list[Drive]) -> None:
     memory.renamed_to = None if drives else memory.renamed_to
     slots: dict[str, list[str]] = defaultdict(list)
     for drive in drives:
-        if drive.slot:
-            slots[drive.slot].append(drive.name)
+        slots[drive.slot or ""].append(drive.name)
     memory.slots.update(slots)

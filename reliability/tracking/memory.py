@@ -70,6 +70,7 @@ class HostMemory:
     # Those that left for no known reason, until their slot is filled.
     vacated: list[str] = field(default_factory=list)
     # Each slot's drives on the last day that it had any; several if its name is ambiguous.
+    # Drives with no known place, as in smartctl's text, share the slot "".
     slots: dict[str, list[str]] = field(default_factory=dict)
     # By slot and drive: its share of a log entry that has no serial number.
     slot_logs: dict[str, dict[str, Counts]] = field(default_factory=dict)

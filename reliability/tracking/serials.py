@@ -46,7 +46,7 @@ def models_differ(one: Drive, other: Drive) -> bool:
 
 def make_up(drive: Drive, host: str, day: dt.date) -> str:
     """A name that no other drive has: by world-wide name, else by slot and first day."""
-    place = drive.wwn or f"{drive.slot}:{day}"
+    place = drive.wwn or f"{drive.slot or '?'}:{day}"
     return f"{drive.serial_number or _NO_SERIAL}@{host}:{place}"
 
 

@@ -185,6 +185,15 @@ def test_masked_drives_saved_under_one_device_name_stay_apart(site):
     assert site.rows(2, "model") == site.rows(1, "model")
 
 
+def test_masked_drives_with_no_device_name_keep_their_names(site):
+    for day in (1, 2, 3):
+        one, other = (Drive("REDACTED", hours=start + 24 * day) for start in (9000, 100))
+        files = {"a": smartctl(one), "b": smartctl(other)}
+        site.write(day, **{name: text.replace("/dev/sda", "") for name, text in files.items()})
+    site.load()
+    assert (len(site.memory.tracks), site.departed) == (2, {})
+
+
 def test_a_log_gives_zero_to_drives_it_lacks_and_revives_no_replaced_drive(site):
     log = arcconf_log([having(B, media_errors=9), having(A, aborted_commands=2)])
     site.write(1, a=arcconf_config([A, NEW_B]), b=log)

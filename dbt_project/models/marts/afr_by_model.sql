@@ -16,7 +16,11 @@ totals as (
 ),
 
 models as (
-    select fleet, model, count(*) as drives, coalesce(bool_or(is_boot_drive), false) as is_boot_drive
+    select
+        fleet,
+        model,
+        count(*) as drives,
+        coalesce(bool_or(is_boot_drive), false) as is_boot_drive
     from lives
     group by all
 )

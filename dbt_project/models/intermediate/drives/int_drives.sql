@@ -53,9 +53,10 @@ with_records as (
         on
             read_drives.fleet = inferred.fleet
             and read_drives.serial_number = inferred.serial_number
-            and inferred.last_date between read_drives.first_date and read_drives.last_date
+            and read_drives.first_date <= inferred.last_date
+            and read_drives.last_date >= inferred.last_date
             -- The operator knows better: by a mark, or by logging a healthy removal around then.
-            and coalesce(inferred.date > records.overruled_until, true)
+            and coalesce(records.overruled_until < inferred.date, true)
             and coalesce(
                 records.mark = 'retired'
                 or records.logged_removal_date < inferred.last_date - lake.longest_silence_days(),

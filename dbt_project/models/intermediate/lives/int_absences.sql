@@ -74,7 +74,8 @@ dated as (
         expected.back_date,
         least(reports.date, expected.logged_date) as retired_date,
         least(
-            retired_date, case when expected.silent_date <= expected.today then expected.silent_date end
+            retired_date,
+            case when expected.silent_date <= expected.today then expected.silent_date end
         ) as out_date
     from expected
     asof left join complete_reports as reports

@@ -36,6 +36,7 @@ drives as (
 corrected as (
     select
         spells.*,
+        spells.host_detail is not null as is_from_host,
         runs.correction_hours,
         spells.first_hours + runs.correction_hours as first_clock_hours,
         spells.last_hours + runs.correction_hours as last_clock_hours
@@ -51,7 +52,6 @@ corrected as (
 carried as (
     select
         * exclude ({{ counter_columns() }}, host_detail, {{ place_columns() }}),
-        corrected.host_detail is not null as is_from_host,
         {% for column in (counter_columns() ~ ', host_detail, ' ~ place_columns()).split(', ') %}
             last_value({{ column }} ignore nulls) over so_far as {{ column }},
         {% endfor %}

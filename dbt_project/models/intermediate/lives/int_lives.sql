@@ -54,7 +54,7 @@ dated_lives as (
         end as failure_evidence,
         last_spell.is_failure
         and last_spell.last_date = drives.first_date
-        and drives.first_date is not distinct from hosts.first_date as is_found_dead,
+        and coalesce(drives.first_date = hosts.first_date, false) as is_found_dead,
         case
             when exit_reason = 'in_service' and drives.has_readings
                 then fleets.last_date - last_spell.last_date
