@@ -18,6 +18,7 @@ from reliability.reference.models import ModelRecord, ModelRecords, load_model_r
 from reliability.reference.risk import RiskReference, load_risk_reference
 from reliability.scoring.model import HORIZON_DAYS
 from reliability.scoring.readings import judge_readings
+from reliability.scoring.signals import CONTROLLER_ERRORS
 from reliability.settings.risk import RiskSettings
 
 # The days before the cut-off on which the drives were read.
@@ -28,11 +29,20 @@ _READINGS = {
     "A month, daily": range(31),
 }
 _BACKBLAZE_COUNTERS = [c.name for c in COUNTERS if c.smart_attribute in (5, 187, 188, 197, 198)]
+_EXAMPLES = {
+    "None": {"media_errors": 0},
+    "8 reallocated sectors": {"media_errors": 8},
+    "2,000 reallocated sectors": {"media_errors": 2000},
+    "50 uncorrectable errors": {"uncorrectable_errors": 50},
+    "8 pending sectors": {"pending_sectors": 8},
+    "200 media errors at the controller": {"media_errors": 200, CONTROLLER_ERRORS: 200},
+}
 _BANDS_PCT = [0.3, 1, 3, 10, 30]
 _SETTINGS = RiskSettings()
 
 
 def report(data: Datasets) -> Iterator[Figures]:
+    yield Figures("Risk in %, for a model with no record", examples())
     fleet = data.history("fleet")
     scored = score_month_ends(fleet, _month_ends(2015, range(3, 9)))
     note = "Each cut-off's reference and model records are fitted on the days before it. "
@@ -44,6 +54,26 @@ def report(data: Datasets) -> Iterator[Figures]:
     yield Figures("The same on ST4000DM000 drives, 2018-02 to 2018-05", summarise(scored), note)
     note = "By the shipped reference, whose coefficients have seen no drive of this model."
     yield Figures("Verdicts on ST12000NM0008 drives", unseen_model(data), note)
+
+
+def examples() -> pl.DataFrame:
+    reference, records = load_risk_reference(), load_model_records()
+
+    def pct(counts: Mapping[str, int], days: Sequence[int], since: int = 0) -> float:
+        readings = pl.DataFrame({"drive": 0, "model": "", "date": days}).with_columns(
+            **{name: count * (pl.col("date") >= since) for name, count in counts.items()}
+        )
+        return 100 * judge_readings(readings, reference, records, _SETTINGS)["probability"].item()
+
+    return pl.DataFrame(
+        {
+            "counts": name,
+            "one reading": pct(counts, [0]),
+            "still for 100 days": pct(counts, list(range(101))),
+            "new since yesterday": pct(counts, list(range(101)), since=100),
+        }
+        for name, counts in _EXAMPLES.items()
+    )
 
 
 def score_month_ends(

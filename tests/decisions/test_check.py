@@ -5,9 +5,12 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
+from evaluation.datasets import Datasets
+from evaluation.risk import unseen_model
 from reliability.cli import app
 from reliability.reference.risk import load_risk_reference
 from tests.decisions.fleets import by_serial, decide, drive, history
+from tests.documented import blocks
 from tests.host_outputs.samples import attrlog_line, mdstat
 from tests.tools.outputs import Drive, megacli, smartctl, smartctl_asleep, storcli, storcli_topology
 
@@ -231,3 +234,27 @@ def test_it_imports_nothing_slow(folder):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "polars" in imported
     assert not imported & {"scipy", "duckdb", "dbt", "pandas", "pyarrow"}
+
+
+def test_the_manuals_example_is_what_it_prints(check, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    exos, counts = "ST16000NM001G-2KK103", {"media_errors": 1424, "pending_sectors": 88}
+    files = reports(
+        Drive("ZL2A7K3M", 0, exos, hours=26_400),
+        Drive("ZL2B9Q1T", 1, exos, hours=26_400, counters={"media_errors": 216}),
+        Drive("Z305B2QN", 2, "ST4000DM000-1F2168", hours=51_000, counters=counts),
+    )
+    failing = Drive("8HKT4Y2E", 3, "HGST HUH721212ALN604", hours=39_000)
+    _, text = check(files | {"d.json": smartctl(failing, smart_status={"passed": False})})
+    assert blocks("docs/risk.md", "console") == [f"$ drive-reliability check *.json\n{text}"]
+
+
+def test_of_a_model_that_no_fit_has_seen_it_flags_fewer_healthy_drives_than_backblazes_rule(
+    reference_data, tmp_path
+):
+    rows = unseen_model(Datasets(reference_data, tmp_path)).rows_by_key(
+        "drives", named=True, unique=True
+    )
+    healthy, failing = rows["Healthy, one reading"], rows["Failing in 1 day, one reading"]
+    assert healthy["replace"] + healthy["watch"] < healthy["Backblaze's rule"] / 2
+    assert failing["replace"] + failing["watch"] > 0.9 * failing["Backblaze's rule"]

@@ -37,7 +37,7 @@ def check(
     files: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[FILE]...",
+            metavar="FILE",
             readable=False,
             help="Output of smartctl or a RAID tool, a folder of such files, a table of "
             "readings, or - for standard input. Default: ask this host's tools, which needs root.",

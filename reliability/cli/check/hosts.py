@@ -83,8 +83,9 @@ def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
             reason = f"The controller gives this slot's drive as {bay.state}."
             yield _dead(reason) | {"slot": bay.slot, "state": bay.state}
     degraded = {array.name for o in outputs for array in o.arrays if array.has_missing_member}
-    is_mending = any(drive.state is State.REBUILDING for drive in host.drives)
-    for name in sorted(degraded) if not (dead or is_mending) else ():
+    # A dead drive is listed already, and a rebuild shows that one has been replaced.
+    mending = {drive.array_name for drive in host.drives if drive.state is State.REBUILDING}
+    for name in () if dead else sorted(degraded - mending):
         yield _dead(f"Array {name} lacks a member.") | {"array_name": name}
 
     for slot in sorted({slot for output in outputs for slot in output.sleeping_slots} - slots):

@@ -140,7 +140,10 @@ def _read_table(file: Path, settings: Settings, inputs: Inputs) -> list[pl.DataF
         reason = f"{counted(rejected, 'row')} could not be read. `inspect` says why."
         inputs.cannot_tell(file, reason)
     rows = pl.concat(frames, how="diagonal_relaxed")
-    has_failed = pl.col("is_failure") if "is_failure" in rows else pl.lit(False)
+    # A flagged failure is final, though the drive may report again.
+    has_failed = (
+        pl.col("is_failure").any().over("serial_number") if "is_failure" in rows else pl.lit(False)
+    )
     rows = rows.with_columns(
         identity=pl.concat_str("serial_number", pl.lit("table"), separator="\n"),
         source=pl.lit(str(file)),
