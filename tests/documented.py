@@ -25,5 +25,5 @@ def sql_blocks(page):
 def commands(page):
     """The arguments of each of our commands in the page's shell blocks."""
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    split = (shlex.split(line, comments=True) for line in lines)
-    return [words[1:] for words in split if words[:1] == ["drive-reliability"]]
+    ours = (line for line in lines if line.lstrip().startswith("drive-reliability "))
+    return [shlex.split(line, comments=True)[1:] for line in ours]
