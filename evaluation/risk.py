@@ -44,12 +44,12 @@ _SETTINGS = RiskSettings()
 def report(data: Datasets) -> Iterator[Figures]:
     yield Figures("Risk in %, for a model with no record", examples())
     fleet = data.history("fleet")
-    scored = score_month_ends(fleet, _month_ends(2015, range(3, 9)))
+    scored = score_month_ends(fleet, month_ends(2015, range(3, 9)))
     note = "Each cut-off's reference and model records are fitted on the days before it. "
     note += "The shipped reference has seen these months."
     yield Figures("Risk by length of history, 2015-03 to 2015-08", summarise(scored), note)
     yield Figures("One reading, by probability", _bands(scored["One reading"]), note)
-    scored = score_month_ends(data.history("2018"), _month_ends(2018, range(2, 6)), fleet)
+    scored = score_month_ends(data.history("2018"), month_ends(2018, range(2, 6)), fleet)
     note = "The reference is fitted on the year to 2015-09-30. The shipped one has seen 2018."
     yield Figures("The same on ST4000DM000 drives, 2018-02 to 2018-05", summarise(scored), note)
     note = "By the shipped reference, whose coefficients have seen no drive of this model."
@@ -209,5 +209,5 @@ def _bands(scored: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _month_ends(year: int, months: range) -> list[dt.date]:
+def month_ends(year: int, months: range) -> list[dt.date]:
     return [dt.date(year, month + 1, 1) - dt.timedelta(1) for month in months]

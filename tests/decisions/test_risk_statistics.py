@@ -7,7 +7,7 @@ from scipy import optimize, sparse, special
 from reliability.stats.risk import NormalPrior, fit_logistic, remaining_life, window_outcomes
 
 
-def test_the_papers_worked_example():
+def test_hiwatashis_worked_example():
     assert remaining_life(10, 0, -0.6649, 6.744) == pytest.approx(183.6, abs=0.1)
     assert remaining_life(10, 150, -0.6649, 6.744) == pytest.approx(33.6, abs=0.1)
 

@@ -13,7 +13,6 @@ from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay
 from reliability.scoring.model import HORIZON_DAYS, RiskModel
 
 _PROBABILITY_DIGITS = 10
-_AGE_BITS = 24
 
 
 @dataclass(frozen=True)
@@ -63,11 +62,6 @@ def assess(
         pl.col("probability").round(_PROBABILITY_DIGITS),
         age_hours=known.age_hours[drives["drive"].to_numpy()],
     )
-    return Assessment(drives[_riskiest_first(drives)], signals.distinct)
-
-
-def _riskiest_first(drives: pl.DataFrame) -> np.ndarray:
-    """Ties go to the older drive. One packed key sorts several times faster than two columns."""
-    chance = np.rint(drives["probability"].to_numpy() * 10**_PROBABILITY_DIGITS).astype(np.int64)
-    age = drives["age_hours"].to_numpy().clip(0, 2**_AGE_BITS - 1).astype(np.int64)
-    return np.argsort(-((chance << _AGE_BITS) + age), kind="stable")
+    # Ties go to the older drive.
+    drives = drives.sort("probability", "age_hours", descending=True, maintain_order=True)
+    return Assessment(drives, signals.distinct)
