@@ -1,7 +1,6 @@
 """`mark`: the operator's last word on what became of a drive or a host."""
 
 import datetime as dt
-from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -12,11 +11,7 @@ from reliability.words import counted
 
 commands = typer.Typer()
 
-
-class Verdict(StrEnum):
-    FAILED = "failed"
-    RETIRED = "retired"
-    HEALTHY = "healthy"
+_VERDICTS = ("failed", "retired", "healthy")
 
 
 @commands.command()
@@ -26,9 +21,9 @@ def mark(
         typer.Argument(metavar="SERIAL", help="A drive's serial number, or with --host a host."),
     ],
     verdict: Annotated[
-        Verdict,
+        str,
         typer.Argument(
-            case_sensitive=False,
+            metavar="failed|retired|healthy",
             help="failed; retired, if it was taken out in working order; "
             "or healthy, to take back a failure or an earlier mark.",
         ),
@@ -51,11 +46,16 @@ def mark(
     home: HomeOption = None,
 ) -> None:
     """Say what became of a drive or a host. This overrules the readings and the logs."""
+    # `mark retired --host NAME` is as natural as `mark --host NAME retired`.
+    if is_host and name.lower() in _VERDICTS and verdict.lower() not in _VERDICTS:
+        name, verdict = verdict, name
+    if (verdict := verdict.lower()) not in _VERDICTS:
+        raise typer.BadParameter(f"{verdict!r} is not failed, retired or healthy.")
     from reliability.pipeline import marks
 
     store = marks.mark_host if is_host else marks.mark_drive
-    made = store(Home.find(home), name, verdict.value, date.date() if date else None, fleet)
+    made = store(Home.find(home), name, verdict, date.date() if date else None, fleet)
     drives = f" and its {counted(len(made.drives), 'drive')}" if is_host else ""
-    when = "as of" if verdict is Verdict.HEALTHY else "on"
-    say(f"Marked {made.name}{drives} in {made.fleet} {verdict.value} {when} {made.date}.")
+    when = "as of" if verdict == "healthy" else "on"
+    say(f"Marked {made.name}{drives} in {made.fleet} {verdict} {when} {made.date}.")
     say("Run `drive-reliability run` to publish it.")

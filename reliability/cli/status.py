@@ -115,10 +115,9 @@ def _print_fleet(fleet: dict[str, Any]) -> None:
             place = " ".join(filter(None, (gone["host"], gone["slot"])))
             errors = f", with {gone['counts']}" if gone["counts"] else ""
             say(f"    {gone['serial_number']}, gone from {place} by {gone['missing_date']}{errors}")
-        say(
-            "      They count as retired. Say which failed with `drive-reliability mark SERIAL "
-            "failed|retired`; marts.unclassified_removals has them all."
-        )
+        if len(removals) > _MOST_LISTED:
+            say("    marts.unclassified_removals has the rest.")
+        say("      Each counts as retired until you run `drive-reliability mark SERIAL failed`.")
 
 
 def _some(items: Sequence[str]) -> str:

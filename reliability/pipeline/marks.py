@@ -100,7 +100,7 @@ def _look_up(home: Home, sql: str, *parameters: str | None) -> list[Row]:
     if home.warehouse.exists():
         with open_published(home) as connection:
             rows = query(connection, sql, parameters)
-        if rows or is_up_to_date(home):
+        if rows or is_up_to_date(home) or _has_only_new_marks(home):
             return rows
     if lake_index.list_files(home):
         log.info("The warehouse is behind the lake; running first")
@@ -109,11 +109,17 @@ def _look_up(home: Home, sql: str, *parameters: str | None) -> list[Row]:
         return query(connection, sql, parameters)
 
 
+def _has_only_new_marks(home: Home) -> bool:
+    published = home.warehouse.stat().st_mtime
+    files = lake_index.list_files(home)
+    return {file.kind for file in files if file.path.stat().st_mtime > published} == {"marks"}
+
+
 def _only_one(found: list[Row], what: str, fleet: str | None) -> Row:
     if not found:
         raise UserError(
             f"{'This home' if fleet is None else f'The fleet {fleet!r}'} has no {what}. Nothing "
-            "was marked. Check the spelling, and add --host if, and only if, you mean a host."
+            "was marked. Name a drive as `mark SERIAL`, and a host as `mark --host NAME`."
         )
     if len(fleets := sorted({row["fleet"] for row in found})) > 1:
         raise UserError(f"Several fleets have a {what}: {', '.join(fleets)}. Choose with --fleet.")

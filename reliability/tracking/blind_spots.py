@@ -27,8 +27,8 @@ def find_problem(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Prob
         return Problem("only_volumes", detail, _SEE_BEHIND_VOLUMES)
     if errors:
         tool, cause, _, cure = errors[0]
-        detail = f"{tool or 'A tool'} fails: {cause.rstrip('.')}."
-        return Problem("tool_fails", detail, cure or _RUN_BY_HAND)
+        who = "" if tool and cause.startswith(tool) else f"{tool or 'A tool'} fails: "
+        return Problem("tool_fails", f"{who}{cause.rstrip('.')}.", cure or _RUN_BY_HAND)
 
     dead = {track.drive.slot for slot in _unanswering(day) for track in _dead_in(slot, day)}
     if slots := sorted(_unanswering(day) - dead - {drive.slot for drive in drives}):

@@ -180,7 +180,7 @@ def marked(published, tmp_path_factory):
         ("wear", f"{C.serial} failed"),
         ("wear", f"{C.serial} healthy"),
         ("silent_host", "--host gone retired"),
-        ("only_volumes", "--host store1 retired"),
+        ("only_volumes", "retired --host store1"),
         ("two_luns", "--host store1 failed --date 2024-03-04"),
     ]:
         command(home, "mark", *words.split(), "--fleet", fleet)
