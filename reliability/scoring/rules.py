@@ -8,8 +8,8 @@ import polars as pl
 from reliability.counters import COUNTERS
 from reliability.evidence import WARNINGS
 
-# Only `check` meets these two. In a home, such a drive is followed until it fails or recovers.
-OUT_OF_SERVICE, DISTRUSTED = "out_of_service", "distrusted"
+# Only `check` meets these. In a home, such a drive is followed until it fails or recovers.
+OUT_OF_SERVICE, OFFLINE, DISTRUSTED = "out_of_service", "offline", "distrusted"
 # The drive has failed, or says that it will.
 FAILING_RULES = (OUT_OF_SERVICE, "health_failed", "smart_alert", "self_test_failed")
 WEAR_RULES = ("worn_out", "spare_low")
@@ -18,6 +18,7 @@ WATCH_WEAR_PCT = 90
 
 SENTENCES = {
     OUT_OF_SERVICE: "The drive has been taken out of service.",
+    OFFLINE: "A cable, a backplane or an operator can cause that too, so look at those first.",
     DISTRUSTED: "The drive still serves, but its controller or pool distrusts it.",
     **WARNINGS,
     # Its count stays when the alert is over, and when no controller relayed it.

@@ -12,7 +12,15 @@ from reliability.reference.risk import load_risk_reference
 from tests.decisions.fleets import by_serial, decide, drive, history
 from tests.documented import blocks
 from tests.host_outputs.samples import attrlog_line, mdstat
-from tests.tools.outputs import Drive, megacli, smartctl, smartctl_asleep, storcli, storcli_topology
+from tests.tools.outputs import (
+    Drive,
+    megacli,
+    smartctl,
+    smartctl_asleep,
+    smartctl_document,
+    storcli,
+    storcli_topology,
+)
 
 FINE = Drive("FINE0001", 0, "ST4000DM000-1F2168")
 SORE = Drive("SORE0001", 1, counters={"media_errors": 300})
@@ -258,3 +266,22 @@ def test_of_a_model_that_no_fit_has_seen_it_flags_fewer_healthy_drives_than_back
     healthy, failing = rows["Healthy, one reading"], rows["Failing in 1 day, one reading"]
     assert healthy["replace"] + healthy["watch"] < healthy["Backblaze's rule"] / 2
     assert failing["replace"] + failing["watch"] > 0.9 * failing["Backblaze's rule"]
+
+
+def test_only_the_collectors_days_can_show_that_a_drive_has_left(check):
+    days = {"host/2024-03-01/a": storcli([FINE, SORE]), "host/2024-03-02/a": storcli([FINE])}
+    assert len(check(days, "--json")[1]) == 2
+    assert verdicts(check({}, "host", "--json")[1]) == [("FINE0001", "keep")]
+    old_log = {"attrlog.EX4000NM01-LOGGED01.ata.csv": attrlog_line("2020-01-01 10:00:00")}
+    assert check(old_log | reports(FINE))[0] == 1
+    assert check({"a-2024-03-01": smartctl(DYING), "b-2024-03-09": smartctl(FINE)})[0] == 2
+
+
+def test_a_dying_drive_that_stops_answering_is_still_to_be_replaced(check):
+    error = {"string": "Read Device Identity failed: Input/output error", "severity": "error"}
+    argv = ["smartctl", "--json", "-x", "/dev/sdc"]
+    no_answer = smartctl_document("/dev/sdc", smartctl={"argv": argv, "messages": [error]})
+    for day, text in ((1, smartctl(DYING, smart_status={"passed": False})), (2, no_answer)):
+        check({f"host/2024-03-0{day}/a": smartctl(FINE), f"host/2024-03-0{day}/c": text})
+    code, rows = check({}, "host", "--json")
+    assert (code, verdicts(rows)[0]) == (2, ("DYING001", "replace"))

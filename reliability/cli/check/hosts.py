@@ -8,7 +8,7 @@ import polars as pl
 from reliability.counters import COUNTER_NAMES
 from reliability.evidence import State
 from reliability.rows import Row
-from reliability.scoring.rules import DISTRUSTED, OUT_OF_SERVICE
+from reliability.scoring.rules import DISTRUSTED, OFFLINE, OUT_OF_SERVICE
 from reliability.scoring.signals import CONTROLLER_ERRORS
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking import Drive, HostReading, read_host
@@ -30,15 +30,21 @@ READING = pl.Schema(
 )
 
 
-def read_reports(source: str, reports: Reports) -> tuple[pl.DataFrame, list[Row]]:
+def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.DataFrame, list[Row]]:
+    """If each report `is_whole`, a drive that the last one lacks has left the host."""
     host = read_host(reports)
-    latest = {drive.name: drive for drive in host.drives}
-    past = [drive for _, drives in host.days for drive in drives if drive.name in latest]
+    past = [drive for _, drives in host.days for drive in drives]
+    outputs = reports[max(reports)]
+    unread = {slot for output in outputs for slot in output.unread_slots}
+    # A drive that has stopped answering is still in its slot.
+    silent = {drive.slot: drive for drive in past if drive.slot in unread}.values()
+    latest = {drive.name: drive for drive in (*(silent if is_whole else past), *host.drives)}
     rows = [
         _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}
         for drive in (*past, *host.drives)
+        if drive.name in latest
     ]
-    findings = [{"source": source} | found for found in _findings(host, reports[max(reports)])]
+    findings = [{"source": source} | found for found in _findings(host, outputs)]
     return pl.DataFrame(rows, schema=READING), findings
 
 
@@ -53,6 +59,8 @@ def _reading(drive: Drive) -> Row:
     warnings = list(drive.warnings)
     if drive.is_failed:
         warnings.append(OUT_OF_SERVICE)
+    if drive.state is State.OFFLINE:
+        warnings.append(OFFLINE)
     elif drive.state is State.FAILING and "smart_alert" not in warnings:
         warnings.append(DISTRUSTED)
     return {
@@ -88,17 +96,20 @@ def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
     for name in () if dead else sorted(degraded - mending):
         yield _dead(f"Array {name} lacks a member.") | {"array_name": name}
 
-    for slot in sorted({slot for output in outputs for slot in output.sleeping_slots} - slots):
+    asleep = {slot for output in outputs for slot in output.sleeping_slots}
+    for slot in sorted(asleep - slots):
         yield _unknown("The drive is asleep, and was not woken.") | {"slot": slot}
     if any(output.may_be_cut for output in outputs):
         yield _unknown("The output is cut short, so drives may be lacking. Collect it again.")
     remarks = " ".join(dict.fromkeys(remark for output in outputs for remark in output.remarks))
-    is_empty = not (host.drives or dead or any(output.sleeping_slots for output in outputs))
+    is_empty = not (host.drives or dead or asleep)
     volumes = [output for output in outputs if output.volumes]
     if host.problem and (volumes or not (is_empty and remarks)):
         yield _unknown(f"{host.problem.detail} {host.problem.cure}")
     elif is_empty:
         yield _unknown(remarks or "It shows no drive.")
+    elif unread := {slot for output in outputs for slot in output.unread_slots} - slots - asleep:
+        yield _unknown(f"No answer from {', '.join(sorted(unread))}. If it is dead, replace it.")
     elif volumes and not any(d.controller or ":" in (d.slot or "") for d in host.drives):
         yield _unknown(" ".join(volumes[0].remarks) or "A RAID volume hides its drives.")
 

@@ -35,8 +35,8 @@ class Inputs:
     def cannot_tell(self, source: object, reason: str) -> None:
         self.findings.append({"source": str(source), "verdict": "unknown", "reason": reason})
 
-    def add_host(self, source: object, reports: Reports) -> None:
-        readings, findings = read_reports(str(source), reports)
+    def add_host(self, source: object, reports: Reports, *, is_whole: bool = False) -> None:
+        readings, findings = read_reports(str(source), reports, is_whole)
         self.readings.append(readings)
         self.findings += findings
 
@@ -48,7 +48,7 @@ def read_this_host(settings: Settings) -> Inputs:
     # The folder is gone, so its name would only mislead.
     for finding in inputs.findings:
         finding["source"] = Path(finding["source"]).name
-    inputs.add_host("this host", {dt.date.today(): list(outputs.values())})
+    inputs.add_host("this host", {dt.date.today(): list(outputs.values())}, is_whole=True)
     return inputs
 
 
@@ -61,7 +61,9 @@ def read_files(paths: Sequence[Path], settings: Settings) -> Inputs:
     for folder, outputs in by_folder.items():
         reports = _by_day(outputs)
         if len(outputs) > 1 and not any(map(_are_of_several_hosts, reports.values())):
-            inputs.add_host(folder, reports)
+            # Files picked by hand may be of different drives; the collector's days show them all.
+            is_whole = all(file not in paths and _day_folder(file) for file in outputs)
+            inputs.add_host(folder, reports, is_whole=is_whole)
         else:
             for file, output in outputs.items():
                 inputs.add_host(_name(file), _by_day({file: output}))
@@ -153,12 +155,15 @@ def _read_table(file: Path, settings: Settings, inputs: Inputs) -> list[pl.DataF
     return [rows.select(name for name in READING if name in rows)]
 
 
+def _day_folder(file: Path) -> Path | None:
+    return next((up for up in list(file.parents)[:2] if day_in_path(up / "_")), None)
+
+
 def _host_folder(file: Path) -> Path:
-    """The file's folder, or the one above its day's."""
-    for folder in list(file.parents)[:2]:
-        if day_in_path(folder / "_"):
-            return folder.parent
-    return file.parent
+    """The file's folder, or the one above its day's or above the collector's `attrlog`."""
+    if day := _day_folder(file):
+        return day.parent
+    return file.parent.parent if file.parent.name == "attrlog" else file.parent
 
 
 def _by_day(outputs: Mapping[Path, Output]) -> Reports:
