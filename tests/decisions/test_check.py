@@ -19,6 +19,7 @@ from tests.tools.outputs import (
     smartctl_asleep,
     smartctl_document,
     storcli,
+    storcli_response,
     storcli_topology,
 )
 
@@ -285,3 +286,9 @@ def test_a_dying_drive_that_stops_answering_is_still_to_be_replaced(check):
         check({f"host/2024-03-0{day}/a": smartctl(FINE), f"host/2024-03-0{day}/c": text})
     code, rows = check({}, "host", "--json")
     assert (code, verdicts(rows)[0]) == (2, ("DYING001", "replace"))
+
+
+def test_a_controllers_drives_that_no_output_describes_are_not_fine(check):
+    listing = storcli_response({"PD LIST": [{"EID:Slt": "252:7", "DID": 15, "State": "Onln"}]})
+    code, text = check(reports(FINE) | {"controller.json": listing})
+    assert (code, "lists 1 drive that no output describes" in text) == (3, True)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from reliability.scoring.signals import CONTROLLER_ERRORS
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking import Drive, HostReading, read_host
 from reliability.tracking.serials import is_made_up
+from reliability.words import counted
 
 Reports = Mapping[dt.date, Sequence[Output]]
 
@@ -34,7 +36,7 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.Data
     """If each report `is_whole`, a drive that the last one lacks has left the host."""
     host = read_host(reports)
     past = [drive for _, drives in host.days for drive in drives]
-    outputs = reports[max(reports)]
+    outputs = reports[max(reports)] if is_whole else list(chain(*reports.values()))
     unread = {slot for output in outputs for slot in output.unread_slots}
     # A drive that has stopped answering is still in its slot.
     silent = {drive.slot: drive for drive in past if drive.slot in unread}.values()
@@ -81,7 +83,7 @@ def _reading(drive: Drive) -> Row:
 
 
 def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
-    """What the last report shows to be wrong or unread, beyond its drives."""
+    """What the outputs show to be wrong or unread, beyond its drives."""
     slots = {drive.slot for drive in host.drives}
     dead = {drive.slot for drive in host.drives if drive.is_failed}
     for bay in (bay for output in outputs for bay in output.bays):
@@ -101,17 +103,30 @@ def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
         yield _unknown("The drive is asleep, and was not woken.") | {"slot": slot}
     if any(output.may_be_cut for output in outputs):
         yield _unknown("The output is cut short, so drives may be lacking. Collect it again.")
+    if gap := _gap(host, outputs, slots | asleep, is_empty=not (host.drives or dead or asleep)):
+        yield _unknown(gap)
+
+
+def _gap(
+    host: HostReading, outputs: Sequence[Output], shown: set[str | None], *, is_empty: bool
+) -> str | None:
+    """Why there may be drives that are not shown."""
     remarks = " ".join(dict.fromkeys(remark for output in outputs for remark in output.remarks))
-    is_empty = not (host.drives or dead or asleep)
     volumes = [output for output in outputs if output.volumes]
     if host.problem and (volumes or not (is_empty and remarks)):
-        yield _unknown(f"{host.problem.detail} {host.problem.cure}")
-    elif is_empty:
-        yield _unknown(remarks or "It shows no drive.")
-    elif unread := {slot for output in outputs for slot in output.unread_slots} - slots - asleep:
-        yield _unknown(f"No answer from {', '.join(sorted(unread))}. If it is dead, replace it.")
-    elif volumes and not any(d.controller or ":" in (d.slot or "") for d in host.drives):
-        yield _unknown(" ".join(volumes[0].remarks) or "A RAID volume hides its drives.")
+        return f"{host.problem.detail} {host.problem.cure}"
+    if is_empty:
+        return remarks or "It shows no drive."
+    if unread := {slot for output in outputs for slot in output.unread_slots} - shown:
+        return f"No answer from {', '.join(sorted(unread))}. If it is dead, replace it."
+    if listed := {bay.slot for output in outputs for bay in output.bays if bay.slot} - shown:
+        drives = counted(len(listed), "drive")
+        return f"The controller lists {drives} that no output describes. {remarks}".strip()
+    if volumes and not any(drive.controller or ":" in (drive.slot or "") for drive in host.drives):
+        return " ".join(volumes[0].remarks) or "A RAID volume hides its drives."
+    return next(
+        (output.tool_error for output in outputs if output.tool and output.tool_error), None
+    )
 
 
 def _dead(reason: str) -> Row:
