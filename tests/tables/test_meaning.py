@@ -221,6 +221,7 @@ def test_a_question_offers_options_that_work(lives, name):
             "missing",
         ),
         ("RMA #,serial,hours at failure / R1,A,4 / R2,B,9", "still in service are missing"),
+        ("hours,status / soon,1 / later,0", "is not an age"),
         ("4100,1 / 9800,0", "first row holds values.*Add a first row"),
         ("".join(f"line {n} / " for n in range(100)) + "hours,failed / 4,1", "first 100 rows"),
     ],

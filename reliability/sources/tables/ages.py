@@ -32,12 +32,16 @@ class Ages:
     # Whether the ages are written so that every other row is a failure.
     shows_fates: bool = False
 
+    @property
+    def is_oldest(self) -> pl.Series:
+        return self.time == (self.time.max() or 0)
+
 
 def read_ages(table: Table, *, is_tallied: bool) -> Ages:
     field = table.first_of(*AGE_FIELDS)
     if field is None:
         return _ages_from_dates(table)
-    if "failed_after" in table and not _holds_ages(table):
+    if "failed_after" in table and holds_dates(table, "failed_after"):
         del table.columns["failed_after"]
     is_survivor = read_marks(table, field)
     settle_intervals(table, field, is_tallied=is_tallied)
@@ -76,10 +80,6 @@ def read_other_ages(table: Table, field: str, unit: str | None) -> pl.Series:
 def age_between(table: Table, starts: pl.Series, ends: pl.Series) -> tuple[pl.Series, str]:
     unit = table.options.time_unit or "days"
     return (ends - starts).dt.total_days() * 24 / float(HOURS_PER[unit]), unit
-
-
-def _holds_ages(table: Table) -> bool:
-    return not holds_dates(table, "failed_after")
 
 
 def _ages_from_dates(table: Table) -> Ages:

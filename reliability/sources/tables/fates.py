@@ -48,7 +48,7 @@ def read_fates(table: Table, ages: Ages, drives: pl.Series, *, is_bare: bool) ->
             is_unflagged = ages.is_survivor & table.cells(field).is_null()
             table.rewrite(field, table.cells(field).set(is_unflagged, "censored"))
         flags = require_flags(table, field, drives=drives)
-        _check_sense(table, field, flags & table.is_kept, ages.time, drives)
+        _check_sense(table, field, flags & table.is_kept, ages.is_oldest, drives)
         table.reject(flags & ages.is_survivor, "contradicts the age of a survivor", quoting=field)
         return only_where(~(flags & ages.is_survivor), flags)
     if has_removals:
@@ -115,13 +115,12 @@ def refuse_unlisted_survivors(table: Table, failures: int) -> None:
 
 
 def _check_sense(
-    table: Table, field: str, failed: pl.Series, time: pl.Series, drives: pl.Series
+    table: Table, field: str, failed: pl.Series, is_last: pl.Series, drives: pl.Series
 ) -> None:
     """Survivors pile up at the last age, and are most of a fleet. Failures do neither."""
     if key_of(table.heading(field)) not in _TWO_FACED or has_stated_codes(table):
         return
     is_coded = failed & table.cells(field).str.contains(r"^[01](\.0)?$")
-    is_last = time == time.max()
     failures, at_last = (
         int(drives.filter(is_coded).sum()),
         int(drives.filter(is_coded & is_last).sum()),
@@ -164,12 +163,12 @@ def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
     reasons = table.cells("reason")
     is_removed = reasons.is_not_null()
     failed = read_removals(table, is_removed, drives=drives) & is_removed
-    word, count, time = pl.col("word"), pl.col("drives"), pl.col("time")
-    rows = pl.DataFrame({"word": reasons, "drives": drives, "time": ages.time})
+    word, count = pl.col("word"), pl.col("drives")
+    rows = pl.DataFrame({"word": reasons, "drives": drives, "is_oldest": ages.is_oldest})
     # Survivors share the oldest age. So may a few failures, found as a large test ends.
-    beside = int(drives.filter(~failed & (ages.time == ages.time.max())).sum())
+    beside = int(drives.filter(~failed & ages.is_oldest).sum())
     is_many = (count.sum().over(word) + beside > 1) & (count.sum().over(word) > beside / 50)
-    is_oldest = (time == ages.time.max()).all().over(word) & is_many
+    is_oldest = pl.col("is_oldest").all().over(word) & is_many
     is_most = (count.sum().over(word) > count.sum() / 2) & pl.lit(failed.all())
     is_suspect = rows.select(is_oldest | is_most).to_series()
     is_suspect |= map_distinct(reasons, wording.hints_at_survival, pl.Boolean)

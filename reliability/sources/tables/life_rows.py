@@ -190,7 +190,7 @@ def _starts_of_failures(
             )
         return starts
 
-    is_last = (starts == ages.time) & (ages.time == ages.time.max()) & (drives > 1)
+    is_last = (starts == ages.time) & ages.is_oldest & (drives > 1)
     if not table.first_of(*OUTCOME_FIELDS) and failed.filter(table.is_kept).all() and is_last.any():
         cure = "Leave the end of the survivors' row blank, or add a column `failed`."
         raise table.refuse(field, is_last, "may be the age of failures or of survivors", cure)
@@ -225,7 +225,7 @@ def _from_events(table: Table) -> tuple[pl.DataFrame, str]:
     table.reject(is_unaged, "has no install event before its end", quoting="serial_number")
     # A drive that was installed with hours on its clock enters late.
     hours = read_hours(table).get("power_on_hours", table.nulls(pl.Int64))
-    entry = hours[lives["row"]].fill_null(0) / float(HOURS_PER[unit])
+    entry = hours[lives["row"]].fill_null(0).clip(0) / float(HOURS_PER[unit])
     failures = pl.col("is_failure").cast(pl.Int64)
     rows = lives.select(
         "row",
