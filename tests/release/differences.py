@@ -1,6 +1,7 @@
 """What differs between a release's output and today's, a short line for each difference."""
 
 import math
+import re
 from collections import defaultdict
 
 import duckdb
@@ -51,8 +52,9 @@ def read_tables(warehouse):
 
 
 def words(tables):
+    """A status may be a sentence with counts in it, which are results and not words."""
     return {
-        f"{name}.{column} holds {row[column]}"
+        f"{name}.{column} holds {re.sub(r'(?<= )[0-9]+(?= )', 'N', row[column])}"
         for name, rows in tables.items()
         for row in rows
         for column in WORD_COLUMNS & row.keys()
@@ -111,6 +113,7 @@ def json_shape(document):
 
 
 def json_differences(then, now):
+    """Paths whose values changed. One that was always null may have gained a value."""
     old, new = defaultdict(list), defaultdict(list)
     for values, document in ((old, then), (new, now)):
         for path, value in leaves(document):
@@ -119,5 +122,6 @@ def json_differences(then, now):
     return {
         path: (was, new[path])
         for path, was in old.items()
-        if len(was) != len(new[path]) or not all(map(is_same, was, new[path]))
+        if any(value is not None for value in was)
+        and (len(was) != len(new[path]) or not all(map(is_same, was, new[path])))
     }

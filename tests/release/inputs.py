@@ -57,7 +57,9 @@ def write_inbox(site):
         site.write(day, "broadcom", listing=listing, topology=topology)
         site.write(day, "megaraid", listing=outputs.megacli(drives_on(day, "megaraid")))
         smart = {f"sd{d.slot}": outputs.smartctl(d) for d in drives_on(day, "plain")}
-        site.write(day, "plain", **smart)
+        site.write(day, "plain", **{name: smart[name] for name in ("sd0", "sd2", "sd3")})
+        # With no controller to call it failed. A fleet of its own keeps the others' results apart.
+        site.write(day, "hba", fleet="unconfirmed", sd1=smart["sd1"], sd2=smart["sd2"])
     site.write(3, "megaraid", cut=outputs.storcli(drives)[:200])
 
 
