@@ -1,12 +1,15 @@
 """Whatever goes wrong, the warehouse is wholly old or wholly new, and the next run succeeds."""
 
+import os
 import random
 import shutil
 import signal
+import time
 from functools import partial
 from types import SimpleNamespace
 
 import duckdb
+import psutil
 import pytest
 
 from reliability import pipeline
@@ -14,6 +17,7 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.warehouse import run_log
 from tests.flow import faults
+from tests.flow.installed import Installation, finish
 from tests.flow.support import assert_same_tables, row, tables, write_archive
 
 pytestmark = pytest.mark.system
@@ -101,6 +105,48 @@ def test_a_kill_as_files_go_into_place(scene, stage, number):
 def test_a_full_disk_is_a_clear_error(scene, stage, room):
     fault = partial(faults.fill_disk, room)
     assert exit_code_with(scene, stage, fault) == faults.REFUSED
+    assert_whole_then_mended(scene)
+
+
+@pytest.fixture(scope="module")
+def product(tmp_path_factory):
+    return Installation.under(tmp_path_factory.mktemp("product"))
+
+
+def child_of(process, database=None):
+    """dbt's process, as soon as it is there or as soon as it has opened the database."""
+    while process.poll() is None:
+        for child in psutil.Process(process.pid).children():
+            if database is None or str(database) in [file.path for file in child.open_files()]:
+                return child
+        time.sleep(0.02)
+    pytest.fail(f"dbt had no process of its own. {finish(process).stderr}")
+
+
+@pytest.mark.parametrize(
+    ("is_building", "strike", "exit_code", "message"),
+    [
+        (False, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
+        (True, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
+        (True, lambda run, dbt: os.killpg(run.pid, signal.SIGINT), 130, ""),
+        (True, lambda run, dbt: dbt.kill(), 1, "lower memory_gb"),
+    ],
+    ids=["killed at the start", "killed in the build", "ctrl-c", "dbt killed"],
+)
+def test_the_command_leaves_no_process_behind(
+    scene, home, product, is_building, strike, exit_code, message
+):
+    builds = (home.work / "dbt/dbt.log").read_text().count("Completed successfully")
+    run = product.start_run(home, scene.archive)
+    dbt = child_of(run, home.working_database if is_building else None)
+    strike(run, dbt)
+    # dbt shares the command's standard error, so this also waits for its end.
+    result = finish(run)
+    assert not dbt.is_running() or dbt.status() == psutil.STATUS_ZOMBIE
+    assert result.returncode == exit_code
+    assert message in result.stderr
+    assert "Traceback" not in result.stderr
+    assert (home.work / "dbt/dbt.log").read_text().count("Completed successfully") == builds
     assert_whole_then_mended(scene)
 
 
