@@ -21,6 +21,9 @@ _TEXT = ("date", "serial_number", "model", *LOCATION_COLUMNS)
 _NUMBERS = {"capacity_bytes": "capacity_bytes", "failure": "is_failure", **SMART_COLUMNS}
 # Columns with no bearing on the result. Any other name may be one that the table reader knows.
 _IGNORED = ("smart_", "cluster_id", "is_legacy_format")
+# Any other may hide characters that would make two drives of one, or be a word for "none".
+_PLAIN_SERIAL = r"^ *[0-9A-Za-z][0-9A-Za-z_-]* *$"
+_NO_SERIAL = r"(?i-u)^ *(nan|nat|null|none|unknown) *$"
 _LARGEST_EXACT_FLOAT = 2**53
 _SAMPLE_BYTES = 1 << 16
 # An odd piece is parsed twice, and each piece costs two milliseconds besides its rows.
@@ -188,8 +191,9 @@ class _Parser:
             pl.Schema({name: number() if name in _NUMBERS else pl.String() for name in header})
             for number in (pl.Int64, pl.Float64)[:: -1 if has_floats else 1]
         ]
+        serial = pl.col("serial_number")
         checks = [
-            (pl.col("serial_number").str.strip_chars() != "").fill_null(False),
+            serial.str.contains(_PLAIN_SERIAL).fill_null(False) & ~serial.str.contains(_NO_SERIAL),
             pl.col("failure").is_between(0, 1).fill_null(False),
             *(pl.col(name) >= 0 for name in SMART_COLUMNS if name in header),
         ]

@@ -20,6 +20,8 @@ ROWS = [
 ]
 ODD_LINES = {
     "no serial number": row(0, ""),
+    "a word for no serial number": row(0, "Unknown"),
+    "a hidden character": row(0, "X\u200b"),
     "a word for a number": row(0, "X", media="many"),
     "a negative count": row(0, "X", media=-4),
     "a fraction": row(0, "X", hours=1000.5),
