@@ -5,7 +5,7 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from evaluation import alarms
+from evaluation import alarms, risk
 from evaluation.datasets import FIRST_DAY, Datasets
 from evaluation.reference import rebuild
 from reliability import pipeline
@@ -134,3 +134,12 @@ def test_ten_days_of_other_models_rank_better_than_either_rule(data, history, mo
     assert rows.filter(method="forecast")["is_within_interval"].mean() > 0.9
     whole = rows.filter(question="calibration").row(0, named=True)
     assert 1 / 2 < whole["predicted"] / whole["actual"] < 2
+
+
+def test_one_reading_ranks_nearly_as_well_as_all_history_and_adds_up(data):
+    scored = risk.score_month_ends(data.history("fleet"), risk.month_ends(2015, range(3, 9)))
+    rows = risk.summarise(scored).rows_by_key("by", named=True, unique=True)
+    top = {name: row["in the top 1 %"] for name, row in rows.items()}
+    assert top["One reading"] > max(top["Backblaze's rule"], 0.8 * top["All history, own fit"])
+    for name in ("One reading", "A week, daily", "A month, weekly", "A month, daily"):
+        assert rows[name]["predicted"] == pytest.approx(rows[name]["failures"], rel=0.3)
