@@ -35,4 +35,3 @@ class History:
     # int_absences: drive_id, out_date, retired_date, back_date. When a drive that had not failed
     # was out of service.
     absences: pl.DataFrame | None = None
-    status_buckets: pl.DataFrame | None = None
