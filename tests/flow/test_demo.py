@@ -16,6 +16,7 @@ from reliability.warehouse import catalog, run_log, validation
 from tests.flow.support import select
 
 GATED = catalog.dbt_tables() | catalog.result_tables()
+UNFILLED = ("bathtub_fits", "drive_counts", "host_status", "unclassified_removals")
 
 
 @pytest.fixture(scope="module")
@@ -125,11 +126,11 @@ def damage(table, expectation):
 
 
 def give_a_row(connection, table):
-    """The demo has no hosts and no bathtub, and a table with no rows cannot be damaged."""
+    """The demo has no hosts and no bathtub, and rows that are absent or blank cannot be damaged."""
     samples = {"date": "'2025-01-01'", "varchar": "'text'"}
     cells = ", ".join(samples.get(column.data_type, "1") for column in GATED[table].columns)
-    sql = f"insert into marts.{table} select {cells} where not exists (from marts.{table})"
-    connection.execute(sql).fetchall()
+    if table in UNFILLED:
+        connection.execute(f"insert into marts.{table} values ({cells})").fetchall()
 
 
 @pytest.mark.parametrize("table", GATED)
