@@ -135,7 +135,7 @@ def _head_start(home: Home) -> AbstractContextManager[None]:
     def preload() -> None:
         from reliability.pipeline.preloading import preload
 
-        preload()
+        preload(home)
 
     return dbt_process.started(home, meanwhile=preload)
 

@@ -3,15 +3,20 @@
 import gc
 import importlib
 
-from reliability.warehouse import catalog, validation
+from reliability.home import Home
+from reliability.warehouse import catalog, lake_index, validation
 
 _MODULES = (
     *("analysis.life", "analysis.decisions", "analysis.raid"),
     *("alerts.publication", "alerts.metrics", "report.document"),
 )
+# A larger fleet keeps every core busy, and the 0.2 GB loaded here would add to its peak.
+_MOST_ROWS_IN_A_FILE = 200_000
 
 
-def preload() -> None:
+def preload(home: Home) -> None:
+    if any(file.rows > _MOST_ROWS_IN_A_FILE for file in lake_index.list_files(home) if file.day):
+        return
     # These make millions of objects that last, and searching them for garbage takes a second.
     gc.disable()
     try:
