@@ -93,23 +93,31 @@ def validate_tables(home: Home, run_id: str) -> None:
 
 
 def analyse(home: Home, run_id: str) -> None:
+    settings = load_settings(home)
+    with stage(home, run_id, "analyse"):
+        results = _results(home, settings)
+        with working.open_working(home, settings) as connection:
+            connection.begin()
+            for name, table in catalog.result_tables().items():
+                write_table(connection, table, results[name] if results else pl.DataFrame())
+            connection.commit()
+
+
+def _results(home: Home, settings: Settings) -> dict[str, pl.DataFrame]:
     from reliability.analysis import decisions, life, raid
 
-    settings = load_settings(home)
-    with stage(home, run_id, "analyse"), working.open_working(home, settings) as connection:
+    # Closed before the analyses start, so that DuckDB's memory does not add to theirs.
+    with working.open_working(home, settings) as connection:
         histories = read_histories(connection)
-        results: dict[str, pl.DataFrame] = {}
-        if histories:
-            log.info("Fitting lifetimes")
-            results |= life.analyse(histories, settings, results)
-            log.info("Forecasting spares and drive risk")
-            results |= decisions.analyse(histories, settings, results, home.work / "backtests")
-            log.info("Assessing arrays")
-            results |= raid.analyse(histories, settings, results)
-        connection.begin()
-        for name, table in catalog.result_tables().items():
-            write_table(connection, table, results[name] if histories else pl.DataFrame())
-        connection.commit()
+    results: dict[str, pl.DataFrame] = {}
+    if histories:
+        log.info("Fitting lifetimes")
+        results |= life.analyse(histories, settings, results)
+        log.info("Forecasting spares and drive risk")
+        results |= decisions.analyse(histories, settings, results, home.work / "backtests")
+        log.info("Assessing arrays")
+        results |= raid.analyse(histories, settings, results)
+    return results
 
 
 def validate_results(home: Home, run_id: str) -> None:
