@@ -47,17 +47,21 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         pl.lit(None, kind).alias(name) for name, kind in _HEALTH.items() if name not in drives
     )
     rules = (pl.when(holds(code)).then(pl.lit(code)) for code in (*FAILING_RULES, *WEAR_RULES))
-    return (
+    judged = (
         drives.hstack([column.gather(row).fill_null(False) for column in flags])
-        .hstack([column.gather(row) for column in reasons.counter_sentences(signals)])
-        .lazy()
         .with_columns(blanks)
         .with_columns(replace_rules=reasons.join(*rules, separator=", "))
         .sort(_standing(settings), descending=True, maintain_order=True)
         .with_columns(should_replace=_should_replace(settings))
-        .with_columns(verdict=_verdict(settings), reason=reasons.reason())
-        .collect()
+        .with_columns(verdict=_verdict(settings))
     )
+    # Most of a large fleet share a few reasons, and wording one is the costly part.
+    facts = ["signal_row", "has_predicted_failure", *_HEALTH]
+    cases = judged.select(facts).unique()
+    sentences = reasons.counter_sentences(signals)
+    cases = cases.hstack([column.gather(cases["signal_row"]) for column in sentences])
+    cases = cases.with_columns(reason=reasons.reason())
+    return judged.join(cases, on=facts, how="left", nulls_equal=True, maintain_order="left")
 
 
 def _standing(settings: RiskSettings) -> pl.Expr:
