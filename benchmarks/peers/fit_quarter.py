@@ -21,7 +21,8 @@ LIFE_TABLE = """
 
 if __name__ == "__main__":
     duckdb.execute("set enable_progress_bar = false")
-    lives = duckdb.read_parquet(f"{sys.argv[1]}/*.parquet").query("days", LIFE_TABLE).df()
+    duckdb.read_parquet(f"{sys.argv[1]}/*.parquet").create_view("days")
+    lives = duckdb.execute(LIFE_TABLE).df()
     fits = {}
     for model, drives in lives.groupby("model"):
         failures = int(drives.failed.sum())

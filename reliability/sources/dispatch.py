@@ -21,7 +21,6 @@ log = logging.getLogger(__name__)
 # A piece of reading that can run beside the others.
 Job = Callable[[], Iterable[Entry]]
 
-_DEFAULT_OPTIONS = TableSettings().model_dump()
 _DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx?|ods)(\.gz)?", re.I)
 
 
@@ -114,9 +113,9 @@ def _read_table(
 
 def _could_change_clean_rows(options: TableSettings) -> bool:
     """Words and dates that are set for a user's own logs should not slow Backblaze's files."""
-    harmless = {"outcomes": {}, "date_order": None, "observed_until": None, "sheet": None}
+    given = options.model_dump(exclude_defaults=True).keys()
     has_codes = any(character.isdigit() for word in options.outcomes for character in word)
-    return has_codes or options.model_copy(update=harmless).model_dump() != _DEFAULT_OPTIONS
+    return has_codes or not given <= {"outcomes", "date_order", "observed_until", "sheet"}
 
 
 def _digest(content: bytes) -> str:

@@ -128,12 +128,13 @@ def _without_schema_checks() -> Iterator[None]:
     _import_dbt()
     from dbt_common.dataclass_schema import dbtClassMixin
 
-    check = vars(dbtClassMixin)["validate"]
-    dbtClassMixin.validate = classmethod(lambda cls, data: None)
+    base: Any = dbtClassMixin
+    check = vars(base)["validate"]
+    base.validate = classmethod(lambda cls, data: None)
     try:
         yield
     finally:
-        dbtClassMixin.validate = check
+        base.validate = check
 
 
 def _relay(report: Report, event: Any) -> None:

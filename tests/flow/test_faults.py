@@ -15,7 +15,7 @@ import pytest
 from reliability import pipeline
 from reliability.errors import UserError
 from reliability.home import Home
-from reliability.warehouse import run_log
+from reliability.warehouse import dbt_process, run_log
 from tests.flow import faults
 from tests.flow.installed import Installation, finish
 from tests.flow.support import assert_same_tables, row, tables, write_archive
@@ -123,6 +123,7 @@ def child_of(process, database=None):
     pytest.fail(f"dbt had no process of its own. {finish(process).stderr}")
 
 
+@pytest.mark.skipif(dbt_process.usable_cores() < 2, reason="With one core, dbt runs in place")
 @pytest.mark.parametrize(
     ("is_building", "strike", "exit_code", "message"),
     [
