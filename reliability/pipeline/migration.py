@@ -21,6 +21,9 @@ def migrate(home: Home, settings: Settings) -> None:
         return
     files = lake_index.list_files(home)
     old = {(f.fleet, f.origin, f.day) for f in files if f.is_of_host and f.kind == "readings"}
+    # Of a host that showed no drive, format 1 kept only notes.
+    hosts = {(f.fleet, f.origin) for f in files if f.origin.startswith("host-")}
+    old |= {(*host, None) for host in hosts - {(f.fleet, f.origin) for f in files if f.day}}
     if not old:
         return
     with lake.open_writer(home) as writer:

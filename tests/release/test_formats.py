@@ -17,6 +17,7 @@ from tests.flow.support import lake_bytes, select
 from tests.tools.attached import attached
 from tests.tools.outputs import Drive, smartctl, storcli
 from tests.tools.site import Site
+from tests.tools.stories import volume
 
 HOMES = Path(__file__).parent
 
@@ -112,6 +113,15 @@ def test_the_homes_own_inbox_is_read_again_without_being_named(tmp_path, inbox):
     after = lake_bytes(home)
     migrate(home, Settings())
     assert lake_bytes(home) == after
+
+
+def test_a_host_of_which_format_1_kept_only_notes_is_read_again(tmp_path):
+    home = copy_of("format_1", tmp_path / "home")
+    for path in home.lake.glob("*/host-store1/2024-*"):
+        path.unlink()
+    Site(home.inbox).write(1, fleet="simulated-controllers", a=volume("/dev/sda", "LOGICAL VOLUME"))
+    migrate(home, Settings())
+    assert [row[4] for row in attached(home)["hosts"]] == ["only_volumes"]
 
 
 def test_a_day_whose_file_was_damaged_since_keeps_what_format_1_stored(tmp_path, inbox):

@@ -39,11 +39,11 @@ def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
 def read_again(
     folder: Path, loaded: Container[tuple[str, str, str | None]], context: ReadContext
 ) -> Iterator[Entry]:
-    """Read only some days of an inbox. `loaded` has the fleet, origin and day of each."""
+    """Read only some days of an inbox: by fleet, origin and day, or None for all its days."""
     wanted: dict[Host, dict[dt.date, list[Path]]] = defaultdict(dict)
     for host, days in layout.survey(folder, context).hosts.items():
         for day, paths in days.items():
-            if (host.fleet, host.origin, day.isoformat()) in loaded:
+            if any((host.fleet, host.origin, key) in loaded for key in (day.isoformat(), None)):
                 wanted[host][day] = paths
     for host, days in wanted.items():
         notes = Notes(host.fleet, host.origin, host.name)
