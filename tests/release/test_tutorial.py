@@ -24,7 +24,7 @@ def test_a_session_prints_what_the_page_shows(page, tmp_path):
     session = "".join(blocks(page, "console"))
     steps = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", session, re.M)
     assert steps
-    environment = bare_environment() | {"COLUMNS": "100"}
+    environment = bare_environment()
     for command, shown in steps:
         environment.update(re.findall(r"^export (\w+)=(.*)", command))
         done = subprocess.run(
