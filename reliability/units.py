@@ -1,4 +1,4 @@
-"""A year has 365 days here, as in Backblaze's AFR and the papers."""
+"""A year has 365 days here, as in Backblaze's AFR and in Koizumi's fits."""
 
 HOURS_PER_DAY = 24.0
 DAYS_PER_YEAR = 365

@@ -55,7 +55,7 @@ def inspect(
 def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
     from reliability.evidence import WARNINGS
     from reliability.sources import host_outputs
-    from reliability.sources.host_outputs.rows import rows_of
+    from reliability.sources.host_outputs.inspection import rows_of
 
     output = host_outputs.read_output(str(file), host_outputs.load_output(file, settings), settings)
     rows = rows_of(output)

@@ -30,4 +30,4 @@ def migrate(home: Home, settings: Settings) -> None:
         entries = inbox.read_again(home.inbox, old, ReadContext(settings, stored=writer))
         if staged := [writer.stage(entry) for entry in entries]:
             summary = writer.commit(staged)
-            log.info("Read the inbox again, for detail that version 1 did not keep: %s", summary)
+            log.info("Read the inbox again, for detail that version 1.0 did not keep: %s", summary)

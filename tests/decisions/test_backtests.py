@@ -51,7 +51,7 @@ def another_future(readings):
 
 
 def with_a_power_law(readings):
-    """Adds a model for which the paper's rule finds a significant counter."""
+    """Adds a model for which Hiwatashi's rule finds a significant counter."""
     added = [
         drive(
             f"P{count}-{n}",

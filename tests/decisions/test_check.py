@@ -207,7 +207,7 @@ def test_limits_and_a_reference_of_ones_own_change_the_verdict(check, folder):
     content["coefficients"]["damage"] = 3
     (folder / "risk.json").write_text(json.dumps(content))
     code, text = check(reports(SORE), "--reference", ".")
-    assert (code, "in your reference" in text) == (2, True)
+    assert (code, "in your reference" in " ".join(text.split())) == (2, True)
     (folder / "risk.json").write_text("[]")
     code, text = check(reports(SORE), "--reference", ".")
     assert (code, "risk.json" in text) == (3, True)

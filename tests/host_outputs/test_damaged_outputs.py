@@ -10,7 +10,7 @@ from reliability.counters import COUNTER_NAMES
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources import host_outputs
-from reliability.sources.host_outputs.rows import rows_of
+from reliability.sources.host_outputs.inspection import rows_of
 from tests.host_outputs import samples
 from tests.tools.reading import read
 

@@ -5,7 +5,7 @@ import pytest
 from reliability.errors import InputError
 from reliability.evidence import State
 from reliability.sources.host_outputs import join_members
-from reliability.sources.host_outputs.rows import rows_of
+from reliability.sources.host_outputs.inspection import rows_of
 from tests.host_outputs import samples
 from tests.host_outputs.samples import ATTRLOG_NAME, attrlog_line
 from tests.tools import outputs

@@ -12,7 +12,7 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources import host_outputs, inbox
 from reliability.sources.context import ReadContext
-from reliability.sources.host_outputs.rows import rows_of
+from reliability.sources.host_outputs.inspection import rows_of
 from reliability.tracking.tables import as_readings
 from tests.tools import outputs
 from tests.tools.outputs import Drive

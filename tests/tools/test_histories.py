@@ -111,3 +111,14 @@ def test_kept_months_late_days_and_as_of_equal_a_fresh_start(site, tmp_path, mon
     assert max(row[0] for row in earlier["readings"]) == date_of(40)
     shutil.rmtree(home.work)
     assert attached(home) == resumed
+
+
+def test_a_clock_that_is_far_ahead_silences_no_other_host(site):
+    far_ahead = 70 * 365
+    site.write(1, sda=smartctl(A))
+    site.write(far_ahead, "store2", sda=smartctl(B))
+    site.write(1, "store3", **attrlog(B, [1, far_ahead]))
+    site.load()
+    assert list(site.days) == [date_of(1)]
+    assert list(site.rows(1, "model", host="store3")) == [B.serial]
+    assert ["Set the host's clock" in row.reason for row in site.rejected] == [True, True]

@@ -40,6 +40,10 @@ class HostReader:
     def read(self, files: Mapping[dt.date, Sequence[Path]]) -> Iterator[Entry]:
         carriers = []
         for date in sorted(files):
+            if _is_in_future(date):
+                for path in files[date]:
+                    self._refuse_future(path, f"is dated {date}")
+                continue
             given = self._histories.given
             entry = self._read_day(date, files[date])
             if entry and self._histories.given > given:
@@ -105,7 +109,15 @@ class HostReader:
         self._note(path, output)
         return output
 
+    def _refuse_future(self, path: Path, cause: str) -> None:
+        cure = "Set the host's clock, and correct or delete what it wrote."
+        self._notes.set_aside(path, InputError(path, f"{cause}, which is yet to come", cure=cure))
+
     def add_history(self, path: Path, output: Output) -> None:
+        days = [s.day for s in output.drives if s.day and _is_in_future(s.day)]
+        if days:
+            self._refuse_future(path, f"has readings of {min(days)}")
+            output.drives = [sighting for sighting in output.drives if sighting.day not in days]
         self._note(path, output)
         self._histories.add(output)
 
@@ -129,6 +141,12 @@ class HostReader:
             if not _is_empty(output):
                 kept.append((name, output))
         return kept
+
+
+def _is_in_future(day: dt.date) -> bool:
+    """Beside such a day every other host would look silent, and its drives would leave the list."""
+    # In some time zone it is tomorrow already.
+    return day > dt.datetime.now(dt.UTC).date() + dt.timedelta(1)
 
 
 def _lacking(joined: list[Sighting], outputs: list[Output]) -> list[Sighting]:
