@@ -72,11 +72,13 @@ def desk(tmp_path_factory):
     """A reader's folder after `make demo`, with the files that the examples name."""
     folder = tmp_path_factory.mktemp("desk")
     drives = [Drive(f"DRIVE00{slot}", slot) for slot in range(3)]
-    Site(folder / "srv/inbox").write(1, listing=megacli(drives))
+    for day in (1, 2):
+        Site(folder / "srv/inbox").write(day, listing=megacli(drives[day - 1 :]))
     (folder / "pd.txt").write_text(megacli(drives))
     (folder / "lives.csv").write_text(blocks("docs/tables-you-keep.md", "csv")[1])
     (folder / "readings.csv").write_text("date,serial,media_errors\n2024-03-01,A,0\n")
     with chdir(folder):
+        invoke("ingest", "srv/inbox")
         invoke("demo")
         shutil.copy("data/warehouse.duckdb", "demo.duckdb")
         invoke("ingest", "readings.csv", "--fleet", "lab")
