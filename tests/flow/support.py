@@ -13,7 +13,7 @@ from reliability.warehouse import catalog, lake
 
 START = dt.date(2020, 3, 1)
 HEADER = "date,serial_number,model,capacity_bytes,failure,smart_5_raw,smart_9_raw,smart_188_raw"
-_OF_PAST_RUNS = ("runs", "changes", "risk_history", "acknowledgements")
+OF_PAST_RUNS = ("runs", "changes", "risk_history", "acknowledgements")
 
 
 def day(number):
@@ -53,7 +53,7 @@ def select(database, sql, *parameters):
 
 def tables(database, names=None):
     """Every result, which leaves out the pipeline's account of itself."""
-    names = names or [name for name in catalog.published_tables() if name not in _OF_PAST_RUNS]
+    names = names or [name for name in catalog.published_tables() if name not in OF_PAST_RUNS]
     with duckdb.connect(str(database), read_only=True) as connection:
         return {name: connection.sql(f"from marts.{name} order by all").pl() for name in names}
 

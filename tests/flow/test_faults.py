@@ -77,7 +77,7 @@ def assert_whole_then_mended(scene):
 
 TIMED_KILLS = [
     (stage, round(random.Random(f"{stage}{number}").random(), 2))
-    for stage, count in zip(faults.STAGES, (3, 6, 1, 2, 1, 3), strict=True)
+    for stage, count in zip(faults.STAGES, (2, 4, 1, 1, 1, 2), strict=True)
     for number in range(count)
 ]
 

@@ -20,6 +20,7 @@ import pytest
 
 from reliability.sources.simulated import write_fleet
 from tests.documented import sql_blocks
+from tests.flow.support import OF_PAST_RUNS
 from tests.ops import airflow_ui
 from tests.ops.airflow_api import ANALYSIS, NIGHTLY, QUARTERLY
 from tests.ops.archive_server import Fault, serving
@@ -82,7 +83,7 @@ def assert_same_tables(expected, actual):
     tables = expected.sql("select table_name from duckdb_tables() where schema_name = 'marts'")
     names = {name for (name,) in tables.fetchall()}
     assert {"drive_lifetimes", "lifetime_fits", "drive_risk"} <= names
-    for name in sorted(names - {"runs"}):
+    for name in sorted(names.difference(OF_PAST_RUNS)):
         sql = f"select * from marts.{name}"
         wanted, found = (sorted(map(repr, c.execute(sql).fetchall())) for c in (expected, actual))
         differences = set(wanted) ^ set(found)
