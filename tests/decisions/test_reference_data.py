@@ -11,7 +11,7 @@ from evaluation.reference import rebuild
 from reliability import pipeline
 from reliability.analysis import decisions, life
 from reliability.analysis.decisions import backtests
-from reliability.analysis.decisions.remaining_life import published_paper_fits, rebuilt_paper_fits
+from reliability.analysis.decisions.remaining_life import published_cohort_fits, rebuilt_cohort_fits
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.reference import SHIPPED
 from reliability.reference.risk import load_risk_reference
@@ -87,7 +87,7 @@ def test_the_forecast_for_the_third_quarter_holds_what_happened(tables):
 def test_backtests_rebuild_the_papers_fits_as_they_are_published(history, fits):
     timeline = Timeline(history)
     arguments = timeline, timeline.known_on(timeline.today), Settings().fits
-    published, rebuilt = published_paper_fits(*arguments, fits), rebuilt_paper_fits(*arguments)
+    published, rebuilt = published_cohort_fits(*arguments, fits), rebuilt_cohort_fits(*arguments)
     lines, again = (found.laws["ST4000DM000"].lines for found in (published, rebuilt))
     assert lines
     assert again == {counter: pytest.approx(line) for counter, line in lines.items()}

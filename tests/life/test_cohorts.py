@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from reliability.analysis.decisions.remaining_life import published_paper_fits, rebuilt_paper_fits
+from reliability.analysis.decisions.remaining_life import published_cohort_fits, rebuilt_cohort_fits
 from reliability.analysis.decisions.timeline import Timeline
 from reliability.analysis.life.bucket_counts import bucket_edges, bucket_numbers
 from reliability.counters import COUNTER_NAMES
@@ -110,8 +110,8 @@ def test_a_model_with_too_few_failures_takes_the_fleets_law(tables):
 def test_a_backtest_cut_off_on_the_last_day_makes_the_published_fits(history, tables):
     timeline, settings = Timeline(history), Settings().fits
     known = timeline.known_on(timeline.today)
-    published = published_paper_fits(timeline, known, settings, tables)
-    rebuilt = rebuilt_paper_fits(timeline, known, settings)
+    published = published_cohort_fits(timeline, known, settings, tables)
+    rebuilt = rebuilt_cohort_fits(timeline, known, settings)
     assert set(rebuilt.laws) == {"grown", "thin"}
     assert all(laws == published.laws[model] for model, laws in rebuilt.laws.items())
     assert rebuilt.failures("grown", 92) == pytest.approx(published.failures("grown", 92))

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
-from reliability.analysis.decisions.remaining_life import PaperFits
+from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay
 from reliability.scoring.model import HORIZON_DAYS, RiskModel
@@ -18,7 +18,7 @@ _PROBABILITY_DIGITS = 10
 @dataclass(frozen=True)
 class Assessment:
     # One row a drive, riskiest first: drive, age_hours and probability; then, null for a drive
-    # with no counters, days_unread, signal_row and the columns of `PaperFits.remaining_lives`.
+    # with no counters, days_unread, signal_row and the columns of `CohortFits.remaining_lives`.
     drives: pl.DataFrame
     # What `signal_row` points into: the distinct rows of `Signals.on`.
     signals: pl.DataFrame
@@ -32,7 +32,7 @@ def assess(
     known: FleetOnDay,
     model: RiskModel,
     outlooks: Sequence[ModelOutlook],
-    paper: PaperFits,
+    cohorts: CohortFits,
 ) -> Assessment:
     is_read = known.last_read != UNDATED
     read = np.flatnonzero(known.is_in_service & is_read)
@@ -43,7 +43,7 @@ def assess(
         signals.distinct, signals.row, timeline.models, timeline.model[read], known.age_hours[read]
     )
     parts = [
-        pl.DataFrame(paper.remaining_lives(read, signals)).with_columns(
+        pl.DataFrame(cohorts.remaining_lives(read, signals)).with_columns(
             drive=read,
             signal_row=signals.row,
             days_unread=known.day - known.last_read[read],

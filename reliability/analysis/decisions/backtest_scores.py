@@ -9,7 +9,7 @@ import polars as pl
 
 from reliability.analysis.decisions.assessment import Assessment
 from reliability.analysis.decisions.outlook import ModelOutlook
-from reliability.analysis.decisions.remaining_life import PaperFits
+from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.life.results import too_few
 from reliability.rows import Row
 from reliability.scoring.model import HORIZON_DAYS
@@ -41,7 +41,7 @@ def _prediction(forecast: CountForecast) -> Row:
 
 def score_forecasts(
     outlook: ModelOutlook,
-    paper: PaperFits,
+    cohorts: CohortFits,
     horizons: dict[int, int],
     days_to_failure: np.ndarray,
     settings: Settings,
@@ -72,7 +72,7 @@ def score_forecasts(
                 moving_average_failures(*outlook.daily_counts, len(ages), days),
                 "no time under observation",
             ),
-            "paper": plain(paper.failures(outlook.name, days), "no probability plot"),
+            "paper": plain(cohorts.failures(outlook.name, days), "no probability plot"),
         }
         actual = int(np.count_nonzero(days_to_failure[outlook.drives] <= days))
         for method, prediction in methods.items():

@@ -12,7 +12,7 @@ from reliability.analysis.decisions.backtest_cache import CutoffCache, Fingerpri
 from reliability.analysis.decisions.backtest_scores import score_forecasts, score_risk
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks, with_counters
-from reliability.analysis.decisions.remaining_life import rebuilt_paper_fits
+from reliability.analysis.decisions.remaining_life import rebuilt_cohort_fits
 from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay, Timeline, to_date
 from reliability.analysis.life.results import OK
@@ -104,15 +104,15 @@ class Backtester:
         log.debug("Backtesting %s", date)
         days_to_failure = timeline.failure_day - known.day
         outlooks = model_outlooks(timeline, known, settings.spares, self._records.known_on(date))
-        paper = rebuilt_paper_fits(timeline, known, settings.fits)
+        cohorts = rebuilt_cohort_fits(timeline, known, settings.fits)
         model = self._fitter.fit(data, known)
-        assessed = assess(data, known, model, outlooks, paper)
+        assessed = assess(data, known, model, outlooks, cohorts)
         outlooks = with_counters(outlooks, assessed.drives, model)
         rows = [
             row
             for outlook in outlooks
             if len(outlook.drives)
-            for row in score_forecasts(outlook, paper, horizons, days_to_failure, settings)
+            for row in score_forecasts(outlook, cohorts, horizons, days_to_failure, settings)
         ]
         if HORIZON_DAYS in horizons:
             rows += score_risk(assessed, days_to_failure, settings.risk)

@@ -54,7 +54,7 @@ class _Laws:
     lines: dict[str, tuple[float, float]]
 
 
-class PaperFits:
+class CohortFits:
     def __init__(self, timeline: Timeline, known: FleetOnDay):
         self._timeline, self._known = timeline, known
         # Both by model.
@@ -109,19 +109,19 @@ class PaperFits:
         )
 
 
-def published_paper_fits(
+def published_cohort_fits(
     timeline: Timeline,
     known: FleetOnDay,
     settings: FitSettings,
     earlier: Mapping[str, pl.DataFrame],
-) -> PaperFits:
+) -> CohortFits:
     def rows(table: str, **wanted: object) -> list[dict]:
         frame = earlier.get(table, pl.DataFrame())
         if frame.is_empty():
             return []
         return frame.filter(fleet=timeline.history.fleet, **wanted).to_dicts()
 
-    fits = PaperFits(timeline, known)
+    fits = CohortFits(timeline, known)
     for row in rows(
         "lifetime_fits", distribution="weibull", method="probability_plot", status="ok"
     ):
@@ -135,8 +135,8 @@ def published_paper_fits(
     return fits
 
 
-def rebuilt_paper_fits(timeline: Timeline, known: FleetOnDay, settings: FitSettings) -> PaperFits:
-    fits, today = PaperFits(timeline, known), to_date(known.day)
+def rebuilt_cohort_fits(timeline: Timeline, known: FleetOnDay, settings: FitSettings) -> CohortFits:
+    fits, today = CohortFits(timeline, known), to_date(known.day)
     drive = np.flatnonzero(fits.first_day != NEVER)
     drive = drive[np.argsort(timeline.model[drive].astype(np.int32), kind="stable")]
     fleet = Service(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from reliability.analysis.decisions.outlook import ModelOutlook
-from reliability.analysis.decisions.remaining_life import PaperFits
+from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.spares_plans import Plan
 from reliability.analysis.decisions.stock import stock_columns
 from reliability.analysis.decisions.timeline import FleetOnDay, to_date
@@ -19,7 +19,7 @@ _FEW_FAILURES = 10
 def spares_forecast(
     known: FleetOnDay,
     outlooks: Sequence[ModelOutlook],
-    paper: PaperFits,
+    cohorts: CohortFits,
     plan: Plan,
     settings: SparesSettings,
 ) -> pl.DataFrame:
@@ -39,7 +39,7 @@ def spares_forecast(
                     **stock_columns(forecast, settings.service_level_pct),
                     "replacement_failures": forecast.replacement_failures,
                     "expected_retirements": forecast.expected_retirements,
-                    "paper_failures": paper.failures(outlook.name, horizon_days),
+                    "paper_failures": cohorts.failures(outlook.name, horizon_days),
                     "rate_variation": outlook.rate_variation,
                     "basis": _basis(outlook, is_planned=bool(changes)),
                     "prior_source": outlook.prior.source,
