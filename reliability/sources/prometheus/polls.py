@@ -68,7 +68,8 @@ class DayReader:
             if len(drives) > 1:
                 readings[host] += self._each_drive_of(device, end_ms)
             elif drives:
-                readings[host].append(_Reading(*drives.values(), measures.get(device, [])))
+                (identity,) = drives.values()
+                readings[host].append(_Reading(identity, measures[device]))
             elif found[device][0].samples[-1][1] == 0:
                 path, option = exporters.device_of(found[device][0].labels)
                 said = ["smartmon left it in standby mode"]
@@ -92,7 +93,8 @@ class DayReader:
 
     def _last_measures(self, devices: Sequence[Device], end_ms: int) -> dict[Device, list[Series]]:
         """The batches halve until the server's limits allow them, and then stay that small."""
-        answers, waiting = {}, sorted(devices)
+        answers: dict[Device, list[Series]] = {}
+        waiting = sorted(devices)
         while waiting:
             batch = waiting[: self._batch_size]
             try:

@@ -71,6 +71,7 @@ class Server:
 
     def _ask(self, method: str, path: str, **request: Any) -> Any:
         patience = self._settings.fetch
+        cause: str | None = None
         for attempt in range(patience.retries + 1):
             if attempt:
                 time.sleep(patience.backoff_seconds * 2 ** (attempt - 1))
