@@ -57,7 +57,8 @@ def write_inbox(site):
         site.write(day, "broadcom", listing=listing, topology=topology)
         site.write(day, "megaraid", listing=outputs.megacli(drives_on(day, "megaraid")))
         smart = {f"sd{d.slot}": outputs.smartctl(d) for d in drives_on(day, "plain")}
-        smart["sd3"] = smart["sd3"].replace("EX4000NM01", "EX8000NM01")
+        # A model with errors and no failure.
+        smart["sd0"] = smart["sd0"].replace("EX4000NM01", "EX8000NM01")
         site.write(day, "plain", **{name: smart[name] for name in ("sd0", "sd2", "sd3")})
         # With no controller to call it failed. A fleet of its own keeps the others' results apart.
         site.write(day, "hba", fleet="unconfirmed", sd1=smart["sd1"], sd2=smart["sd2"])
