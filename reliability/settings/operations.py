@@ -3,7 +3,7 @@ import re
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import NoDecode
 
 from reliability.settings.section import Section
@@ -20,6 +20,15 @@ def require_web_address(url: str) -> None:
         is_usable = False
     if not is_usable or not url.isprintable():
         raise ValueError("must be an http:// or https:// address")
+
+
+def _checked_address(url: SecretStr | None) -> SecretStr | None:
+    if url:
+        require_web_address(url.get_secret_value())
+    return url
+
+
+SecretAddress = Annotated[OptionalSecret, AfterValidator(_checked_address)]
 
 
 class FetchSettings(Section):
@@ -60,10 +69,10 @@ class PublishSettings(Section):
 
 
 class NotifySettings(Section):
-    webhook_url: OptionalSecret = Field(
+    webhook_url: SecretAddress = Field(
         None, description="Where to POST a JSON message when an Airflow task fails for good."
     )
-    drives_webhook_url: OptionalSecret = Field(
+    drives_webhook_url: SecretAddress = Field(
         None,
         description="Where to POST a JSON message when drives, arrays or hosts need attention.",
     )
@@ -92,10 +101,3 @@ class NotifySettings(Section):
         if not all(re.match(r"[A-Za-z0-9]{1,32}://", url.get_secret_value()) for url in urls):
             raise ValueError("each must start with a service, as mailto:// and slack:// do")
         return urls
-
-    @field_validator("webhook_url", "drives_webhook_url")
-    @classmethod
-    def _name_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
-        if url:
-            require_web_address(url.get_secret_value())
-        return url

@@ -1,15 +1,15 @@
 import re
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, field_validator
 
-from reliability.settings.operations import OptionalSecret, require_web_address
+from reliability.settings.operations import OptionalSecret, SecretAddress
 from reliability.settings.section import Section
 
 _LABEL_NAME = r"[a-zA-Z_][a-zA-Z0-9_]*"
 
 
 class PrometheusSettings(Section):
-    url: OptionalSecret = Field(
+    url: SecretAddress = Field(
         None, description="The server that the nightly DAG reads, such as http://mon1:9090."
     )
     fleet: str | None = Field(
@@ -27,13 +27,6 @@ class PrometheusSettings(Section):
         default_factory=dict,
         description='Read only the series that have these labels, such as site = "ams".',
     )
-
-    @field_validator("url")
-    @classmethod
-    def _name_a_web_address(cls, url: SecretStr | None) -> SecretStr | None:
-        if url:
-            require_web_address(url.get_secret_value())
-        return url
 
     @field_validator("labels")
     @classmethod

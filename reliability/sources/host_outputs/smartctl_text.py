@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from reliability.evidence.record import NVME
 from reliability.sources.host_outputs import syntax, values
@@ -129,9 +130,7 @@ def _report(lines: list[str]) -> Report:
 
 
 def _identity(fields: dict[str, str]) -> Report:
-    def any_of(*keys: str) -> str | None:
-        return values.first(values.text(fields.get(key)) for key in keys)
-
+    any_of = partial(values.first_text, fields)
     product = any_of("product")
     # Version 5 prints `Device: VENDOR PRODUCT Version: 0001` for SCSI.
     old_name, is_old, _ = fields.get("device", "").partition("Version:")

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from reliability.errors import InputError
@@ -102,9 +103,7 @@ def _slot(controller: int, enclosure_and_slot: Any) -> str | None:
 
 
 def _drive(slot: str | None, fields: Fields) -> Sighting:
-    def any_of(*keys: str) -> str | None:
-        return values.first(values.text(fields.get(key)) for key in keys)
-
+    any_of = partial(values.first_text, fields)
     # StorCLI2 splits the state in two: `Conf` and `Failed`.
     states = [state for key in ("state", "status") if (state := any_of(key))]
     drive = Sighting(

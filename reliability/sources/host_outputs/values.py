@@ -95,3 +95,8 @@ def believable(day: dt.date) -> dt.date | None:
 
 def first(values: Iterable[str | None]) -> str | None:
     return next(filter(None, values), None)
+
+
+def first_text(fields: Mapping[str, Any], *keys: str) -> str | None:
+    """Of the first of these keys that has one."""
+    return first(text(fields.get(key)) for key in keys)
