@@ -1,32 +1,19 @@
-"""The commands that change a home: run, demo, ingest and remove."""
+"""The commands that publish: run and demo."""
 
 import datetime as dt
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from reliability.cli.common import HomeOption, say
+from reliability.cli import loads
+from reliability.cli.common import HomeOption
+from reliability.cli.loads import FleetOption, PrometheusOption, load_sources
 from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.home import Home
 
 commands = typer.Typer()
-
-FleetOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="The fleet to load into. Default: backblaze for Backblaze's layout, else local.",
-    ),
-]
-PrometheusOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="URL",
-        help="Also read this Prometheus server: all its history the first time, then what is new.",
-    ),
-]
+commands.add_typer(loads.commands)
 
 
 @commands.command()
@@ -60,7 +47,7 @@ def run(
     """
     place = Home.find(home)
     with _head_start(place):
-        _load(place, sources or [], prometheus, fleet, table_options)
+        load_sources(place, sources or [], prometheus, fleet, table_options)
         _refresh(place, as_of.date() if as_of else None, force=force)
 
 
@@ -73,59 +60,6 @@ def demo(home: HomeOption = None) -> None:
 
         load_demo(place)
         _refresh(place)
-
-
-@commands.command()
-@takes_table_options()
-def ingest(
-    paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="PATH", help="Files and folders.")
-    ] = None,
-    home: HomeOption = None,
-    fleet: FleetOption = None,
-    prometheus: PrometheusOption = None,
-    *,
-    table_options: TableOptions,
-) -> None:
-    """Load files into the lake and stop there. Each loads wholly or not at all."""
-    if not paths and prometheus is None:
-        raise typer.BadParameter(
-            "name a file or a folder, or give --prometheus.", param_hint="PATH"
-        )
-    _load(Home.find(home), list(map(str, paths or [])), prometheus, fleet, table_options)
-
-
-@commands.command()
-def remove(
-    fleet: Annotated[
-        str, typer.Option(metavar="NAME", help="The fleet to remove, or remove from.")
-    ],
-    source: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Remove only what this file or archive gave."),
-    ] = None,
-    home: HomeOption = None,
-) -> None:
-    """Take a wrongly loaded file or fleet out of the lake. Your own files are not touched."""
-    from reliability import pipeline
-
-    files = pipeline.remove(Home.find(home), fleet, source)
-    days = {day for file in files for day in (file.day, *file.days) if day}
-    say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
-    say("Run `drive-reliability run` to publish the warehouse without them.")
-
-
-def _load(
-    home: Home, sources: list[str], prometheus: str | None, fleet: str | None, options: TableOptions
-) -> None:
-    from reliability.pipeline import load
-
-    settings = options.settings(home)
-    load(home, sources, fleet, settings)
-    if prometheus is not None:
-        from reliability.pipeline.prometheus import load_prometheus
-
-        load_prometheus(home, prometheus, fleet, settings)
 
 
 def _head_start(home: Home) -> AbstractContextManager[None]:
