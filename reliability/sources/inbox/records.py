@@ -6,17 +6,21 @@ drive, volume, bay, disk    thing that the file shows           the tool's own v
 array                       array                               its members
 log, then log_entry         controller's log, and entry in it   whether it is whole; the counts
 history                     drive and day in a file of many     the tool's own values
+
+A field of `Output`, `Sighting`, `Array` or `Log` that has no place above is stored as JSON under
+its own name, unless it is at its default. So a new field needs a default, and nothing here.
 """
 
 import datetime as dt
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import MISSING, fields, replace
 from operator import attrgetter
-from typing import Any
+from typing import Any, get_type_hints
 
 import polars as pl
+from pydantic import TypeAdapter
 
 from reliability.entries import SCHEMAS
 from reliability.names import serial_key
@@ -27,14 +31,42 @@ from reliability.sources.host_outputs.output import Array, Log, Output, Sighting
 Named = tuple[str, Output]
 
 _LISTS = {"drive": "drives", "volume": "volumes", "bay": "bays", "disk": "disks"}
-_OF_OUTPUT = (
-    *("unread_slots", "sleeping_slots", "aliases"),
-    *("may_be_cut", "is_history", "tool_error"),
-)
 # The columns between `tool` and `values`.
 _OF_SIGHTING = tuple(SCHEMAS["outputs"])[5:-1]
 _sighting_cells = attrgetter(*_OF_SIGHTING)
 _to_json = json.JSONEncoder(separators=(",", ":")).encode
+# Holds a sighting's other fields, among the tool's own names.
+_MORE = "+"
+
+
+class _OtherFields:
+    """The fields of a dataclass that have no column or record of their own."""
+
+    def __init__(self, kind: type, placed: Iterable[str]):
+        types, placed = get_type_hints(kind), set(placed)
+        others = [field for field in fields(kind) if field.name not in placed]
+        self._adapters = {field.name: TypeAdapter(types[field.name]) for field in others}
+        self._defaults = {
+            f.name: f.default if f.default_factory is MISSING else f.default_factory()
+            for f in others
+        }
+
+    def dump(self, thing: object) -> dict[str, Any]:
+        return {
+            name: self._adapters[name].dump_python(value, mode="json", exclude_defaults=True)
+            for name, default in self._defaults.items()
+            if (value := getattr(thing, name)) != default
+        }
+
+    def load(self, stored: dict[str, Any]) -> dict[str, Any]:
+        known = stored.keys() & self._adapters.keys()
+        return {name: self._adapters[name].validate_python(stored[name]) for name in known}
+
+
+_OUTPUT = _OtherFields(Output, ("tool", *_LISTS.values(), "arrays", "logs", "day", "remarks"))
+_SIGHTING = _OtherFields(Sighting, (*_OF_SIGHTING, "tool", "day", "values"))
+_ARRAY = _OtherFields(Array, ("name", "layout", "members", "has_missing_member"))
+_LOG = _OtherFields(Log, ("controller", "entries", "is_complete"))
 
 
 def to_rows(host: str, days: Iterable[tuple[dt.date, Iterable[Named]]]) -> pl.DataFrame:
@@ -49,18 +81,30 @@ def to_rows(host: str, days: Iterable[tuple[dt.date, Iterable[Named]]]) -> pl.Da
 
 def _records(name: str, output: Output) -> Iterator[tuple[str, Sighting, dict[str, Any]]]:
     if output.is_history and output.drives:
-        yield from (("history", sighting, sighting.values) for sighting in output.drives)
+        yield from _sightings("history", output.drives)
         return
-    facts = {key: value for key in _OF_OUTPUT if (value := getattr(output, key))}
-    yield "output", Sighting(), {"file": name, **facts}
+    yield "output", Sighting(), {"file": name, **_OUTPUT.dump(output)}
     for record, attribute in _LISTS.items():
-        yield from ((record, sighting, sighting.values) for sighting in getattr(output, attribute))
+        yield from _sightings(record, getattr(output, attribute))
     for array in output.arrays:
         place = Sighting(array_name=array.name, array_layout=array.layout)
-        yield "array", place, {"members": array.members, "is_short": array.has_missing_member}
+        values = {"members": array.members, "is_short": array.has_missing_member}
+        yield "array", place, values | _ARRAY.dump(array)
     for log in output.logs:
-        yield "log", Sighting(slot=log.controller), {"is_complete": log.is_complete}
-        yield from (("log_entry", entry, entry.values) for entry in log.entries)
+        yield (
+            "log",
+            Sighting(slot=log.controller),
+            {"is_complete": log.is_complete} | _LOG.dump(log),
+        )
+        yield from _sightings("log_entry", log.entries)
+
+
+def _sightings(
+    record: str, sightings: Iterable[Sighting]
+) -> Iterator[tuple[str, Sighting, dict[str, Any]]]:
+    for sighting in sightings:
+        more = _SIGHTING.dump(sighting)
+        yield record, sighting, {**sighting.values, _MORE: more} if more else sighting.values
 
 
 def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
@@ -76,18 +120,23 @@ def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
             current, output = (day, number), Output(tool=tool, is_history=record == "history")
             days[day].append((values.pop("file") if record == "output" else "", output))
         shown = Sighting(**dict(zip(_OF_SIGHTING, cells, strict=True)), tool=tool, values=values)
+        if _MORE in values:
+            vars(shown).update(_SIGHTING.load(values.pop(_MORE)))
         if record in _LISTS:
             getattr(output, _LISTS[record]).append(shown)
         elif record == "history":
             shown.day = day
             output.drives.append(shown)
         elif record == "output":
-            vars(output).update(values)
+            vars(output).update(_OUTPUT.load(values))
         elif record == "array":
             members, name = tuple(values["members"]), shown.array_name or ""
-            output.arrays.append(Array(name, shown.array_layout, members, values["is_short"]))
+            array = Array(name, shown.array_layout, members, values["is_short"])
+            output.arrays.append(replace(array, **_ARRAY.load(values)))
         elif record == "log":
-            output.logs.append(Log(shown.slot or "", (), values["is_complete"]))
+            output.logs.append(
+                Log(shown.slot or "", (), values["is_complete"], **_LOG.load(values))
+            )
         else:
             output.logs[-1] = replace(output.logs[-1], entries=(*output.logs[-1].entries, shown))
     return days
