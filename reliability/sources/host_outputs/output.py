@@ -63,6 +63,47 @@ class Array:
 
 
 @dataclass(frozen=True)
+class Member:
+    """A place in an array, or a device beside it, whether or not we know its drive."""
+
+    # As the tool names it: a slot, a serial number or a device. None for an empty place.
+    name: str | None
+    # The tool's own word.
+    state: str | None = None
+    # For a device that has no place, such as `spare` or `cache`.
+    role: str | None = None
+
+
+@dataclass(frozen=True)
+class Group:
+    """Members that protect each other. It is named as its `Array` is."""
+
+    name: str
+    layout: str | None
+    members: tuple[Member, ...]
+    # How many members the tool says that it has, which may be more than it lists.
+    width: int | None = None
+    state: str | None = None
+    # True for a ZFS log, without which the pool goes on.
+    is_dispensable: bool = False
+
+
+@dataclass
+class Part:
+    """A pool, array, volume, controller or enclosure as one tool shows it. It does not judge."""
+
+    kind: str
+    # Unique in the host: `tank`, `md0`, `c0/vd1`, `c0`.
+    name: str
+    # Its states, under the tool's own names in lower case. Also `progress` and `last scrub`.
+    values: dict[str, str] = field(default_factory=dict)
+    groups: list[Group] = field(default_factory=list)
+    others: list[Member] = field(default_factory=list)
+    # By what is counted: the total that the tool gives, and how many it lists.
+    totals: dict[str, tuple[int, int]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Log:
     """A controller's error log: drives that have had errors, replaced ones among them."""
 
@@ -85,6 +126,9 @@ class Output:
     bays: list[Sighting] = field(default_factory=list)
     logs: list[Log] = field(default_factory=list)
     arrays: list[Array] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    # True for what lake formats 1 and 2 stored, which says nothing of the host's parts.
+    lacks_parts: bool = False
     # Slots whose drive is asleep or did not answer.
     unread_slots: list[str] = field(default_factory=list)
     # Those of them that are asleep.
