@@ -84,7 +84,7 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             "values": pl.String,
         }
     ),
-    # An operator's word on a drive, or with no serial number on a host.
+    # An operator's word on a drive, or with no serial number on a host or on "HOST/ARRAY".
     "marks": pl.Schema(
         {
             "serial_number": pl.String(),
@@ -126,6 +126,23 @@ TRACKED_TABLES = {
             **dict.fromkeys(("serial_number", "counter", "source"), pl.String),
             "value": pl.Int64,
             "reported_value": pl.Int64,
+        }
+    ),
+    "host_findings": pl.Schema(
+        {
+            **dict.fromkeys(("host", "kind", "name", "finding", "topic", "severity"), pl.String),
+            **dict.fromkeys(("headline", "detail", "action", "array_name"), pl.String),
+            **dict.fromkeys(("rank", "extent"), pl.Int64),
+            **dict.fromkeys(("first_date", "last_date", "end_date"), pl.Date),
+        }
+    ),
+    "arrays": pl.Schema(
+        {
+            **dict.fromkeys(("host", "name", "array_name", "array_layout"), pl.String),
+            # By place: the drive's serial number where known, and whether the place lacks its data.
+            "members": pl.List(pl.String),
+            "is_down": pl.List(pl.Boolean),
+            "is_stopped": pl.Boolean,
         }
     ),
 }

@@ -21,7 +21,7 @@ _CONTROLLER_COUNTERS = {
 
 
 def output_of(rows: Iterable[Mapping[str, Any]]) -> Output:
-    output = Output(tool=TOOL)
+    output = Output(tool=TOOL, lacks_parts=True)
     for row in rows:
         counts = {name: row[name] for name in COUNTER_NAMES if row.get(name) is not None}
         values = {name: row[name] for name in _MEASURES if row[name] is not None}

@@ -66,7 +66,8 @@ def attach_lake(
         is_later = pl.col(column) > pl.lit(as_of, pl.Date)
         tables[kind] = _records(files, kind).filter(~is_later.fill_null(False))
     for name, schema in TRACKED_TABLES.items():
-        tables[name] = _stack(((f, made[name]) for f, made in (tracked or {}).items()), schema)
+        frames = ((fleet, made[name]) for fleet, made in (tracked or {}).items() if name in made)
+        tables[name] = _stack(frames, schema)
 
     # This file gives the view its columns: between batches, and where a counter is newer than
     # the files that are read.

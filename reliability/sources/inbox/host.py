@@ -122,7 +122,7 @@ class HostReader:
         self._histories.add(output)
 
     def _note(self, path: Path, output: Output) -> None:
-        self._notes.has_drives |= bool(output.drives)
+        self._notes.has_drives |= bool(output.drives or output.parts)
         if not output.drives:
             self._notes.reasons.append(f"{path}: {output.tool_error or ' '.join(output.remarks)}")
 
@@ -179,4 +179,4 @@ def _drives_in(output: Output) -> frozenset[str]:
 
 def _is_empty(output: Output) -> bool:
     shown = (output.drives, output.logs, output.arrays, output.bays, output.disks, output.aliases)
-    return not (any(shown) or output.unread_slots or output.is_history)
+    return not (any(shown) or output.parts or output.unread_slots or output.is_history)

@@ -83,7 +83,7 @@ def _records(name: str, output: Output) -> Iterator[tuple[str, Sighting, dict[st
     if output.is_history and output.drives:
         yield from _sightings("history", output.drives)
         return
-    yield "output", Sighting(), {"file": name, **_OUTPUT.dump(output)}
+    yield "output", Sighting(), {"file": name, "format": 3, **_OUTPUT.dump(output)}
     for record, attribute in _LISTS.items():
         yield from _sightings(record, getattr(output, attribute))
     for array in output.arrays:
@@ -128,7 +128,7 @@ def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
             shown.day = day
             output.drives.append(shown)
         elif record == "output":
-            vars(output).update(_OUTPUT.load(values))
+            vars(output).update(_OUTPUT.load({"lacks_parts": "format" not in values} | values))
         elif record == "array":
             members, name = tuple(values["members"]), shown.array_name or ""
             array = Array(name, shown.array_layout, members, values["is_short"])
