@@ -27,3 +27,11 @@ models:
       +materialized: table
       +contract:
         enforced: true
+    # Python writes these tables. Their models build nothing: they define the columns, and put each
+    # table in the graph after those that it is worked out from.
+    results:
+      +materialized: ephemeral
+      +tags: python
+    audit:
+      +materialized: ephemeral
+      +tags: python

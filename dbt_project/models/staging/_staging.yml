@@ -20,6 +20,8 @@ sources:
         description: One row per drive or host that an operator marked, with the latest mark.
       - name: findings
         description: What the readers repaired, rejected or noticed, per file.
+      - name: rejected_rows
+        description: One row per row or file that could not be read.
       - name: hosts
         description: One row per host that sent tool output, with what was wrong at its last report.
       - name: departures

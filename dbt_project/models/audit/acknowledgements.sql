@@ -1,0 +1,2 @@
+-- depends_on: {{ ref('drive_risk') }}
+select * from marts.acknowledgements

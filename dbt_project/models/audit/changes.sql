@@ -1,0 +1,6 @@
+-- depends_on: {{ ref('drive_risk') }}
+-- depends_on: {{ ref('raid_risk') }}
+-- depends_on: {{ ref('rate_alarms') }}
+-- depends_on: {{ ref('host_status') }}
+-- depends_on: {{ ref('fleets') }}
+select * from marts.changes

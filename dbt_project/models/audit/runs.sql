@@ -1,0 +1,2 @@
+-- depends_on: {{ ref('fleets') }}
+select * from marts.runs

@@ -1,0 +1,2 @@
+-- depends_on: {{ ref('runs') }}
+select * from marts.validations

@@ -1,0 +1,4 @@
+-- depends_on: {{ ref('int_risk_intervals') }}
+-- depends_on: {{ ref('int_life_spells') }}
+-- depends_on: {{ ref('int_absences') }}
+select * from marts.backtests

@@ -1,0 +1,4 @@
+-- depends_on: {{ ref('int_lives') }}
+-- depends_on: {{ ref('lifetime_fits') }}
+-- depends_on: {{ ref('bathtub_fits') }}
+select * from marts.model_ranking

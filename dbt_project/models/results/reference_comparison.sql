@@ -1,0 +1,2 @@
+-- depends_on: {{ ref('int_risk_intervals') }}
+select * from marts.reference_comparison
