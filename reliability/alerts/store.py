@@ -12,7 +12,8 @@ from reliability.files import write_text_atomically
 
 log = logging.getLogger(__name__)
 
-ALERTS_FORMAT = 1
+# Format 2 only adds fields that have defaults, so a file of format 1 is read as it is.
+ALERTS_FORMAT = 2
 
 
 class DamagedError(InputError):
@@ -54,6 +55,7 @@ class Stored(_Versioned):
             return cls()
 
     def write(self, path: Path) -> None:
+        self.format = ALERTS_FORMAT
         write_text_atomically(path, self.model_dump_json(indent=1, exclude_none=True) + "\n")
 
 

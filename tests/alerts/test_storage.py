@@ -119,8 +119,8 @@ def test_a_damaged_file_is_set_aside_and_later_news_still_goes_out(publisher, se
 @pytest.mark.parametrize(
     ("name", "text", "error"),
     [
-        ("memory.json", '{"format": 2, "new": 1}', "its format is 2"),
-        ("acknowledgements.json", '{"format": 2}', "Upgrade"),
+        ("memory.json", '{"format": 3, "new": 1}', "its format is 3"),
+        ("acknowledgements.json", '{"format": 3}', "Upgrade"),
         ("acknowledgements.json", '{"drives": [\n}', r"acknowledgements\.json: .*line 2"),
     ],
 )

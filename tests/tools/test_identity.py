@@ -252,9 +252,11 @@ def test_with_only_logs_the_last_entry_at_an_address_is_the_drive(site):
 def test_a_sleeping_drive_stays_however_long_it_sleeps(site):
     site.write(1, a=smartctl(A), b=smartctl(B), c=smartctl(C))
     for day in (2, 60, 120):
-        site.write(day, a=smartctl(A), b=smartctl_asleep("/dev/sdb"))
+        awake = smartctl(A, power_on_time={"hours": 1000 + day})
+        site.write(day, a=awake, b=smartctl_asleep("/dev/sdb"))
     site.load()
-    assert site.rows(120, "power_on_hours") == {A.serial: 1000, B.serial: None}
+    assert site.rows(2, "power_on_hours") == {A.serial: 1002, B.serial: None}
+    assert B.serial not in site.departed
 
 
 def test_a_sleeping_drive_stays_when_device_names_change(site):
