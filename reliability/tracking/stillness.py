@@ -1,0 +1,60 @@
+"""Drives that seem to be watched and are not: a reading that repeats, a sleep that never ends."""
+
+import datetime as dt
+import zlib
+
+from reliability.tracking.drive import HISTORY, SMART, Drive
+from reliability.tracking.memory import Clock, HostDay
+
+# Counted from the first repeat. Two days' reports may be minutes apart, but by then the hours
+# have stood still for at least 48.
+_REPEATED_FOR = dt.timedelta(2)
+# One cycle of a weekly collector or a weekly backup.
+_LONGEST_SLEEP = dt.timedelta(7)
+_OWN_VIEWS = frozenset((SMART, HISTORY))
+
+
+def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
+    """Today's real readings. Notes in `day` which drives repeat and which slots oversleep."""
+    _note_sleep(drives, day)
+    clocks = day.memory.clocks
+    for drive in drives:
+        if drive.power_on_hours and not drive.is_failed:
+            clock = clocks[drive.name] = _tick(clocks.get(drive.name), drive, day)
+            if day.date - clock.since >= _REPEATED_FOR:
+                day.repeating[drive.name] = clock.since
+    # What a pool or a controller says of such a drive is still news.
+    return [d for d in drives if d.name not in day.repeating or not d.views <= _OWN_VIEWS]
+
+
+def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
+    """Whether nothing follows from its absence. If all drives repeat, the fault is the source's."""
+    if absent.name in day.repeating:
+        return not any(SMART in d.views and d.name not in day.repeating for d in day.listing.drives)
+    return absent.slot in day.oversleeping
+
+
+def _tick(clock: Clock | None, drive: Drive, day: HostDay) -> Clock:
+    """Some clocks run slow or stop in standby, so any value that changes is a sign of life."""
+    if clock is None or clock.hours != drive.power_on_hours:
+        return Clock(drive.power_on_hours or 0, day.date, None)
+    records = sorted(
+        str(sorted(sighting.values.items()))
+        for output in day.outputs
+        for sighting in output.drives
+        if sighting.serial_number == drive.serial_number or sighting.slot == drive.slot
+        if sighting.evidence.power_on_hours
+    )
+    digest = zlib.crc32(f"{records}{drive.temperature_c}{drive.reported}".encode())
+    return Clock(clock.hours, clock.since if clock.digest == digest else day.date, digest)
+
+
+def _note_sleep(drives: list[Drive], day: HostDay) -> None:
+    """By slot, because a drive that has never been awake has no name."""
+    if SMART not in day.listing.views:
+        return
+    read = {drive.slot for drive in drives if drive.views & _OWN_VIEWS}
+    asleep = {slot for output in day.outputs for slot in output.sleeping_slots} - read
+    since = {slot: day.memory.asleep_since.get(slot, day.date) for slot in sorted(asleep)}
+    day.memory.asleep_since = since
+    day.oversleeping = {s: date for s, date in since.items() if day.date - date >= _LONGEST_SLEEP}
