@@ -6,3 +6,5 @@ HOURS_PER_YEAR = HOURS_PER_DAY * DAYS_PER_YEAR
 
 # After this long without a reading, nobody can be said to be watching a drive.
 LONGEST_SILENCE_DAYS = 14
+# A count must stand still this long before it can be said to have stopped.
+SETTLING_DAYS = 14

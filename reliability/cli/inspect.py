@@ -23,7 +23,7 @@ commands = typer.Typer()
 
 _ROWS_SHOWN = 50
 _REJECTIONS_SHOWN = 20
-_ONLY_IN_JSON = ("capacity_bytes", "packed_smart_188", "source", "warnings")
+_ONLY_IN_JSON = ("notes", "capacity_bytes", "packed_smart_188", "source", "warnings")
 
 
 @commands.command("inspect")
@@ -53,7 +53,6 @@ def inspect(
 
 
 def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
-    from reliability.evidence import WARNINGS
     from reliability.sources import host_outputs
     from reliability.sources.host_outputs.inspection import rows_of
 
@@ -69,11 +68,9 @@ def _show_output(file: Path, settings: "Settings", as_json: bool) -> None:
             title += f"; the last {_ROWS_SHOWN} follow, and --json prints all"
             rows = rows[-_ROWS_SHOWN:]
         _print_rows(title, rows)
-    warned = (
-        (row["serial_number"] or row["slot"], code) for row in rows for code in row["warnings"]
-    )
-    for name, code in dict.fromkeys(warned):
-        say(f"Warning{f' for {name}' if name else ''}: {WARNINGS[code]}", stderr=True)
+    noted = ((row["serial_number"] or row["slot"], note) for row in rows for note in row["notes"])
+    for name, note in dict.fromkeys(noted):
+        say(f"{name}: {note}" if name else note, stderr=True)
     for remark in output.remarks:
         say(remark, stderr=True)
 

@@ -4,30 +4,16 @@ The lake stores records as the tools printed them, and every build interprets th
 that is mended here also mends the past. Nothing here looks at another tool or another day.
 """
 
-import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from reliability.evidence import counts, devices, health, wear
-from reliability.evidence.hours import power_on_hours
-from reliability.evidence.record import NVME, Values
+from reliability.evidence import counts, devices, error_log, health, reserves, temperature, wear
+from reliability.evidence.hours import power_on_hours, smart_hours
+from reliability.evidence.notes import Note
+from reliability.evidence.record import Values
+from reliability.evidence.reserves import Reserve
 from reliability.evidence.states import State, state_of
-
-WARNINGS = {
-    "health_failed": "The drive has failed its own SMART health check.",
-    "smart_alert": "The drive has told its controller that it expects to fail.",
-    "self_test_failed": "The drive's last self-test failed.",
-    "worn_out": "The SSD has used all of its rated life.",
-    "spare_low": "The SSD has almost no spare flash left.",
-    "attribute_failing": "A SMART attribute is at or below its maker's threshold.",
-    "too_hot": "The drive is outside its temperature range.",
-    "hours_reset": "SMART shows fewer hours than Seagate's FARM log, whose hours are used. "
-    "SMART was reset, as on a used drive that is sold as new, or its clock has wrapped.",
-    "older_than_shown": "A self-test is logged at more hours than the drive now shows, so its "
-    "clock was reset or has wrapped.",
-    "unknown_state": "The tool gives a state that this program does not know.",
-}
 
 # Who did the counting. Any other tool speaks for a RAID controller.
 _SOURCES = {
@@ -35,22 +21,9 @@ _SOURCES = {
     "zpool": "zfs",
     "mdadm": "mdadm",
 }
-# All that is read but hours and temperature, which change daily and would defeat the cache.
-_STEADY_KEYS = frozenset(counts.KEYS | devices.KEYS | health.KEYS | wear.KEYS)
-_TEMPERATURES = (
-    "temperature.current",
-    "drive temperature",
-    "temperature(c)",
-    "current temperature",
-    "current temperature (c)",
-    "temperature",
-    f"{NVME}.temperature",
-    "ata.194.string",
-    "ata.194.raw",
-    "ata.190.string",
-    "ata.190.raw",
-)
-_CELSIUS = re.compile(r"\s*(\d{1,3})(?:\.\d+)?\s*(?:(?:deg\.? ?)?C|\(|$)", re.IGNORECASE)
+# All that is read but what changes daily, which would defeat the cache.
+_STEADY_KEYS = frozenset(counts.KEYS | devices.KEYS | health.KEYS | reserves.KEYS | wear.KEYS)
+_FAILED_READS = "uncorrectable_errors"
 
 
 class Evidence(NamedTuple):
@@ -58,8 +31,7 @@ class Evidence(NamedTuple):
 
     power_on_hours: int | None
     temperature_c: int | None
-    # Keys of WARNINGS.
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
     # `controller`, `smart`, `zfs` or `mdadm`.
     source: str
     # Shared between records that agree.
@@ -72,6 +44,11 @@ class Evidence(NamedTuple):
     is_volume: bool
     # False also when the tool does not say.
     is_ssd: bool
+    reserves: tuple[Reserve, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(note.code for note in self.notes if note.code)
 
     @property
     def is_health_failed(self) -> bool:
@@ -89,8 +66,22 @@ class Evidence(NamedTuple):
 def interpret(tool: str, model: str | None, state: str | None, values: Values) -> Evidence:
     hours, doubts = power_on_hours(values)
     steady = frozenset([(key, values[key]) for key in _STEADY_KEYS.intersection(values)])
-    known = _interpret_steady(tool, model or "", state, steady, bool(hours))
-    return Evidence(hours, _temperature(values), known.warnings + doubts, *known[3:])
+    most_wear = wear.most_believable(values, hours)
+    known = _interpret_steady(tool, model or "", state, steady, bool(hours), most_wear)
+    celsius, counters, notes = temperature.celsius_of(values), known.counters, known.notes
+    if "now" in values.values():
+        notes += tuple(health.failing_attributes(values))
+    if error_log.KINDS in values or values.get(error_log.STATISTIC):
+        count, logged = error_log.failed_reads(
+            values, smart_hours(values), counters.get(_FAILED_READS), known.is_ssd
+        )
+        counters = counters if count is None else {**counters, _FAILED_READS: count}
+        notes += tuple(logged)
+    if heat := temperature.too_hot(values, celsius):
+        notes += (heat,)
+    return Evidence(
+        hours, celsius, (*notes, *map(Note, doubts)), known.source, counters, *known[5:]
+    )
 
 
 @lru_cache(maxsize=1 << 14)
@@ -100,55 +91,53 @@ def _interpret_steady(
     state_word: str | None,
     steady: frozenset[tuple[str, int | str]],
     has_hours: bool,
+    most_wear: int,
 ) -> Evidence:
     values = dict(steady)
     source = _SOURCES.get(tool, "controller")
     state = State.UNKNOWN if source == "smart" else state_of(state_word)
-    counters = counts.counts(model, values)
+    wear_percent, spare, of_flash = _flash(model, values, has_hours, most_wear)
+    is_ssd = devices.is_ssd(values) or wear_percent is not None
+    helium, of_helium = (None, []) if is_ssd else reserves.helium(model, values)
+    counters, of_counts = counts.counts(model, values, is_ssd)
     is_volume = source == "smart" and devices.is_volume(model, values, counters, has_hours)
-    wear_percent, spare_percent, is_spare_low = wear.flash_left(model, values, has_hours)
     has_failed_check = health.has_failed_health_check(values)
     has_alert = "predictive" in (state_word or "").lower() or health.has_alert(values)
     if has_failed_check is not None or has_alert is not None:
         is_warned = bool(has_failed_check or has_alert)
         counters["smart_warnings"] = max(counters.get("smart_warnings", 0), int(is_warned))
     holds = {
-        "health_failed": has_failed_check,
-        "smart_alert": has_alert,
-        "self_test_failed": health.has_failed_self_test(values),
-        "worn_out": (wear_percent or 0) >= 100 or health.has_wear_alert(values),
-        "spare_low": is_spare_low,
-        "attribute_failing": health.has_failing_attribute(values),
-        "too_hot": health.is_too_hot(values),
-        "unknown_state": state_word and source != "smart" and state is State.UNKNOWN,
+        Note("health_failed", health.stated_cause(values)): has_failed_check,
+        Note("smart_alert"): has_alert,
+        Note("self_test_failed"): health.has_failed_self_test(values),
+        Note("worn_out"): (wear_percent or 0) >= 100 or health.has_wear_alert(values),
+        Note("unknown_state"): state_word and source != "smart" and state is State.UNKNOWN,
     }
+    notes = [note for note, is_so in holds.items() if is_so]
+    life = None if wear_percent is None else Reserve(reserves.LIFE, 100 - wear_percent, 0)
     return Evidence(
         power_on_hours=None,
         temperature_c=None,
-        warnings=tuple(code for code, is_so in holds.items() if is_so),
+        notes=(*notes, *of_flash, *health.unknown_result(values), *of_helium, *of_counts),
         source=source,
         counters=counters,
         packed_smart_188=counts.packed_188(values),
         wear_percent=wear_percent,
-        spare_percent=spare_percent,
+        spare_percent=spare.left if spare else None,
         state=state,
         is_volume=is_volume,
-        is_ssd=devices.is_ssd(values) or wear_percent is not None,
+        is_ssd=is_ssd,
+        reserves=tuple(filter(None, (helium, spare, life))),
     )
 
 
-def _temperature(values: Values) -> int | None:
-    for key in _TEMPERATURES:
-        if key in values and (celsius := _celsius(values[key], key.endswith(".raw"))):
-            return celsius
-    return None
-
-
-@lru_cache(maxsize=4096)
-def _celsius(value: int | str, is_packed: bool) -> int | None:
-    if isinstance(value, str):
-        value = int(match[1]) if (match := _CELSIUS.match(value)) else 0
-    # An attribute keeps the lowest and highest temperature above the present one.
-    celsius = value & 0xFF if is_packed else value
-    # Drives with no sensor report 0, and some report 255.
-    return celsius if 0 < celsius < 128 else None
+def _flash(
+    model: str, values: Values, has_hours: bool, most_wear: int
+) -> tuple[int | None, Reserve | None, list[Note]]:
+    # Some hard drives fill the SSDs' statistic with anything.
+    if devices.is_spinning(values):
+        return None, None, []
+    wear_percent, of_wear = wear.wear_percent(model, values, most_wear)
+    # Some NVMe drives give a blank log, of zeros but for a wear of 255.
+    spare, of_spare = (None, []) if of_wear and not has_hours else reserves.spare(values)
+    return wear_percent, spare, of_spare + of_wear

@@ -2,7 +2,8 @@
 
 import re
 
-from reliability.counters import COUNTERS, PACKED_COUNT_MASK
+from reliability.counters import COUNTER_LABELS, COUNTERS, PACKED_COUNT_MASK
+from reliability.evidence.notes import Note, no_evidence
 from reliability.evidence.record import Values, attribute_keys, number, word
 
 LARGEST_COUNT = 2**63 - 1
@@ -27,23 +28,37 @@ _NO_COUNT_ON = {
     # On Crucial's MX500 it flips between 0 and 1 in normal use.
     197: re.compile(r"CT\d+MX500", re.I),
 }
-# Drives keep these in 16 bits and other things above them. Micron's SSDs use the whole field.
+# Drives keep these in 16 bits and other things above them. Micron's SSDs use the whole field,
+# and so does any SSD's 187.
 _SIXTEEN_BITS = (5, 184, 187)
 _MICRON = re.compile(r"micron|crucial|MTFD|\bCT\d", re.I)
 # Their m4 and M500 count one retired block of flash as a multiple of this many sectors.
 _SECTORS_A_BLOCK = 2048
+_FILLER = re.compile(r"(..)\1{2,}")
 _SHOWN_FIRST = re.compile(r"\s*(\d{1,18})(?:\s*[(/]|\s*$)")
 
 
-def counts(model: str, values: Values) -> dict[str, int]:
+def counts(model: str, values: Values, is_ssd: bool) -> tuple[dict[str, int], list[Note]]:
     found: dict[str, int] = {}
+    notes = []
+
+    def is_filler(name: str, key: str) -> bool:
+        """One byte, over and over, is what firmware leaves in a field that it does not use."""
+        raw = number(values, key) or 0
+        if is_so := _FILLER.fullmatch(f"{raw:x}"):
+            what = f"{raw:,} {COUNTER_LABELS[name]}"
+            notes.append(no_evidence(what, f"which is the filler {raw:#x}"))
+        return bool(is_so)
+
     for name, keys in _SUMS:
-        if parts := [part for key in keys if (part := number(values, key)) is not None]:
+        read = (number(values, key) for key in keys if not is_filler(name, key))
+        if parts := [part for part in read if part is not None]:
             found[name] = min(max(found.get(name, 0), sum(parts)), LARGEST_COUNT)
     for attribute, name in _ATTRIBUTES.items():
-        if (count := _attribute_count(attribute, model, values)) is not None:
-            found[name] = count
-    return found
+        if not is_filler(name, f"ata.{attribute}.raw"):
+            count = _attribute_count(attribute, model, values, is_ssd or "SSD" in model)
+            found |= {} if count is None else {name: count}
+    return found, notes
 
 
 def packed_188(values: Values) -> int | None:
@@ -51,7 +66,7 @@ def packed_188(values: Values) -> int | None:
     return raw if raw > PACKED_COUNT_MASK else None
 
 
-def _attribute_count(attribute: int, model: str, values: Values) -> int | None:
+def _attribute_count(attribute: int, model: str, values: Values, is_ssd: bool) -> int | None:
     raw = number(values, f"ata.{attribute}.raw")
     # smartctl knows how many models pack a raw value, and prints the count first: `8 (0 2)`.
     shown = _SHOWN_FIRST.match(word(values, f"ata.{attribute}.string"))
@@ -60,7 +75,8 @@ def _attribute_count(attribute: int, model: str, values: Values) -> int | None:
         return None
     if attribute == 5 and count and count % _SECTORS_A_BLOCK == 0 and _MICRON.search(model):
         return number(values, _REALLOCATION_EVENTS) or count // _SECTORS_A_BLOCK
-    is_narrow = attribute == 188 or (attribute in _SIXTEEN_BITS and not _MICRON.search(model))
+    is_whole = _MICRON.search(model) or (is_ssd and attribute == 187)
+    is_narrow = attribute == 188 or (attribute in _SIXTEEN_BITS and not is_whole)
     if is_narrow or count >> 32:
         return count & PACKED_COUNT_MASK
     # Firmware that counts down past zero leaves a number just under 2**32.

@@ -55,6 +55,17 @@ def is_volume(model: str, values: Values, counts: Mapping[str, int], has_hours: 
     return naa == _VOLUME_NAA or number(values, "smart_support.available") == 0
 
 
+def is_spinning(values: Values) -> bool:
+    return (number(values, "rotation_rate") or 0) > 1
+
+
+def is_hard_drive(values: Values) -> bool:
+    """Also by a controller's word for it, or by its attribute of seek errors."""
+    media = " ".join(word(values, key) for key in _MEDIA)
+    has_heads = "ata.7.value" in values and "ata.10.value" in values and not is_ssd(values)
+    return is_spinning(values) or has_heads or "hdd" in media or "hard disk" in media
+
+
 def is_ssd(values: Values) -> bool:
     media = " ".join(word(values, key) for key in _MEDIA)
     return (

@@ -22,17 +22,20 @@ _UNITS_AN_HOUR = {"power_on_minutes": 60, "power_on_half_minutes": 120, "power_o
 _SHOWN_HOURS = re.compile(r"(\d{1,10})(?:h|\s*\()")
 
 
-def power_on_hours(values: Values) -> tuple[int | None, tuple[str, ...]]:
-    """The hours, and any warning about them.
-
-    Clocks that are wrong run slow or stand still, so the largest believable one is taken.
-    """
+def smart_hours(values: Values) -> int | None:
+    """Clocks that are wrong run slow or stand still, so the largest believable one is taken."""
     hours = None
     for clock in (*map(values.get, _CLOCKS), _attribute_9(values)):
         if isinstance(clock, int):
             since_new = clock - _INTEL_OFFSET if clock >= _INTEL_OFFSET else clock
             if (hours or 0) <= since_new <= MOST_HOURS:
                 hours = since_new
+    return hours
+
+
+def power_on_hours(values: Values) -> tuple[int | None, tuple[str, ...]]:
+    """The hours, and any warning about them."""
+    hours = smart_hours(values)
     farm = number(values, "seagate_farm_log.poh")
     if farm is not None and farm <= MOST_HOURS:
         if hours is None:

@@ -1,17 +1,21 @@
-"""How much of an SSD's rated life is used, and how much of its spare flash is left."""
+"""How much of an SSD's rated life is used.
+
+Any one indicator may stand still, count the wrong way or hold a filler. So each is set against the
+others, and against how much the drive has been erased, written and run.
+"""
 
 import re
 
+from reliability.evidence.notes import Note, no_evidence
 from reliability.evidence.record import NVME, Values, attribute_keys, number, word
-
-# A drive's own alarm sounds at its threshold. This many points earlier leaves time to replace it.
-SPARE_MARGIN = 5
 
 _PERCENT_USED = (f"{NVME}.percentage_used", "scsi_percentage_used_endurance_indicator")
 # As arcconf, ssacli and Redfish print it.
 _PERCENT_LEFT = ("usage remaining", "predictedmedialifeleftpercent")
 _STATISTIC = "device_statistics.percentage used endurance indicator"
 _LEADING_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,6})?")
+# The most that a byte holds, and a common filler.
+_FULL_BYTE = 255
 
 # Attributes whose normalised value falls from 100 as the flash wears. smartctl gives these names
 # only to models that it knows.
@@ -25,88 +29,131 @@ _LIFE_BY_MAKER = {
     202: re.compile(r"micron|crucial|MTFD|^CT\d", re.I),
     233: re.compile(r"intel|solidigm|^SSDSC", re.I),
 }
+_LITE_ON = re.compile(r"lite-?on", re.I)
 # Some of these count the normalised value up. The raw value is the life left on all of them.
 _LIFE_IN_RAW = re.compile(r"KINGSTON SA400", re.I)
-_SPARE_IDS = (170, 179, 232)
-_SPARE_NAME = re.compile(r"avail.*space|used_rsvd_blk|reserved_block_pct")
+# Phison's and Silicon Motion's controllers go by many names, but have these attributes.
+_PHISON_IDS, _SILICON_MOTION_IDS = (168, 173, 218, 231), (164, 165, 166, 167, 168, 169)
+_ERASE_IDS = (167, 173, 208, 244)
+_AVERAGE_ERASES = re.compile(r"(?:ave|avg).*(?:erase|pe_c)")
 
-KEYS = {
-    *_PERCENT_USED,
-    *_PERCENT_LEFT,
-    _STATISTIC,
-    f"{NVME}.available_spare",
-    f"{NVME}.available_spare_threshold",
-    "ata.231.raw",
-    "rotation_rate",
-}.union(
-    *(
-        attribute_keys(attribute, "name", "value", "thresh")
-        for attribute in (*_LIFE_IDS, *_LIFE_BY_MAKER, *_SPARE_IDS)
-    )
+# No flash is rated for under 200 erases, and no drive for under 1 TB: 2 million NVMe units.
+_FEWEST_ERASES_A_PERCENT, _FEWEST_UNITS_A_PERCENT = 2, 20_000
+# Up to here, a wrong figure calls for nothing, and a wrong clock is as likely.
+_SLIGHT_WEAR = 50
+
+KEYS = {*_PERCENT_USED, *_PERCENT_LEFT, _STATISTIC}.union(
+    *(attribute_keys(each, "name", "value", "thresh") for each in (*_LIFE_IDS, *_LIFE_BY_MAKER)),
+    *(attribute_keys(each, "value") for each in (*_PHISON_IDS, *_SILICON_MOTION_IDS)),
+    *(attribute_keys(each, "name", "raw", "string", "thresh") for each in _ERASE_IDS),
+    *(attribute_keys(each, "raw") for each in (165, 166, 169, 202, 231)),
 )
 
 
-def flash_left(model: str, values: Values, has_hours: bool) -> tuple[int | None, int | None, bool]:
-    """Percent of rated life used, percent of spare flash left, and whether that is too little."""
-    # Some hard drives fill the SSDs' statistic with anything.
-    is_hard_drive = (number(values, "rotation_rate") or 0) > 1
-    # Some NVMe drives give a blank log, of zeros but for a 255 here.
-    is_blank = not has_hours and number(values, f"{NVME}.percentage_used") == 255
-    if is_hard_drive or is_blank:
-        return None, None, False
-    return _wear_percent(model, values), *_spare(values)
+def most_believable(values: Values, hours: int | None) -> int:
+    """The wear, in percent, that the drive's writes allow, or else its hours at 1 % an hour."""
+    written = number(values, f"{NVME}.data_units_written")
+    most = written // _FEWEST_UNITS_A_PERCENT if written else hours
+    # One less than the filler, which is believed only of a drive that is known to have worked.
+    return _FULL_BYTE - 1 if most is None else min(max(most, _SLIGHT_WEAR), _FULL_BYTE)
 
 
-def _wear_percent(model: str, values: Values) -> int | None:
-    for key in _PERCENT_USED:
-        if (used := number(values, key)) is not None:
-            return used
+def is_phison(values: Values) -> bool:
+    return all(f"ata.{attribute}.value" in values for attribute in _PHISON_IDS)
+
+
+def wear_percent(model: str, values: Values, most: int) -> tuple[int | None, list[Note]]:
+    """`most` is as `most_believable` gives it."""
     for key in _PERCENT_LEFT:
         if left := _LEADING_NUMBER.match(word(values, key)):
-            return max(0, int(100 - float(left[0])))
-    by_attribute = _attribute_wear(model, values)
-    statistic = number(values, _STATISTIC)
-    # Many SSDs leave the statistic at 0 or 255, or let it run wild. But only it can pass 100.
-    if statistic is None or statistic == 255:
-        return by_attribute
-    if by_attribute is None:
-        return statistic
-    return max(by_attribute, statistic) if by_attribute == 100 else by_attribute
+            return max(0, int(100 - float(left[0]))), []
+    erases = _average_erases(model, values)
+    if erases:
+        most = max(erases // _FEWEST_ERASES_A_PERCENT, _SLIGHT_WEAR)
+    used = next((n for key in _PERCENT_USED if (n := number(values, key)) is not None), None)
+    by_attribute = max(_attribute_wears(model, values, erases), default=None)
+    # Many SSDs leave it full.
+    statistic = None if values.get(_STATISTIC) == _FULL_BYTE else number(values, _STATISTIC)
+    # Two indicators that agree outweigh a clock, which may have stuck.
+    if by_attribute and statistic and statistic >= by_attribute - 10 and not erases:
+        most = max(most, by_attribute)
+    wears = (used, by_attribute, statistic)
+    refused = {wear for wear in wears if wear and min(wear, _FULL_BYTE) > most}
+    why = "which is too much for so little use"
+    notes = [no_evidence(f"a wear of {max(refused)} %", why)] if refused else []
+    used, by_attribute, statistic = (None if wear in refused else wear for wear in wears)
+    if used is not None or by_attribute is None:
+        return (statistic if used is None else used), notes
+    # The statistic may run wild. But only it can pass 100, and an attribute may be stuck.
+    if statistic and (by_attribute == 100 or (by_attribute == 0 and erases)):
+        return max(by_attribute, statistic), notes
+    return by_attribute, notes
 
 
-def _attribute_wear(model: str, values: Values) -> int | None:
-    for attribute in (*_LIFE_IDS, *_LIFE_BY_MAKER):
-        left = number(values, f"ata.{attribute}.value")
-        if left is None or not _is_life(attribute, model, word(values, f"ata.{attribute}.name")):
+def _attribute_wears(model: str, values: Values, erases: int | None) -> list[int]:
+    wears = []
+    for attribute in {*_LIFE_IDS, *_LIFE_BY_MAKER, 173}:
+        left, raw, limit = (
+            number(values, f"ata.{attribute}.{part}") for part in ("value", "raw", "thresh")
+        )
+        if left is None or not _is_life(attribute, model, values):
             continue
-        if attribute == 231 and _LIFE_IN_RAW.search(model):
-            left = number(values, "ata.231.raw")
-        if left is not None and left <= 100:
+        if attribute == 202 and raw and raw > 100 and (100 - raw) % 256 == left:
+            # Crucial's value goes on below 0, and comes round again.
+            wears.append(raw)
+            continue
+        if raw is not None and raw <= 100 and _is_in_raw(attribute, model, values, erases):
+            left, limit = raw, 0
+        if left <= 100:
             # The value stops at 1, or at its threshold.
-            floor = max(1, number(values, f"ata.{attribute}.thresh") or 0)
-            return 100 if left <= floor else 100 - left
-    return None
+            wears.append(100 if left <= max(1, (limit or 0) % 100) else 100 - left)
+    return wears
 
 
-def _is_life(attribute: int, model: str, name: str) -> bool:
+def _is_life(attribute: int, model: str, values: Values) -> bool:
+    name = word(values, f"ata.{attribute}.name")
+    if attribute == 173:
+        return bool(_LITE_ON.search(model) and number(values, "ata.173.thresh"))
     maker = _LIFE_BY_MAKER.get(attribute)
-    is_makers = maker and maker.search(model) and (not name or "wear" in name)
-    return bool(is_makers or _LIFE_NAME.search(name))
+    return bool(
+        _LIFE_NAME.search(name)
+        or (maker and maker.search(model) and (not name or "wear" in name))
+        or (attribute == 231 and is_phison(values))
+        or (attribute == 169 and _is_silicon_motion(values))
+    )
 
 
-def _spare(values: Values) -> tuple[int | None, bool]:
-    pairs = [(f"{NVME}.available_spare", f"{NVME}.available_spare_threshold")]
-    # With no threshold, a drive that smartctl does not know may keep anything under these names.
-    pairs += [
-        (f"ata.{attribute}.value", f"ata.{attribute}.thresh")
-        for attribute in _SPARE_IDS
-        if _SPARE_NAME.search(word(values, f"ata.{attribute}.name"))
-        and number(values, f"ata.{attribute}.thresh")
-    ]
-    for left_key, threshold_key in pairs:
-        left, threshold = number(values, left_key), number(values, threshold_key) or 0
-        if left is not None and left <= 100:
-            # Some drives set the threshold at 99 or 100, so that a full reserve is close to it.
-            margin = SPARE_MARGIN if threshold <= 50 else -1
-            return left, threshold > 0 and left <= threshold + margin
-    return None, False
+def _is_in_raw(attribute: int, model: str, values: Values, erases: int | None) -> bool:
+    """Whether the raw value is the life left. Where it is the life used, the value falls too."""
+    if attribute == 231 and _LIFE_IN_RAW.search(model):
+        return True
+    if attribute not in (169, 231) or values[f"ata.{attribute}.value"] != 100:
+        return False
+    if (number(values, f"ata.{attribute}.raw") or 0) > 1:
+        return True
+    # 0 is also what a new drive shows that keeps nothing here, or the life used.
+    if erases is not None:
+        return erases >= 100 * _FEWEST_ERASES_A_PERCENT and not values.get("ata.231.thresh")
+    return 90 <= (number(values, _STATISTIC) or 0) < _FULL_BYTE
+
+
+def _is_silicon_motion(values: Values) -> bool:
+    most, least, average = (number(values, f"ata.{each}.raw") or 0 for each in (165, 166, 167))
+    has_all = all(f"ata.{attribute}.value" in values for attribute in _SILICON_MOTION_IDS)
+    return has_all and most > 0 and least <= average <= most
+
+
+def _average_erases(model: str, values: Values) -> int | None:
+    """How often its blocks have been erased, on average."""
+    unnamed = {
+        167: _is_silicon_motion(values),
+        173: is_phison(values) or _LITE_ON.search(model),
+    }
+    counts = []
+    for attribute in _ERASE_IDS:
+        if unnamed.get(attribute) or _AVERAGE_ERASES.search(word(values, f"ata.{attribute}.name")):
+            raw = number(values, f"ata.{attribute}.raw")
+            # Phison packs the most and the average into 16 bits each: `153 (Average 113)`.
+            shown = re.findall(r"\d{1,9}", word(values, f"ata.{attribute}.string"))
+            counts += map(int, shown) if raw is None else (raw & 0xFFFF, raw >> 16 & 0xFFFF)
+    return max(counts, default=None)

@@ -3,11 +3,13 @@
 import polars as pl
 
 from reliability.counters import COUNTER_LABELS, COUNTER_NAMES, COUNTERS
+from reliability.evidence.notes import WORDED_WARNINGS
 from reliability.scoring.rules import FAILING_RULES, SENTENCES, WATCH_WEAR_PCT, WEAR_RULES, holds
 from reliability.scoring.signals import (
     DAMAGE_COUNTERS,
     GROWTH_WINDOWS_DAYS,
     HAS_DAMAGE,
+    IS_LINK_UNSETTLED,
     IS_READ,
     LINK_COUNTERS,
     MONTH_DAYS,
@@ -15,10 +17,9 @@ from reliability.scoring.signals import (
     grew_within,
     growth_column,
 )
+from reliability.units import SETTLING_DAYS
 
-# A drive watched for fewer days than this has not yet shown whether its counters are still.
-_SETTLING_DAYS = 14
-_NO_COUNTERS = "No counters reported: judged by its age and by its model's failures."
+NO_COUNTERS = "No counters reported: judged by its age and by its model's failures."
 
 _FIRST = ("uncorrectable_errors", "pending_sectors", "offline_uncorrectable")
 _TIMEOUTS = tuple(counter.name for counter in COUNTERS if counter.role == "timeout")
@@ -48,14 +49,33 @@ def reason() -> pl.Expr:
         pl.format("Rated life used: {} %.", "wear_pct"),
         pl.format("Spare flash left: {} %.", "spare_pct"),
     )
+    has_own_fault = pl.any_horizontal(
+        "has_damage",
+        holds("failed_reads"),
+        holds("attribute_failing"),
+        *map(holds, FAILING_RULES[1:]),
+    )
+    link = (
+        pl.when(pl.col("link_has_stopped"))
+        .then(pl.format("Its {} have stopped growing.", "links"))
+        .when(has_own_fault)
+        .then(pl.format("It also has {}, so check its cable.", "links"))
+        .otherwise(pl.format("Check the cable, backplane or controller for its {}.", "links"))
+    )
+    # What a warning says comes before the counts, and a mere remark after them.
+    is_warned = pl.any_horizontal(map(holds, (*rules, *WORDED_WARNINGS)))
     findings = join(
         pl.format("By rule: {}", ruled),
         pl.when(is_worn).then(wear),
+        pl.when(is_warned).then("notes"),
         "counts_sentence",
+        link,
         warned,
     )
     unread = pl.when(pl.col("wear_pct").is_not_null()).then(wear)
-    return pl.coalesce(findings, "clean_sentence", unread, pl.lit(_NO_COUNTERS))
+    remarks = pl.when(~is_warned).then("notes")
+    otherwise = join(remarks, pl.coalesce("clean_sentence", unread, pl.lit(NO_COUNTERS)))
+    return pl.when(findings.is_null()).then(otherwise).otherwise(join(findings, remarks))
 
 
 def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
@@ -64,13 +84,13 @@ def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
     told = [(pl.col(growth_column(name)) > 0, counts[name]) for name in _DRIVE_COUNTERS]
     growing = join(*(pl.when(grows).then(count) for grows, count in told), separator="; ")
     still = join(*(pl.when(~grows).then(count) for grows, count in told), separator="; ")
-    links = join(*(pl.lit(counts[name]) for name in LINK_COUNTERS), separator="; ")
+    links = join(*(pl.lit(counts[name]) for name in LINK_COUNTERS), separator=" and ")
     has_paused = grew_within(GROWTH_WINDOWS_DAYS[-1]) & ~grew_within(MONTH_DAYS)
     capitalised = still.str.head(1).str.to_uppercase() + still.str.slice(1)
     return signals.select(
         counts_sentence=join(
             pl.format("Growing: {}.", growing),
-            pl.when(pl.col("watched_days") < _SETTLING_DAYS)
+            pl.when(pl.col("watched_days") < SETTLING_DAYS)
             .then(pl.format("{}: too soon to tell if growing.", capitalised))
             .otherwise(pl.format("Not growing: {}.", still)),
             pl.when(has_paused).then(
@@ -79,8 +99,9 @@ def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
             pl.when(pl.any_horizontal(pl.col(_TIMEOUTS) > 0) & ~HAS_DAMAGE).then(
                 pl.lit("Aborted commands alone are common on healthy drives.")
             ),
-            pl.format("Check the cable, backplane or controller, not the drive, for {}.", links),
         ),
+        links=links,
+        link_has_stopped=~IS_LINK_UNSETTLED & (pl.col("growth_days") >= SETTLING_DAYS),
         clean_sentence=pl.when(READ_COUNTERS > 1)
         .then(pl.format("No errors on the {} counters of damage that it reports.", READ_COUNTERS))
         .when(IS_READ)
@@ -112,7 +133,10 @@ def _counts(signals: pl.DataFrame, counter: str) -> pl.Series:
     change = pl.when(growth > 0).then(
         pl.format("(up {} in {}{})", with_commas(growth), _SPAN, cleared)
     )
-    text = pl.concat_str(label, with_commas(value), change, separator=" ", ignore_nulls=True)
+    words = (label, with_commas(value))
+    if counter in LINK_COUNTERS:
+        words = (words[1], pl.when(value == 1).then(label.str.strip_suffix("s")).otherwise(label))
+    text = pl.concat_str(*words, change, separator=" ", ignore_nulls=True)
     # Formatting is the slow part, so only the rows that need it get it.
     rows = signals.select(is_told.arg_true()).to_series()
     return blank.scatter(rows, signals[rows].select(text).to_series())

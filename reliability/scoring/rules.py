@@ -6,7 +6,7 @@ No public data says how soon such drives fail, so these are rules and not fitted
 import polars as pl
 
 from reliability.counters import COUNTERS
-from reliability.evidence import WARNINGS
+from reliability.evidence.notes import WARNINGS, WORDED_WARNINGS
 
 # Only `check` meets these. In a home, such a drive is followed until it fails or recovers.
 OUT_OF_SERVICE, OFFLINE, DISTRUSTED = "out_of_service", "offline", "distrusted"
@@ -25,14 +25,16 @@ SENTENCES = {
     "smart_alert": "The drive has predicted its own failure.",
 }
 # An old drive's clock often wraps, so this is said but calls for nothing.
-WATCH_WARNINGS = tuple(code for code in SENTENCES if code != "older_than_shown")
+WATCH_WARNINGS = tuple(
+    code for code in (*SENTENCES, *WORDED_WARNINGS) if code != "older_than_shown"
+)
 HAS_PREDICTED_FAILURE = pl.any_horizontal(
     pl.col(counter.name).fill_null(0) > 0 for counter in COUNTERS if counter.role == "warning"
 )
 
 
 def holds(code: str) -> pl.Expr:
-    """For drives with `warnings`, a text of codes of `SENTENCES`, and `has_predicted_failure`."""
+    """For drives with `warnings`, a text of codes, and `has_predicted_failure`."""
     is_warned = pl.col("warnings").str.contains(code, literal=True).fill_null(False)
     if code == "smart_alert":
         return (is_warned | pl.col("has_predicted_failure")) & ~holds("health_failed")

@@ -5,6 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from reliability.counters import COUNTER_NAMES, COUNTERS
+from reliability.units import SETTLING_DAYS
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -43,6 +44,7 @@ READ_COUNTERS = pl.sum_horizontal(
 )
 IS_READ = READ_COUNTERS > 0
 HAS_LINK_GROWTH = pl.any_horizontal(pl.col(growth_column(name)) > 0 for name in LINK_COUNTERS)
+IS_LINK_UNSETTLED = pl.col("days_since_link_growth") < SETTLING_DAYS
 
 
 class Signals:
@@ -64,7 +66,7 @@ class Signals:
 
         # Running totals of the rises. They may wrap around; differences of them stay exact.
         self._risen: dict[str, Ints] = {}
-        self._has_risen, has_grown = np.zeros((2, len(drive)), dtype=bool)
+        self._has_risen, has_grown, has_link_grown = np.zeros((3, len(drive)), dtype=bool)
         self._begins_watch = ~follows
         for counter in COUNTERS:
             values = self._counts[counter.name]
@@ -73,6 +75,8 @@ class Signals:
             rises = _rises(values, follows, counter.is_gauge)
             self._risen[counter.name] = rises.cumsum()
             self._has_risen |= rises > 0
+            if counter.name in LINK_COUNTERS:
+                has_link_grown |= rises > 0
             if counter.name in DAMAGE_COUNTERS:
                 has_grown |= rises > 0
                 # However long other counters were read, this damage has only now come to light.
@@ -80,8 +84,10 @@ class Signals:
                 self._begins_watch |= is_found.to_numpy()
         self._read_since = first[_latest(~follows)]
         self._watched_since = first[_latest(self._begins_watch)]
-        growth = _latest(has_grown | is_first)
-        self._grew_on = np.where(has_grown[growth], first[growth], -_LONG_AGO_DAYS)
+        self._grew_on, self._link_grew_on = (
+            np.where(grew, first, -_LONG_AGO_DAYS)[_latest(grew | is_first)]
+            for grew in (has_grown, has_link_grown)
+        )
 
     def on(self, spell: Ints, day: Ints, seen_days: int = _LONG_AGO_DAYS) -> pl.DataFrame:
         """One row for each day, given its drive's latest spell.
@@ -99,6 +105,7 @@ class Signals:
             **{growth_column(name): rise for name, rise in growth.items()},
             growth_days=np.minimum(day - self._read_since[spell], min(MONTH_DAYS, seen_days)),
             days_since_growth=np.where(since_growth < seen_days, since_growth, _LONG_AGO_DAYS),
+            days_since_link_growth=np.minimum(day - self._link_grew_on[spell], _LONG_AGO_DAYS),
             watched_days=np.minimum(day - self._watched_since[spell], seen_days),
         )
 

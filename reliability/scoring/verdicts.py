@@ -14,6 +14,7 @@ from reliability.scoring.rules import (
 from reliability.scoring.signals import (
     HAS_DAMAGE,
     HAS_LINK_GROWTH,
+    IS_LINK_UNSETTLED,
     IS_READ,
     MONTH_DAYS,
     grew_within,
@@ -24,15 +25,15 @@ from reliability.settings.risk import RiskSettings
 REPLACE, WATCH, UNKNOWN, KEEP = "replace", "watch", "unknown", "keep"
 
 _PROBABILITY = pl.col("probability")
-_HEALTH = {"warnings": pl.String, "wear_pct": pl.Int64, "spare_pct": pl.Int64}
+_HEALTH = {"warnings": pl.String, "notes": pl.String, "wear_pct": pl.Int64, "spare_pct": pl.Int64}
 
 
 def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -> pl.DataFrame:
     """The drives, worst first, with their verdicts. Ties keep their order.
 
     `drives` has `probability`, and `signal_row`, its row in `signals` or null; where known, also
-    `warnings`, `wear_pct` and `spare_pct`. Added are `replace_rules`, `should_replace`, `verdict`,
-    `reason` and `is_link_suspect`.
+    `warnings`, `notes`, `wear_pct` and `spare_pct`. Added are `replace_rules`, `should_replace`,
+    `verdict`, `reason` and `is_link_suspect`.
     """
     flags = signals.select(
         has_predicted_failure=HAS_PREDICTED_FAILURE,
@@ -40,6 +41,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         is_growing=grew_within(MONTH_DAYS),
         is_large_and_new=HAS_LARGE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
         is_link_suspect=HAS_LINK_GROWTH,
+        is_link_unsettled=IS_LINK_UNSETTLED,
         is_read=IS_READ,
     )
     row = drives["signal_row"]
@@ -56,7 +58,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         .with_columns(verdict=_verdict(settings))
     )
     # Most of a large fleet share a few reasons, and wording one is the costly part.
-    facts = ["signal_row", "has_predicted_failure", *_HEALTH]
+    facts = ["signal_row", "has_predicted_failure", "has_damage", *_HEALTH]
     cases = judged.select(facts).unique()
     sentences = reasons.counter_sentences(signals)
     cases = cases.hstack([column.gather(cases["signal_row"]) for column in sentences])
@@ -96,7 +98,7 @@ def _verdict(settings: RiskSettings) -> pl.Expr:
         _PROBABILITY.ge(settings.threshold_pct / 100),
         "is_growing",
         "is_large_and_new",
-        "is_link_suspect",
+        "is_link_unsettled",
         pl.col("wear_pct") >= WATCH_WEAR_PCT,
         *map(holds, WATCH_WARNINGS),
     )

@@ -1,12 +1,35 @@
 """A drive's error counts over time: carried on over restarts, and combined across sources."""
 
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from reliability.counters import COUNTERS
 from reliability.tracking.drive import CONTROLLER_LOG, SMART, Counts
 
 _GAUGES = frozenset(counter.name for counter in COUNTERS if counter.is_gauge)
 _DAMAGE = frozenset(counter.name for counter in COUNTERS if counter.role == "damage")
+
+# A source and a counter.
+Key = tuple[str, str]
+
+
+class Errors(NamedTuple):
+    """A rise of one count, and what it is put down to if not to the drive."""
+
+    day: dt.date
+    key: Key
+    number: int
+    cause: str = ""
+
+
+def total(errors: Iterable[Errors]) -> Counter[Key]:
+    sums: Counter[Key] = Counter()
+    for each in errors:
+        sums[each.key] += each.number
+    return sums
 
 
 @dataclass(slots=True)
@@ -25,7 +48,14 @@ class Tally:
     series: dict[str, dict[str, Count]] = field(default_factory=dict)
     last_reported: dict[str, Counts] = field(default_factory=dict)
     by_source: dict[str, Counts] = field(default_factory=dict)
+    # Without what is `excused`.
     combined: Counts = field(default_factory=dict)
+    # For `blame`: the rises that it has not seen, those that it may yet put down to another cause,
+    # and those that it has.
+    news: Counter[Key] = field(default_factory=Counter)
+    suspects: list[Errors] = field(default_factory=list)
+    excuses: list[Errors] = field(default_factory=list)
+    excused: Counter[Key] = field(default_factory=Counter)
 
     def add(self, reported: dict[str, Counts], *, is_failed: bool) -> tuple[bool, int]:
         """Take a day's counts. Returns whether any restarted, and how far the damage rose."""
@@ -41,6 +71,13 @@ class Tally:
                 if value != count.reported and not (is_failed and value < count.reported):
                     has_restarted |= _advance(count, value, _restarts(series, name, value))
         return has_restarted, self._combine()
+
+    def apply_excuses(self) -> None:
+        excused, combined = total(self.excuses), dict(self.combined)
+        for key in {*excused, *self.excused}:
+            combined[key[1]] += self.excused[key] - excused[key]
+        self.excused, self.combined = excused, combined
+        self._combine()
 
     def reported_by(self, source: str, name: str) -> int:
         return max(
@@ -62,10 +99,15 @@ class Tally:
         combined, damage = {}, 0
         for name in {name for totals in sources.values() for name in totals}:
             now = {source: totals[name] for source, totals in sources.items() if name in totals}
-            # A source's first count is no rise.
-            rise = max(n - self.by_source.get(source, {}).get(name, n) for source, n in now.items())
-            risen = self.combined.get(name, 0) + max(rise, 0)
-            combined[name] = min(max(risen, *now.values()), sum(now.values()))
+            rise = 0
+            for source, value in now.items():
+                before = self.by_source.get(source, {}).get(name)
+                # A source's first count is no rise. But a pool's began at its import, so is news.
+                rise = max(rise, 0 if before is None else value - before)
+                if value > (before or 0) and (before is not None or source == "zfs"):
+                    self.news[source, name] += value - (before or 0)
+            own = [value - self.excused[source, name] for source, value in now.items()]
+            combined[name] = min(max(self.combined.get(name, 0) + rise, *own), sum(own))
             if name in _DAMAGE:
                 damage = max(damage, rise)
         self.by_source, self.combined = dict(sources), combined

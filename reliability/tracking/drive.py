@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reliability.evidence import State
+from reliability.evidence.notes import Note
+from reliability.evidence.reserves import Reserve
 from reliability.sources.host_outputs.output import Sighting, controller_of
+from reliability.tracking.pace import Pace
 
 # A view is one way of listing a host's drives: a controller such as `c0`, `zfs`, `mdadm`, or:
 SMART = "smart"
@@ -60,7 +63,9 @@ class Drive:
     packed_smart_188: int | None = None
     # As printed today, by source or CONTROLLER_LOG.
     reported: dict[str, Counts] = field(default_factory=dict)
-    warnings_by_tool: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    reserves: dict[str, Reserve] = field(default_factory=dict)
+    # By the tool or the rule that made them. They stand until it speaks again.
+    warnings_by_tool: dict[str, tuple[Note, ...]] = field(default_factory=dict)
 
     # These are set once the drive is placed in its history.
     day: dt.date = dt.date.min
@@ -68,6 +73,8 @@ class Drive:
     counts: Mapping[str, Counts] = field(default_factory=dict)
     # The sources combined.
     counters: Counts = field(default_factory=dict)
+    # Shared by all of its readings from the second on, if it has reserves.
+    pace: Pace | None = None
 
     @property
     def name(self) -> str:
@@ -92,7 +99,15 @@ class Drive:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(sorted({code for codes in self.warnings_by_tool.values() for code in codes}))
+        codes = {note.code for notes in self.warnings_by_tool.values() for note in notes}
+        return tuple(sorted(codes - {""}))
+
+    @property
+    def notes(self) -> str | None:
+        """The sentences of its warnings, then its remarks. Of two tools' wording, one will do."""
+        notes = [note for notes in self.warnings_by_tool.values() for note in notes if note.text]
+        once = {note.subject or note.code or note.text: note for note in notes}
+        return " ".join(note.text for note in sorted(once.values(), key=_is_remark)) or None
 
     @property
     def is_expected_to_fail(self) -> bool:
@@ -103,6 +118,18 @@ class Drive:
         if own := self.reported.get(series):
             counts = {**own, **{name: max(n, own.get(name, 0)) for name, n in counts.items()}}
         self.reported[series] = counts
+
+    def carry_on(self, known: "Drive") -> None:
+        """Keep what its last reading said of its health, where today's tools are silent."""
+        self.wear_pct = known.wear_pct if self.wear_pct is None else self.wear_pct
+        self.spare_pct = known.spare_pct if self.spare_pct is None else self.spare_pct
+        self.warnings_by_tool = known.warnings_by_tool | self.warnings_by_tool
+        self.pace = known.pace
+        if self.pace is None and known.reserves:
+            self.pace = Pace()
+            self.pace.follow(known.day, known.reserves.values())
+        if self.pace:
+            self.warnings_by_tool["pace"] = self.pace.follow(self.day, self.reserves.values())
 
     def merge(self, other: "Drive") -> None:
         """Add what another tool shows of this drive."""
@@ -123,8 +150,13 @@ class Drive:
         self.is_ssd |= other.is_ssd
         for series, counts in other.reported.items():
             self.add_counts(series, counts)
-        for tool, codes in other.warnings_by_tool.items():
-            self.warnings_by_tool[tool] = (*self.warnings_by_tool.get(tool, ()), *codes)
+        self.reserves = other.reserves | self.reserves
+        for origin, notes in other.warnings_by_tool.items():
+            self.warnings_by_tool[origin] = (*self.warnings_by_tool.get(origin, ()), *notes)
+
+
+def _is_remark(note: Note) -> bool:
+    return not note.code
 
 
 def _serial_rank(drive: Drive) -> tuple[bool, int]:
@@ -162,6 +194,11 @@ def drive_of(sighting: Sighting) -> Drive | None:
     if evidence.counters:
         drive.reported[evidence.source] = evidence.counters
     # A tool that could read nothing from the drive does not take back its warnings.
-    if evidence.warnings or (evidence.counters and not drive.is_failed):
-        drive.warnings_by_tool[sighting.tool] = evidence.warnings
+    heat = tuple(note for note in evidence.notes if note.code == "too_hot")
+    if evidence.notes or ((evidence.counters or evidence.reserves) and not drive.is_failed):
+        drive.warnings_by_tool[sighting.tool] = tuple(n for n in evidence.notes if n not in heat)
+    # Any tool's thermometer ends a warning of heat.
+    if heat or evidence.temperature_c:
+        drive.warnings_by_tool["temperature"] = heat
+    drive.reserves = {reserve.name: reserve for reserve in evidence.reserves}
     return drive

@@ -98,7 +98,10 @@ SCSI_JSON = smartctl_document(
     serial_number="ZB100001",
     logical_unit_id="0x5000c500a1b2c3d7",
     user_capacity={"bytes": 4000787030016},
-    smart_status={"passed": False},
+    smart_status={
+        "passed": False,
+        "scsi": {"asc": 0x5D, "ascq": 0x32, "ie_string": "DATA CHANNEL IMPENDING FAILURE"},
+    },
     temperature={"current": 38},
     scsi_grown_defect_list=1234,
     scsi_pending_defects={"count": 1234},

@@ -2,14 +2,15 @@
 
 import pytest
 
-from reliability.evidence import WARNINGS, State, interpret
+from reliability.evidence import State, interpret
+from reliability.evidence.notes import WARNINGS, WORDED_WARNINGS
 from reliability.evidence.record import NVME
 from reliability.evidence.states import state_of
 
 
 def smart(values, model="EX4000"):
     evidence = interpret("smartctl", model, None, values)
-    assert set(evidence.warnings) <= WARNINGS.keys()
+    assert set(evidence.warnings) <= {*WARNINGS, *WORDED_WARNINGS}
     return evidence
 
 
@@ -65,8 +66,8 @@ STATISTIC = "device_statistics.percentage used endurance indicator"
 @pytest.mark.parametrize(
     ("model", "values", "wear", "is_worn_out"),
     [
-        ("EX", nvme(percentage_used=99), 99, False),
-        ("EX", nvme(percentage_used=145), 145, True),
+        ("EX", nvme(percentage_used=99, power_on_hours=9000), 99, False),
+        ("EX", nvme(percentage_used=145, power_on_hours=9000), 145, True),
         ("EX", nvme(percentage_used=255, power_on_hours=0), None, False),
         ("EX", nvme(available_spare=11, available_spare_threshold=10), None, True),
         ("EX", nvme(available_spare=100, available_spare_threshold=99), None, False),

@@ -5,7 +5,7 @@ import math
 import polars as pl
 
 from reliability.analysis.decisions.assessment import Assessment
-from reliability.analysis.decisions.timeline import FleetOnDay, Timeline, to_date
+from reliability.analysis.decisions.timeline import FleetOnDay, Timeline, take, to_date
 from reliability.counters import COUNTER_LABELS
 from reliability.reference.risk import BUILT_IN_NAME
 from reliability.scoring.model import MEANINGS, RiskModel
@@ -26,6 +26,10 @@ def drive_risk(
 ) -> pl.DataFrame:
     lives = timeline.history.lives.select(*_NAMES, pl.col("^(warnings|wear_pct|spare_pct)$"))
     drives = assessed.drives.hstack(lives.rechunk()[assessed.drives["drive"]])
+    if "notes" in timeline.history.spells.columns:
+        rows = take(timeline.spell_rows, known.spell[drives["drive"].to_numpy()], -1)
+        notes = timeline.history.spells["notes"].gather(pl.Series(rows).replace(-1, None))
+        drives = drives.with_columns(notes)
     days_unread = pl.col("days_unread")
     is_read = days_unread.is_not_null()
     reason = join(

@@ -106,7 +106,8 @@ class Timeline:
         self.history = history
         lives, intervals = history.lives, history.risk_intervals
         # A spell with no evidence says nothing that the drive's risk interval does not.
-        evidence = history.spells.select(pl.col(*COUNTER_NAMES, "^(wear_pct|spare_pct|warnings)$"))
+        of_hosts = "^(wear_pct|spare_pct|warnings|notes)$"
+        evidence = history.spells.select(pl.col(*COUNTER_NAMES, of_hosts))
         has_evidence = evidence.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         # Where each of `spells` is in `history.spells`.
         self.spell_rows = has_evidence.arg_true().to_numpy().astype(int)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from reliability.counters import COUNTER_NAMES
+from reliability.evidence.notes import WARNINGS
 from reliability.sources.host_outputs.members import join_members
 from reliability.sources.host_outputs.output import Output, Sighting
 
@@ -39,4 +40,5 @@ def _row(drive: Sighting) -> dict[str, Any]:
         "spare_pct": evidence.spare_percent,
         "source": evidence.source,
         "warnings": list(evidence.warnings),
+        "notes": [note.text or WARNINGS[note.code] for note in evidence.notes],
     }

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from reliability.evidence import error_log
 from reliability.evidence.record import ATTRIBUTE_IDS
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.output import Output, Sighting
@@ -18,6 +19,8 @@ _ASLEEP = re.compile(r"\b(?:standby|sleep|idle)\w* .*mode", re.IGNORECASE)
 _NOT_ALLOWED = re.compile(r"permission denied|not permitted|access is denied", re.IGNORECASE)
 _UNFINISHED_TEST = re.compile(r"progress|abort|interrupt|^$", re.IGNORECASE)
 _LONG_TEST = re.compile(r"extended|long", re.IGNORECASE)
+_ERROR_KIND = re.compile(r"Error: ([A-Z\d]{2,5}(?:, [A-Z\d]{2,5}){0,7})\b")
+_MOST_ERRORS = 24
 # Of the Device Statistics, those that tell of age, wear or faults.
 _STATISTICS = re.compile(r"hours|endurance|error|realloc|fail|resets")
 
@@ -43,6 +46,8 @@ class Report:
     messages: list[str] = field(default_factory=list)
     # Newest first.
     self_tests: list[SelfTest] = field(default_factory=list)
+    # By number, the entries of the ATA error log: power-on hours, and smartctl's description.
+    errors: dict[int, tuple[int, str]] = field(default_factory=dict)
     values: dict[str, int | str] = field(default_factory=dict)
     # Rows of the table of attributes that are damaged.
     unread_rows: int = 0
@@ -97,6 +102,10 @@ def _sighting(report: Report, tool: str) -> Sighting:
         if tests:
             report.record(f"{key}.status", tests[0].status)
             report.record(f"{key}.hours", tests[0].hours)
+    if errors := [report.errors[at] for at in sorted(report.errors, reverse=True)[:_MOST_ERRORS]]:
+        kinds = (_ERROR_KIND.search(description) for _, description in errors)
+        report.values[error_log.KINDS] = ";".join(kind[1] if kind else "-" for kind in kinds)
+        report.values[error_log.HOURS] = ";".join(str(hours) for hours, _ in errors)
     states: dict[object, str] = {1: "health passed", 0: "health not passed"}
     return Sighting(
         tool=tool,

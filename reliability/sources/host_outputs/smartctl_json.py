@@ -15,6 +15,7 @@ _RECORDED = (
     "power_on_time",
     "power_cycle_count",
     "temperature.current",
+    "temperature.op_limit_max",
     "rotation_rate",
     "firmware_version",
     "smart_support.available",
@@ -72,6 +73,13 @@ def report_of(document: Fields) -> Report:
     for page in objects(dig(document, "ata_device_statistics", "pages")):
         for row in objects(page.get("table")):
             report.record_statistic(str(row.get("name")), row.get("value"))
+    if "temperature.op_limit_max" not in report.values:
+        report.record("temperature.op_limit_max", dig(document, "temperature", "drive_trip"))
+    log = document.get("ata_smart_error_log")
+    for row in objects(dig(log, "extended", "table") or dig(log, "summary", "table")):
+        number, hours = (values.count(row.get(key)) for key in ("error_number", "lifetime_hours"))
+        if number is not None and hours is not None:
+            report.errors[number] = hours, str(row.get("error_description"))[:200]
     report.record("seagate_farm_log.poh", _farm_hours(document.get("seagate_farm_log")))
     return report
 

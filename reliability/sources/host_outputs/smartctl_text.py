@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
+from reliability.evidence.health import SAS_CAUSE
 from reliability.evidence.record import NVME
 from reliability.sources.host_outputs import syntax, values
 from reliability.sources.host_outputs.smart_reports import Report, SelfTest
@@ -48,6 +50,8 @@ _NUMBERS = {
     "current drive temperature": "temperature.current",
     "current temperature": "temperature.current",
     "temperature": "temperature.current",
+    "drive trip temperature": "temperature.op_limit_max",
+    "warning comp. temp. threshold": "temperature.op_limit_max",
 }
 
 # `-a` prints flags in hex, then a type and mostly when it is updated; `-x` prints letters only.
@@ -75,6 +79,9 @@ _SELF_TEST = re.compile(
 )
 _SCSI_HOURS = re.compile(
     r"(?:Accumulated power on time, hours:minutes|number of hours powered up =) *(\d+)"
+)
+_LOGGED_ERROR = re.compile(
+    r"Error (\d{1,9}) (?:\[\d+\] )?occurred at disk power-on lifetime: (\d{1,9}) hours"
 )
 _FARM = re.compile(r"Field Access Reliability Metrics|FARM Log (?:Page|Parameter)")
 _FARM_HOURS = re.compile(r"Power.on Hours?: *(\d+)", re.IGNORECASE)
@@ -122,6 +129,7 @@ def _report(lines: list[str]) -> Report:
     _record_numbers(fields, report)
     for line in lines:
         _record_row(line, report)
+    _record_errors(lines, report)
     if hours := next(filter(None, map(_FARM_HOURS.match, lines[farm_at:])), None):
         report.record("seagate_farm_log.poh", hours[1])
     if not (report.model or report.serial_number):
@@ -155,8 +163,11 @@ def _record_health(fields: dict[str, str], report: Report) -> None:
     verdict = fields.get("smart overall-health self-assessment test result", "").strip()
     if verdict.startswith(("PASSED", "FAILED")):
         report.record("smart_status.passed", verdict.startswith("PASSED"))
+    elif verdict and not verdict.startswith("UNKNOWN"):
+        report.record("smart_status.passed", verdict)
     elif status := (fields.get("smart health status") or fields.get("smart sense", "")).strip():
         report.record("smart_status.passed", status.upper().startswith("OK"))
+        report.record(SAS_CAUSE, None if report.values["smart_status.passed"] else status)
     if "Unavailable" in fields.get("smart support is", "") or (
         "device does not support smart" in fields
     ):
@@ -170,6 +181,8 @@ def _record_numbers(fields: dict[str, str], report: Report) -> None:
     for label, key in _NUMBERS.items():
         if key not in report.values:
             report.record(key, _number(fields.get(label)))
+    if limits := re.search(r"/ *(\d{1,3}) C", fields.get("min/max recommended temperature", "")):
+        report.record("temperature.op_limit_max", limits[1])
     if "Solid State" in fields.get("rotation rate", ""):
         report.record("rotation_rate", 0)
     for label, key in _NVME_KEYS.items():
@@ -194,6 +207,19 @@ def _record_row(line: str, report: Report) -> None:
         report.self_tests.append(SelfTest(row[1], row[2], values.count(row[3])))
     elif row := _SCSI_HOURS.match(line):
         report.record("power_on_time.hours", row[1])
+
+
+def _record_errors(lines: list[str], report: Report) -> None:
+    """An entry's description is some lines below its heading. Some entries have none."""
+    heading = None
+    for above, line in pairwise(["", *lines]):
+        if line == "No Errors Logged" and "Error Log" in above:
+            report.values.setdefault("ata_smart_error_log.summary.count", 0)
+        if line.startswith("Error ") and (heading := _LOGGED_ERROR.match(line)):
+            report.errors[int(heading[1])] = int(heading[2]), ""
+        elif heading and "Error: " in line:
+            report.errors[int(heading[1])] = int(heading[2]), line
+            heading = None
 
 
 def _raw(shown: str) -> int | None:

@@ -1,0 +1,152 @@
+"""Whose errors are they: the drive's, its cable's or the host's?
+
+Only errors that can arise on the way to a drive are ever put down to something else. What the
+drive finds on its own surface always counts.
+"""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reliability.counters import COUNTER_LABELS, COUNTERS
+from reliability.evidence import State
+from reliability.evidence.notes import Note
+from reliability.tracking.counts import Errors, Key, total
+from reliability.tracking.drive import SMART, Drive
+from reliability.tracking.findings import HostFinding
+from reliability.tracking.memory import HostDay, Track
+from reliability.units import SETTLING_DAYS
+from reliability.words import counted
+
+_ON_THE_WAY = (
+    *(("zfs", "checksum_errors"), ("zfs", "uncorrectable_errors")),
+    *(("controller", "parity_errors"), ("controller", "aborted_commands")),
+)
+_LINKS = tuple(
+    (source, counter.name)
+    for counter in COUNTERS
+    for source in (SMART, "controller")
+    if counter.role == "link"
+)
+_LOST_SECTORS = ("uncorrectable_errors", "pending_sectors", "offline_uncorrectable")
+_DAMAGE = frozenset(counter.name for counter in COUNTERS if counter.role == "damage")
+# Errors that reach all members within this time came at once.
+_AT_ONCE = dt.timedelta(7)
+_SETTLING = dt.timedelta(SETTLING_DAYS)
+# Counts are alike within this factor. Among fewer members, the factor is their number.
+_ALIKE = 4
+_CAUSES = {
+    "cable": "that came with link errors, which points to its cable",
+    "host": "like those on its array's other members, which points to the host",
+}
+
+
+class _Member(NamedTuple):
+    track: Track
+    # Each count's rise since the last report.
+    news: Counter[Key]
+
+    @property
+    def own_rise(self) -> int:
+        rises = (n for key, n in self.news.items() if key[1] in _DAMAGE and key not in _ON_THE_WAY)
+        return max(rises, default=0)
+
+    @property
+    def is_sound(self) -> bool:
+        own = self.track.tally.by_source.get(SMART, {})
+        return not (self.own_rise or any(map(own.get, _LOST_SECTORS)))
+
+
+def settle(day: HostDay, drives: list[Drive]) -> list[HostFinding]:
+    """Take what is not theirs off the drives' counts. Returns the host's finding, if it has one."""
+    arrays: dict[str | None, list[_Member]] = defaultdict(list)
+    for drive in drives:
+        track = day.fleet.tracks[drive.name]
+        # Link errors wait for the next word from the pool, to be set against its errors.
+        is_heard = "zfs" in drive.reported or "zfs" not in track.tally.by_source
+        if track.drive is drive and is_heard:
+            news, track.tally.news = track.tally.news, Counter()
+            array = None if drive.state is State.SPARE else drive.array_name
+            arrays[array].append(_Member(track, news))
+            _note_suspects(track, news, day.date)
+    told = []
+    for name, members in arrays.items():
+        if name and any(member.track.tally.suspects for member in members):
+            _blame_host(members, day.date)
+        for member in members:
+            _blame_cable(member, day.date)
+            _apply(member, day.date)
+        told += _shared_lately(name, members, day.date) if name else ()
+    return [HostFinding("host", "", "shared_errors", " ".join(told))] if told else []
+
+
+def _note_suspects(track: Track, news: Counter[Key], today: dt.date) -> None:
+    if track.tally.suspects or news:
+        kept = [each for each in track.tally.suspects if today - each.day <= _AT_ONCE]
+        new = [Errors(today, key, news[key]) for key in (*_ON_THE_WAY, *_LINKS) if news[key]]
+        track.tally.suspects = kept + new
+
+
+def _blame_host(members: list[_Member], today: dt.date) -> None:
+    for key in (*_ON_THE_WAY, *_LINKS):
+        tallies = [member.track.tally for member in members]
+        counts = [sum(s.number for s in tally.suspects if s.key == key) for tally in tallies]
+        least = min(counts)
+        most = least * min(len(members), _ALIKE) + 1
+        alike = sum(m.is_sound and n <= most for m, n in zip(members, counts, strict=True))
+        if least and alike > max(len(members) / 2, 1):
+            for tally, count in zip(tallies, counts, strict=True):
+                # A member with many more than the others keeps its excess.
+                tally.excuses.append(Errors(today, key, count if count <= most else least, "host"))
+                tally.suspects = [each for each in tally.suspects if each.key != key]
+
+
+def _blame_cable(member: _Member, today: dt.date) -> None:
+    tally = member.track.tally
+    is_linked = any(member.news[key] for key in _LINKS) and not member.own_rise
+    for new in [each for each in tally.suspects if each.day == today and each.key in _ON_THE_WAY]:
+        if is_linked:
+            tally.suspects.remove(new)
+            tally.excuses.append(new._replace(cause="cable"))
+        else:
+            # They have not stopped with the link errors, so those were not their cause.
+            tally.excuses = [
+                old
+                for old in tally.excuses
+                if (old.cause, old.key) != ("cable", new.key) or today - old.day > _SETTLING
+            ]
+
+
+def _apply(member: _Member, today: dt.date) -> None:
+    track, drive = member.track, member.track.drive
+    if not (track.tally.excuses or track.tally.excused):
+        return
+    track.tally.apply_excuses()
+    drive.counters = track.tally.combined
+    news = member.news - total(each for each in track.tally.excuses if each.day == today)
+    rise = max((n for (_, counter), n in news.items() if counter in _DAMAGE), default=0)
+    track.rises = [past for past in track.rises if past[0] != today] + [(today, rise)] * (rise > 0)
+    totals: Counter[str] = Counter()
+    for excuse in track.tally.excuses:
+        totals[excuse.cause] += excuse.number
+    drive.warnings_by_tool["blame"] = tuple(
+        Note("", f"Not counted against it: {counted(count, 'error')} {_CAUSES[cause]}.")
+        for cause, count in totals.items()
+    )
+
+
+def _shared_lately(array: str, members: list[_Member], today: dt.date) -> Iterator[str]:
+    shared: dict[Key, Counter[str]] = defaultdict(Counter)
+    for member in members:
+        for day, key, count, cause in member.track.tally.excuses:
+            if cause == "host" and today - day <= _SETTLING:
+                shared[key][member.track.drive.name] += count
+    for (source, counter), counts in shared.items():
+        if len(counts) > 1:
+            span = " to ".join(
+                f"{n:,}" for n in sorted({min(counts.values()), max(counts.values())})
+            )
+            is_io = (source, counter) == ("zfs", "uncorrectable_errors")
+            label = "read or write errors" if is_io else COUNTER_LABELS[counter]
+            yield f"All {len(counts)} members of {array} have had {label}: {span} each."
