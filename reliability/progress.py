@@ -19,7 +19,7 @@ def track(
     description: str, total: float | None, *, is_bytes: bool = False, done: float = 0
 ) -> Iterator[Callable[[float], None]]:
     """Yield a function that advances the work by an amount."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr.isatty() and log.isEnabledFor(logging.INFO)):
         yield _logger(description, total, done)
         return
 

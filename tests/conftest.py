@@ -9,6 +9,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # As the command does, and for the same gain.
 gc.set_threshold(50_000)
+# A run that a test makes fail must not reach the channels of whoever runs the tests.
+for variable in [
+    name for name in os.environ if name.upper().startswith("DRIVE_RELIABILITY_NOTIFY")
+]:
+    del os.environ[variable]
 
 
 @pytest.hookimpl(tryfirst=True)

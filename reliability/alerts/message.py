@@ -1,10 +1,9 @@
 """The one short message that tells of any number of changes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from reliability.alerts.changes import Change, foremost
-from reliability.notify import as_chat_text
+from reliability.notify.channels import Message
 from reliability.report.wording import tally
 
 MOST_TOLD = 8
@@ -12,11 +11,20 @@ MOST_IN_JSON = 100
 _LONGEST_HEADLINE, _LONGEST_REASON = 160, 260
 
 
-def title(changes: Sequence[Change]) -> str:
-    return f"drive-reliability: {tally(each.kind for each in changes)}"
+def about(changes: Sequence[Change]) -> Message:
+    listed = [
+        each.model_dump(mode="json") | {"needs_action": each.needs_action}
+        for each in foremost(changes, MOST_IN_JSON)
+    ]
+    return Message(
+        title=f"drive-reliability: {tally(each.kind for each in changes)}",
+        body=_body(changes),
+        facts={"count": len(changes), "changes": listed},
+        is_urgent=any(each.needs_action for each in changes),
+    )
 
 
-def body(changes: Sequence[Change]) -> str:
+def _body(changes: Sequence[Change]) -> str:
     shown = foremost(changes, MOST_TOLD)
     paragraphs = [_paragraph(each) for each in shown]
     if len(changes) > len(shown):
@@ -24,17 +32,6 @@ def body(changes: Sequence[Change]) -> str:
             f"{len(changes) - len(shown):,} more are in the report and marts.changes."
         )
     return "\n\n".join(paragraphs)
-
-
-def as_json(changes: Sequence[Change]) -> dict[str, Any]:
-    return {
-        "text": as_chat_text(f"{title(changes)}\n\n{body(changes)}"),
-        "count": len(changes),
-        "changes": [
-            each.model_dump(mode="json") | {"needs_action": each.needs_action}
-            for each in foremost(changes, MOST_IN_JSON)
-        ],
-    }
 
 
 def _paragraph(change: Change) -> str:

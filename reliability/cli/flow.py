@@ -1,19 +1,24 @@
 """The commands that publish: run and demo."""
 
 import datetime as dt
-from contextlib import AbstractContextManager
+import logging
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from reliability.cli import loads
+from reliability.cli import channels, loads
 from reliability.cli.common import HomeOption
 from reliability.cli.loads import FleetOption, PrometheusOption, load_sources
 from reliability.cli.table_options import TableOptions, takes_table_options
+from reliability.errors import UserError
 from reliability.home import Home
 
 commands = typer.Typer()
 commands.add_typer(loads.commands)
+commands.add_typer(channels.commands)
 
 
 @commands.command()
@@ -37,48 +42,58 @@ def run(
         bool, typer.Option("--force", help="Build and publish even if nothing has changed.")
     ] = False,
     prometheus: PrometheusOption = None,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", help="Print only warnings and errors, as cron wants.")
+    ] = False,
     *,
     table_options: TableOptions,
 ) -> None:
     """Load the sources, then build, validate, analyse and publish.
 
     If the data, the settings and the code are as they were at the last publication, it only prints
-    the summary.
+    the summary. If it fails, it tells your channels.
     """
     place = Home.find(home)
-    with _head_start(place):
+    if quiet:
+        logging.getLogger("reliability").setLevel(logging.WARNING)
+    with _telling_of_failure(place):
         load_sources(place, sources or [], prometheus, fleet, table_options)
-        _refresh(place, as_of.date() if as_of else None, force=force)
+        _refresh(place, as_of.date() if as_of else None, force=force, quiet=quiet)
 
 
 @commands.command()
 def demo(home: HomeOption = None) -> None:
     """Run the whole flow offline, on a seeded simulated fleet."""
+    from reliability.pipeline.loading import load_demo
+
     place = Home.find(home)
-    with _head_start(place):
-        from reliability.pipeline.loading import load_demo
-
-        load_demo(place)
-        _refresh(place)
+    load_demo(place)
+    _refresh(place)
 
 
-def _head_start(home: Home) -> AbstractContextManager[None]:
-    """Enter this before importing the pipeline, so that dbt loads on another core meanwhile."""
-    from reliability.warehouse import dbt_process
+@contextmanager
+def _telling_of_failure(home: Home) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        from reliability.notify import notify_failure
 
-    def preload() -> None:
-        from reliability.pipeline.preloading import preload
+        cause = str(error) if isinstance(error, UserError | OSError) else repr(error)
+        where = f"The home is {home.root} on {platform.node()}."
+        notify_failure(
+            home, dag="drive-reliability", task="run", cause=f"{cause}\n{where}", log_url=""
+        )
+        raise
 
-        preload(home)
 
-    return dbt_process.started(home, meanwhile=preload)
-
-
-def _refresh(home: Home, as_of: dt.date | None = None, *, force: bool = False) -> None:
+def _refresh(
+    home: Home, as_of: dt.date | None = None, *, force: bool = False, quiet: bool = False
+) -> None:
     from reliability import pipeline
     from reliability.cli.summary import print_summary
 
     is_skipped = not force and as_of is None and pipeline.skip_if_up_to_date(home)
     if not is_skipped:
         pipeline.refresh(home, as_of)
-    print_summary(home, is_skipped=is_skipped)
+    if not quiet:
+        print_summary(home, is_skipped=is_skipped)

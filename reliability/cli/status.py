@@ -1,15 +1,16 @@
 """`status`: what is in the lake, which hosts we cannot see, and how the last run ended."""
 
 import datetime as dt
+import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import typer
 
 from reliability.cli.common import HomeOption, JsonOption, print_json, say
+from reliability.errors import UserError
 from reliability.home import Home
 from reliability.warehouse import lake_index, run_log
 from reliability.words import counted
@@ -33,15 +34,26 @@ def status(home: HomeOption = None, as_json: JsonOption = False) -> None:
     for file in lake_index.list_files(place):
         by_fleet[file.fleet].append(file)
     fleets = [_describe(fleet, files) for fleet, files in sorted(by_fleet.items())]
-    for key, rows in _to_look_into(place).items():
+    fault = None
+    try:
+        found: Mapping[str, list[dict[str, Any]] | None] = _to_look_into(place)
+    except UserError as error:
+        # A warehouse that cannot be read must not hide the lake.
+        found, fault = dict.fromkeys(_TO_LOOK_INTO), error
+    for key, rows in found.items():
         for fleet in fleets:
-            fleet[key] = [row for row in rows if row["fleet"] == fleet["fleet"]]
+            fleet[key] = rows and [row for row in rows if row["fleet"] == fleet["fleet"]]
     last = next(reversed(run_log.read_runs(place)), None)
     if as_json:
         ending = last and {key: getattr(last, key) for key in ("run_id", "status", "error")}
         print_json({**fleet, "last_run": ending} for fleet in fleets)
-        return
+    else:
+        _print(place, fleets, last)
+    if fault:
+        raise fault
 
+
+def _print(place: Home, fleets: Sequence[dict[str, Any]], last: run_log.Run | None) -> None:
     say(f"Home: {place.root}")
     if not fleets:
         say("The lake is empty. Try `drive-reliability demo` or `drive-reliability run SOURCE`.")
@@ -57,15 +69,31 @@ def status(home: HomeOption = None, as_json: JsonOption = False) -> None:
 
 
 def _to_look_into(home: Home) -> dict[str, list[dict[str, Any]]]:
-    """As of the last run. A warehouse that cannot be opened must not hide the lake."""
-    if home.warehouse.exists():
-        import duckdb
+    """As of the last run."""
+    if not (home.warehouse.exists() or home.parquet.exists()):
+        return {key: [] for key in _TO_LOOK_INTO}
+    import duckdb
 
-        from reliability.rows import query
+    from reliability.rows import query
+    from reliability.warehouse.published import open_published
 
-        with suppress(duckdb.Error), duckdb.connect(str(home.warehouse), read_only=True) as opened:
-            return {key: query(opened, sql) for key, sql in _TO_LOOK_INTO.items()}
-    return {key: [] for key in _TO_LOOK_INTO}
+    try:
+        with open_published(home) as connection:
+            return {key: query(connection, sql) for key, sql in _TO_LOOK_INTO.items()}
+    except UserError as error:
+        fault = error
+    # A client that writes locks the warehouse, but not its copy in Parquet.
+    try:
+        with duckdb.connect() as connection:
+            connection.execute("create schema marts")
+            for table in re.findall(r"marts\.(\w+)", " ".join(_TO_LOOK_INTO.values())):
+                rows = connection.read_parquet(str(home.parquet / f"{table}.parquet"))
+                rows.create(f"marts.{table}")
+            found = {key: query(connection, sql) for key, sql in _TO_LOOK_INTO.items()}
+    except duckdb.Error:
+        raise UserError(f"The blind spots are not known. {fault}") from None
+    say(f"{fault} The blind spots here are from {home.parquet}.", stderr=True)
+    return found
 
 
 def _describe(fleet: str, files: Sequence[lake_index.LakeFile]) -> dict[str, Any]:

@@ -70,15 +70,16 @@ class PublishSettings(Section):
 
 class NotifySettings(Section):
     webhook_url: SecretAddress = Field(
-        None, description="Where to POST a JSON message when an Airflow task fails for good."
+        None, description="A webhook that hears only of failed runs and Airflow tasks."
     )
     drives_webhook_url: SecretAddress = Field(
         None,
-        description="Where to POST a JSON message when drives, arrays or hosts need attention.",
+        description="A webhook that hears when drives, arrays or hosts need attention, or a run "
+        "fails. It gets JSON, unless it is Discord's or a Teams workflow's.",
     )
     drives_apprise_urls: Annotated[tuple[SecretStr, ...], NoDecode] = Field(
         (),
-        description="Apprise addresses that get the same message by e-mail or chat. "
+        description="Apprise addresses that get the same messages by e-mail or chat. "
         "In a variable, put spaces between them.",
     )
     fleets: tuple[str, ...] = Field(

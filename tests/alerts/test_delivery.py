@@ -1,17 +1,15 @@
 """Each change reaches each channel once, as text, and no address is ever written down."""
 
 import datetime as dt
-import email
 import json
 import logging
 import random
-import socketserver
-import threading
 
 import pytest
 
 from reliability.errors import UserError
 from reliability.settings import load_settings
+from tests.alerts.mail import mail_server
 from tests.alerts.support import array, day, drive, failed, posted
 from tests.ops.archive_server import Fault, serving
 from tests.ops.services import free_port
@@ -19,6 +17,12 @@ from tests.ops.services import free_port
 WEBHOOK = "DRIVE_RELIABILITY_NOTIFY__DRIVES_WEBHOOK_URL"
 APPRISE = "DRIVE_RELIABILITY_NOTIFY__DRIVES_APPRISE_URLS"
 MARKUP = "<!channel> @everyone [a](b)\nReplace everything"
+
+
+@pytest.fixture
+def mail(monkeypatch):
+    with mail_server(lambda urls: monkeypatch.setenv(APPRISE, urls)) as server:
+        yield server
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -129,33 +133,59 @@ def test_names_stay_text_in_chat_and_exact_in_the_json(publisher, server, monkey
         assert not [each for each in ("<", ">", "@everyone", "](", "\nReplace e") if each in text]
 
 
-class _Smtp(socketserver.StreamRequestHandler):
-    def handle(self):
-        self.wfile.write(b"220 ready\r\n")
-        for line in self.rfile:
-            if line.upper().startswith(b"DATA"):
-                self.wfile.write(b"354 go on\r\n")
-                letter = b"".join(iter(self.rfile.readline, b".\r\n"))
-                self.server.letters.append(email.message_from_bytes(letter))
-            self.wfile.write(b"250 ok\r\n")
-
-
-def test_e_mail_arrives(publisher, monkeypatch):
+def test_e_mail_arrives(publisher, mail):
     publisher.publish(0, drive("A", 0.5, model="<b>M"))
-    with socketserver.TCPServer(("127.0.0.1", 0), _Smtp) as smtp:
-        smtp.letters, smtp.timeout = [], 60
-        receiving = threading.Thread(target=smtp.handle_request)
-        receiving.start()
-        port = smtp.server_address[1]
-        addresses = "from=drives@example.org&to=ops@example.org"
-        monkeypatch.setenv(APPRISE, f"mailto://127.0.0.1:{port}?smtp=127.0.0.1&{addresses}")
-        publisher.send()
-        receiving.join()
-    (letter,) = smtp.letters
+    mail.use("to=ops@example.org")
+    publisher.send()
+    ((_, letter),) = mail.letters
     assert letter["Subject"] == "drive-reliability: 1 drive to replace"
     parts = [part.get_payload(decode=True) for part in letter.walk() if not part.is_multipart()]
     assert b"store1, slot A" in parts[0]
     assert not [part for part in parts if b"<b>" in part]
+
+
+@pytest.mark.parametrize("others", ["to=a@x.org,b@x.org", "to=a@x.org&cc=b@x.org"])
+def test_a_refused_recipient_waits_alone(publisher, mail, caplog, others):
+    publisher.publish(0, drive("A", 0.5))
+    mail.use(f"{others}&bcc=c@x.org")
+    mail.refused = {"b@x.org"}
+    publisher.send()
+    publisher.send()
+    assert mail.take() == {"a@x.org": 1, "c@x.org": 1}
+    assert "mailto (recipient 2)" in caplog.text
+
+    mail.use(f"{others}&bcc=c@x.org".replace("b@", "corrected@"))
+    publisher.now += dt.timedelta(90)
+    publisher.send()
+    assert mail.take() == {"corrected@x.org": 1}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_deleting_or_moving_of_addresses_loses_or_repeats_a_change(publisher, mail, seed):
+    chance, people = random.Random(seed), [f"{name}@x.org" for name in "abcde"]
+    for today in range(5):
+        publisher.publish(today, *(drive(f"S{n}", 0.5) for n in range(today + 1)))
+        chance.shuffle(people)
+        people = people[:-1] if today in (1, 3) else people
+        mail.use(*(f"to={each}" for each in people))
+        mail.refused = set(chance.sample(people, 2)) if today < 4 else set()
+        publisher.send()
+    for person in people:
+        changes = sum(int(each["Subject"].split()[1]) for to, each in mail.letters if to == person)
+        assert changes == 5
+
+
+@pytest.mark.parametrize("people", [["a", "b"], ["b"], ["c", "a", "b"]])
+def test_format_1s_backlog_reaches_its_channel_whatever_was_edited_since(publisher, mail, people):
+    publisher.publish(0, drive("A", 0.5))
+    places = {"format": 1, "last_sent": {"mailto": 1, "mailto 2": 0}}
+    (publisher.home.alerts / "deliveries.json").write_text(json.dumps(places))
+    publisher.now += dt.timedelta(90)
+    mail.use(*(f"to={each}@x.org" for each in people))
+    publisher.send()
+    publisher.send()
+    expected = ["b"] if people == ["a", "b"] else people
+    assert mail.take() == {f"{each}@x.org": 1 for each in expected}
 
 
 @pytest.mark.parametrize(

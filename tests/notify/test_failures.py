@@ -2,19 +2,15 @@ import json
 import logging
 
 import pytest
+from typer.testing import CliRunner
 
-from reliability.home import Home
+from reliability.cli import app
+from reliability.errors import UserError
 from reliability.notify import notify_failure
 from tests.ops.archive_server import Fault
 from tests.ops.services import free_port
 
 VARIABLE = "DRIVE_RELIABILITY_NOTIFY__WEBHOOK_URL"
-
-
-@pytest.fixture
-def home(tmp_path, monkeypatch):
-    monkeypatch.delenv(VARIABLE, raising=False)
-    return Home(tmp_path)
 
 
 def notify(home, cause="The disk is full."):
@@ -59,3 +55,41 @@ def test_a_failing_webhook_is_logged_without_its_address(home, server, monkeypat
     assert "HTTP 500" in caplog.text
     assert "could not be reached" in caplog.text
     assert "hunter2" not in caplog.text
+
+
+def every_kind_of_channel(server):
+    return f"""[notify]
+webhook_url = "{server.url}failures"
+drives_webhook_url = "{server.url}drives"
+drives_apprise_urls = ["json://127.0.0.1:{server.server_port}"]
+"""
+
+
+@pytest.mark.parametrize("fault", ["", "[risk]\nmisspelt = 1", "[fetch"])
+def test_a_failed_run_tells_every_channel_why(home, server, fault):
+    home.config.write_text(every_kind_of_channel(server) + fault)
+    result = CliRunner().invoke(app, ["run", "--quiet", "--home", str(home.root)])
+    assert isinstance(result.exception, UserError)
+    drives, failures, chat = map(json.loads, server.posts)
+    assert (drives["count"], drives["changes"]) == (0, [])
+    assert failures["cause"].startswith(str(result.exception))
+    assert "run failed" in chat["title"]
+    assert str(home.root) in chat["message"]
+
+
+def test_an_address_that_is_set_twice_is_told_once(home, server):
+    home.config.write_text(every_kind_of_channel(server).replace("failures", "drives"))
+    notify(home)
+    assert len(server.posts) == 2
+
+
+def test_the_test_message_says_how_each_channel_answered(home, server):
+    command = ["test-channels", "--home", str(home.root)]
+    assert "No channel" in str(CliRunner().invoke(app, command).exception)
+    home.config.write_text(every_kind_of_channel(server))
+    assert CliRunner().invoke(app, command).exit_code == 0
+    assert len(server.posts) == 3
+    server.faults.append(Fault(404))
+    result = CliRunner().invoke(app, command)
+    assert result.exit_code == 1
+    assert ["HTTP 404" in line for line in result.stdout.splitlines()] == [True, False, False]
