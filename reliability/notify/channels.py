@@ -146,7 +146,7 @@ def _service(url: str) -> "NotifyBase | None":
 
     if pasted := _DISCORD.fullmatch(url):
         options = parse_qs((pasted[2] or "").replace("thread_id=", "thread="))
-        url = f"discord://{pasted[1]}/?{urlencode(options, doseq=True)}"
+        url = f"discord://{pasted[1]}/?{urlencode(options, doseq=True)}".removesuffix("?")
     # Its pictures would be fetched from the web by whoever reads the message.
     asset = apprise.AppriseAsset(image_url_mask="", image_url_logo="")
     service = apprise.Apprise.instantiate(url, asset=asset)
