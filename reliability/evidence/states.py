@@ -30,7 +30,8 @@ class State(StrEnum):
 _WORDS = {
     State.FAILED: "failed|defunct|dead|faulted|faulty|critical",
     State.MISSING: "missing|msng|removed|unavail|absent",
-    State.OFFLINE: "offline|offln|ubad|ubunsp|bad|unusbl|unusable|unavailableoffline|disabled",
+    State.OFFLINE: "offline|offln|ubad|ubunsp|bad|unusbl|unusable|unavailableoffline|disabled"
+    "|inconsistent",
     # A shielded drive is one that a MegaRAID is testing after errors.
     State.FAILING: r"predictive|degraded|warning|\w*shld|\w*shield\w*|\w*dgrd",
     State.REBUILDING: r"rbld|rebuild\w*|resilver\w*|cpybck|copy ?back|copying|replace|replacement",
@@ -42,8 +43,19 @@ _WORDS = {
 }
 _PATTERNS = {state: re.compile(rf"\b(?:{words})\b", re.I) for state, words in _WORDS.items()}
 
+# What tools print beside a good word, and which changes nothing.
+_ASIDES = (
+    r"spun|up|down|global|dedicated|pooled|hot|drive|auto|active|for|pass|through|hba|mode|good"
+    r"|set-\w|write-?mostly|failfast|in|progress|complete|queued|\d+[a-z]?"
+)
+_KNOWN = re.compile(rf"\b(?:{'|'.join(_WORDS.values())}|{_ASIDES})\b", re.I)
+_GOOD = (State.ONLINE, State.SPARE, State.UNUSED)
+
 
 @lru_cache(maxsize=1024)
 def state_of(word: str | None) -> State:
     matches = (state for state, pattern in _PATTERNS.items() if pattern.search(word or ""))
-    return next(matches, State.UNKNOWN)
+    state = next(matches, State.UNKNOWN)
+    # One good word does not vouch for the others, as in `Conf/Locked` or `Not Ready`.
+    is_doubtful = state in _GOOD and any(map(str.isalpha, _KNOWN.sub("", word or "")))
+    return State.UNKNOWN if is_doubtful else state

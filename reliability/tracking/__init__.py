@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking.drive import Drive
+from reliability.tracking.findings import HostFinding
 from reliability.tracking.fleet import follow
 from reliability.tracking.memory import FleetMemory, Problem
 
@@ -24,6 +25,8 @@ class HostReading:
     # The latest reading of each drive that is still in the host.
     drives: list[Drive]
     problem: Problem | None
+    # Those that stand after the last report.
+    findings: list[HostFinding]
 
 
 def read_host(
@@ -46,6 +49,7 @@ def read_host(
         days=[(date, followed.readings[host]) for date, followed in days],
         drives=[fleet.tracks[name].drive for name in memory.present] if memory else [],
         problem=memory.problem if memory else None,
+        findings=[e.finding for e in memory.episodes if not e.end_date] if memory else [],
     )
 
 

@@ -59,6 +59,12 @@ TROUBLES = {
         "is not caching writes as configured",
         "Look at the controller's battery and its log.",
     ),
+    "shared_errors": Trouble(
+        WARNING,
+        "shared",
+        "has like errors on all members",
+        "Test its memory, then its controller and its power.",
+    ),
     "unknown_state": Trouble(
         WARNING, "state", "is in a state not known to be good", "Look it up in the tool's manual."
     ),

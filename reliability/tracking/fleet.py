@@ -13,6 +13,7 @@ from reliability.tracking.drive import Drive
 from reliability.tracking.identity import name_drives
 from reliability.tracking.join import join
 from reliability.tracking.memory import Departure, FleetMemory, HostDay, Track
+from reliability.tracking.parts import follow_parts
 from reliability.tracking.presence import Absences
 from reliability.tracking.renaming import memory_of_new_host
 
@@ -51,6 +52,7 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
         result.readings[day.host] += asleep
         _remember(day, drives, [*asleep, *(track.drive for track in hidden)])
         if not all(output.is_history for output in day.outputs):
+            follow_parts(day, drives)
             day.memory.problem = blind_spots.find_problem(day, drives, hidden)
     return result
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking.counts import Tally
 from reliability.tracking.drive import Counts, Drive
+from reliability.tracking.findings import HostFinding
 from reliability.tracking.join import Listing
 from reliability.tracking.serials import SerialIndex
 
@@ -61,6 +62,45 @@ class Problem(NamedTuple):
 
 
 @dataclass(slots=True)
+class PlacedArray:
+    name: str
+    layout: str | None
+    # By place: its drive's name where that is known, and whether it lacks its data.
+    members: list[str | None]
+    is_down: list[bool]
+
+
+@dataclass(slots=True)
+class KnownPart:
+    """A pool, array, volume or controller, as it was last shown."""
+
+    kind: str
+    tool: str
+    last_date: dt.date
+    arrays: list[PlacedArray]
+    # True also once it has vanished.
+    is_stopped: bool
+    # The last day on which it had a battery, and whether the tool said so either way.
+    battery_date: dt.date | None
+    shows_battery: bool
+
+    @property
+    def drives(self) -> set[str]:
+        return {name for array in self.arrays for name in array.members if name}
+
+
+@dataclass(slots=True)
+class Episode:
+    """A finding, in its latest words, from the first report that had it to the last."""
+
+    finding: HostFinding
+    first_date: dt.date
+    last_date: dt.date
+    # The first report that no longer had it.
+    end_date: dt.date | None = None
+
+
+@dataclass(slots=True)
 class HostMemory:
     # Made-up names of drives keep this when the host is renamed.
     first_name: str
@@ -74,6 +114,8 @@ class HostMemory:
     slots: dict[str, list[str]] = field(default_factory=dict)
     # By slot and drive: its share of a log entry that has no serial number.
     slot_logs: dict[str, dict[str, Counts]] = field(default_factory=dict)
+    parts: dict[str, KnownPart] = field(default_factory=dict)
+    episodes: list[Episode] = field(default_factory=list)
     problem: Problem | None = None
     renamed_to: str | None = None
 

@@ -95,7 +95,8 @@ def follow_days(
             parts[part["date"][0]].append(part)
     for date in sorted(day for day in {*parts, *day_files} if day <= (until or dt.date.max)):
         hosts: dict[str, list[Output]] = defaultdict(list)
-        for rows in (*day_files.get(date, ()), *parts.pop(date, ())):
+        frames = (*day_files.get(date, ()), *parts.pop(date, ()))
+        for rows in (part for frame in frames for part in frame.partition_by("host")):
             # A day's folder that brought only a history says nothing of that day.
             outputs = [o for _, o in records.from_rows(rows)[date] if o.drives or not o.is_history]
             if outputs:

@@ -1,4 +1,4 @@
-"""`check`: a verdict on each drive in some tools' output, with no home."""
+"""`check`: a verdict on each drive, array and controller in some tools' output, with no home."""
 
 import logging
 from contextlib import suppress
@@ -15,8 +15,8 @@ from reliability.rows import Row
 log = logging.getLogger(__name__)
 commands = typer.Typer()
 
-# As monitoring plug-ins exit. The first verdict here that any drive has decides.
-_EXIT_CODES = {"replace": 2, "watch": 1, "unknown": 3, "keep": 0}
+# As monitoring plug-ins exit. The first verdict here that any row has decides.
+_EXIT_CODES = {"critical": 2, "replace": 2, "warning": 1, "watch": 1, "unknown": 3, "keep": 0}
 _COULD_NOT_TELL = _EXIT_CODES["unknown"]
 
 
@@ -56,9 +56,10 @@ def check(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Say which drives to replace, from one reading. Needs no home and writes nothing.
+    """Say which drives to replace, and what is wrong with arrays and controllers.
 
-    Exits with 0 if all are fine, 1 to watch, 2 to replace, and 3 if it could not tell.
+    Needs no home and writes nothing. Exits with 0 if all is fine, 1 for a warning or a drive to
+    watch, 2 for an array in danger or a drive to replace, and 3 if it could not tell.
     """
     limits = {"threshold_pct": threshold_pct, "watch_pct": watch_pct}
     try:

@@ -11,8 +11,10 @@ from reliability.evidence import State
 from reliability.rows import Row
 from reliability.scoring.rules import DISTRUSTED, OFFLINE, OUT_OF_SERVICE
 from reliability.scoring.signals import CONTROLLER_ERRORS
-from reliability.sources.host_outputs.output import Output
+from reliability.sources.host_outputs.output import Output, controller_of
 from reliability.tracking import Drive, HostReading, read_host
+from reliability.tracking.drive import SMART
+from reliability.tracking.findings import TROUBLES, HostFinding
 from reliability.tracking.serials import is_made_up
 from reliability.words import counted
 
@@ -41,13 +43,35 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.Data
     # A drive that has stopped answering is still in its slot.
     silent = {drive.slot: drive for drive in past if drive.slot in unread}.values()
     latest = {drive.name: drive for drive in (*(silent if is_whole else past), *host.drives)}
+    latest = {name: drive for name, drive in latest.items() if not _is_stand_in(drive)}
     rows = [
         _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}
         for drive in (*past, *host.drives)
         if drive.name in latest
     ]
-    findings = [{"source": source} | found for found in _findings(host, outputs)]
-    return pl.DataFrame(rows, schema=READING), findings
+    others = [*map(_of_finding, host.findings), *_unread(host, outputs)]
+    return pl.DataFrame(rows, schema=READING), [{"source": source} | row for row in others]
+
+
+def _is_stand_in(drive: Drive) -> bool:
+    """A member that leads to no drive, or a spare that is gone. A finding speaks for it."""
+    if drive.is_bay and not drive.controller:
+        return True
+    is_unread = drive.state is State.MISSING and SMART not in drive.views
+    return is_unread and (is_made_up(drive.name) or not (drive.array_name or drive.controller))
+
+
+def _of_finding(finding: HostFinding) -> Row:
+    trouble = TROUBLES[finding.trouble]
+    return {
+        "verdict": trouble.severity,
+        "reason": f"{finding.headline()}. {finding.detail} {trouble.action}",
+        "array_name": finding.array_name,
+        "finding": finding.trouble,
+        "kind": finding.kind,
+        "name": finding.name or None,
+        "headline": finding.headline(),
+    }
 
 
 def _identity(drive: Drive, source: str) -> str:
@@ -59,7 +83,9 @@ def _identity(drive: Drive, source: str) -> str:
 
 def _reading(drive: Drive) -> Row:
     warnings = list(drive.warnings)
-    if drive.is_failed:
+    # A spare that its pool cannot open, and that smartctl reads, has not failed.
+    is_lost_spare = drive.state is State.MISSING and not (drive.array_name or drive.controller)
+    if drive.is_failed and not is_lost_spare:
         warnings.append(OUT_OF_SERVICE)
     if drive.state is State.OFFLINE:
         warnings.append(OFFLINE)
@@ -82,28 +108,23 @@ def _reading(drive: Drive) -> Row:
     }
 
 
-def _findings(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
-    """What the outputs show to be wrong or unread, beyond its drives."""
+def _unread(host: HostReading, outputs: Sequence[Output]) -> Iterator[Row]:
+    """What the outputs leave unread, and dead drives of which only the bay is known."""
     slots = {drive.slot for drive in host.drives}
-    dead = {drive.slot for drive in host.drives if drive.is_failed}
     for bay in (bay for output in outputs for bay in output.bays):
-        if bay.evidence.state.is_out and bay.slot not in slots:
-            dead.add(bay.slot)
+        state = bay.evidence.state
+        if state.is_out and bay.slot not in slots:
             slots.add(bay.slot)
-            reason = f"The controller gives this slot's drive as {bay.state}."
-            yield _dead(reason) | {"slot": bay.slot, "state": bay.state}
-    degraded = {array.name for o in outputs for array in o.arrays if array.has_missing_member}
-    # A dead drive is listed already, and a rebuild shows that one has been replaced.
-    mending = {drive.array_name for drive in host.drives if drive.state is State.REBUILDING}
-    for name in () if dead else sorted(degraded - mending):
-        yield _dead(f"Array {name} lacks a member.") | {"array_name": name}
-
+            if bay.controller and state is not State.MISSING:
+                reason = f"By rule: The controller gives this slot's drive as {bay.state}."
+                dead = {"verdict": "replace", "replace_rules": OUT_OF_SERVICE, "reason": reason}
+                yield dead | {"slot": bay.slot, "state": bay.state}
     asleep = {slot for output in outputs for slot in output.sleeping_slots}
     for slot in sorted(asleep - slots):
         yield _unknown("The drive is asleep, and was not woken.") | {"slot": slot}
     if any(output.may_be_cut for output in outputs):
         yield _unknown("The output is cut short, so drives may be lacking. Collect it again.")
-    if gap := _gap(host, outputs, slots | asleep, is_empty=not (host.drives or dead or asleep)):
+    if gap := _gap(host, outputs, slots | asleep, is_empty=not (slots or asleep)):
         yield _unknown(gap)
 
 
@@ -121,16 +142,13 @@ def _gap(
         return f"No answer from {', '.join(sorted(unread))}. If it is dead, replace it."
     if listed := {bay.slot for output in outputs for bay in output.bays if bay.slot} - shown:
         drives = counted(len(listed), "drive")
-        return f"The controller lists {drives} that no output describes. {remarks}".strip()
+        who = "controller" if any(map(controller_of, listed)) else "pool or array"
+        return f"The {who} lists {drives} that no output describes. {remarks}".strip()
     if volumes and not any(drive.controller or ":" in (drive.slot or "") for drive in host.drives):
         return " ".join(volumes[0].remarks) or "A RAID volume hides its drives."
     return next(
         (output.tool_error for output in outputs if output.tool and output.tool_error), None
     )
-
-
-def _dead(reason: str) -> Row:
-    return {"verdict": "replace", "replace_rules": OUT_OF_SERVICE, "reason": f"By rule: {reason}"}
 
 
 def _unknown(reason: str) -> Row:

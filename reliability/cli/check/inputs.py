@@ -182,7 +182,8 @@ def _are_of_several_hosts(outputs: Sequence[Output]) -> bool:
     return any(files > 1 for files in places.values())
 
 
-def _places(output: Output) -> Iterator[tuple[str, str | None]]:
+def _places(output: Output) -> Iterator[tuple[str, str | None, bool]]:
     for drive in () if output.is_history else output.drives:
-        # smartctl's text does not name its device.
-        yield output.tool, drive.slot or drive.serial_number
+        # smartctl's text does not name its device. MegaCli lists a drive again under its volume.
+        is_under_volume = output.tool == "MegaCli" and bool(output.arrays)
+        yield output.tool, drive.slot or drive.serial_number, is_under_volume

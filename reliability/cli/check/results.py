@@ -1,4 +1,4 @@
-"""The rows that `check` prints: one for each drive, and one for each thing it could not read."""
+"""The rows that `check` prints: one for each drive, finding and thing that it could not read."""
 
 import polars as pl
 
@@ -12,12 +12,15 @@ from reliability.scoring.readings import judge_readings
 from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.scoring.verdicts import KEEP, REPLACE, UNKNOWN, WATCH
 from reliability.settings.risk import RiskSettings
+from reliability.tracking.findings import CRITICAL, RANKS, WARNING
 
 _KEYS = (
     *("verdict", "reason", "replace_rules", "failure_probability_30d", "serial_number", "model"),
     *("model_afr_pct", "model_record", "source", "host", "slot", "array_name", "state", "date"),
     *("watched_days", "power_on_hours", "is_ssd", "wear_pct", "spare_pct", "counters"),
+    *("finding", "kind", "name", "headline"),
 )
+_WORST_FIRST = (CRITICAL, REPLACE, WARNING, WATCH, UNKNOWN, KEEP)
 NO_COUNTERS = "No error counters were read."
 
 
@@ -35,7 +38,9 @@ def judge_inputs(
         )
         drives = judge_readings(readings, reference, records, settings).to_dicts()
     rows = [*(_of_drive(drive, records) for drive in drives), *inputs.findings]
-    rows.sort(key=lambda row: (REPLACE, WATCH, UNKNOWN, KEEP).index(row["verdict"]))
+    rows.sort(
+        key=lambda row: (_WORST_FIRST.index(row["verdict"]), RANKS.get(row.get("finding", "")) or 0)
+    )
     return [{key: row.get(key) for key in _KEYS} for row in rows]
 
 

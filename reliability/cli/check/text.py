@@ -1,4 +1,4 @@
-"""`check` for a person: a line that sums up, then the drives, worst first."""
+"""`check` for a person: a line that sums up, then the findings and the drives, worst first."""
 
 import shutil
 import textwrap
@@ -12,6 +12,7 @@ from reliability.cli.common import cell
 from reliability.cli.verdicts import risk_in_words
 from reliability.rows import Row
 from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from reliability.words import counted
 
 # Each verdict's colour, and its words in the first line.
 _VERDICTS = {
@@ -20,6 +21,7 @@ _VERDICTS = {
     "unknown": ("magenta", "that could not be judged"),
     "keep": ("green", "fine"),
 }
+_SEVERITIES = {"critical": "red", "warning": "yellow"}
 _INDENT = " " * (len("replace") + 2)
 _MOST_FINE_DRIVES = 60
 _WIDEST = 100
@@ -27,12 +29,17 @@ _WIDEST = 100
 
 def describe(rows: list[Row], notes: list[str]) -> str:
     counts = Counter(row["verdict"] for row in rows)
-    summary = ", ".join(f"{counts[v]:,} {_VERDICTS[v][1]}" for v in _VERDICTS if counts[v])
-    lines = [typer.style(f"Drives: {summary}.", bold=True), ""]
+    lines = [typer.style(cell(_first_line(rows, counts)), bold=True), ""]
+    has_sources = len({row["source"] for row in rows}) > 1
+    for row in (row for row in rows if row["finding"]):
+        verdict = typer.style(f"{row['verdict']:<8}", fg=_SEVERITIES[row["verdict"]], bold=True)
+        where = f" ({row['source']})" if has_sources else ""
+        detail = row["reason"].removeprefix(f"{row['headline']}. ")
+        lines += [f"{verdict} {cell(row['headline'] + where)}", *_wrap(cell(detail), _INDENT), ""]
 
+    rows = [row for row in rows if not row["finding"]]
     hidden = max(counts["keep"] - _MOST_FINE_DRIVES, 0)
     shown = rows[: len(rows) - hidden]
-    has_sources = len({row["source"] for row in rows}) > 1
     header, cells = _table([row for row in shown if row["date"]], has_sources)
     lines += [typer.style(f"Verdict  {header}".rstrip(), dim=True)] if cells else []
     for row in shown:
@@ -45,7 +52,17 @@ def describe(rows: list[Row], notes: list[str]) -> str:
     if hidden:
         lines.append(f"{_INDENT}and {hidden:,} more that are fine. --json prints all.")
     footer = [typer.style(line, dim=True) for note in notes for line in _wrap(cell(note), "")]
-    return "\n".join([*lines, "", *footer] if footer else lines)
+    return "\n".join([*lines, "", *footer] if footer else lines).rstrip()
+
+
+def _first_line(rows: list[Row], counts: Counter[str]) -> str:
+    """Monitoring systems show only this line, so it starts with the worst."""
+    summary = ", ".join(f"{counts[v]:,} {_VERDICTS[v][1]}" for v in _VERDICTS if counts[v])
+    sentences = [f"Drives: {summary}."] if summary else []
+    if findings := [row["headline"] for row in rows if row["finding"]]:
+        more = f", and {counted(len(findings) - 1, 'more finding')}" if findings[1:] else ""
+        sentences.insert(0 if rows[0]["finding"] else 1, f"{findings[0]}{more}.")
+    return " ".join(sentences)
 
 
 def _in_short(reason: str) -> str | None:

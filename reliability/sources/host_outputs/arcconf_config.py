@@ -9,19 +9,30 @@ from pathlib import PurePath
 
 from reliability.errors import InputError
 from reliability.sources.host_outputs import values
-from reliability.sources.host_outputs.arrays import arrays_of
-from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.arrays import arrays_of, groups_of
+from reliability.sources.host_outputs.output import (
+    Format,
+    Member,
+    Output,
+    Part,
+    Sighting,
+    Text,
+    slot_name,
+)
 from reliability.sources.host_outputs.syntax import Fields, Pairs, field, whole_lines
 
 _BLOCK_START = re.compile(
     r"(?P<device>device #\d+$)|(?P<volume>logical (?:device|drive) number \d+$)"
-    r"|(?P<listing>controllers found$)"
-    r"|(?P<other>(?:controller|array|connector|maxcache.*|physical device) information$)"
+    r"|(?P<listing>controllers found$)|(?P<controller>controller information$)"
+    r"|(?P<battery>controller (?:battery|zmm|cache backup unit) information$)"
+    r"|(?P<other>(?:array|connector|maxcache.*|(?:physical|logical) (?:device|drive)) information$)"
 )
-_SEGMENT = re.compile(r"(?:group (\d{1,4}), ?)?(?:segment|device) \d+$")
+_SEGMENT = re.compile(r"(?:group (\d{1,4}), ?)?(?:segment|device) (\d{1,9})$")
+_VOLUME_COUNTS = ("logical devices/failed/degraded", "logical drives/offline/critical")
 _MEMBER = re.compile(r"\s*(\w+)[^(]*(?:\((.*)\)(.*))?")
 _ADDRESS = re.compile(r"\s*(\d{1,5}), ?(\d{1,5})")
 _BAY = re.compile(r"(?:Enclosure|Backplane)[ :]*([\w ]+), ?Slot[ :]*(\d{1,5})", re.IGNORECASE)
+_VOLUMES_LISTED = re.compile(r"^ *logical (?:device|drive) information", re.I | re.MULTILINE)
 _NAMED_CONTROLLER = re.compile(r"(?:getconfig +|\(controller:)(\d{1,2})\b")
 _SEVERAL_CONTROLLERS = re.compile(r"controllers found: *(?!1\b)[1-9]")
 _NUMBER_IN_NAME = re.compile(r"(?<![\d-])-?0?([1-9])(?!\d)")
@@ -37,19 +48,31 @@ def parse(text: Text) -> Output:
         if kind == "listing" and has_devices:
             # One file holds the output for several controllers, one after another.
             controller, has_devices = controller + 1, False
+        elif kind in ("controller", "battery"):
+            output.parts.append(_controller(controller, pairs, kind))
         elif kind == "volume":
-            output.arrays += _arrays(controller, title.rpartition(" ")[2], pairs)
+            output.parts.append(_volume(controller, title.rpartition(" ")[2], pairs))
+            output.arrays += arrays_of(output.parts[-1].groups)
         elif kind == "device":
             has_devices = True
             drive = _device(controller, title, pairs)
             if drive is None:
                 others += 1
+                number = values.count(dict(pairs).get("enclosure id"))
+                states = values.states(dict(pairs))
+                output.parts.append(Part("enclosure", f"c{controller}/e{number or 0}", states))
             elif (drive.state and not may_be_cut) or any(
                 (drive.model, drive.serial_number, drive.values)
             ):
                 output.drives.append(replace(drive))
             else:
                 output.may_be_cut = True
+    for part in output.parts:
+        # `GETCONFIG 1 AD` gives the total, and lists no volume.
+        if "volumes" in part.totals and _VOLUMES_LISTED.search(text.content):
+            names = (each.name for each in output.parts if each.kind == "volume")
+            listed = sum(name.startswith(f"{part.name}/") for name in names)
+            part.totals["volumes"] = part.totals["volumes"][0], listed
     if not output.drives:
         output.remarks.append(_why_no_drives(text, output, others))
     return output
@@ -94,7 +117,7 @@ def _device(controller: int, title: str, pairs: Pairs) -> Sighting | None:
         fields.get("reported channel,device(t:l)") or fields.get("reported channel,device", "")
     )
     channel, device_id = address.groups() if address else ("0", title.partition("#")[2][:5])
-    state = values.text(fields.get("state"))
+    state = values.state(fields.get("state"))
     array = values.count(fields.get("array"))
     return Sighting(
         serial_number=values.text(fields.get("serial number")),
@@ -126,13 +149,36 @@ def _address_slot(controller: int, channel: str, device_id: str) -> str:
     return f"c{controller}/ch{int(channel)}/d{int(device_id)}"
 
 
-def _arrays(controller: int, number: str, pairs: Pairs) -> list[Array]:
-    spans: dict[int, list[str | None]] = defaultdict(list)
+def _controller(number: int, pairs: Pairs, block: str) -> Part:
+    # Of a key that repeats, the first is the whole's.
+    fields = dict(reversed(pairs))
+    if block == "battery" and "status" in fields:
+        fields["battery status"] = fields.pop("status")
+    part = Part("controller", f"c{number}", values.states(fields))
+    for key in fields.keys() & _VOLUME_COUNTS:
+        part.values |= values.words({key: fields[key]})
+        stated = values.count(fields[key].partition("/")[0]) or 0
+        part.totals["volumes"] = stated, stated
+    return part
+
+
+def _volume(controller: int, number: str, pairs: Pairs) -> Part:
+    fields = dict(reversed(pairs))
+    part = Part("volume", f"c{controller}/ld{number}", values.states(fields))
+    spans: dict[int, list[Member]] = defaultdict(list)
+    # Segments are numbered from 0, so a gap shows a lacking line.
+    highest: dict[int, int] = {}
     for key, value in pairs:
         if (segment := _SEGMENT.match(key)) and (member := _MEMBER.match(value)):
-            spans[int(segment[1] or 0)].append(_member(controller, *member.groups("")))
-    name, level = f"c{controller}/ld{number}", dict(pairs).get("raid level", "")
-    return arrays_of(name, level, [spans[group] for group in sorted(spans)])
+            group = int(segment[1] or 0)
+            spans[group].append(Member(_member(controller, *member.groups("")), member[1]))
+            highest[group] = int(segment[2]) + 1 if "segment" in key else 0
+    by_span = [spans[group] for group in sorted(spans)]
+    part.groups = groups_of(part.name, fields.get("raid level", ""), by_span)
+    stated = values.count(fields.get("number of segments")) or sum(highest.values())
+    if spans:
+        part.totals["members"] = stated, sum(map(len, by_span))
+    return part
 
 
 def _member(controller: int, state: str, place: str, serial_number: str) -> str | None:
@@ -151,7 +197,7 @@ def _why_no_drives(text: Text, output: Output, others: int) -> str:
         return "It lists only enclosures and other devices that are not drives."
     if re.search(r"controllers found: *0|invalid controller", text.content, re.IGNORECASE):
         return "arcconf found no such controller. Run it as root."
-    if output.may_be_cut and not output.arrays:
+    if output.may_be_cut and not any(part.values for part in output.parts):
         raise InputError(
             text.name,
             "arcconf's output ends before any drive",

@@ -1,27 +1,41 @@
 """RAID levels as array layouts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from reliability.sources.host_outputs.output import Array
+from reliability.sources.host_outputs.output import Array, Group, Member
 
 _LEVEL = re.compile(r"(?:raid)?[ -]?(0|00|1|10|5|50|6|60)(?:ee)?\b", re.IGNORECASE)
 
 
-def arrays_of(name: str, level: str, spans: Sequence[Sequence[str | None]]) -> list[Array]:
-    """The arrays of one volume, from its members by span. A missing member is None.
+def groups_of(
+    name: str, level: str, spans: Sequence[Sequence[Member]], state: str | None = None
+) -> list[Group]:
+    """The groups of one volume, from its members by span.
 
-    RAID 50 and 60 lose data when any one span does, so each span is an array of its own.
+    RAID 50 and 60 lose data when any one span does, so each span is a group of its own.
     """
     match = _LEVEL.match(level.strip())
     number = match[1] if match else ""
     if number[:1] in ("5", "6") and len(spans) > 1:
         return [
-            _array(f"{name}/span{index}", f"raid{number[0]}", span)
+            Group(f"{name}/span{index}", f"raid{number[0]}", tuple(span), state)
             for index, span in enumerate(spans)
         ]
-    members = [member for span in spans for member in span]
-    return [_array(name, _layout(number, level, len(members)), members)]
+    members = tuple(member for span in spans for member in span)
+    return [Group(name, _layout(number, level, len(members)), members, state)] if members else []
+
+
+def arrays_of(groups: Iterable[Group]) -> list[Array]:
+    return [
+        Array(
+            group.name,
+            group.layout,
+            tuple(member.name for member in group.members if member.name),
+            has_missing_member=not all(member.name for member in group.members),
+        )
+        for group in groups
+    ]
 
 
 def mirror_layout(copies: int) -> str:
@@ -41,7 +55,3 @@ def _layout(number: str, level: str, drives: int) -> str | None:
     if number in ("0", "1", "5", "6", "10"):
         return f"raid{number}"
     return "raid0" if number == "00" else None
-
-
-def _array(name: str, layout: str | None, members: Sequence[str | None]) -> Array:
-    return Array(name, layout, tuple(filter(None, members)), has_missing_member=None in members)

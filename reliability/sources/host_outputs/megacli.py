@@ -1,15 +1,25 @@
-"""LSI's `MegaCli -PDList -aALL` and `-LDPDInfo -aALL`."""
+"""LSI's MegaCli: `-PDList`, `-LDPDInfo`, `-LDInfo` and `-AdpBbuCmd -GetBbuStatus`."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from reliability.sources.host_outputs import syntax, values
-from reliability.sources.host_outputs.arrays import arrays_of
-from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.arrays import arrays_of, groups_of
+from reliability.sources.host_outputs.output import (
+    Format,
+    Member,
+    Output,
+    Part,
+    Sighting,
+    Text,
+    slot_name,
+)
 from reliability.sources.host_outputs.syntax import Fields
 
-_ADAPTER = re.compile(r"adapter #?(\d{1,3})\b")
-_VOLUME_KEYS = ("virtual drive", "virtual disk")
+_ADAPTER = re.compile(r"(?:bbu status for )?adapter #?(\d{1,3})\b")
+_MEASURED = re.compile(r" *\d+ (?:mV|C) *$")
+_VOLUME_KEYS = ("virtual drive", "virtual disk", "cachecade virtual drive")
 _POSITION = re.compile(r"DiskGroup: *(\d{1,4})", re.IGNORECASE)
 _PRIMARY_LEVEL = re.compile(r"Primary-(\d+)", re.IGNORECASE)
 # A vendor is letters padded to 8. One that fills all 8 could also start an ATA serial number.
@@ -26,8 +36,9 @@ _SERIAL_AND_MAKER = re.compile(
 
 @dataclass
 class _Volume:
-    name: str
-    level: str = ""
+    adapter: str
+    number: str
+    fields: Fields = field(default_factory=dict)
     # Each member's fields, by span. A missing member has a heading and no fields.
     spans: list[list[Fields]] = field(default_factory=list)
 
@@ -37,16 +48,19 @@ def parse(text: Text) -> Output:
     records: list[Fields] = []
     volumes: list[_Volume] = []
     adapter = "0"
+    adapters: dict[str, Fields] = defaultdict(dict)
     volume: _Volume | None = None
     fields: Fields = {}
     for key, value in map(syntax.field, lines):
-        if key.startswith("adapter") and (named := _ADAPTER.match(key + value)):
-            adapter, volume, fields = named[1], None, {}
+        if named := _ADAPTER.match(f"{key} {value.strip()}"):
+            adapter, volume = named[1], None
+            fields = adapters[adapter]
+            if "Get BBU Status Failed" in value:
+                is_absent = "Exit Code: 0x22" in text.content or "not present" in text.content
+                fields["battery state"] = "not present" if is_absent else "Get BBU Status Failed"
         elif key in _VOLUME_KEYS:
-            volume, fields = _Volume(f"c{adapter}/vd{value.partition('(')[0].strip()}"), {}
+            volume = _Volume(adapter, value.partition("(")[0].strip(), fields := {})
             volumes.append(volume)
-        elif volume and key == "raid level":
-            volume.level = value
         elif volume and key == "span" and "PD" in value:
             volume.spans.append([])
         elif volume and volume.spans and key == "pd":
@@ -58,7 +72,9 @@ def parse(text: Text) -> Output:
             if starts_drive and ("adapter" not in fields or "slot number" in fields):
                 fields = {"adapter": adapter}
                 records.append(fields)
-            fields.setdefault(key, value)
+            # A battery's voltage and temperature are given twice: as a number, then as a word.
+            if key not in fields or _MEASURED.match(fields[key]):
+                fields[key] = value
 
     output = Output(may_be_cut=may_be_cut)
     # A drive that carries several volumes is listed under each.
@@ -66,8 +82,14 @@ def parse(text: Text) -> Output:
     for record in filter(_is_drive, records):
         drives.setdefault(_identity(record), _drive(record))
     output.drives = list(drives.values())
+    for number, own in adapters.items():
+        part = Part("controller", f"c{number}", values.states(own))
+        if stated := values.count(own.get("number of virtual disks")):
+            part.totals["volumes"] = stated, sum(each.adapter == number for each in volumes)
+        output.parts += [part] if part.values or part.totals else []
     for volume in volumes:
-        output.arrays += _arrays(volume, may_be_cut)
+        output.parts.append(_part(volume, may_be_cut))
+        output.arrays += arrays_of(output.parts[-1].groups)
     if not output.drives:
         output.remarks.append(
             "It lists no physical drives. `MegaCli -PDList -aALL` lists them all, also those "
@@ -94,7 +116,7 @@ def _slot(fields: Fields) -> str | None:
 
 def _drive(fields: Fields) -> Sighting:
     serial_number, model = split_inquiry(fields.get("inquiry data", "").removeprefix(" "))
-    state = values.text(fields.get("firmware state"))
+    state = values.state(fields.get("firmware state"))
     # Some versions misspell the key.
     group = _POSITION.search(fields.get("drive's position") or fields.get("drive's postion", ""))
     return Sighting(
@@ -146,21 +168,32 @@ def _split_scsi(line: str) -> tuple[str | None, str | None]:
     )
 
 
-def _arrays(volume: _Volume, may_be_cut: bool) -> list[Array]:
-    level = _PRIMARY_LEVEL.search(volume.level)
-    spans = [[_slot(member) for member in span] for span in volume.spans]
-    if may_be_cut and spans and spans[-1] and spans[-1][-1] is None:
+def _part(volume: _Volume, may_be_cut: bool) -> Part:
+    own = volume.fields
+    part = Part("volume", f"c{volume.adapter}/vd{volume.number}", values.states(own))
+    level = _PRIMARY_LEVEL.search(own.get("raid level", ""))
+    spans = [
+        [Member(_slot(each), values.state(each.get("firmware state"))) for each in span]
+        for span in volume.spans
+    ]
+    if may_be_cut and spans and spans[-1] and spans[-1][-1].name is None:
         spans[-1].pop()
     members = (member for span in volume.spans for member in span if _is_drive(member))
-    name = values.first(_drive(member).array_name for member in members) or volume.name
-    return arrays_of(name, level[1] if level else "", spans) if spans else []
+    name = values.first(_drive(member).array_name for member in members) or part.name
+    part.groups = groups_of(name, level[1] if level else "", spans)
+    width = values.count(own.get("number of drives") or own.get("number of drives per span"))
+    if spans and width:
+        depth = values.count(own.get("span depth")) or 1
+        stated = width * (depth if "number of drives per span" in own else 1)
+        part.totals["members"] = stated, sum(map(len, spans))
+    return part
 
 
 FORMAT = Format(
     "MegaCli",
     re.compile(
         r"^ *(?:adapter #\d+|adapter \d+ -- .*|enclosure device id *: *\S+|slot number: \d+"
-        r"|exit code: 0x[0-9a-f]+) *$",
+        r"|bbu status for adapter: \d+|exit code: 0x[0-9a-f]+) *$",
         re.IGNORECASE | re.MULTILINE,
     ),
     parse,

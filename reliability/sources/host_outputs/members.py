@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
 from reliability.evidence import interpret
 from reliability.evidence.states import State, state_of
 from reliability.names import is_same_serial
-from reliability.sources.host_outputs.output import Output, Sighting
+from reliability.sources.host_outputs.output import Member, Output, Sighting
 
 # These name a drive by a device, a partition or a link, and print no serial number.
 _SOFTWARE_RAID = ("zpool", "mdadm")
@@ -166,6 +166,11 @@ def _trace_members(output: Output, host: _Host) -> None:
         is_missing = array.has_missing_member or not lost.isdisjoint(array.members)
         arrays.append(replace(array, members=tuple(names), has_missing_member=is_missing))
     output.drives, output.arrays = list(drives.values()), arrays
+    for part in output.parts:
+        part.groups = [
+            replace(group, members=tuple(_on_drive(each, traced) for each in group.members))
+            for group in part.groups
+        ]
     # Under a name of its own, so that it is not taken for the drive that has its old name now.
     output.bays += [replace(member, slot=f"{output.tool}:{member.slot}") for member in untraced]
     if untraced:
@@ -174,6 +179,13 @@ def _trace_members(output: Output, host: _Host) -> None:
             f"No drive was found for {listed}. If it is still in the host, the output of "
             "`lsblk -J -O` and `ls -l /dev/disk/by-*` beside this file tells which it is."
         )
+
+
+def _on_drive(member: Member, traced: Mapping[str | None, Sighting]) -> Member:
+    drive = traced.get(member.name)
+    if drive is None or state_of(member.state) is State.MISSING:
+        return member
+    return replace(member, drive=drive.serial_number or drive.slot)
 
 
 def _with_identity(sighting: Sighting, drive: Sighting) -> Sighting:

@@ -72,6 +72,8 @@ class Member:
     state: str | None = None
     # For a device that has no place, such as `spare` or `cache`.
     role: str | None = None
+    # The serial number or the slot of the drive that a ZFS or md member is on, once it is found.
+    drive: str | None = None
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,6 @@ class Group:
     name: str
     layout: str | None
     members: tuple[Member, ...]
-    # How many members the tool says that it has, which may be more than it lists.
-    width: int | None = None
     state: str | None = None
     # True for a ZFS log, without which the pool goes on.
     is_dispensable: bool = False

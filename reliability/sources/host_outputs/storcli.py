@@ -9,9 +9,19 @@ from functools import partial
 from typing import Any
 
 from reliability.errors import InputError
+from reliability.evidence.states import State, state_of
 from reliability.sources.host_outputs import values
-from reliability.sources.host_outputs.arrays import arrays_of
-from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text, slot_name
+from reliability.sources.host_outputs.arrays import arrays_of, groups_of
+from reliability.sources.host_outputs.output import (
+    Format,
+    Group,
+    Member,
+    Output,
+    Part,
+    Sighting,
+    Text,
+    slot_name,
+)
 from reliability.sources.host_outputs.syntax import (
     COLLECT_AGAIN,
     Fields,
@@ -22,6 +32,11 @@ from reliability.sources.host_outputs.syntax import (
 
 _COMMAND = "`storcli /call/eall/sall show all J`"
 _DRIVE_PATH = re.compile(r"(?:drive )?/(c\d{1,3}(?:/e\d{1,5})?/s\d{1,5})\b", re.IGNORECASE)
+_VOLUME_PATH = re.compile(r"/c\d{1,3}/v(\d{1,5})")
+_BATTERIES = ("bbu_info", "cachevault_info", "energy pack info")
+_ENCLOSURES = ("enclosure list", "enclosure information")
+# A total, and the table that it counts.
+_TOTALS = {"virtual drives": "vd list", "physical drives": "pd list"}
 # Where the host's clock is printed, and how: by storcli, and by StorCLI2.
 _CLOCKS = {
     "current system date/time": "%m/%d/%Y",
@@ -55,7 +70,9 @@ def _read_controller(controller: Fields, output: Output) -> None:
     number = values.count(dig(status, "controller")) or 0
     drives = [_drive(slot, fields) for slot, fields in _records(number, data)]
     output.drives += drives
-    output.arrays += _arrays(number, objects(dig(data, "topology")))
+    groups = _groups(number, objects(dig(data, "topology")))
+    output.arrays += arrays_of(group for spans in groups.values() for group in spans)
+    output.parts += _parts(number, data, groups) if isinstance(data, dict) else []
     output.bays += _bays(number, data)
     output.day = output.day or _day(dig(data, "basics"))
     # One drive that does not answer fails the whole command, and the others are still listed.
@@ -104,8 +121,6 @@ def _slot(controller: int, enclosure_and_slot: Any) -> str | None:
 
 def _drive(slot: str | None, fields: Fields) -> Sighting:
     any_of = partial(values.first_text, fields)
-    # StorCLI2 splits the state in two: `Conf` and `Failed`.
-    states = [state for key in ("state", "status") if (state := any_of(key))]
     drive = Sighting(
         serial_number=any_of("sn", "serial number"),
         model=any_of("model number", "model"),
@@ -113,12 +128,17 @@ def _drive(slot: str | None, fields: Fields) -> Sighting:
         wwn=values.wwn(fields.get("wwn")),
         slot=slot,
         device_id=values.count(any_of("did", "pid")),
-        state="/".join(states) or None,
+        state=_state(fields),
         values=values.measures(fields),
     )
     if (group := values.count(fields.get("dg"))) is not None:
         drive.array_name = f"{drive.controller}/dg{group}"
     return drive
+
+
+def _state(fields: Fields) -> str | None:
+    """StorCLI2 splits it in two: `Conf` and `Failed`."""
+    return "/".join(filter(None, map(values.state, map(fields.get, ("state", "status"))))) or None
 
 
 def _bays(controller: int, data: Any) -> list[Sighting]:
@@ -130,22 +150,70 @@ def _bays(controller: int, data: Any) -> list[Sighting]:
     return list(bays.values())
 
 
-def _arrays(controller: int, topology: list[Fields]) -> Iterator[Array]:
+def _groups(controller: int, topology: list[Fields]) -> dict[int, list[Group]]:
     """The drive groups in `/call show all J`: a row for each group, span and drive."""
-    levels: dict[int, str] = {}
-    groups: dict[int, dict[str, list[str | None]]] = defaultdict(lambda: defaultdict(list))
+    heads: dict[int, list[Fields]] = defaultdict(list)
+    spans: dict[int, dict[str, list[Member]]] = defaultdict(lambda: defaultdict(list))
     for row in topology:
         group = values.count(row.get("dg"))
         if group is None:
             continue
         if str(row.get("type")).lower() != "drive":
-            levels.setdefault(group, str(row.get("type")))
+            heads[group].append(row)
         # A dedicated spare is listed with its group but has no row in it.
         elif values.count(row.get("row")) is not None:
-            span = str(row.get("arr", row.get("span")))
-            groups[group][span].append(_slot(controller, row.get("eid:slot", row.get("eid:slt"))))
+            slot = _slot(controller, row.get("eid:slot", row.get("eid:slt")))
+            spans[group][str(row.get("arr", row.get("span")))].append(Member(slot, _state(row)))
+    return {
+        group: groups_of(
+            f"c{controller}/dg{group}",
+            str(heads[group][0].get("type")) if heads[group] else "",
+            list(members.values()),
+            ", ".join(dict.fromkeys(filter(None, map(_state, heads[group])))) or None,
+        )
+        for group, members in spans.items()
+    }
+
+
+def _parts(number: int, data: Fields, groups: dict[int, list[Group]]) -> Iterator[Part]:
+    name = f"c{number}"
+    own = values.states(_gather(data.get("status"), {}))
+    batteries = [row for key in _BATTERIES for row in objects(data.get(key))]
+    if batteries:
+        own["battery state"] = ", ".join(_state(row) or "" for row in batteries)
+    elif dig(data, "hwcfg", "bbu") == "Absent":
+        own["battery state"] = "Absent"
+    controller = Part("controller", name, own)
+    for total, table in _TOTALS.items():
+        if table in data and (stated := values.count(data.get(total))):
+            controller.totals[total] = stated, len(objects(data[table]))
     for group, spans in groups.items():
-        yield from arrays_of(f"c{controller}/dg{group}", levels.get(group, ""), [*spans.values()])
+        rows = [row for row in objects(data.get("pd list")) if row.get("dg") == group]
+        stated = sum(state_of(_state(row)) is State.ONLINE for row in rows)
+        controller.totals[f"members of dg{group}"] = stated, sum(len(s.members) for s in spans)
+    if own or "topology" in data:
+        yield controller
+    for row in (row for key in _ENCLOSURES for row in objects(data.get(key))):
+        state = {"enclosure state": row.get("state")}
+        yield Part("enclosure", f"{name}/e{values.count(row.get('eid'))}", values.words(state))
+
+    bare = dict(groups)
+    for fields in _volumes(data):
+        group, _, volume = str(fields.get("dg/vd")).partition("/")
+        spans = groups.get(values.count(group) or 0, []) if group.isdecimal() else []
+        bare = {key: value for key, value in bare.items() if value is not spans}
+        yield Part("volume", f"{name}/vd{values.count(volume)}", values.states(fields), spans)
+    yield from (Part("array", f"{name}/dg{group}", groups=spans) for group, spans in bare.items())
+
+
+def _volumes(data: Fields) -> Iterator[Fields]:
+    """`/call/vall show all J` adds the write cache that was asked for, and bad blocks."""
+    yield from objects(data.get("vd list"))
+    for key, rows in data.items():
+        if path := _VOLUME_PATH.fullmatch(key):
+            yield _gather([*objects(rows), data.get(f"vd{path[1]} properties")], {})
+    for volume in objects(data.get("virtual drives")):
+        yield _gather([volume.get("vd info"), volume.get("vd properties")], {})
 
 
 def _day(basics: Any) -> dt.date | None:

@@ -33,7 +33,7 @@ _TOOLS = (
     ("mdadm --examine", r"Magic : a92b4efc|ARRAY /dev/md", "Run `mdadm --detail /dev/mdN`."),
     ("zpool list", r"NAME +SIZE +ALLOC +FREE|capacity +operations +band", "Run `zpool status`."),
     ("zpool status -x", r"all pools are healthy", "Run `zpool status`, without -x."),
-    ("zpool -j", r'.{0,40}"command"\s*:\s*"zpool ', "Run `zpool status`, without -j."),
+    ("zpool list", r'.{0,40}"command"\s*:\s*"zpool ', "Run `zpool status`."),
     (
         "ceph device ls",
         r'DEVICE +(?:HOST:DEV|DEV) +DAEMONS|.{0,8}"devid"\s*:',

@@ -18,6 +18,10 @@ _MEASURE = re.compile(
     r"error|fail|fault|count|recover|abort|warning|alert|s\.m\.a\.r\.t|^pfa$|temperature|hours"
     r"|wear|remaining|life|endurance|^med$|media ?type|^ssd$|^interface type$"
 )
+_STATE = re.compile(
+    r"stat(?:e|us)|cache|batter|bbu|bad block|stripes|segments|errors|learn|capacity low|replace"
+    r"|safe mode|temperature$|^voltage$|soh|^access$|operations|progress"
+)
 _COUNTED = {key for counter in COUNTERS for keys in counter.sums for key in keys}
 SMARTCTL_PATHS = [path for c in COUNTERS for paths in c.smartctl for path in paths.split(" + ")]
 
@@ -30,6 +34,27 @@ def text(value: Any) -> str | None:
     if not words.isprintable():
         words = "".join(filter(str.isprintable, words)).strip()
     return None if words.lower() in _NOT_GIVEN else words
+
+
+def state(value: Any) -> str | None:
+    """As `text`, but a tool that does not know a state has said something."""
+    return text(value) or ("Unknown" if str(value).strip().lower() == "unknown" else None)
+
+
+def words(fields: Mapping[str, Any]) -> dict[str, str]:
+    """Fields as text. One that is blank stays, since that is no good word either."""
+    shown = {key: "" if value is None else str(value)[:400] for key, value in fields.items()}
+    return {key: text(value) or " ".join(value.split())[:20] for key, value in shown.items()}
+
+
+def states(fields: Mapping[str, Any]) -> dict[str, str]:
+    """What is worth recording among the lower-case fields of a volume or a controller."""
+    return words({key: value for key, value in fields.items() if _is_state(key)})
+
+
+@lru_cache(maxsize=4096)
+def _is_state(key: str) -> bool:
+    return len(key) < 60 and _STATE.search(key) is not None
 
 
 def count(value: Any) -> int | None:

@@ -1,49 +1,33 @@
-"""ZFS's `zpool status`. Members keep the names that it prints; `members.py` finds their drives."""
+"""The text of ZFS's `zpool status`."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
 
 from reliability.errors import InputError
 from reliability.sources.host_outputs import syntax, values
-from reliability.sources.host_outputs.arrays import mirror_layout, parity_layout
-from reliability.sources.host_outputs.output import Array, Format, Output, Sighting, Text
+from reliability.sources.host_outputs.output import Format, Output, Sighting, Text
+from reliability.sources.host_outputs.pools import CLASSES, Pool, Vdev, error_count, read_pools
 
 _HEADER = r"[ \t]*NAME +STATE +READ +WRITE +CKSUM"
+_HEADING = re.compile(r"([a-z]+):(?: |$)(.*)")
 _COUNT = r"(\d{1,18}(?:[.,]\d{1,3})?[KMGT]?)"
-_ROW = re.compile(
-    r"(\S.*?) +(ONLINE|DEGRADED|FAULTED|OFFLINE|REMOVED|UNAVAIL|AVAIL|INUSE|SPLIT|UNKNOWN)\b"
-    rf"(?: +{_COUNT} +{_COUNT} +{_COUNT}(?!\S))?(.*)"
-)
-_CLASSES = ("logs", "cache", "spares", "special", "dedup")
-_GROUP = re.compile(r"(mirror|raidz|draid|replacing|spare|indirect)([123]?)(?::[\w:]+)?(?:-\d+)?")
-# dRAID's spares are space on the other members.
-_DISTRIBUTED_SPARE = re.compile(r"draid\d-\d+-\d+")
+# A name may hold spaces, so the state is the word before the counts. Spares have none.
+_ROW = re.compile(rf"(\S.*?) +(\S+) +{_COUNT} +{_COUNT} +{_COUNT}(?!\S)(.*)")
+_BARE_ROW = re.compile(r"(\S+) +(\S+)()()()(.*)")
 _WAS = re.compile(r"\bwas (/\S+)")
 _RESILVERING = re.compile(r"\((resilvering|awaiting resilver)\)")
-
-
-@dataclass
-class _Vdev:
-    name: str
-    indent: int
-    member: Sighting | None = None
-    children: list["_Vdev"] = field(default_factory=list)
-
-    def leaves(self) -> list[Sighting]:
-        if self.children or _GROUP.fullmatch(self.name):
-            return [leaf for child in self.children for leaf in child.leaves()]
-        return [self.member] if self.member and not _DISTRIBUTED_SPARE.fullmatch(self.name) else []
+_PROGRESS = re.compile(r"([\d.,]+ ?%) done")
+_SCRUBBED = re.compile(r"scrub (?:repaired|completed) .* on \w+ (\w+ +\d+) [\d:]+ (\d{4})")
+# The output for a pool that cannot be opened has no line of errors.
+_UNOPENED = ("FAULTED", "UNAVAIL")
 
 
 def parse(text: Text) -> Output:
     output = Output()
-    pools = [roots for roots in _trees(text, output) if roots]
-    for roots in pools:
-        _read_pool(roots, output)
-    # A drive in a boot pool and a data pool goes with the wider one.
-    output.arrays.sort(key=lambda array: -len(array.members))
-    if not output.drives:
+    read_pools(list(_pools(text, output)), output)
+    if not (output.drives or output.parts):
         if "no pools available" not in text.content:
             cause = "zpool's output ends before any drive"
             raise InputError(text.name, cause, cure=syntax.COLLECT_AGAIN)
@@ -51,94 +35,79 @@ def parse(text: Text) -> Output:
     return output
 
 
-def _trees(text: Text, output: Output) -> Iterator[list[_Vdev]]:
-    """For each pool, its own row and those of its logs, caches and spares, with all under them."""
-    path: list[_Vdev] = []
-    for line in syntax.ended_lines(text, output, _may_be_cut_row):
+def _pools(text: Text, output: Output) -> Iterator[Pool]:
+    said: dict[str, str] = {}
+    key, top = "", Vdev("", -1)
+    path: list[Vdev] = []
+    for line in [*syntax.ended_lines(text, output, _may_be_cut), "pool:"]:
         line = line[:1000].expandtabs()
         words = line.strip()
-        if re.match(_HEADER, line) or words.startswith(("errors:", "pool:")):
-            if path:
-                output.may_be_cut |= not words.startswith("errors:")
-                yield path[0].children
-            path = [_Vdev("", -1)] if words.startswith("NAME") else []
-        elif path and ((row := _ROW.fullmatch(words)) or words in _CLASSES):
-            indent = len(line) - len(line.lstrip())
-            while path[-1].indent >= indent:
+        heading, is_header = _HEADING.fullmatch(words), re.match(_HEADER, line)
+        if words.startswith("pool:") or (is_header and top.children):
+            if top.children or "state" in said:
+                output.may_be_cut |= "errors" not in said and said.get("state") not in _UNOPENED
+                if top.children or said["state"] != "ONLINE":
+                    yield _pool(said, top.children)
+            said, top, path = {}, Vdev("", -1), []
+        if heading:
+            key, path = heading[1], []
+            # A pool can have a scrub and a sequential rebuild, each with a line.
+            said[key] = f"{said.get(key, '')} {heading[2]}".strip()
+        elif is_header:
+            key, path = "", [top]
+        elif path and (vdev := _vdev(words, len(line) - len(line.lstrip()))):
+            while path[-1].indent >= vdev.indent:
                 path.pop()
             if len(path) > text.limits.nesting:
                 raise syntax.too_deep(text)
-            vdev = _Vdev(row[1], indent, _member(row)) if row else _Vdev(words, indent)
             path[-1].children.append(vdev)
             path.append(vdev)
-    if path:
-        output.may_be_cut = True
-        yield path[0].children
+        elif words and key in ("status", "scan", "scrub"):
+            said[key] = f"{said[key]} {words}"[:1000]
 
 
-def _may_be_cut_row(line: str) -> bool:
+def _pool(said: dict[str, str], roots: list[Vdev]) -> Pool:
+    states = {key: said[key] for key in ("state", "status", "errors") if key in said}
+    if scan := said.get("scan") or said.get("scrub"):
+        states["scan"] = re.sub(r"( in progress).*", r"\1", scan)
+        if progress := _PROGRESS.search(scan):
+            states["progress"] = progress[1]
+        if scrubbed := _SCRUBBED.match(scan):
+            with suppress(ValueError):
+                day = dt.datetime.strptime(" ".join(scrubbed.groups()), "%b %d %Y")
+                states["last scrub"] = day.date().isoformat()
+    name = said.get("pool") or (roots[0].name if roots else "")
+    return Pool(values.text(name) or "pool", values.words(states), roots)
+
+
+def _may_be_cut(line: str) -> bool:
     """A row whose counts are followed by a note, or end in 0, has them whole."""
+    if heading := _HEADING.fullmatch(line):
+        return heading[1] != "errors" or "No known data errors"[:-1].startswith(heading[2].strip())
     row = _ROW.fullmatch(line)
-    return bool(row and (_WAS.search(row[6]) or not (row[6].strip()[1:] or row[5] == "0")))
+    if not row:
+        return bool(_BARE_ROW.fullmatch(line))
+    return bool(_WAS.search(row[6]) or not (row[6].strip()[1:] or row[5] == "0"))
 
 
-def _member(row: re.Match[str]) -> Sighting:
+def _vdev(words: str, indent: int) -> Vdev | None:
+    if words in CLASSES:
+        return Vdev(words, indent)
+    if not (row := _ROW.fullmatch(words) or _BARE_ROW.fullmatch(words)):
+        return None
     name, state, *counts, note = row.groups()
     columns = zip(("read", "write", "cksum"), counts, strict=True)
-    member = Sighting(slot=name, state=state, values={k: _count(n) for k, n in columns if n})
+    member = Sighting(slot=name, state=state, values={k: error_count(n) for k, n in columns if n})
     if resilvering := _RESILVERING.search(note):
         member.state = f"{state} ({resilvering[1]})"
     # A member that is gone is shown by its number, with the name that it last had.
     if was := _WAS.search(note):
         member.values["was"] = was[1]
-    return member
-
-
-def _count(shown: str) -> int:
-    """Without -p, a large count is shortened: `1.2K`."""
-    if shown.isdecimal():
-        return int(shown)
-    power = "KMGT".find(shown[-1]) + 1
-    return values.count(round(float(shown.rstrip("KMGT").replace(",", ".")) * 1024**power)) or 0
-
-
-def _read_pool(roots: list[_Vdev], output: Output) -> None:
-    pool = roots[0].name
-    # A paste may have lost the indentation that tells which drives protect each other.
-    if not roots[0].children:
-        output.drives += [leaf for root in roots[1:] for leaf in root.leaves()]
-        output.remarks.append(f"The rows of {pool} are not indented, so its layout is unknown.")
-        return
-    striped: list[Sighting] = []
-    for root in roots:
-        for index, vdev in enumerate(root.children):
-            # A spare that is in use is also listed where it serves.
-            leaves = [leaf for leaf in vdev.leaves() if leaf.state != "INUSE"]
-            output.drives += leaves
-            if layout := _layout(vdev):
-                name = vdev.name if re.search(r"-\d+$", vdev.name) else f"{vdev.name}-{index}"
-                output.arrays.append(_array(f"{pool}/{name}", layout, leaves))
-            elif root is roots[0] or root.name in ("special", "dedup"):
-                striped += leaves
-    if striped:
-        output.arrays.append(_array(pool, "raid0", striped))
-
-
-def _layout(vdev: _Vdev) -> str | None:
-    group = _GROUP.fullmatch(vdev.name)
-    if group and group[1] == "mirror":
-        return mirror_layout(len(vdev.children))
-    if group and group[1] in ("raidz", "draid"):
-        return parity_layout(len(vdev.children), int(group[2] or 1))
-    return None
-
-
-def _array(name: str, layout: str, members: list[Sighting]) -> Array:
-    return Array(name, layout, tuple(str(member.slot) for member in members))
+    return Vdev(name, indent, member)
 
 
 FORMAT = Format(
     "zpool",
-    re.compile(rf"^(?:{_HEADER}| *pool: \S+\s+state: [A-Z]|no pools available$)", re.MULTILINE),
+    re.compile(rf"^(?:{_HEADER}| *pool: \S+\s+state: \w|no pools available$)", re.MULTILINE),
     parse,
 )
