@@ -1,6 +1,7 @@
 """Prometheus metrics of the published warehouse, for node_exporter's textfile collector."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -133,15 +134,17 @@ GROUPS = (
 )
 
 
-def write_metrics(home: Home, settings: NotifySettings, unsent: Mapping[str, int]) -> None:
-    """`unsent` is as `deliver` returns it."""
+def write_metrics(
+    home: Home, settings: NotifySettings, unsent: Mapping[str, int], *, is_complete: bool = True
+) -> None:
+    """`unsent` is as `deliver` returns it. Only a complete run counts as one that ended well."""
     registry = CollectorRegistry()
 
     def gauge(name: str, meaning: str, labels: Sequence[str] = ()) -> Gauge:
         return Gauge(f"drive_reliability_{name}", meaning, labels, registry=registry)
 
     last_run = gauge("last_run_timestamp_seconds", "When a run last published or found no need to.")
-    last_run.set(_seconds(store.now()))
+    last_run.set(_seconds(store.now()) if is_complete else _last_good_run(home))
     waiting = gauge("unsent_changes", "Changes that a channel has not taken yet.", ["channel"])
     for channel, count in unsent.items():
         waiting.labels(channel).set(count)
@@ -159,6 +162,13 @@ def write_metrics(home: Home, settings: NotifySettings, unsent: Mapping[str, int
                 for row in (row for row in rows if row[name] is not None):
                     family.labels(*(row[label] or "" for label in group.labels)).set(row[name])
     write_text_atomically(home.metrics, generate_latest(registry).decode())
+
+
+def _last_good_run(home: Home) -> float:
+    """As the metrics have it now. With none it is 0, so that the rule for old runs fires."""
+    text = home.metrics.read_text(errors="replace") if home.metrics.exists() else ""
+    found = re.search(r"^drive_reliability_last_run_timestamp_seconds ([\d.e+]+)$", text, re.M)
+    return float(found[1]) if found else 0
 
 
 def _rows(connection: DuckDBPyConnection, group: Group, settings: NotifySettings) -> Iterator[Row]:

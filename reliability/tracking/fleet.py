@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from reliability.evidence import State
 from reliability.names import may_be_same_model
 from reliability.sources.host_outputs.output import Output
-from reliability.tracking import blind_spots, failures, logs, serials
+from reliability.tracking import blind_spots, failures, logs, serials, stillness
 from reliability.tracking.drive import Drive
 from reliability.tracking.identity import name_drives
 from reliability.tracking.join import join
@@ -52,7 +52,7 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
         result.readings[day.host] += asleep
         _remember(day, drives, [*asleep, *(track.drive for track in hidden)])
         if not all(output.is_history for output in day.outputs):
-            follow_parts(day, drives)
+            follow_parts(day)
             day.memory.problem = blind_spots.find_problem(day, drives, hidden)
     return result
 
@@ -67,7 +67,7 @@ def _read(day: HostDay) -> tuple[HostDay, list[Drive]]:
     for bay in listing.unread_bays:
         occupants = day.last_in_slot(bay.slot)
         failures.note_rebuild(bay, occupants[0].drive if occupants else None, day)
-    return day, drives
+    return day, stillness.without_repeats(drives, day)
 
 
 def _settle_shared_drives(

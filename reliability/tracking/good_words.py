@@ -79,7 +79,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("write-cache (?:status|mode)", "(?:on|off|enabled|disabled|not supported)\\b.*", None),
         (
             r"temperature(?: sensor)?(?: status)?(?: \d+)?|(?:fan|power supply) \d+ status",
-            r"(?:.*\()?(?:normal|optimal|ok|not installed|not available|not supported)\)?|[\d c/f]+",
+            r"(?:.*\()?(?:normal|optimal|ok|not (?:installed|available|supported))\)?|[\d c/f]+",
             "attention",
         ),
     ),

@@ -76,7 +76,7 @@ def _of_part(
                 trouble,
                 *(each.describe(part) for each in short[:3]),
                 says(*words[:1]),
-                f"The rebuild is {progress} done." if progress else "",
+                f"It is {progress} done." if progress else "",
                 extent=sum(len(each.down) for each in short),
             )
             groups = [each.group for each in short] or part.groups

@@ -100,6 +100,15 @@ class Episode:
     end_date: dt.date | None = None
 
 
+class Clock(NamedTuple):
+    """A drive's power-on hours, and since when nothing in its reading has changed."""
+
+    hours: int
+    since: dt.date
+    # Of the whole reading. It is worked out only while the hours stand still.
+    digest: int | None
+
+
 @dataclass(slots=True)
 class HostMemory:
     # Made-up names of drives keep this when the host is renamed.
@@ -118,6 +127,10 @@ class HostMemory:
     episodes: list[Episode] = field(default_factory=list)
     problem: Problem | None = None
     renamed_to: str | None = None
+    # By drive.
+    clocks: dict[str, Clock] = field(default_factory=dict)
+    # By slot.
+    asleep_since: dict[str, dt.date] = field(default_factory=dict)
 
 
 @dataclass
@@ -149,6 +162,9 @@ class HostDay:
     findings: Counter[str]
     # The arrays, slots and controllers in which a rebuild began.
     rebuilds: set[str] = field(default_factory=set)
+    # Since when each drive's reading has only been repeated, and each slot has slept too long.
+    repeating: dict[str, dt.date] = field(default_factory=dict)
+    oversleeping: dict[str, dt.date] = field(default_factory=dict)
     # The drives that were in the host at its last report, and have not shown up elsewhere.
     before: dict[str, Track] = field(init=False)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from reliability.sources.host_outputs.output import Group, Output, Part
 from reliability.tracking import good_words, health
-from reliability.tracking.drive import Drive
 from reliability.tracking.failures import LONGEST_SILENCE
 from reliability.tracking.findings import HostFinding
 from reliability.tracking.memory import Episode, HostDay, KnownPart, PlacedArray
@@ -14,15 +13,14 @@ from reliability.tracking.redundancy import Standing, is_down
 _SOFTWARE_RAID = ("zpool", "mdadm")
 
 
-def follow_parts(day: HostDay, drives: list[Drive], more: Iterable[HostFinding] = ()) -> None:
+def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
     """Bring the host's parts and findings up to today. `more` are findings from elsewhere."""
     memory = day.memory
     found = [*health.find(day.outputs), *more]
     stopped = {each.name for each in found if each.trouble == "stopped"}
-    slots = {drive.slot: drive.name for drive in drives}
     today: dict[str, KnownPart] = {}
     for output, part in health.whole_parts(day.outputs):
-        known = _known(output.tool, part, slots, day, is_stopped=part.name in stopped)
+        known = _known(output.tool, part, day, is_stopped=part.name in stopped)
         today[part.name] = known if part.name not in today else _joined(today[part.name], known)
         found += _lost_battery(output.tool, part, day)
 
@@ -48,11 +46,9 @@ def follow_parts(day: HostDay, drives: list[Drive], more: Iterable[HostFinding] 
     _record(health.worst_of_each(found), unheard, day)
 
 
-def _known(
-    tool: str, part: Part, slots: dict[str | None, str], day: HostDay, *, is_stopped: bool
-) -> KnownPart:
+def _known(tool: str, part: Part, day: HostDay, *, is_stopped: bool) -> KnownPart:
     earlier = day.memory.parts.get(part.name)
-    arrays = [_placed(group, slots, day) for group in part.groups]
+    arrays = [_placed(group, day) for group in part.groups]
     # An array that is not running no longer tells its layout, nor all its members.
     if earlier and is_stopped and not any(array.layout for array in arrays):
         arrays = earlier.arrays or arrays
@@ -73,17 +69,19 @@ def _joined(first: KnownPart, second: KnownPart) -> KnownPart:
     return max(first, second, key=lambda known: (len(known.arrays), known.shows_battery))
 
 
-def _placed(group: Group, slots: dict[str | None, str], day: HostDay) -> PlacedArray:
+def _placed(group: Group, day: HostDay) -> PlacedArray:
     members, layout = group.members, group.layout
     if Standing(group).has_only_empty_bays:
         members = tuple(member for member in members if member.name)
         layout = f"1+{len(members) - 1}" if len(members) > 2 else "raid1"
-    names = []
-    for member in members:
-        name = member.drive or member.name
-        track = None if not name or name in slots else day.fleet.find(name)
-        names.append(track.drive.name if track else name and slots.get(name))
+    names = [_drive_of(member.drive or member.name, day) for member in members]
     return PlacedArray(group.name, layout, names, list(map(is_down, members)))
+
+
+def _drive_of(slot_or_serial: str | None, day: HostDay) -> str | None:
+    tracks = day.last_in_slot(slot_or_serial) if slot_or_serial else []
+    track = tracks[0] if len(tracks) == 1 else day.fleet.find(slot_or_serial)
+    return track and track.drive.name
 
 
 def _lost_battery(tool: str, part: Part, day: HostDay) -> Iterator[HostFinding]:

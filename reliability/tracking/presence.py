@@ -7,7 +7,7 @@ from dataclasses import replace
 from reliability.evidence import interpret
 from reliability.sources.format_1 import TOOL as FORMAT_1
 from reliability.sources.host_outputs.output import Output, controller_of
-from reliability.tracking import failures
+from reliability.tracking import failures, stillness
 from reliability.tracking.drive import HISTORY, SMART, Drive
 from reliability.tracking.memory import Departure, HostDay, Track
 
@@ -31,13 +31,14 @@ class Absences:
         """Record who failed or left. Returns blank readings of sleepers, and the hidden drives."""
         day, asleep, hidden = self._day, [], []
         for track in self.tracks:
-            if self._is_asleep(track.drive):
+            is_still = stillness.is_out_of_sight(track.drive, day)
+            if not is_still and self._is_asleep(track.drive):
                 track.drive = _blank(track.drive, day)
                 track.last_date, track.missed_since = day.date, None
                 asleep.append(track.drive)
                 continue
             track.missed_since = track.missed_since or day.date
-            if not self._depart(track):
+            if is_still or not self._depart(track):
                 hidden.append(track)
         day.findings["drive_unread"] += len(asleep) + sum(map(is_polled, hidden))
         self._look_back()
@@ -54,7 +55,8 @@ class Absences:
         is_listed = not drive.views.isdisjoint(day.listing.views - {HISTORY})
         is_cut_off = any(_may_be_cut_off(drive, output) for output in day.outputs)
         # If no other drive answered either, the fault is the host's.
-        is_unanswering = drive.slot in self._unanswering and is_listed and not is_replaced
+        is_mute = drive.slot in self._unanswering or drive.name in day.repeating
+        is_unanswering = is_mute and is_listed and not is_replaced
         if is_unanswering:
             track.unanswering_since = track.unanswering_since or day.date
         if not is_replaced and (is_cut_off or drive.slot in self._in_use):

@@ -20,12 +20,20 @@ def is_down(member: Member) -> bool:
 
 def listed(members: Sequence[Member]) -> str:
     """Such as "sdb1 is faulty, spare sde is UNAVAIL"."""
-    said = [" ".join(filter(None, [m.role, m.name, "is", m.state])) for m in members if m.name]
+    said = [
+        " ".join(filter(None, [member.role, member.name, "is", _word(member)]))
+        for member in members
+        if member.name
+    ]
     if len(said) > _MOST_NAMED:
         said[_MOST_NAMED:] = [f"and {len(said) - _MOST_NAMED} more"]
     if empty := sum(member.name is None for member in members):
         said.append(f"{counted(empty, 'place')} {'has' if empty == 1 else 'have'} no drive")
     return ", ".join(said)
+
+
+def _word(member: Member) -> str | None:
+    return "rebuilding" if state_of(member.state) is State.REBUILDING else member.state
 
 
 @dataclass

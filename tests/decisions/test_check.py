@@ -158,18 +158,18 @@ def test_a_failed_health_check_is_a_rule_and_shows_no_figure(check):
     assert "No errors" not in text
 
 
-def test_a_dead_drive_and_a_missing_member_are_to_be_replaced(check):
+def test_a_dead_drive_is_to_be_replaced_and_a_missing_member_is_not(check):
     _, rows = check({"a": storcli([FINE, Drive(None, 4, is_failed=True)])}, "--json")
     assert verdicts(rows) == [("c0/e252/s4", "replace"), ("FINE0001", "keep")]
     code, text = check({"a": storcli([FINE]), "b": storcli_topology("RAID1", [[0, None]])})
-    assert (code, "lacks a member" in text) == (2, True)
+    assert (code, text.splitlines()[0]) == (2, "Array c0/dg0 is degraded. Drives: 1 fine.")
 
 
 def test_files_of_several_hosts_in_one_folder_are_not_mixed_up(check):
     well = mdstat(("md0 : active raid1 sdb1[1] sda1[0]", "9 blocks [2/2] [UU]"))
     broken = mdstat(("md0 : active raid1 sdb1[1](F) sda1[0]", "9 blocks [2/1] [U_]"))
     _, rows = check({"a": well, "b": broken, "c": well}, "--json")
-    assert len(rows) == 6
+    assert len(rows) == 7
     assert [row["source"] for row in rows if row["verdict"] == "replace"] == ["b"]
 
 

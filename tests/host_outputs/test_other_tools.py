@@ -143,7 +143,7 @@ def test_redfish():
         ("/dev/sda:\n\nATA device, with non-removable media\n", "hdparm"),
         ("Node     SN     Model\n", "nvme-cli"),
         ("/dev/sda1:\n          Magic : a92b4efc\n        Version : 1.2\n", "mdadm --examine"),
-        ('{\n  "output_version": {\n    "command": "zpool status",\n', "zpool -j"),
+        ('{\n  "output_version": {\n    "command": "zpool list",\n', "zpool list"),
         ('smartctl_device_power_on_seconds{device="sda"} 9\n', "--prometheus"),
         ('{"@odata.id": "/redfish/v1/Systems/1"}', "Redfish"),
     ],

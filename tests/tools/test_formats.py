@@ -10,8 +10,9 @@ import pytest
 import reliability
 from reliability.errors import InputError
 from reliability.sources import host_outputs
-from reliability.sources.host_outputs.arrays import arrays_of
+from reliability.sources.host_outputs.arrays import groups_of
 from reliability.sources.host_outputs.megacli import split_inquiry
+from reliability.sources.host_outputs.output import Member
 from tests.tools import outputs
 from tests.tools.outputs import Drive
 from tests.tools.reading import COUNTS, DEAD, MEGARAID_COUNTS, SETTINGS, WORN, read
@@ -237,7 +238,8 @@ def test_megacli_configuration_display_gives_drives_and_no_empty_arrays():
     ],
 )
 def test_raid_levels(level, spans, layouts):
-    assert [array.layout for array in arrays_of("dg0", level, [*map(list, spans)])] == layouts
+    groups = groups_of("dg0", level, [[*map(Member, span)] for span in spans])
+    assert [group.layout for group in groups] == layouts
 
 
 @pytest.mark.parametrize(

@@ -38,9 +38,8 @@ def judge_inputs(
         )
         drives = judge_readings(readings, reference, records, settings).to_dicts()
     rows = [*(_of_drive(drive, records) for drive in drives), *inputs.findings]
-    rows.sort(
-        key=lambda row: (_WORST_FIRST.index(row["verdict"]), RANKS.get(row.get("finding", "")) or 0)
-    )
+    rows.sort(key=lambda row: RANKS.get(row.get("finding", ""), 0))
+    rows.sort(key=lambda row: _WORST_FIRST.index(row["verdict"]))
     return [{key: row.get(key) for key in _KEYS} for row in rows]
 
 
