@@ -59,7 +59,7 @@ def _known(tool: str, part: Part, day: HostDay, *, is_stopped: bool) -> KnownPar
         day.date,
         arrays,
         is_stopped=is_stopped,
-        battery_date=day.date if has_battery else earlier and earlier.battery_date,
+        battery_date=day.date if has_battery else earlier.battery_date if earlier else None,
         shows_battery=has_battery is not None,
     )
 
@@ -81,7 +81,7 @@ def _placed(group: Group, day: HostDay) -> PlacedArray:
 def _drive_of(slot_or_serial: str | None, day: HostDay) -> str | None:
     tracks = day.last_in_slot(slot_or_serial) if slot_or_serial else []
     track = tracks[0] if len(tracks) == 1 else day.fleet.find(slot_or_serial)
-    return track and track.drive.name
+    return track.drive.name if track else None
 
 
 def _lost_battery(tool: str, part: Part, day: HostDay) -> Iterator[HostFinding]:

@@ -75,7 +75,8 @@ def read_pools(pools: list[Pool], output: Output) -> None:
 def _read_tree(part: Part, roots: list[Vdev], output: Output) -> None:
     def add(name: str, layout: str, vdev: Vdev, is_log: bool = False) -> None:
         members = tuple(_place(place, part) for place in vdev.children)
-        part.groups.append(Group(name, layout, members, vdev.row and vdev.row.state, is_log))
+        state = vdev.row.state if vdev.row else None
+        part.groups.append(Group(name, layout, members, state, is_log))
         output.arrays.append(Array(name, layout, tuple(str(leaf.slot) for leaf in vdev.leaves())))
 
     striped: list[Vdev] = []

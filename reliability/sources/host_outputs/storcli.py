@@ -199,8 +199,8 @@ def _parts(number: int, data: Fields, groups: dict[int, list[Group]]) -> Iterato
 
     bare = dict(groups)
     for fields in _volumes(data):
-        group, _, volume = str(fields.get("dg/vd")).partition("/")
-        spans = groups.get(values.count(group) or 0, []) if group.isdecimal() else []
+        on, _, volume = str(fields.get("dg/vd")).partition("/")
+        spans = next((each for key, each in groups.items() if str(key) == on), [])
         bare = {key: value for key, value in bare.items() if value is not spans}
         yield Part("volume", f"{name}/vd{values.count(volume)}", values.states(fields), spans)
     yield from (Part("array", f"{name}/dg{group}", groups=spans) for group, spans in bare.items())
