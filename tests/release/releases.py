@@ -13,7 +13,7 @@ import pytest
 from tests.documented import REPOSITORY
 
 # Add each release here. Never change or remove a line.
-RELEASES = {"1.0.0": "682e46f"}
+RELEASES = {"1.0.0": "682e46f", "1.1.0": "15f1f36"}
 
 
 @dataclass(frozen=True)
