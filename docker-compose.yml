@@ -20,6 +20,7 @@ x-airflow: &airflow
     DRIVE_RELIABILITY_NOTIFY__WEBHOOK_URL: ${NOTIFY_WEBHOOK_URL:-}
     AIRFLOW__API__BASE_URL: http://${BIND_ADDRESS:-127.0.0.1}:${AIRFLOW_PORT:-8080}
     AIRFLOW__API__SECRET_KEY: ${AIRFLOW_API_SECRET:?run deploy/make-env.sh}
+    AIRFLOW__API_AUTH__JWT_ISSUER: drive-reliability
     AIRFLOW__API_AUTH__JWT_SECRET: ${AIRFLOW_JWT_SECRET:?run deploy/make-env.sh}
     AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?run deploy/make-env.sh}@${REDIS_ADDRESS:-redis:6379}/0
     # A task uses every core, and a busy worker leaves the next archive to an idle one.

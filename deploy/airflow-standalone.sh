@@ -11,6 +11,7 @@ export DRIVE_RELIABILITY_HOME
 # Never an inherited AIRFLOW_HOME: that is another installation, whose database we would migrate.
 export AIRFLOW_HOME="$DRIVE_RELIABILITY_HOME/airflow"
 export AIRFLOW__API__BASE_URL="$url"
+export AIRFLOW__API_AUTH__JWT_ISSUER=drive-reliability
 export AIRFLOW__CORE__DAGS_FOLDER="${AIRFLOW__CORE__DAGS_FOLDER:-$(drive-reliability path dags)}"
 export AIRFLOW__CORE__LOAD_EXAMPLES=false
 # Each task may use every core and the whole memory_gb.
@@ -83,7 +84,7 @@ Nothing runs before 03:00 unless you trigger it. Open a DAG under Dags and press
   drive_reliability_analysis   with "Demo" on, shows a whole run on a simulated fleet
   drive_reliability_nightly    loads $DRIVE_RELIABILITY_HOME/inbox, then starts the analysis
   drive_reliability_quarterly  downloads from Backblaze; it is paused until you switch it on
-A run writes $DRIVE_RELIABILITY_HOME/report/index.html. Ctrl-C stops Airflow.
+After a run, "Drive report" in the side bar shows the report. Ctrl-C stops Airflow.
 END
 while require_running; do
     sleep 2
