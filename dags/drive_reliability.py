@@ -5,7 +5,6 @@ imported inside the tasks, since Airflow parses the file every half minute.
 """
 
 import logging
-import os
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -211,10 +210,8 @@ def nightly() -> None:
 def stage() -> Iterator[None]:
     from reliability.warehouse.validation import ValidationError
 
-    # Keep the log to what matters. Great Expectations writes 200 lines on import, and dbt's locks
-    # show as an error when Airflow ends the process without finalisers.
+    # Great Expectations writes 200 lines on import.
     logging.getLogger("great_expectations").setLevel(logging.WARNING)
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     with explained(ValidationError):
         yield
 
@@ -245,6 +242,16 @@ def analysis() -> None:
     Every task is skipped when the lake, the settings and the code are as they were at the last
     publication, unless you trigger it with **Force** or **Demo**. Until `publish`, readers keep the
     earlier tables.
+
+    | Task | Its log has |
+    |---|---|
+    | `build` | Each dbt model with its rows and seconds, and dbt's tests |
+    | `validate_tables`, `validate_results` | Each Great Expectations suite with its counts |
+    | `fit_buckets` | The strongest law of mean life against an error count, with its r and p |
+    | `analyse` | The other fits, forecasts and risks that were written |
+    | `publish` | What changed, drive by drive |
+
+    The report is under **Drive report** in the side bar.
 
     **If a `validate` task fails**, its log names the table, the expectation and the values that
     broke it. It is not retried: mend the data or the suite, then trigger a new run.
@@ -286,7 +293,7 @@ def analysis() -> None:
         return asdict(summary)
 
     run = build()
-    for name in ("validate_tables", "analyse", "validate_results"):
+    for name in ("validate_tables", "fit_buckets", "analyse", "validate_results"):
         run = run_stage.override(task_id=name)(name, run)
     publish(run)
 

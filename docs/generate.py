@@ -37,7 +37,7 @@ def _tables() -> Iterator[str]:
 def _commands() -> Iterator[str]:
     yield "# Commands\n"
     yield "Progress and errors go to standard error. A refused input exits with 1, a wrong flag"
-    yield "with 2. `drive-reliability --verbose COMMAND` also logs each dbt model."
+    yield "with 2. `drive-reliability --verbose COMMAND` logs what each stage did."
     described: dict[tuple[str, str], str] = {}
     for name, command in typer.main.get_group(app).commands.items():
         yield f"\n## {name}\n\n{command.help}\n"

@@ -11,13 +11,21 @@
     {% set built = relation.incorporate(path={'identifier': this.identifier ~ '__built'}) %}
     {% set batches = this.incorporate(path={'identifier': config.get('meta').batches}) %}
 
+    {# Other SQL, as other --vars give, outdates every batch. #}
+    {% set code = "' " ~ local_md5(compiled_code) ~ "'" %}
+
+    {{ run_hooks(pre_hooks, inside_transaction=false) }}
     {{ run_hooks(pre_hooks) }}
     {% call statement('main') %}
+        {% if should_full_refresh() %}
+            drop table if exists {{ relation }};
+            drop table if exists {{ built }};
+        {% endif %}
         create table if not exists {{ relation }} as
         select '' as batch_key, * from ({{ compiled_code }}) limit 0;
         create table if not exists {{ built }} (batch_key varchar, stamp varchar);
         delete from {{ built }}
-        where (batch_key, stamp) not in (select batch_key, stamp from {{ batches }});
+        where (batch_key, stamp) not in (select batch_key, stamp || {{ code }} from {{ batches }});
         delete from {{ relation }} where batch_key not in (select batch_key from {{ built }});
     {% endcall %}
     {% set waiting = run_query(
@@ -27,7 +35,7 @@
     {% do adapter.commit() %}
 
     {% for batch_key in waiting.columns[0].values() %}
-        {% do log('batch ' ~ loop.index ~ ' of ' ~ loop.length) %}
+        {% do log(this.identifier ~ ': batch ' ~ loop.index ~ ' of ' ~ loop.length, info=true) %}
         {% call statement('batch') %}
             {% for parameter in parameters %}
                 set variable {{ parameter.name }} = (
@@ -35,13 +43,20 @@
                 );
             {% endfor %}
             insert into {{ relation }} select getvariable('batch_key'), * from ({{ compiled_code }});
-            insert into {{ built }} values (getvariable('batch_key'), getvariable('stamp'));
+            insert into {{ built }} values (getvariable('batch_key'), getvariable('stamp') || {{ code }});
             {% for parameter in parameters %}
                 reset variable {{ parameter.name }};
             {% endfor %}
         {% endcall %}
         {% do adapter.commit() %}
     {% endfor %}
+
+    {% if post_hooks %}
+        {% call statement('begin') %}select 1{% endcall %}
+        {{ run_hooks(post_hooks) }}
+        {% do adapter.commit() %}
+        {{ run_hooks(post_hooks, inside_transaction=false) }}
+    {% endif %}
 
     {{ return({'relations': [relation]}) }}
 {% endmaterialization %}

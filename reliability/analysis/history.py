@@ -1,7 +1,7 @@
 """What an analysis reads: one fleet's history, as dbt reduced it."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -35,3 +35,7 @@ class History:
     # int_absences: drive_id, out_date, retired_date, back_date. When a drive that had not failed
     # was out of service.
     absences: pl.DataFrame | None = None
+    # cohort_windows: as_of_date, model, and the fields of a `Cohort`.
+    cohorts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # int_cutoffs: cutoff_date, horizon_days and days_followed, in that order.
+    cutoffs: pl.DataFrame = field(default_factory=pl.DataFrame)

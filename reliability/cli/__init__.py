@@ -1,6 +1,5 @@
 """The `drive-reliability` command. Commands import their work when called, so help is quick."""
 
-import gc
 import logging
 import sys
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 from reliability.cli import (
     acknowledge,
     check,
+    dbt,
     diagnose,
     fetch,
     fit,
@@ -47,6 +47,7 @@ for module in (
     acknowledge,
     raid,
     reference,
+    dbt,
     path,
 ):
     app.add_typer(module.commands)
@@ -67,7 +68,7 @@ def _print_version(is_asked: bool) -> None:
 
 @app.callback()
 def _start(
-    verbose: Annotated[bool, typer.Option("--verbose", help="Also log each dbt model.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Log what each stage did.")] = False,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
@@ -75,21 +76,15 @@ def _start(
     """How long drives live, how many spares to buy, which to replace, and array risk."""
     log = logging.getLogger("reliability")
     log.handlers = [_StandardError()]
-    # Importing dbt would otherwise make the root logger print every library's notes.
+    # Libraries would otherwise print their notes through the root logger.
     logging.basicConfig(handlers=[logging.NullHandler()])
-    # On a full disk, each line that dbt fails to log would print a traceback.
-    logging.raiseExceptions = False
+    logging.getLogger("reliability.story").setLevel(logging.INFO if verbose else logging.WARNING)
     log.setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
 def main() -> None:
-    # dbt and Great Expectations make millions of lasting objects. Searching them for garbage, as
-    # they are made and again at exit, costs three seconds a run.
-    gc.set_threshold(50_000)
     try:
         app()
     except (UserError, OSError) as error:
         say(f"Error: {error}", stderr=True)
         sys.exit(1)
-    finally:
-        gc.freeze()

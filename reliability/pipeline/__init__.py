@@ -1,6 +1,6 @@
 """One function per stage. The command line and the Airflow tasks call the same ones.
 
-fetch -> ingest -> build -> validate_tables -> analyse -> validate_results -> publish
+fetch -> ingest -> build -> validate_tables -> fit_buckets -> analyse -> validate_results -> publish
 """
 
 from reliability.pipeline.loading import ingest, load, remove
@@ -9,8 +9,10 @@ from reliability.pipeline.stages import (
     RunSummary,
     analyse,
     build,
+    fit_buckets,
     publish,
     refresh,
+    run_dbt,
     skip_if_up_to_date,
     validate_results,
     validate_tables,
@@ -21,12 +23,14 @@ __all__ = [
     "RunSummary",
     "analyse",
     "build",
+    "fit_buckets",
     "ingest",
     "is_up_to_date",
     "load",
     "publish",
     "refresh",
     "remove",
+    "run_dbt",
     "skip_if_up_to_date",
     "validate_results",
     "validate_tables",

@@ -7,6 +7,7 @@ import polars as pl
 
 from reliability.analysis.history import History
 from reliability.counters import COUNTER_NAMES
+from reliability.pipeline.buckets import read_cohorts
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import read_frame
 
@@ -50,6 +51,8 @@ def _history(
         afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
         smart_stand_ins=frozenset(stand_ins["counter"]),
         absences=rows("intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date"),
+        cohorts=read_cohorts(connection, fleet),
+        cutoffs=rows("intermediate.int_cutoffs", "* exclude (fleet)", "all"),
     )
 
 

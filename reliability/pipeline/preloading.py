@@ -1,13 +1,12 @@
 """What the stages after the build need, loaded while dbt works on another core."""
 
-import gc
 import importlib
 
 from reliability.home import Home
 from reliability.warehouse import catalog, lake_index, validation
 
 _MODULES = (
-    *("analysis.life", "analysis.decisions", "analysis.raid"),
+    *("analysis.buckets", "analysis.life", "analysis.decisions", "analysis.raid"),
     *("alerts.publication", "alerts.metrics", "report.document"),
 )
 # A larger fleet keeps every core busy, and the 0.2 GB loaded here would add to its peak.
@@ -17,13 +16,7 @@ _MOST_ROWS_IN_A_FILE = 200_000
 def preload(home: Home) -> None:
     if any(file.rows > _MOST_ROWS_IN_A_FILE for file in lake_index.list_files(home) if file.day):
         return
-    # These make millions of objects that last, and searching them for garbage takes a second.
-    gc.disable()
-    try:
-        validation.prepare()
-        for name in _MODULES:
-            importlib.import_module(f"reliability.{name}")
-        catalog.published_tables()
-    finally:
-        gc.freeze()
-        gc.enable()
+    validation.prepare()
+    for name in _MODULES:
+        importlib.import_module(f"reliability.{name}")
+    catalog.published_tables()

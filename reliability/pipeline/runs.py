@@ -23,7 +23,7 @@ from reliability.warehouse.run_log import Run
 
 log = logging.getLogger(__name__)
 
-STAGES = ("build", "validate_tables", "analyse", "validate_results", "publish")
+STAGES = ("build", "validate_tables", "fit_buckets", "analyse", "validate_results", "publish")
 _PACKAGES = ("drive-reliability", "duckdb", "dbt-core", "great-expectations", "scipy", "polars")
 _held: set[tuple[Home, int]] = set()
 
@@ -94,6 +94,19 @@ def stage(home: Home, run_id: str, name: str) -> Iterator[Run]:
             raise
         ending = {"status": "published", "finished_at": run_log.now()} if name == "publish" else {}
         run_log.record(home, run, stage=name, error=None, **ending)
+
+
+def is_next(home: Home, run_id: str, name: str) -> bool:
+    """Whether the run has passed every stage before this one, and no other."""
+    runs = run_log.read_runs(home)[-1:]
+    return any(run.run_id == run_id and run.stage == STAGES[STAGES.index(name) - 1] for run in runs)
+
+
+def restart(home: Home) -> None:
+    """The tables are about to change, so what an unfinished run validated no longer counts."""
+    for run in run_log.read_runs(home)[-1:]:
+        if run.status != "published":
+            run_log.record(home, run, stage=None)
 
 
 def is_up_to_date(home: Home) -> bool:

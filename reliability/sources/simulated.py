@@ -2,7 +2,7 @@
 
 A drive's life is Weibull, with a scale that falls as a power of the midpoint of the log2 bucket
 that its media errors are in. Tests check that the pipeline finds that law again. Pending sectors
-only follow the media errors, and link failures do no harm.
+and aborted commands only follow the media errors, and link failures do no harm.
 
 Every drive is followed from new, so the first day already shows errors at every stage of growth.
 With clean counters on that day, failures would triple within the year.
@@ -64,13 +64,14 @@ class _Fleet:
     """One array element per slot. A drive that leaves is replaced by a new one the next day."""
 
     def __init__(self, random: np.random.Generator):
-        self.random = random
+        self.random, (self.timeouts,) = random, random.spawn(1)
         slots = pl.DataFrame(MODELS)
         self.slots = slots.select(pl.all().gather(np.repeat(range(len(MODELS)), slots["slots"])))
         self.shape, self.scale_hours = self.slots.select("shape", "scale_hours").to_numpy().T
         size = self.slots.height
         self.serials, self.next_serial = np.arange(size), size
         self.media_errors, self.pending_sectors, self.link_failures = np.zeros((3, size), int)
+        self.aborted_commands = np.zeros(size, int)
         self.temperature = random.normal(32, 4, size)
         self.has_failed, self.has_left = np.zeros((2, size), bool)
 
@@ -97,6 +98,7 @@ class _Fleet:
                 "failure": self.has_failed.astype(int),
                 "smart_5_raw": self.media_errors,
                 "smart_9_raw": self.hours,
+                "smart_188_raw": self.aborted_commands,
                 "smart_194_raw": self.random.normal(self.temperature, 1).round().astype(int),
                 "smart_197_raw": self.pending_sectors,
                 "smart_199_raw": self.link_failures,
@@ -129,6 +131,8 @@ class _Fleet:
         )
         self.media_errors[is_growing] += self.random.integers(1, self.media_errors[is_growing] + 3)
         self.pending_sectors[is_growing] += self.random.poisson(0.7, is_growing.sum())
+        # Drawn apart from the rest, so that a seed gives the same lives with or without them.
+        self.aborted_commands[is_growing] += self.timeouts.poisson(1.5, is_growing.sum())
         is_link_failing = self._chance(_DAILY_CHANCE_OF_LINK_FAILURE)
         self.link_failures[is_link_failing] += self.random.geometric(0.05, is_link_failing.sum())
 
@@ -136,7 +140,13 @@ class _Fleet:
         count = int(is_empty.sum())
         self.serials[is_empty] = np.arange(count) + self.next_serial
         self.next_serial += count
-        for values in (self.hours, self.media_errors, self.pending_sectors, self.link_failures):
+        counts = (
+            self.media_errors,
+            self.pending_sectors,
+            self.link_failures,
+            self.aborted_commands,
+        )
+        for values in (self.hours, *counts):
             values[is_empty] = 0
 
     def _chance(self, probability: float | np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ class Table:
     name: str
     description: str
     columns: tuple[Column, ...]
+    is_published: bool = True
 
 
 @cache
@@ -42,7 +43,8 @@ def audit_tables() -> dict[str, Table]:
 
 
 def published_tables() -> dict[str, Table]:
-    return dict(sorted((dbt_tables() | result_tables() | audit_tables()).items()))
+    tables = dbt_tables() | result_tables() | audit_tables()
+    return {name: table for name, table in sorted(tables.items()) if table.is_published}
 
 
 def _load(folder: str) -> dict[str, Table]:
@@ -60,6 +62,7 @@ def _load(folder: str) -> dict[str, Table]:
                 Column(column["name"], column["data_type"], _one_line(column["description"]))
                 for column in table["columns"]
             ),
+            table.get("config", {}).get("meta", {}).get("is_published", True),
         )
         for table in described
     }

@@ -15,6 +15,8 @@ _LIBRARIES = (
     *("numpy", "pandas", "plotly", "polars", "scipy"),
 )
 
+_LEFT_BY_TOOLS = ("__pycache__", "target", "logs")
+
 
 @cache
 def code_digest() -> str:
@@ -36,6 +38,6 @@ def digest_of(folders: Iterable[Path], facts: Iterable[str] = ()) -> str:
 def _files(folder: Path) -> list[Path]:
     found = []
     for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if name != "__pycache__" and name[0] != "."]
+        folders[:] = [name for name in folders if name not in _LEFT_BY_TOOLS and name[0] != "."]
         found += [Path(parent, name) for name in names if name[0] != "."]
     return sorted(path for path in found if path.is_file())

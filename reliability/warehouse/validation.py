@@ -75,14 +75,17 @@ def check_tables(
         try:
             expectations = json.loads(path.read_text("utf-8-sig"))["expectations"]
             suite = gx.ExpectationSuite(name=table.name, expectations=expectations)
-            frame = connection.execute(_query(table, expectations)).df()
+            columns, is_row_by_row = _needs(table, expectations)
         except (ValueError, LookupError, TypeError, gx.exceptions.GreatExpectationsError) as error:
             raise InputError(path, f"not a valid expectation suite: {error}") from None
+        rows = f"{columns} from marts.{table.name}"
+        # Repeats and examples only add time to a suite that passes. A failure must count them all.
+        frame = connection.execute(f"select {'distinct' * is_row_by_row} {rows}").df()
         batch = batches.get_batch({"dataframe": frame})
-        # Gathering examples for a message takes a third of the time, so only a failure does.
         results = batch.validate(suite, result_format="BOOLEAN_ONLY").results
         if not all(result.success for result in results):
-            results = batch.validate(suite).results
+            frame = connection.execute(f"select {rows}").df()
+            results = batches.get_batch({"dataframe": frame}).validate(suite).results
         checks += sorted((_check(table, result) for result in results), key=str)
     return checks
 
@@ -99,20 +102,18 @@ def _columns(arguments: dict[str, Any]) -> list[str]:
     return named + list(arguments.get("column_list", []))
 
 
-def _query(table: Table, expectations: list[dict[str, Any]]) -> str:
-    """Only what the suite looks at: a frame of every drive's every counter is large."""
+def _needs(table: Table, expectations: list[dict[str, Any]]) -> tuple[str, bool]:
+    """The columns that a suite looks at, and whether it judges each row by itself."""
     wanted = [_columns(expectation["kwargs"]) for expectation in expectations]
     has_conditions = any("row_condition" in expectation["kwargs"] for expectation in expectations)
     columns = [f'"{c.name}"' for c in table.columns if any(c.name in names for names in wanted)]
     if has_conditions or not all(wanted) or not columns:
-        return f"select * from marts.{table.name}"
+        return "*", False
     is_row_by_row = all(
         expectation["type"] in _ROW_BY_ROW and "mostly" not in expectation["kwargs"]
         for expectation in expectations
     )
-    return (
-        f"select {'distinct' if is_row_by_row else ''} {', '.join(columns)} from marts.{table.name}"
-    )
+    return ", ".join(columns), is_row_by_row
 
 
 def _check(table: Table, outcome: Any) -> Check:
@@ -120,8 +121,9 @@ def _check(table: Table, outcome: Any) -> Check:
     if outcome.success:
         detail = None
     elif "unexpected_count" in found:
-        examples = found.get("partial_unexpected_list", [])[:3]
-        detail = f"{found['unexpected_count']:,} unexpected, such as {examples}"
+        examples = list(dict.fromkeys(map(repr, found.get("partial_unexpected_list", []))))[:3]
+        count, rows = found["unexpected_count"], found["element_count"]
+        detail = f"{count:,} unexpected in {rows:,} rows, such as {', '.join(examples)}"
     elif "observed_value" in found:
         detail = f"observed {found['observed_value']}"
     else:

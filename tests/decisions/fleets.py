@@ -10,6 +10,7 @@ from reliability.analysis import decisions
 from reliability.analysis.history import History
 from reliability.counters import COUNTER_NAMES
 from reliability.settings import Settings
+from tests.bucketing import bucketed
 
 START = dt.date(2021, 1, 1)
 # The simulation's daily hazard: a base rate for each model, times this once errors have begun.
@@ -164,9 +165,10 @@ def _assemble(fleet, last_date, lives, has_left, spells, days, absences=None):
     return History(fleet, days, last_date, lives, lives, spells, pl.DataFrame(), absences=absences)
 
 
-def decide(*histories, earlier=None, **sections):
-    by_fleet = {found.fleet: found for found in histories}
-    return decisions.analyse(by_fleet, Settings(**sections), earlier or {})
+def decide(*histories, **sections):
+    settings = Settings(**sections)
+    by_fleet = {found.fleet: bucketed(found, settings) for found in histories}
+    return decisions.analyse(by_fleet, settings, {})
 
 
 def by_serial(tables, fleet="local"):

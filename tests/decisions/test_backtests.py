@@ -10,6 +10,7 @@ from reliability.analysis import decisions
 from reliability.analysis.decisions import training
 from reliability.analysis.decisions.backtests import Backtester
 from reliability.settings import Settings
+from tests.bucketing import bucketed
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
 from tests.decisions.rate_fleets import with_rates
 
@@ -145,14 +146,13 @@ def test_cutoffs_are_the_latest_month_ends_and_one_for_each_longer_horizon():
     ]
 
 
-def test_a_large_fleet_has_fewer_cutoffs_unless_they_are_set(monkeypatch):
-    def cutoffs(**risk):
+def test_a_large_fleet_has_fewer_cutoffs_unless_they_are_set():
+    def cutoffs(large, **risk):
         fleet = history(drive("S", 300, media_errors=0))
-        return backtests(fleet, **risk).filter(question="calibration").height
+        found = bucketed(fleet, Settings(risk=risk), large_fleet_drives=large).cutoffs
+        return found.filter(horizon_days=30).height
 
-    assert cutoffs() == 6
-    monkeypatch.setattr("reliability.analysis.decisions.backtests._LARGE_FLEET_DRIVES", 0)
-    assert (cutoffs(), cutoffs(backtest_cutoffs=5)) == (3, 5)
+    assert (cutoffs(1), cutoffs(0), cutoffs(0, backtest_cutoffs=5)) == (6, 3, 5)
 
 
 def test_no_cutoff_is_scored_on_days_that_were_not_loaded():
@@ -218,7 +218,8 @@ def cached(tmp_path, monkeypatch):
     def cached(*fleets, **settings):
         # The warehouse does not number the spells of a fleet, as these histories do.
         fleets = [replace(fleet, spells=fleet.spells.drop("spell")) for fleet in fleets]
-        arguments = {fleet.fleet: fleet for fleet in fleets}, Settings(**settings), {}
+        chosen = Settings(**settings)
+        arguments = {fleet.fleet: bucketed(fleet, chosen) for fleet in fleets}, chosen, {}
         plain = decisions.analyse(*arguments)["backtests"]
         days.clear()
         with monkeypatch.context() as patch:

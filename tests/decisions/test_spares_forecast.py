@@ -5,15 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from reliability.analysis.life.cohorts import cohorts_on
+from reliability.analysis.life.plots import plot_rows
+from reliability.settings import Settings
 from reliability.stats.recent_rates import RateOutlook
+from tests.bucketing import bucketed
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
 from tests.decisions.rate_fleets import with_rates
 
 NO_BACKTESTS = {"backtest_cutoffs": 0}
 
 
-def spares(fleet, earlier=None, **settings):
-    return decide(fleet, earlier=earlier, spares=settings, risk=NO_BACKTESTS)["spares_forecast"]
+def spares(fleet, **settings):
+    return decide(fleet, spares=settings, risk=NO_BACKTESTS)["spares_forecast"]
 
 
 @pytest.fixture(scope="module")
@@ -52,13 +56,14 @@ def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():
 
 
 def test_the_papers_formula_uses_the_published_plot(fleet):
-    plot = {"fleet": "local", "model": "A", "distribution": "weibull", "status": "ok"}
-    plot |= {"failures": 40, "censored": 660, "shape": 1.508, "scale_hours": 1315 * 24.0}
-    plot |= {"base_date": day(0), "end_date": day(181)}
-    fits = pl.DataFrame([plot | {"method": "probability_plot"}])
-    found = spares(fleet, {"lifetime_fits": fits}).filter(horizon_days=92)["paper_failures"]
-    expected = 700 * np.diff(stats.weibull_min(1.508, scale=1315).cdf([181, 181 + 92])).item()
-    assert found.to_list() == [pytest.approx(expected), None, None]
+    cohort = cohorts_on(bucketed(fleet, Settings()).cohorts, fleet.last_date)["A"]
+    (plot,) = (
+        row for row in plot_rows(cohort, Settings().fits) if row["distribution"] == "weibull"
+    )
+    curve = stats.weibull_min(plot["shape"], scale=plot["scale_hours"] / 24)
+    expected = (plot["failures"] + plot["censored"]) * np.diff(curve.cdf([181, 181 + 92])).item()
+    found = spares(fleet).filter(horizon_days=92, model="A")["paper_failures"]
+    assert found.item() == pytest.approx(expected)
 
 
 def test_a_rate_that_has_changed_follows_the_recent_months():

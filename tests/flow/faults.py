@@ -1,6 +1,5 @@
 """Runs in child processes that can be killed or starved of disk."""
 
-import gc
 import logging
 import multiprocessing
 import os
@@ -19,12 +18,20 @@ from reliability.warehouse import run_log
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(
     [
-        *("dbt.cli.main", "dbt.adapters.duckdb", "great_expectations", __name__),
+        *("great_expectations", __name__),
         *(f"reliability.analysis.{name}" for name in ("life", "decisions", "raid")),
     ]
 )
 
-STAGES = ("ingest", "build", "validate_tables", "analyse", "validate_results", "publish")
+STAGES = (
+    "ingest",
+    "build",
+    "validate_tables",
+    "fit_buckets",
+    "analyse",
+    "validate_results",
+    "publish",
+)
 REFUSED = 3
 
 
@@ -63,7 +70,6 @@ def run_with_fault(home, archive, stage, fault):
 
 def _run_stage(home, archive, stage):
     logging.disable()
-    gc.freeze()
     if stage == "ingest":
         pipeline.ingest(home, archive)
     elif stage == "build":

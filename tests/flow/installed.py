@@ -15,17 +15,16 @@ _SHIPPED = ("reliability", "dbt_project", "expectations")
 @dataclass(frozen=True)
 class Installation:
     tree: Path
-    cache: Path
 
     @classmethod
     def under(cls, folder):
         for name in _SHIPPED:
             shutil.copytree(bundled.DBT_PROJECT.parent / name, folder / "tree" / name)
-        return cls(folder / "tree", folder / "cache")
+        return cls(folder / "tree")
 
     def start(self, *arguments):
         """Python, in a process group of its own as under a shell."""
-        variables = {"PYTHONPATH": str(self.tree), "XDG_CACHE_HOME": str(self.cache)}
+        variables = {"PYTHONPATH": str(self.tree)}
         return subprocess.Popen(
             [sys.executable, "-B", "-P", *map(str, arguments)],
             env=os.environ | variables,

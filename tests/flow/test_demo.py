@@ -127,6 +127,9 @@ def damage(table, expectation):
 
 def give_a_row(connection, table):
     """The demo has no hosts and no bathtub, and rows that are absent or blank cannot be damaged."""
+    if not GATED[table].is_published:
+        connection.execute(f"create table marts.copied as from marts.{table}")
+        connection.execute(f"drop view marts.{table}; alter table marts.copied rename to {table}")
     samples = {"date": "'2025-01-01'", "varchar": "'text'"}
     cells = ", ".join(samples.get(column.data_type, "1") for column in GATED[table].columns)
     if table in UNFILLED:
@@ -170,6 +173,23 @@ def test_a_failed_suite_stops_the_run_and_the_warehouse_stays_as_it_was(copy, ga
         pipeline.publish(copy, run_id)
     assert copy.warehouse.read_bytes() == before
     assert run_log.read_runs(copy)[-1].status == "failed"
+
+
+def test_a_failed_expectation_counts_every_row_that_broke_it(copy):
+    with duckdb.connect(str(copy.working_database)) as connection:
+        ((broken,),) = connection.execute(
+            "update marts.drive_lifetimes set exit_reason = 'lost' where model like '%-4T'"
+        ).fetchall()
+        checks = validation.check_tables(connection, copy, [GATED["drive_lifetimes"]])
+    (failed,) = (check for check in checks if not check.is_passed)
+    assert broken > 2000
+    assert failed.detail.startswith(f"{broken:,} unexpected")
+
+
+def test_the_demo_shows_the_three_counters_of_a_raid_controller(demo):
+    sql = "select distinct counter from marts.bucket_correlations where status = 'ok'"
+    counters = set(select(demo.warehouse, sql)["counter"])
+    assert counters >= {"aborted_commands", "media_errors", "link_failures"}
 
 
 def test_a_suite_in_the_home_replaces_ours(copy):

@@ -15,10 +15,11 @@ import pytest
 from reliability import pipeline
 from reliability.errors import UserError
 from reliability.home import Home
-from reliability.warehouse import dbt_process, run_log
+from reliability.warehouse import run_log
 from tests.flow import faults
 from tests.flow.installed import Installation, finish
 from tests.flow.support import assert_same_tables, row, tables, write_archive
+from tests.ops.services import wait_for
 
 pytestmark = pytest.mark.system
 
@@ -77,7 +78,7 @@ def assert_whole_then_mended(scene):
 
 TIMED_KILLS = [
     (stage, round(random.Random(f"{stage}{number}").random(), 2))
-    for stage, count in zip(faults.STAGES, (2, 4, 1, 1, 1, 2), strict=True)
+    for stage, count in zip(faults.STAGES, (2, 4, 1, 1, 1, 1, 2), strict=True)
     for number in range(count)
 ]
 
@@ -123,7 +124,6 @@ def child_of(process, database=None):
     pytest.fail(f"dbt had no process of its own. {finish(process).stderr}")
 
 
-@pytest.mark.skipif(dbt_process.usable_cores() < 2, reason="With one core, dbt runs in place")
 @pytest.mark.parametrize(
     ("is_building", "strike", "exit_code", "message"),
     [
@@ -141,8 +141,8 @@ def test_the_command_leaves_no_process_behind(
     run = product.start_run(home, scene.archive)
     dbt = child_of(run, home.working_database if is_building else None)
     strike(run, dbt)
-    # dbt shares the command's standard error, so this returns only when both have ended.
     result = finish(run)
+    wait_for(lambda: not dbt.is_running() or dbt.status() == psutil.STATUS_ZOMBIE, "dbt's end", 60)
     assert result.returncode == exit_code
     assert message in result.stderr
     assert "Traceback" not in result.stderr

@@ -1,6 +1,7 @@
 """The dbt models on whole fleets. Single rules have unit tests beside their SQL."""
 
 import random
+import re
 from collections import Counter
 from itertools import groupby
 
@@ -10,8 +11,7 @@ from scipy import stats
 
 from reliability import pipeline
 from reliability.home import Home
-from reliability.settings import Settings
-from reliability.warehouse import catalog, dbt
+from reliability.warehouse import catalog
 from tests.flow.support import assert_same_tables, csv_text, day, row, select, tables, write_archive
 
 DAYS = 80
@@ -89,9 +89,9 @@ def rows(home, table, fleet, columns):
     return select(home.working_database, sql, fleet).rows()
 
 
-def test_dbt_unit_tests_pass(built):
-    results = dbt.run_dbt(built, Settings(), "test", "--resource-type", "unit_test")
-    assert {str(result.status) for result in results} == {"pass"}
+def test_dbts_unit_tests_and_every_test_of_a_key_pass(built, capfd):
+    assert pipeline.run_dbt(built, ["test", "--no-write-json"]) == 0, capfd.readouterr().out
+    assert re.search(r"PASS=[1-9]\d+ ", capfd.readouterr().out)
 
 
 def test_spells_run_on_across_months_until_something_changes(built):

@@ -9,7 +9,7 @@ import pytest
 from reliability import pipeline
 from reliability.home import Home
 from reliability.pipeline import runs
-from reliability.warehouse import dbt_runner, run_log
+from reliability.warehouse import run_log
 from tests.flow.installed import Installation, finish
 from tests.flow.support import row, write_archive
 
@@ -48,7 +48,6 @@ def edited(path, addition):
 
 def test_a_run_writes_nothing_where_the_product_is_installed(first):
     assert first.is_untouched
-    assert len(list(first.product.cache.glob("drive-reliability/*.manifest"))) == 1
 
 
 def test_with_nothing_new_a_run_only_prints_the_summary(first, home):
@@ -106,18 +105,9 @@ def test_what_was_published_and_is_gone_is_published_again(home, mishap):
     assert not pipeline.is_up_to_date(home)
 
 
-def test_a_cache_that_others_can_write_is_not_used(home, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    folder = dbt_runner._cache_folder(home)
-    assert folder.parent == tmp_path
-    folder.chmod(0o777)
-    assert dbt_runner._cache_folder(home).is_relative_to(home.work)
-
-
 @pytest.mark.system
-def test_force_publishes_anew_though_the_cache_is_damaged(first, home):
-    for path in first.product.cache.glob("*/*.manifest"):
-        path.write_bytes(path.read_bytes().replace(b"drive_days", b"drive_dais"))
+def test_force_publishes_anew_though_dbts_parse_is_damaged(first, home):
+    (home.work / "dbt/partial_parse.msgpack").write_bytes(b"damaged")
     assert first.product.run(home, "--force").returncode == 0
     assert [run.status for run in run_log.read_runs(home)] == ["published"] * 2
 

@@ -5,11 +5,14 @@ import datetime as dt
 import numpy as np
 import polars as pl
 
+from reliability.analysis import buckets
 from reliability.analysis.history import History
 from reliability.analysis.life import analyse
 from reliability.counters import COUNTER_NAMES
+from reliability.pipeline.buckets import read_buckets
 from reliability.settings import Settings
 from reliability.stats import LifeData
+from tests.bucketing import built, with_cohorts
 
 FIRST_DAY = dt.date(2020, 1, 1)
 
@@ -120,7 +123,16 @@ def history_of(spells, first_seen=()):
 
 
 def tables_of(history, **fits):
-    return analyse({history.fleet: history}, Settings(fits=fits), {})
+    settings = Settings(fits=fits, risk={"backtest_cutoffs": 0})
+    with built(history, settings) as connection:
+        tables = bucket_tables(connection, settings)
+        history = with_cohorts(history, connection)
+    return tables | analyse({history.fleet: history}, settings, {})
+
+
+def bucket_tables(connection, settings):
+    counts = connection.sql("from marts.status_buckets order by all").pl()
+    return buckets.analyse(read_buckets(connection), settings.fits) | {"status_buckets": counts}
 
 
 def only(table, **wanted):

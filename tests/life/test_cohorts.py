@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 import pytest
 
-from reliability.analysis.decisions.remaining_life import published_cohort_fits, rebuilt_cohort_fits
+from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.timeline import Timeline
-from reliability.analysis.life.bucket_counts import bucket_edges, bucket_numbers
-from reliability.counters import COUNTER_NAMES
+from reliability.analysis.life.cohorts import cohorts_on
 from reliability.settings import Settings
+from tests.bucketing import bucketed, built
 from tests.life.fleets import FIRST_DAY, history_of, only, simulate_spells, tables_of
 
 PLOT = {"method": "probability_plot", "distribution": "weibull"}
@@ -107,15 +107,32 @@ def test_a_model_with_too_few_failures_takes_the_fleets_law(tables):
     assert only(laws, model="thin")["drives"] >= own["drives"] + 10
 
 
-def test_a_backtest_cut_off_on_the_last_day_makes_the_published_fits(history, tables):
-    timeline, settings = Timeline(history), Settings().fits
-    known = timeline.known_on(timeline.today)
-    published = published_cohort_fits(timeline, known, settings, tables)
-    rebuilt = rebuilt_cohort_fits(timeline, known, settings)
-    assert set(rebuilt.laws) == {"grown", "thin"}
-    assert all(laws == published.laws[model] for model, laws in rebuilt.laws.items())
-    assert rebuilt.failures("grown", 92) == pytest.approx(published.failures("grown", 92))
-    assert published.failures("left", 92) is None
+def cut_off(spells, date):
+    """The spells as a run on that day would have had them."""
+    kept = spells.filter(pl.col("first_date") <= date)
+    return kept.with_columns(
+        pl.col("last_date").clip(upper_bound=date),
+        pl.col("ends_in_failure") & (pl.col("last_date") <= date),
+    )
+
+
+def test_a_cut_off_has_the_cohorts_that_a_run_on_that_day_had(history):
+    later = bucketed(history, Settings(risk={"backtest_cutoffs": 99}))
+    dates = later.cutoffs["cutoff_date"].unique().sort()
+    has_left = set()
+    for date in dates[[2, 15, -1]]:
+        then = bucketed(history_of(cut_off(history.spells, date)), Settings())
+        cohorts = cohorts_on(then.cohorts, date)
+        assert cohorts_on(later.cohorts, date) == cohorts
+        has_left.add(cohorts["left"].end_date < date - dt.timedelta(31))
+    assert has_left == {False, True}
+
+
+def test_only_a_current_cohort_forecasts(history):
+    timeline = Timeline(bucketed(history, Settings()))
+    fits = CohortFits(timeline, timeline.known_on(timeline.today), Settings().fits)
+    assert fits.failures("grown", 92) > 0
+    assert fits.failures("left", 92) is None
 
 
 def low_edge(count):
@@ -140,10 +157,15 @@ def test_exposure_buckets_equal_a_count_day_by_day():
 
 def test_bucket_edges_are_exact_to_64_bits():
     counts = [0, 1, 2, 7, 8, 2**53 - 1, 2**53, 2**63 - 1]
-    numbers = bucket_numbers(pl.DataFrame(dict.fromkeys(COUNTER_NAMES, counts)))["media_errors"]
-    for count, number in zip(counts, numbers.tolist(), strict=True):
-        low, high = bucket_edges(number)
-        assert low == low_edge(count) <= count <= high == max(2 * low - 1, 1)
+    spells = simulate_spells(drives=len(counts), days=1).with_columns(
+        media_errors=pl.Series(counts)
+    )
+    with built(history_of(spells), Settings()) as connection:
+        found = connection.sql(
+            "select value, bucket_low, bucket_high from marts.spell_buckets "
+            "where counter = 'media_errors' order by 1"
+        ).fetchall()
+    assert found == [(n, low_edge(n), max(2 * low_edge(n) - 1, 1)) for n in counts]
 
 
 def test_the_buckets_can_be_had_on_the_controllers_own_counters():

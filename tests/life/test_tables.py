@@ -8,17 +8,15 @@ import pytest
 from polars.testing import assert_frame_equal
 from scipy import stats
 
+from reliability.analysis import buckets
 from reliability.analysis.life import analyse
-from reliability.analysis.life.bucket_counts import bucket_rows
-from reliability.analysis.life.buckets import bucket_fit_rows
-from reliability.analysis.life.cohorts import follow_cohort, service_of
 from reliability.analysis.life.hazards import hazard_by_age
-from reliability.analysis.life.models import by_model
 from reliability.counters import COUNTER_NAMES
 from reliability.settings import Settings
 from reliability.stats import LifeData, fit_life
 from reliability.warehouse import catalog
-from tests.life.fleets import FIRST_DAY, history_of, only, simulate_spells, tables_of
+from tests.bucketing import built
+from tests.life.fleets import FIRST_DAY, bucket_tables, history_of, only, simulate_spells, tables_of
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +27,12 @@ def history():
     return history_of(
         pl.concat(
             simulate_spells(
-                seed, model=name, drives=drives, scale_days=scale, first_id=seed * 10**5, **common
+                seed,
+                model=name,
+                drives=drives,
+                scale_days=scale,
+                first_id=1 + seed * 10**5,
+                **common,
             )
             for seed, (name, (drives, scale)) in enumerate(models.items())
         )
@@ -45,7 +48,7 @@ def assert_clean(tables):
     for name, table in tables.items():
         if not table.is_empty():
             assert set(table.columns) == {
-                each.name for each in catalog.result_tables()[name].columns
+                each.name for each in catalog.published_tables()[name].columns
             }
             assert all(column.is_finite().all() for column in table.select(pl.col(pl.Float64)))
 
@@ -53,12 +56,14 @@ def assert_clean(tables):
 def test_tables_have_their_documented_columns_and_no_nan(tables):
     assert not any(table.is_empty() for table in tables.values())
     assert_clean(tables)
-    assert set(analyse({}, Settings(), {})) == set(tables)
+    assert {*analyse({}, Settings(), {}), *buckets.TABLES, "status_buckets"} == set(tables)
 
 
 def test_the_order_of_drives_changes_nothing(history, tables):
     spells = history.spells.filter(model="sturdy")
-    reordered = spells.with_columns(-pl.col("drive_id")).sort("drive_id", "first_date")
+    reordered = spells.with_columns(drive_id=10**7 - pl.col("drive_id")).sort(
+        "drive_id", "first_date"
+    )
     for name, table in tables_of(history_of(reordered)).items():
         if name in ("lifetime_fits", "bucket_fits", "hazard_by_age", "covariate_effects"):
             expected = tables[name].filter(model="sturdy")
@@ -98,14 +103,14 @@ def test_every_counter_has_a_result_or_a_reason(tables):
 
 
 def test_exposure_recovers_a_power_law_and_the_snapshot_flattens_it():
-    rows, settings = [], Settings(fits={"snapshot_shape": 1.5}).fits
-    for seed in range(25):
-        history = history_of(simulate_spells(seed), first_seen=range(2000))
-        (model,) = by_model(history)
-        cohort = follow_cohort(service_of(model.lives, model.spells), history.last_date, None)
-        counts = bucket_rows(model.lives, model.spells, cohort, ())
-        rows += bucket_fit_rows(model, counts, None, settings)[1]
-    lines = pl.DataFrame(rows, infer_schema_length=None).filter(counter="media_errors")
+    # Each model is a fleet of its own to the fits.
+    spells = pl.concat(
+        simulate_spells(seed, model=f"M{seed}", first_id=1 + 2000 * seed) for seed in range(25)
+    )
+    settings = Settings(fits={"snapshot_shape": 1.5}, risk={"backtest_cutoffs": 0})
+    with built(history_of(spells, first_seen=range(50_000)), settings) as connection:
+        lines = bucket_tables(connection, settings)["bucket_correlations"]
+    lines = lines.filter(counter="media_errors")
     exposure, snapshot = (lines.filter(method=method) for method in ("exposure", "snapshot"))
     print(lines.group_by("method").agg(pl.col("slope").mean(), sd=pl.col("slope").std()))
     assert exposure["is_significant"].all()
@@ -248,7 +253,7 @@ def test_thin_models_never_stop_a_run():
             days=[1, 30, 200][seed % 3],
             scale_days=[3, 100][seed % 2],
             oldest_entry_days=[0, 0, 5, 50, 2000][seed % 5],
-            first_id=100 * seed,
+            first_id=1 + 100 * seed,
         )
         for seed in range(14)
     )

@@ -5,6 +5,7 @@ Starting it is slow, so the tests share one cluster, and most of them one undist
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import duckdb
+import httpx
 import psutil
 import psycopg
 import pytest
@@ -30,7 +32,7 @@ from tests.ops.services import bare_environment, family, listening_addresses, wa
 pytestmark = pytest.mark.system
 
 PERIOD = "2018Q1..2018Q2"
-STAGES = ["build", "validate_tables", "analyse", "validate_results", "publish"]
+STAGES = ["build", "validate_tables", "fit_buckets", "analyse", "validate_results", "publish"]
 
 
 @pytest.fixture(scope="module")
@@ -139,6 +141,29 @@ def test_the_bi_user_only_reads_and_finds_no_secret(cluster, backfill):
     )
     assert "PostgreSQL" in logs
     assert cluster.services["postgres"]["environment"]["WAREHOUSE_PASSWORD"] not in runs + logs
+
+
+@pytest.mark.parametrize(
+    ("task", "line"),
+    [
+        ("build", r"Built status_buckets: [\d,]+ rows"),
+        ("validate_tables", r"Suite status_buckets: (\d) of \1 expectations hold"),
+        ("fit_buckets", r"r = -0\.\d+, p = "),
+        ("publish", r"Replace \w+ "),
+    ],
+)
+def test_the_logs_tell_what_happened(cluster, backfill, task, line):
+    logs = cluster.home.glob(f"airflow-logs/dag_id={ANALYSIS}/*/task_id={task}/*.log")
+    assert re.search(line, "".join(path.read_text() for path in logs))
+
+
+def test_the_report_is_in_the_ui_and_only_for_those_who_log_in(cluster, backfill):
+    address = f"{cluster.api.url}/drive-reliability/report"
+    for headers in ({}, {"Authorization": "Bearer made-up"}, {"Cookie": "_token=made-up"}):
+        assert httpx.get(address, headers=headers).status_code in (401, 403)
+    with airflow_ui.logged_in(cluster.api) as page:
+        page.get_by_text("Drive report").click()
+        page.frame_locator("iframe").locator(".js-plotly-plot").first.wait_for(state="attached")
 
 
 def test_services_pass_their_health_checks_and_listen_on_loopback(cluster, backfill):

@@ -3,6 +3,8 @@ version: 2
 models:
   - name: afr_by_model
     description: "One row per model, with its annualised failure rate (AFR) over the whole record."
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

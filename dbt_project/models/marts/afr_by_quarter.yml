@@ -3,6 +3,8 @@ version: 2
 models:
   - name: afr_by_quarter
     description: One row per model and calendar quarter, with the annualised failure rate (AFR).
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, quarter]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

@@ -3,6 +3,8 @@ version: 2
 models:
   - name: censoring_by_year
     description: One row per model and year of exit, counting how lives ended.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, year]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

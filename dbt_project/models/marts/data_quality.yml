@@ -3,6 +3,8 @@ version: 2
 models:
   - name: data_quality
     description: "One row per kind of finding and model: what was repaired, rejected, missing or merely odd, and how often."
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, finding]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

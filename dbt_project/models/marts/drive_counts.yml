@@ -3,6 +3,8 @@ version: 2
 models:
   - name: drive_counts
     description: "One row per drive of a host, counter and source, with that source's own latest count."
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, serial_number, counter, source]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

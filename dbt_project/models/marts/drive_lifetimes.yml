@@ -3,6 +3,8 @@ version: 2
 models:
   - name: drive_lifetimes
     description: One row per drive life, from its first reading to its first failure or its last reading.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, serial_number]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

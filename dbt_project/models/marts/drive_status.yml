@@ -3,6 +3,8 @@ version: 2
 models:
   - name: drive_status
     description: One row per drive and counter that it reports, with the last value of its life.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, serial_number, counter]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

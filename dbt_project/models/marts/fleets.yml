@@ -3,6 +3,8 @@ version: 2
 models:
   - name: fleets
     description: One row per fleet, saying what is loaded and how complete it is.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

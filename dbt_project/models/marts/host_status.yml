@@ -3,6 +3,8 @@ version: 2
 models:
   - name: host_status
     description: "One row per host, saying whether we can see its drives, and if not, what to do."
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, host]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

@@ -3,6 +3,8 @@ version: 2
 models:
   - name: unclassified_removals
     description: "One row per drive that left a host with no sign of why. It counts as retired until someone marks it."
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, serial_number]}, config: {tags: on_request}}
     columns:
       - name: fleet
         data_type: varchar

@@ -1,2 +1,3 @@
--- depends_on: {{ ref('int_lives') }}
+-- depends_on: {{ ref('cohort_windows') }}
+-- depends_on: {{ ref('int_cohort_outcomes') }}
 select * from marts.probability_plot_points

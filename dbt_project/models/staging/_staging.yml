@@ -22,6 +22,8 @@ sources:
         description: What the readers repaired, rejected or noticed, per file.
       - name: rejected_rows
         description: One row per row or file that could not be read.
+      - name: settings
+        description: One row, with the settings that choose cohorts, counts and backtests.
       - name: hosts
         description: One row per host that sent tool output, with what was wrong at its last report.
       - name: departures

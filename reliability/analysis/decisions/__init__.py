@@ -11,7 +11,7 @@ from reliability.analysis.decisions.backtests import Backtester
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.outlook import model_outlooks, with_counters
 from reliability.analysis.decisions.rate_tables import rate_alarms, reference_comparison
-from reliability.analysis.decisions.remaining_life import published_cohort_fits
+from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.risk_tables import drive_risk, risk_coefficients
 from reliability.analysis.decisions.spares_plans import fleet_plans
@@ -55,7 +55,7 @@ def analyse(
 
         known = timeline.known_on(timeline.today)
         outlooks = model_outlooks(timeline, known, settings.spares, records, plans[name])
-        cohorts = published_cohort_fits(timeline, known, settings.fits, earlier)
+        cohorts = CohortFits(timeline, known, settings.fits)
         model = fitter.fit(data, known)
         assessed = assess(data, known, model, outlooks, cohorts)
         outlooks = with_counters(outlooks, assessed.drives, model)

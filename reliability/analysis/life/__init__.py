@@ -1,22 +1,12 @@
-"""How long each model lives: fits, hazards, counter buckets and comparisons."""
+"""How long each model lives: fits, hazards and comparisons."""
 
 from collections.abc import Mapping
 
 import polars as pl
 
 from reliability.analysis.history import History
-from reliability.analysis.life import (
-    bathtubs,
-    bucket_counts,
-    buckets,
-    comparisons,
-    covariates,
-    hazards,
-    laws,
-    plots,
-    ranking,
-)
-from reliability.analysis.life.cohorts import Cohort, follow_cohort, service_of
+from reliability.analysis.life import bathtubs, comparisons, covariates, hazards, plots, ranking
+from reliability.analysis.life.cohorts import cohorts_on
 from reliability.analysis.life.lifetimes import likelihood_rows, weibull_fits
 from reliability.analysis.life.models import ModelHistory, by_model, life_data
 from reliability.analysis.life.results import to_frame
@@ -29,10 +19,6 @@ _ROW_TABLES = (
     "lifetime_fits",
     "bathtub_fits",
     "probability_plot_points",
-    "status_buckets",
-    "bucket_fits",
-    "bucket_correlations",
-    "remaining_life_laws",
     "covariate_effects",
     "fit_comparisons",
     "age_histograms",
@@ -48,18 +34,16 @@ def analyse(
     monthly = []
     for fleet, history in sorted(histories.items()):
         made: dict[str, list[Row]] = {name: [] for name in _ROW_TABLES}
-        cohorts = {}
+        cohorts = cohorts_on(history.cohorts, history.last_date)
         for model in by_model(history):
-            service = service_of(model.lives, model.spells)
-            cohort = follow_cohort(service, history.last_date, settings.fits.base_date)
-            cohorts[model.name] = cohort
             of_model, by_month = _age_rows(model, settings.fits)
-            of_cohort = _cohort_rows(model, cohort, history.smart_stand_ins, settings.fits)
-            for name, rows in (*of_model.items(), *of_cohort.items()):
+            cohort = cohorts.get(model.name)
+            of_model["lifetime_fits"] += plots.plot_rows(cohort, settings.fits)
+            of_model["probability_plot_points"] = plots.point_rows(cohort, settings.fits)
+            for name, rows in of_model.items():
                 made[name] += [{"model": model.name} | row for row in rows]
             key = {"fleet": pl.lit(fleet), "model": pl.lit(model.name, pl.String)}
             monthly.append(by_month.with_columns(**key))
-        made["remaining_life_laws"] = laws.law_rows(history, cohorts, settings.fits)
         ranking.rank_models(made["model_ranking"])
         made["model_correlations"] = comparisons.correlation_rows(made["fit_comparisons"])
         for name, rows in made.items():
@@ -96,22 +80,3 @@ def _age_rows(
         "model_ranking": [ranking.ranking_row(model, weibulls.truncated, in_use, age)],
     }
     return rows, hazards.hazard_by_age(model.aged_intervals, in_use)
-
-
-def _cohort_rows(
-    model: ModelHistory, cohort: Cohort | None, stand_ins: frozenset[str], settings: FitSettings
-) -> dict[str, list[Row]]:
-    if settings.bucket_counters == "controller" and (narrowed := model.on_controller_counters()):
-        model, stand_ins = narrowed, frozenset()
-    by_plot = plots.plot_rows(cohort, settings)
-    plot_shape = next(row["shape"] for row in by_plot if row["distribution"] == "weibull")
-    counts = bucket_counts.bucket_rows(model.lives, model.spells, cohort, stand_ins)
-    fits, correlations = buckets.bucket_fit_rows(model, counts, plot_shape, settings)
-    windows = {"snapshot": plots.window_columns(cohort), "exposure": plots.window_columns(None)}
-    return {
-        "lifetime_fits": by_plot,
-        "probability_plot_points": plots.point_rows(cohort, settings),
-        "status_buckets": counts,
-        "bucket_fits": fits,
-        "bucket_correlations": [row | windows[row["method"]] for row in correlations],
-    }

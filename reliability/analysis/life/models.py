@@ -1,12 +1,11 @@
 """A fleet's history, cut into one piece per model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
 from reliability.analysis.history import History
-from reliability.counters import COUNTER_NAMES
 from reliability.stats.lifedata import LifeData
 from reliability.units import HOURS_PER_DAY
 
@@ -30,18 +29,6 @@ class ModelHistory:
     def is_age_since_first_seen(self) -> bool:
         return bool((self.aged_lives["age_source"] == "first_seen").any())
 
-    def on_controller_counters(self) -> "ModelHistory | None":
-        """With the RAID controllers' own counts alone, or None in a fleet that has none."""
-        columns = {name: f"controller_{name}" for name in COUNTER_NAMES}
-        if set(columns.values()).isdisjoint(self.spells.columns):
-            return None
-        counts = {
-            name: pl.col(column) if column in self.spells else pl.lit(None, pl.Int64)
-            for name, column in columns.items()
-        }
-        spells, aged = (frame.with_columns(**counts) for frame in (self.spells, self.aged_spells))
-        return replace(self, spells=spells, aged_spells=aged)
-
 
 def by_model(history: History) -> Iterator[ModelHistory]:
     frames = (history.risk_intervals, history.spells, history.afr_by_quarter)
@@ -57,7 +44,7 @@ def by_model(history: History) -> Iterator[ModelHistory]:
             lives,
             spells,
             rates,
-            *(_with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)),
+            *(with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)),
         )
 
 
@@ -69,7 +56,7 @@ def _row_numbers(frame: pl.DataFrame) -> dict[str, pl.Series]:
     return dict(zip(groups["model"], groups["row"], strict=True))
 
 
-def _with_comparable_ages(frame: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
+def with_comparable_ages(frame: pl.DataFrame, lives: pl.DataFrame) -> pl.DataFrame:
     """Without the drives of unknown age, if they are the minority.
 
     Their clock starts when they were first seen, so among drives of known age each of their

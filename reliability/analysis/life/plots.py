@@ -19,8 +19,8 @@ def plot_rows(cohort: Cohort | None, settings: FitSettings) -> list[Row]:
     rows, failures, drives, followed_hours = [], 0, 0, 0.0
     if cohort is not None:
         failures, drives = cohort.failures, cohort.drives
-        last_day = int(cohort.members.last_day.max(initial=cohort.base_day))
-        followed_hours = float(last_day - cohort.base_day) * HOURS_PER_DAY
+        last_day = max((row["days_followed"] for row in cohort.outcomes), default=0)
+        followed_hours = float(last_day) * HOURS_PER_DAY
     for distribution in PLOTTED_DISTRIBUTIONS:
         try:
             if cohort is None:

@@ -3,6 +3,8 @@ version: 2
 models:
   - name: status_buckets
     description: One row per model, counter, method and log2 bucket, counting drives and failures.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet, model, counter, method, bucket_low]}}
     columns:
       - name: fleet
         data_type: varchar

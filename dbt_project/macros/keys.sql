@@ -1,0 +1,7 @@
+{# dbt's own `unique` takes one column. Two NULLs count as equal here. #}
+{% test unique_key(model, columns) %}
+    select {{ columns | join(', ') }}
+    from {{ model }}
+    group by all
+    having count(*) > 1
+{% endtest %}

@@ -1,2 +1,0 @@
--- depends_on: {{ ref('int_life_spells') }}
-select * from marts.status_buckets
