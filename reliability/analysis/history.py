@@ -39,3 +39,5 @@ class History:
     cohorts: pl.DataFrame = field(default_factory=pl.DataFrame)
     # int_cutoffs: cutoff_date, horizon_days and days_followed, in that order.
     cutoffs: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # int_reported_arrays: the arrays as their tools last showed them.
+    arrays: pl.DataFrame | None = None
