@@ -34,6 +34,22 @@ KEYS = {
     "risk_coefficients": "term model",
     "spares_forecast": "model horizon_days",
     "status_buckets": "model counter method bucket_low",
+    # Since 1.1.0.
+    "afr_by_model": "model",
+    "bathtub_fits": "model",
+    "counter_history": "serial_number model counter date",
+    "drive_counts": "serial_number model counter source",
+    "host_status": "host",
+    "rate_alarms": "model",
+    "reference_comparison": "model",
+    "remaining_life_laws": "model counter",
+    "unclassified_removals": "serial_number model",
+}
+# The tables that come from a home's alerts/, and what an upgrade may not change in a row.
+REMEMBERED = {
+    "acknowledgements": "fleet serial_number acknowledged_at note",
+    "changes": "change_number found_at kind headline reason",
+    "risk_history": "fleet serial_number as_of_date",
 }
 # Columns whose words programs compare with.
 WORD_COLUMNS = {
@@ -44,7 +60,13 @@ WORD_COLUMNS = {
 
 def read_tables(warehouse):
     with duckdb.connect(str(warehouse), read_only=True) as connection:
-        tables = {name: query(connection, f"from marts.{name} order by all") for name in KEYS}
+        held = {
+            name for (name,) in connection.sql("select table_name from duckdb_tables").fetchall()
+        }
+        tables = {
+            name: query(connection, f"from marts.{name} order by all")
+            for name in held & {*KEYS, *REMEMBERED}
+        }
     # Each home that is compared lies in a folder of its own.
     for row in tables["rejected_rows"]:
         row["file"] = row["file"].rpartition("/inbox/")[2]
@@ -72,7 +94,8 @@ def is_same(then, now):
 def table_differences(then, now):
     """Each difference, with an example of it."""
     found = {}
-    for name, key in KEYS.items():
+    for name in KEYS.keys() & then.keys():
+        key = KEYS[name]
         old, new = (_by_key(tables[name], ["fleet", *key.split()]) for tables in (then, now))
         for row_key in old.keys() | new.keys():
             was, is_now, fleet = old[row_key], new[row_key], row_key[0]

@@ -65,6 +65,9 @@ def _words():
 def _airflow_lines():
     source = (bundled.DAGS / "drive_reliability.py").read_text()
     yield from (f"dag {name}" for name in re.findall(r'dag_id="(\w+)"', source))
+    functions = set(re.findall(r"@task\b(?:.|\n)*?def (\w+)", source)) - {"run_stage"}
+    stages = re.findall(r'"(\w+)"', "".join(re.findall(r"for name in \((.*)\):", source)))
+    yield from (f"task {name}" for name in (*functions, *stages))
     yield from (f"asset {name}" for name in re.findall(r'Asset\("(\w+)"', source))
 
 
