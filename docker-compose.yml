@@ -8,6 +8,9 @@ x-airflow: &airflow
       UID: ${HOME_OWNER_UID:?run deploy/make-env.sh}
   init: true
   restart: unless-stopped
+  logging: &logging
+    driver: json-file
+    options: {max-size: 10m, max-file: "3"}
   security_opt: [no-new-privileges:true]
   volumes:
     - type: bind
@@ -52,6 +55,7 @@ services:
   postgres:
     build: {context: ., target: postgres}
     user: postgres
+    logging: *logging
     restart: unless-stopped
     environment:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?run deploy/make-env.sh}
@@ -70,6 +74,7 @@ services:
   redis:
     image: redis:7.2
     user: redis
+    logging: *logging
     restart: unless-stopped
     command: [redis-server, --appendonly, "yes", --requirepass, "${REDIS_PASSWORD:?run deploy/make-env.sh}"]
     environment:

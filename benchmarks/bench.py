@@ -29,16 +29,11 @@ class Program:
     tree: Path
     work: Path
 
-    @property
-    def cache(self) -> Path:
-        """Stands in for the user's, so that a run can be timed without it."""
-        return self.work / "cache" / self.name
-
     def command(self, label: str, *arguments: object) -> Measurement:
         return measure(
             [sys.executable, "-P", "-m", "reliability", *arguments],
             self.work / "logs" / f"{label}_{self.name}.log",
-            {"PYTHONPATH": str(self.tree), "XDG_CACHE_HOME": str(self.cache)},
+            {"PYTHONPATH": str(self.tree)},
         )
 
     def run(self, label: str, home: Home, *sources: Path) -> Measurement:

@@ -38,7 +38,7 @@ class Measurement:
 
     def seconds_in(self, model: str) -> float:
         """Of a dbt model, as `--verbose` logs it."""
-        return float(re.findall(rf" {model}: \w+ in ([\d.]+) s", self.log)[0])
+        return float(re.findall(rf" {model}: (?:\w+ in|.* rows?,) ([\d.]+) s", self.log)[0])
 
 
 def require(condition: bool, otherwise: str) -> None:

@@ -5,7 +5,6 @@ from functools import partial
 
 from benchmarks import simulated
 from benchmarks.bench import Bench, Program
-from benchmarks.folders import emptied
 from benchmarks.measure import Measurement
 from benchmarks.results import differing_tables
 from benchmarks.rows import SIMULATED, Row
@@ -18,15 +17,9 @@ def run(bench: Bench) -> Iterator[Row]:
     def first_run(program: Program) -> Measurement:
         return program.run("small", bench.new_home(program), inbox)
 
-    def first_run_ever() -> Measurement:
-        emptied(bench.ours.cache)
-        return first_run(bench.ours)
-
     theirs, ours = (bench.median(partial(first_run, program)).seconds for program in homes)
     differences = differing_tables(*homes.values())
     yield Row("First `run` of a host with four drives", SIMULATED, ours, theirs, differences)
-    uncached = bench.median(first_run_ever).seconds
-    yield Row("The same, as the first run after installing", SIMULATED, uncached, theirs)
 
     theirs = bench.release_1.run("unchanged", homes[bench.release_1], inbox).seconds
     ours = bench.median(partial(bench.ours.run, "unchanged", homes[bench.ours], inbox)).seconds
