@@ -1,9 +1,10 @@
 """What readers hand to the lake. The schemas here are the lake's stored format."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -12,8 +13,9 @@ from reliability.counters import COUNTER_NAMES
 Kind = Literal["readings", "replacements", "inventory", "lives", "outputs", "marks", "notes"]
 Layout = Literal["backblaze", "table", "tools"]
 
-# Every table of readings shares this origin; an inbox has one origin per host.
+# Every table shares the first origin. A host's reports have the second, followed by its name.
 TABLE_ORIGIN = "tables"
+HOST_ORIGIN = "host-"
 
 # Where Backblaze keeps a drive, since 2023. The ids are zero-padded text.
 LOCATION_COLUMNS = ("datacenter", "vault_id", "pod_id", "pod_slot_num")
@@ -138,11 +140,11 @@ TRACKED_TABLES = {
     ),
     "arrays": pl.Schema(
         {
-            **dict.fromkeys(("host", "name", "array_name", "array_layout"), pl.String),
+            **dict.fromkeys(("host", "name", "array_name", "array_layout"), pl.String()),
             # By place: the drive's serial number where known, and whether the place lacks its data.
             "members": pl.List(pl.String),
             "is_down": pl.List(pl.Boolean),
-            "is_stopped": pl.Boolean,
+            "is_stopped": pl.Boolean(),
         }
     ),
 }
@@ -167,7 +169,7 @@ class RejectedRow:
 
 @dataclass(frozen=True)
 class Entry:
-    """One file of the lake, such as a day of readings, a host's outputs or a log."""
+    """What is loaded as one piece, such as a day of readings, a host's report or a log."""
 
     fleet: str
     origin: str
@@ -190,3 +192,37 @@ class Entry:
     # amount to.
     days: Sequence[dt.date] = ()
     readings: int | None = None
+    # For a table: its file's full path, and then any member or sheet.
+    place: str = ""
+    # For a host's report: its files' bytes, packed, and which readers made the rows of them.
+    files: bytes = b""
+    readers: str = ""
+    # How it joins what the lake has of the same host and day or month. It is called with the lake
+    # locked, so that two loads at once lose nothing.
+    merge: "Merge | None" = None
+
+    @property
+    def row_count(self) -> int:
+        return self.rows.height if self.readings is None else self.readings
+
+    @property
+    def host(self) -> str:
+        return self.rows["host"][0]
+
+
+class Merged(NamedTuple):
+    # The stored entry itself, if the given one brings nothing new.
+    entry: Entry
+    # How many of the stored readings it replaces.
+    replaced: int = 0
+    # Whether the stored entry must be kept aside, so that it can be got back.
+    is_loss: bool = False
+
+
+# Takes the stored entry, then the given one.
+Merge = Callable[[Entry, Entry], Merged]
+
+
+def numbering_prefix(source: str) -> str:
+    """A life table's drives with no serial number are numbered after it: `lives#1`."""
+    return re.sub(r"(\.\w{1,7}){1,2}(?=/|$)", "", source) + "#"

@@ -1,5 +1,6 @@
-"""The commands that change only the lake: ingest and remove."""
+"""The commands that change only the lake, or read it back."""
 
+import datetime as dt
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ import typer
 from reliability.cli.common import HomeOption, say
 from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.home import Home
+from reliability.words import counted
 
 commands = typer.Typer()
 
@@ -54,7 +56,7 @@ def remove(
     ],
     source: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Remove only what this file or archive gave."),
+        typer.Option(metavar="FILE", help="Remove only what this file, archive or host gave."),
     ] = None,
     home: HomeOption = None,
 ) -> None:
@@ -65,6 +67,51 @@ def remove(
     days = {day for file in files for day in (file.day, *file.days) if day}
     say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
     say("Run `drive-reliability run` to publish the warehouse without them.")
+
+
+@commands.command()
+def restore(
+    load: Annotated[
+        str | None,
+        typer.Argument(metavar="LOAD", help="As the load printed it. With none, list them all."),
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Bring back what a load replaced. What goes out in its place can be restored in turn."""
+    from reliability.pipeline import removing
+
+    place = Home.find(home)
+    if load is not None:
+        say(f"Restored: {removing.restore(place, load)}.")
+        say("Run `drive-reliability run` to publish. Loading the newer files replaces them again.")
+        return
+    loads = removing.replaced_loads(place)
+    for name, replaced in loads.items():
+        for (fleet, source), rows in replaced.rows.items():
+            say(f"{name}  {fleet}: {counted(rows, 'row')} of {source}")
+    if not loads:
+        say("No load has replaced anything.")
+
+
+@commands.command()
+def unpack(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")],
+    host: Annotated[str | None, typer.Option(metavar="NAME", help="Only this host.")] = None,
+    date: Annotated[
+        dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Only this day, as 2026-03-01.")
+    ] = None,
+    home: HomeOption = None,
+) -> None:
+    """Write what your hosts' tools printed out of the lake, byte for byte, as an inbox."""
+    from reliability.pipeline import unpacking
+
+    written, lacking = unpacking.unpack(Home.find(home), folder, host, date and date.date())
+    say(f"Wrote {counted(written, 'file')} to {folder}.")
+    if lacking:
+        say(
+            f"The lake has no bytes of {counted(lacking, 'output')}: version 1 or 2 loaded them, "
+            "or they could not be opened."
+        )
 
 
 def load_sources(

@@ -27,7 +27,8 @@ from reliability.tracking import FleetMemory, tables
 from reliability.tracking.fleet import FleetDay
 from reliability.warehouse import lake_sources
 from reliability.warehouse.digests import code_digest
-from reliability.warehouse.lake import label_findings, read_rows
+from reliability.warehouse.lake_files import label_findings, read_rows
+from reliability.warehouse.lake_hosts import read_records
 from reliability.warehouse.lake_index import LakeFile
 
 # Format 1 counted these as it loaded a day. Following the day counts them now.
@@ -131,7 +132,7 @@ def _follow(fleet: str, months: list[_Month], as_of: dt.date | None) -> FleetMem
                 [] if begun else (read_rows(file.path) for file in month.histories),
                 as_of,
                 {
-                    date: (read_rows(file.path) for file in files)
+                    date: (read_records(file.path) for file in files)
                     for date, files in month.days.items()
                     if date.isoformat() not in followed
                 },

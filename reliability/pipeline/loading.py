@@ -1,4 +1,4 @@
-"""Into and out of the lake."""
+"""Into the lake."""
 
 import logging
 from collections.abc import Sequence
@@ -7,13 +7,13 @@ from pathlib import Path
 
 from reliability.errors import UserError
 from reliability.home import Home
-from reliability.pipeline.runs import exclusive
+from reliability.pipeline import workers
+from reliability.pipeline.removing import remove as remove
 from reliability.progress import track
 from reliability.settings import Settings, load_settings
 from reliability.sources import dispatch, periods
 from reliability.sources.context import ReadContext
 from reliability.warehouse import lake, lake_index
-from reliability.warehouse.dbt_process import usable_cores
 from reliability.warehouse.lake import IngestSummary
 
 log = logging.getLogger(__name__)
@@ -58,17 +58,17 @@ def ingest(
     """Load one file or folder, wholly or not at all. Any number may run at once."""
     settings = settings or load_settings(home)
     fleet = fleet_name(fleet)
-    readers = max(1, min(usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
+    readers = max(1, min(workers.usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
 
-    with lake.open_writer(home) as writer:
-        context = ReadContext(settings, fleet, writer)
+    with lake.open_writer(home) as writer, workers.pool(readers) as run_all:
+        context = ReadContext(settings, fleet, writer, run_all)
         jobs = dispatch.plan_jobs(path, context, is_inbox=path.resolve() == home.inbox.resolve())
-        staged: list[Path] = []
+        staged: list[lake.Staged] = []
         with (
             track(f"Reading {path.name}", len(jobs)) as advance,
             ThreadPoolExecutor(readers) as pool,
         ):
-            for files in pool.map(lambda job: [writer.stage(entry) for entry in job()], jobs):
+            for files in pool.map(lambda job: writer.stage_all(job()), jobs):
                 staged += files
                 advance(1)
         summary = writer.commit(staged)
@@ -81,24 +81,3 @@ def fleet_name(fleet: str | None) -> str | None:
     if fleet is not None and not 0 < len(fleet.strip().encode()) <= _LONGEST_FLEET_NAME_BYTES:
         raise UserError(f"A fleet's name must have 1 to {_LONGEST_FLEET_NAME_BYTES} bytes.")
     return fleet and fleet.strip()
-
-
-def remove(home: Home, fleet: str, source: str | None = None) -> list[lake_index.LakeFile]:
-    """Delete a fleet from the lake, or only what one of its sources gave."""
-    with exclusive(home):
-        everything = lake_index.list_files(home)
-        files = [file for file in everything if file.fleet == fleet]
-        if not files:
-            names = ", ".join(sorted({file.fleet for file in everything})) or "none"
-            raise UserError(f"The lake has no fleet named {fleet!r}. Its fleets: {names}.")
-        if source is not None:
-            known = sorted({file.input_name for file in files})
-            files = [file for file in files if file.came_from(source)]
-            if not files:
-                listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
-                raise UserError(
-                    f"Nothing in {fleet!r} came from {source!r}. Its sources: {listed}."
-                )
-        for file in files:
-            lake.remove_file(file.path)
-    return files

@@ -1,33 +1,98 @@
-"""Brings a lake of an earlier format up to date, as far as the home's own inbox allows."""
+"""Brings what the lake has of hosts up to today's format and today's readers.
+
+Each step puts a whole file in place by one rename before it deletes any, and a build reads every
+format. So this may be killed at any point, and the next run goes on with what is left.
+"""
 
 import logging
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
 
+from reliability.entries import HOST_ORIGIN
 from reliability.home import Home
+from reliability.pipeline import workers
+from reliability.progress import track
 from reliability.settings import Settings
 from reliability.sources import inbox
 from reliability.sources.context import ReadContext
-from reliability.warehouse import lake, lake_index
+from reliability.sources.inbox.host import current_readers, read_stored
+from reliability.warehouse import lake, lake_hosts, lake_index
+from reliability.warehouse.lake_index import LakeFile
 
 log = logging.getLogger(__name__)
 
 
 def migrate(home: Home, settings: Settings) -> None:
-    """Read again each host's day that is stored in format 1 and is still in the inbox.
+    files = lake_index.list_files(home, with_outranked=True)
+    if _gather_format_2(home, files):
+        files = lake_index.list_files(home)
+    _read_stored_again(home, files, settings)
+    if home.inbox.is_dir() and (lacking := _without_bytes(files)):
+        _take_from_inbox(home, lacking, settings)
 
-    Each day is replaced by one rename, and a build reads days of both formats. So this may be
-    killed at any point, and the next run goes on with what is left.
-    """
-    if not home.inbox.is_dir():
+
+def _gather_format_2(home: Home, files: list[LakeFile]) -> bool:
+    days: dict[tuple[str, str], list[Path]] = defaultdict(list)
+    for file in files:
+        if file.kind == "outputs" and file.day and not file.hosts:
+            days[file.fleet, file.day].append(file.path)
+    if not days:
+        return False
+    with lake.open_writer(home) as writer, track("Converting the lake", len(days)) as advance:
+        for (fleet, day), paths in days.items():
+            with writer.turn():
+                lake_index.mark_format(home)
+                lake_hosts.gather(home, fleet, day, paths, writer.staging)
+            advance(1)
+    return True
+
+
+def _read_stored_again(home: Home, files: list[LakeFile], settings: Settings) -> None:
+    """So a reader that is mended mends the past, with no inbox."""
+    # A report with no bytes is signed by no readers.
+    settled = {"", *current_readers(settings)}
+    days = sorted((f for f in files if not settled.issuperset(f.readers)), key=lambda f: str(f.day))
+    if not days:
         return
-    files = lake_index.list_files(home)
-    old = {(f.fleet, f.origin, f.day) for f in files if f.is_of_host and f.kind == "readings"}
+    log.info("Reading the stored outputs again, since their readers have changed")
+    with (
+        lake.open_writer(home) as writer,
+        workers.pool() as run_all,
+        track("Reading the stored outputs", len(days)) as advance,
+    ):
+        for file in days:
+            reports = lake_hosts.read_day(file.path).values()
+            tasks = [partial(read_stored, r, settings) for r in reports if r.readers not in settled]
+            writer.commit(writer.stage_all(entry for made in run_all(tasks) for entry in made))
+            advance(1)
+
+
+def _without_bytes(files: list[LakeFile]) -> set[tuple[str, str, str | None]]:
+    """The fleet, host and day of each report that an earlier format stored."""
+    found: set[tuple[str, str, str | None]] = set()
+    having_days = {(file.fleet, host) for file in files for host in file.hosts}
+    for file in files:
+        if "" in file.readers:
+            labels = lake_hosts.report_labels(file.path).items()
+            found |= {(file.fleet, host, file.day) for host, own in labels if not own["readers"]}
+        elif file.origin.startswith(HOST_ORIGIN) and file.day:
+            found.add((file.fleet, file.input_name, file.day))
+            having_days.add((file.fleet, file.input_name))
     # Of a host that showed no drive, format 1 kept only notes.
-    hosts = {(f.fleet, f.origin) for f in files if f.origin.startswith("host-")}
-    old |= {(*host, None) for host in hosts - {(f.fleet, f.origin) for f in files if f.day}}
-    if not old:
-        return
-    with lake.open_writer(home) as writer:
-        entries = inbox.read_again(home.inbox, old, ReadContext(settings, stored=writer))
-        if staged := [writer.stage(entry) for entry in entries]:
-            summary = writer.commit(staged)
-            log.info("Read the inbox again, for detail that version 1.0 did not keep: %s", summary)
+    noted = {(f.fleet, f.input_name) for f in files if f.origin.startswith(HOST_ORIGIN)}
+    return found | {(*host, None) for host in noted - having_days}
+
+
+def _take_from_inbox(
+    home: Home, lacking: set[tuple[str, str, str | None]], settings: Settings
+) -> None:
+    with lake.open_writer(home) as writer, workers.pool() as run_all:
+        context = ReadContext(settings, stored=writer, run_all=run_all)
+        jobs, days = inbox.plan_again(home.inbox, lacking, context), 0
+        with track("Reading the inbox again", len(jobs)) as advance:
+            for job in jobs:
+                days += writer.commit(writer.stage_all(job())).days
+                advance(1)
+    if days:
+        log.info("Read %d days of the inbox again, to keep all that the tools printed", days)

@@ -10,6 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 from reliability.errors import InputError, UserError
 from reliability.home import Home
 from reliability.settings.fits import FitSettings
+from reliability.settings.inbox import InboxSettings
 from reliability.settings.limits import LimitSettings
 from reliability.settings.operations import FetchSettings, NotifySettings, PublishSettings
 from reliability.settings.prometheus import PrometheusSettings
@@ -33,6 +34,7 @@ class Settings(BaseSettings):
         "reference that ships. A relative path starts at the home.",
     )
     fetch: FetchSettings = Field(default_factory=FetchSettings)
+    inbox: InboxSettings = Field(default_factory=InboxSettings)
     prometheus: PrometheusSettings = Field(default_factory=PrometheusSettings)
     publish: PublishSettings = Field(default_factory=PublishSettings)
     notify: NotifySettings = Field(default_factory=NotifySettings)

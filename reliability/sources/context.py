@@ -1,25 +1,34 @@
 """What a reader is given besides its file."""
 
 import datetime as dt
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-import polars as pl
-
-from reliability.entries import Layout
+from reliability.entries import Entry, Layout
 from reliability.settings import Settings
+
+# A piece of reading that can run beside the others.
+Job = Callable[[], Iterable[Entry]]
+# Runs tasks that can be pickled, perhaps in other processes, and gives their results in order.
+RunAll = Callable[[Sequence[Callable[[], list[Entry]]]], Iterator[list[Entry]]]
 
 
 class StoredDays(Protocol):
     """What a reader may ask of the lake."""
 
-    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
-        """Whether this very input is loaded, so that reading it again can be skipped."""
+    def holds(self, fleet: str, day: dt.date, digest: str, source: str, place: str) -> bool:
+        """Whether this very table is loaded. If so it is counted, and need not be read."""
 
-    def outputs(
-        self, fleet: str, origin: str, source: str, day: dt.date | None
-    ) -> pl.DataFrame | None:
-        """What is loaded of a host's day, or with no day of one month of its history."""
+    def report_digest(self, fleet: str, host: str, day: dt.date) -> str | None:
+        """Of the files last given for a host's day, if the lake has their bytes."""
+
+    def count_unchanged(self, fleet: str, host: str, day: dt.date) -> None:
+        """Count a report that is not read again, because it has that digest."""
+
+
+def _in_turn(tasks: Sequence[Callable[[], list[Entry]]]) -> Iterator[list[Entry]]:
+    return (task() for task in tasks)
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,7 @@ class ReadContext:
     fleet: str | None = None
     # None when nothing is being written, as under `inspect`.
     stored: StoredDays | None = None
+    run_all: RunAll = _in_turn
 
     def fleet_for(self, layout: Layout) -> str:
         return self.fleet or ("backblaze" if layout == "backblaze" else "local")

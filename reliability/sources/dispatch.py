@@ -4,22 +4,20 @@ import datetime as dt
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from isal import isal_zlib
 
-from reliability.entries import TABLE_ORIGIN, Entry
+from reliability.entries import Entry
 from reliability.errors import InputError
 from reliability.settings.tables import TableSettings
 from reliability.sources import archives, backblaze, host_outputs, inbox, tables
-from reliability.sources.context import ReadContext
-from reliability.sources.folders import is_litter, is_named_like_table, read_head, walk
+from reliability.sources.context import Job, ReadContext
+from reliability.sources.folders import is_litter, is_named_like_table, place_of, read_head, walk
 
 log = logging.getLogger(__name__)
-
-# A piece of reading that can run beside the others.
-Job = Callable[[], Iterable[Entry]]
 
 _DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)\.(csv|tsv|txt|parquet|xlsx?|ods)(\.gz)?", re.I)
 
@@ -33,7 +31,7 @@ def plan_jobs(path: Path, context: ReadContext, *, is_inbox: bool = False) -> li
     if not path.exists():
         raise InputError(path, "no such file or folder")
     if path.is_dir() and (is_inbox or inbox.is_inbox(path)):
-        return [partial(inbox.read_inbox, path, context)]
+        return inbox.plan_inbox(path, context)
 
     jobs: list[Job] = []
     tool_outputs = []
@@ -100,15 +98,15 @@ def _read_table(
     day = _day_in(name)
     if day is None or _could_change_clean_rows(context.settings.tables):
         return tables.read_table(name, load(), context, day=day)
-    fleet = context.fleet_for("backblaze")
-    if context.stored and context.stored.holds(fleet, TABLE_ORIGIN, day, digest):
+    fleet, place = context.fleet_for("backblaze"), place_of(name)
+    if context.stored and context.stored.holds(fleet, day, digest, source, place):
         return []
     content = load()
     read_slowly = partial(tables.read_table, name, context=context, day=day)
     entry = backblaze.read_day(
         content, read_slowly, day=day, fleet=fleet, source=source, digest=digest
     )
-    return [entry] if entry else read_slowly(content)
+    return [replace(entry, place=place)] if entry else read_slowly(content)
 
 
 def _could_change_clean_rows(options: TableSettings) -> bool:

@@ -50,6 +50,13 @@ def is_named_like_table(name: str) -> bool:
     return PurePath(name).suffix.lower() in _TABLE_SUFFIXES
 
 
+def place_of(name: str) -> str:
+    """What tells a file from its namesakes, however the path was typed and whether it is packed."""
+    path = Path(name)
+    # A link to the latest export stays one source, so the last part is not resolved.
+    return str(Path(os.path.realpath(path.parent), path.name.removesuffix(".gz")))
+
+
 def read_head(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(HEAD_BYTES)

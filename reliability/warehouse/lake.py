@@ -1,146 +1,168 @@
-"""Writing to the lake. Writers share no lock: each stages its files, then renames them in."""
+"""Writing to the lake. Writers read and stage side by side, and take turns to put files in."""
 
 import datetime as dt
 import fcntl
-import hashlib
-import itertools
-import json
-import os
 import shutil
 import time
 import uuid
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
-from pathlib import Path, PurePosixPath
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import polars as pl
 
-from reliability.counters import COUNTER_NAMES
-from reliability.entries import SCHEMAS, TABLE_ORIGIN, Entry, Finding
+from reliability.entries import HOST_ORIGIN, TABLE_ORIGIN, Entry, Merge
 from reliability.errors import UserError
-from reliability.files import flush_to_disk
 from reliability.home import Home
-from reliability.warehouse import lake_index
-from reliability.warehouse.lake_index import origin_folder, read_label, rejected_path
-from reliability.words import counted
-
-REJECTED_SCHEMA = pl.Schema(
-    {"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String}
+from reliability.warehouse import lake_hosts, lake_index, lake_tables
+from reliability.warehouse.lake_files import (
+    label_of,
+    move_file,
+    read_entry,
+    read_rows,
+    remove_file,
+    usual_path,
+    write_entry,
 )
+from reliability.warehouse.lake_index import HOSTS, Label, read_label
+from reliability.warehouse.lake_ledger import IngestSummary, Ledger, copy_file
+from reliability.warehouse.lake_tables import TableFile
+
+__all__ = ["IngestSummary", "LakeWriter", "Staged", "open_writer", "read_rows"]
+
 _STAGING_PREFIX = ".staging-"
 
 
 @dataclass(frozen=True)
-class IngestSummary:
-    rows: int
-    days: int
-    replaced_days: int
-    unchanged_days: int
-    rejected_rows: int
-
-    def __str__(self) -> str:
-        counts = (
-            (self.days, "day", " loaded"),
-            (self.replaced_days, "correction", " among them"),
-            (self.unchanged_days, "day", " already loaded"),
-            (self.rejected_rows, "row", " rejected (see `status`)"),
-        )
-        details = [counted(count, noun) + fate for count, noun, fate in counts if count]
-        return ", ".join([counted(self.rows, "new row"), *details])
+class Staged:
+    path: Path
+    # By host.
+    merges: Mapping[str, Merge] = field(default_factory=dict)
 
 
 class LakeWriter:
     """One all-or-nothing load. `stage` may be called from many threads."""
 
     def __init__(self, home: Home, staging: Path):
-        self._home, self._staging = home, staging
-        self._skipped: set[tuple[str, str, dt.date, str]] = set()
-        self._numbered: dict[Path, list[Path]] = {}
+        self._home, self.staging = home, staging
+        # What was given again and not read: tables' files, and the labels of hosts' reports.
+        self._held: list[TableFile] = []
+        self._held_reports: list[Label] = []
+        self._reports: dict[tuple[str, dt.date], dict[str, Label]] = {}
 
-    def holds(self, fleet: str, origin: str, day: dt.date, digest: str) -> bool:
-        siblings = self._siblings(origin_folder(self._home, fleet, origin), day.isoformat())
-        is_held = any(read_label(path)["digest"] == digest for path in siblings)
-        if is_held:
-            self._skipped.add((fleet, origin, day, digest))
-        return is_held
+    def holds(self, fleet: str, day: dt.date, digest: str, source: str, place: str) -> bool:
+        label = {"fleet": fleet, "origin": TABLE_ORIGIN, "day": day.isoformat(), "source": source}
+        with self.turn():
+            stored = lake_tables.rivals(self._home, label)
+        for file in stored:
+            # Formats 1 and 2 kept no place. Their archives' years are not read again to learn it.
+            is_of_archive = not file.place and "/" in source and file.label["source"] == source
+            is_from_there = is_of_archive or file.place == self._placed(place)
+            if is_from_there and file.label["digest"] == digest:
+                self._held.append(file)
+                return True
+        return False
 
-    def outputs(
-        self, fleet: str, origin: str, source: str, day: dt.date | None
-    ) -> pl.DataFrame | None:
-        stem = _stem({"day": day and day.isoformat(), "kind": "outputs", "source": source})
-        path = origin_folder(self._home, fleet, origin) / f"{stem}.parquet"
-        if not path.exists():
-            return None
-        # A damaged file is reported as such, and not as a fault of Parquet.
-        read_label(path)
-        return read_rows(path)
+    def report_digest(self, fleet: str, host: str, day: dt.date) -> str | None:
+        if (fleet, day) not in self._reports:
+            path = lake_hosts.day_path(self._home, fleet, day.isoformat())
+            self._reports[fleet, day] = lake_hosts.report_labels(path)
+        label = self._reports[fleet, day].get(host)
+        return label["digest"] if label and label["readers"] else None
 
-    def stage(self, entry: Entry) -> Path:
-        staged = self._staging / f"{uuid.uuid4().hex}.parquet"
-        label = json.dumps(_label(entry))
-        with staged.open("wb") as file:
-            _conform(entry).write_parquet(
-                file,
-                compression="zstd",
-                compression_level=1,
-                statistics=False,
-                metadata={lake_index.LABEL_KEY: label},
-            )
-        flush_to_disk(staged)
-        if entry.rejected:
-            rejected = pl.DataFrame([asdict(row) for row in entry.rejected], schema=REJECTED_SCHEMA)
-            with rejected_path(staged).open("wb") as file:
-                rejected.write_parquet(file)
-            flush_to_disk(rejected_path(staged))
+    def count_unchanged(self, fleet: str, host: str, day: dt.date) -> None:
+        self._held_reports.append({"day": day, "rows": self._reports[fleet, day][host]["rows"]})
+
+    def stage(self, entry: Entry) -> Staged:
+        return self.stage_all([entry])[0]
+
+    def stage_all(self, entries: Iterable[Entry]) -> list[Staged]:
+        """Hosts' reports of one day share a file, so they are held in memory until the end."""
+        staged = []
+        days: dict[tuple[str, dt.date], list[Entry]] = defaultdict(list)
+        for entry in entries:
+            if entry.kind == "outputs" and entry.day:
+                days[entry.fleet, entry.day].append(entry)
+            elif not self._is_needless(entry):
+                staged.append(self._new_file([entry]))
+                write_entry(staged[-1].path, replace(entry, place=self._placed(entry.place)))
+        for reports in days.values():
+            staged.append(self._new_file(reports))
+            lake_hosts.write_day(staged[-1].path, reports)
         return staged
 
-    def commit(self, staged_files: Iterable[Path]) -> IngestSummary:
-        totals: Counter[str] = Counter()
-        lake_index.mark_format(self._home)
-        for staged in staged_files:
-            label = read_label(staged)
-            outcome = self._place(staged, label)
-            totals[outcome] += len(label["days"]) or label["day"] is not None
-            if outcome != "unchanged":
-                totals.update(rows=label["rows"], rejected=label["rejected_rows"])
-        return IngestSummary(
-            rows=totals["rows"],
-            days=totals["added"] + totals["replaced"],
-            replaced_days=totals["replaced"],
-            unchanged_days=totals["unchanged"] + len(self._skipped),
-            rejected_rows=totals["rejected"],
-        )
+    def stage_copy(self, path: Path) -> Staged:
+        staged = self._new_file([])
+        copy_file(path, staged.path)
+        return staged
 
-    def _siblings(self, folder: Path, stem: str) -> list[Path]:
-        """A folder has thousands of days, so it is listed once, for slots that follow a gap."""
-        if folder not in self._numbered:
-            self._numbered[folder] = list(folder.glob("*+*[0-9].parquet"))
-        listed = [path for path in self._numbered[folder] if path.name.startswith(f"{stem}+")]
-        taken = itertools.takewhile(Path.exists, _slots(folder, stem))
-        return sorted({*taken, *filter(Path.exists, listed)}, key=str)
+    def commit(self, staged_files: Iterable[Staged]) -> IngestSummary:
+        labelled = [(staged, read_label(staged.path)) for staged in staged_files]
+        ledger = Ledger(self._home)
+        for label in (*(file.label for file in self._held), *self._held_reports):
+            ledger.unchanged(label)
+        with self.turn():
+            lake_index.mark_format(self._home)
+            tables = [TableFile(s.path, of) for s, of in labelled if of["origin"] == TABLE_ORIGIN]
+            held = {file.path for file in self._held}
+            growth = lake_tables.place_tables(self._home, tables, held, ledger)
+            for staged, label in labelled:
+                if label["origin"] not in (TABLE_ORIGIN, HOSTS):
+                    growth += self._place(staged, label, ledger)
+            # A stored day is not read again, so it must not be stored before the history in it.
+            for staged, label in labelled:
+                if label["origin"] == HOSTS:
+                    growth += lake_hosts.place_day(self._home, staged.path, staged.merges, ledger)
+        self._held, self._held_reports, self._reports = [], [], {}
+        return ledger.close(growth)
 
-    def _place(self, staged: Path, label: dict[str, Any]) -> str:
-        folder = origin_folder(self._home, label["fleet"], label["origin"])
-        folder.mkdir(parents=True, exist_ok=True)
-        stem = _stem(label)
-        while True:
-            stored = {path: read_label(path) for path in self._siblings(folder, stem)}
-            if any(other["digest"] == label["digest"] for other in stored.values()):
-                return "unchanged"
-            outdated = [path for path in stored if _corrects(staged, label, path, stored[path])]
-            if outdated:
-                _move_rejected(staged, outdated[0])
-                staged.replace(outdated[0])
-                if not label["rejected_rows"]:
-                    rejected_path(outdated[0]).unlink(missing_ok=True)
-                for path in outdated[1:]:
-                    remove_file(path)
-                return "replaced"
-            if _claim(staged, next(path for path in _slots(folder, stem) if path not in stored)):
-                return "added"
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """No other writer changes the lake meanwhile. The lock dies with its holder."""
+        with (self._home.root / ".lake-lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+    def _place(self, staged: Staged, label: Label, ledger: Ledger) -> int:
+        """A month of history joins the stored one. Notes hold no rows, and only the last count."""
+        final = usual_path(self._home, label)
+        before = read_label(final) if final.exists() else {"rows": 0, "digest": None}
+        if before["digest"] == label["digest"]:
+            ledger.unchanged(label)
+        elif _is_blank_note(label):
+            remove_file(final)
+        elif staged.merges and final.exists():
+            (merge,) = staged.merges.values()
+            stored, given = read_entry(final), read_entry(staged.path)
+            merged = merge(stored, given)
+            lake_hosts.enter(ledger, stored, given, merged)
+            if merged.entry is not stored:
+                write_entry(staged.path, merged.entry)
+                move_file(staged.path, final)
+        else:
+            ledger.loaded(label, label["rows"], before["rows"])
+            move_file(staged.path, final)
+        return (read_label(final)["rows"] if final.exists() else 0) - before["rows"]
+
+    def _is_needless(self, entry: Entry) -> bool:
+        label = label_of(entry)
+        return _is_blank_note(label) and not usual_path(self._home, label).exists()
+
+    def _new_file(self, entries: Iterable[Entry]) -> Staged:
+        merges = {entry.host: entry.merge for entry in entries if entry.merge}
+        return Staged(self.staging / f"{uuid.uuid4().hex}.parquet", merges)
+
+    def _placed(self, place: str) -> str:
+        """What lies in the home moves with it, and may be mounted elsewhere on another machine."""
+        return place.removeprefix(f"{self._home.root.resolve()}/")
+
+
+def _is_blank_note(label: Label) -> bool:
+    """Such a note only clears the one before. Stored, it would be one more file for each host."""
+    is_of_host = label["kind"] == "notes" and label["origin"].startswith(HOST_ORIGIN)
+    return is_of_host and not label["findings"]
 
 
 @contextmanager
@@ -157,118 +179,14 @@ def open_writer(home: Home) -> Iterator[LakeWriter]:
         # Polars reports a full disk as its own error.
         raise UserError(f"Cannot write to the lake at {home.lake}: {error}") from error
     finally:
+        # What stays is swept by the next writer.
         shutil.rmtree(staging, ignore_errors=True)
-
-
-def remove_file(path: Path) -> None:
-    path.unlink(missing_ok=True)
-    rejected_path(path).unlink(missing_ok=True)
-
-
-def _corrects(new: Path, label: dict[str, Any], old: Path, old_label: dict[str, Any]) -> bool:
-    """Whether a file replaces the stored one, or holds other drives and belongs beside it."""
-    if label["origin"] != TABLE_ORIGIN or not old_label["rows"]:
-        return True
-    new_rows, old_rows = read_rows(new), read_rows(old)
-    in_both = set(old_rows.columns) & set(new_rows.columns)
-    identity = [name for name in ("serial_number", "host", "slot") if name in in_both]
-    drive = pl.coalesce("serial_number", pl.concat_str(identity, ignore_nulls=True))
-    shared = old_rows.select(drive).join(new_rows.select(drive), on="serial_number", how="semi")
-    if _base_name(label) == _base_name(old_label):
-        return shared.height > 0
-    return 2 * shared.height >= old_rows.height and _counters(old_rows) <= _counters(new_rows)
-
-
-def _counters(readings: pl.DataFrame) -> set[str]:
-    names = ("power_on_hours", *COUNTER_NAMES)
-    known = (readings[name] for name in names if name in readings.columns)
-    return {column.name for column in known if column.null_count() < readings.height}
-
-
-def _claim(staged: Path, final: Path) -> bool:
-    """Take a free name. A hard link fails where a rename would overwrite another writer."""
-    try:
-        os.link(staged, final)
-    except FileExistsError:
-        return False
-    except OSError:
-        staged.replace(final)
-    _move_rejected(staged, final)
-    return True
-
-
-def _move_rejected(staged: Path, final: Path) -> None:
-    if rejected_path(staged).exists():
-        rejected_path(staged).replace(rejected_path(final))
-
-
-def _slots(folder: Path, stem: str) -> Iterator[Path]:
-    yield folder / f"{stem}.parquet"
-    for number in itertools.count(2):
-        yield folder / f"{stem}+{number}.parquet"
-
-
-def _stem(label: dict[str, Any]) -> str:
-    name_hash = hashlib.sha256(_base_name(label).encode()).hexdigest()[:16]
-    return label["day"] or f"{label['kind']}-{name_hash}"
-
-
-def _base_name(label: dict[str, Any]) -> str:
-    return PurePosixPath(label["source"]).name.removesuffix(".gz")
-
-
-def read_rows(path: Path, columns: list[str] | None = None) -> pl.DataFrame:
-    """`columns` are of readings, and null where the file lacks them."""
-    content = path.read_bytes()
-    if columns is None:
-        return pl.read_parquet(content)
-    stored = pl.read_parquet_schema(content)
-    rows = pl.read_parquet(content, columns=[name for name in columns if name in stored])
-    return _with_schema(rows, {name: SCHEMAS["readings"][name] for name in columns})
-
-
-def _conform(entry: Entry) -> pl.DataFrame:
-    schema = dict(SCHEMAS[entry.kind])
-    if (entry.kind, entry.origin) == ("readings", TABLE_ORIGIN):
-        # A column of nulls takes as long to write and to scan as a full one.
-        kept = {"date", "serial_number", *entry.rows.columns}
-        schema = {name: dtype for name, dtype in schema.items() if name in kept}
-    return _with_schema(entry.rows, schema)
-
-
-def _with_schema(rows: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
-    present = set(rows.columns)
-    filled = rows.with_columns(
-        (pl.col(name) if name in present else pl.repeat(None, rows.height)).cast(dtype).alias(name)
-        for name, dtype in schema.items()
-    )
-    return filled.select(list(schema))
-
-
-def _label(entry: Entry) -> dict[str, Any]:
-    return {
-        "fleet": entry.fleet,
-        "origin": entry.origin,
-        "kind": entry.kind,
-        "day": entry.day and entry.day.isoformat(),
-        "days": [day.isoformat() for day in entry.days],
-        "rows": entry.rows.height if entry.readings is None else entry.readings,
-        "rejected_rows": len(entry.rejected),
-        "source": entry.source,
-        "digest": entry.digest,
-        "layout": entry.layout,
-        "smart_counters": sorted(entry.smart_counters),
-        "findings": label_findings(entry.findings),
-    }
-
-
-def label_findings(findings: Mapping[Finding, int]) -> list[dict[str, Any]]:
-    return [{**asdict(found), "occurrences": int(n)} for found, n in findings.items() if n]
 
 
 def _sweep_abandoned_staging(home: Home) -> None:
     """A killed writer leaves its staging folder behind, and its lock free."""
     for staging in home.lake.glob(f"{_STAGING_PREFIX}*"):
+        # A writer that is alive holds its lock, and a dead one's sources are still there to load.
         with suppress(OSError):
             # An empty folder may belong to a writer that is about to take its lock.
             is_new = time.time() - staging.stat().st_mtime < 60

@@ -2,18 +2,27 @@
 
 import datetime as dt
 import glob
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from reliability import names
-from reliability.entries import LOCATION_COLUMNS, SCHEMAS, TRACKED_READINGS, TRACKED_TABLES, Kind
+from reliability.entries import (
+    LOCATION_COLUMNS,
+    SCHEMAS,
+    TRACKED_READINGS,
+    TRACKED_TABLES,
+    Kind,
+    numbering_prefix,
+)
 from reliability.home import Home
 from reliability.units import LONGEST_SILENCE_DAYS
-from reliability.warehouse.lake import REJECTED_SCHEMA, read_rows
-from reliability.warehouse.lake_index import LakeFile, rejected_path
+from reliability.warehouse import lake_hosts
+from reliability.warehouse.lake_files import REJECTED_SCHEMA, read_rows, rejected_frame
+from reliability.warehouse.lake_index import LakeFile, folders_of_namesakes, rejected_path
 from reliability.warehouse.working import code_digest, text_literal
 
 _FILES: dict[str, pl.DataType | type[pl.DataType]] = {
@@ -143,10 +152,29 @@ def _marks(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
 
 
 def _rejected_rows(files: Sequence[LakeFile]) -> pl.DataFrame:
-    kept = [(f.fleet, rejected_path(f.path)) for f in files if f.rejected_rows]
-    return _stack(
-        ((fleet, read_rows(path)) for fleet, path in kept if path.exists()), REJECTED_SCHEMA
-    )
+    folders, frames = folders_of_namesakes(files), []
+    for file in (file for file in files if file.rejected_rows):
+        if file.hosts:
+            frames.append((file.fleet, rejected_frame(lake_hosts.rejected_rows(file.path))))
+        # If a kill has parted the list from its file, data_quality still has the count.
+        elif rejected_path(file.path).exists():
+            name = (folders.get(file.input_place, "") + pl.col("file")).alias("file")
+            frames.append((file.fleet, read_rows(rejected_path(file.path)).with_columns(name)))
+    return _stack(frames, REJECTED_SCHEMA)
+
+
+def _life_tables(files: Sequence[LakeFile]) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Drives that are numbered after their files stay apart where the files have one name."""
+    seen: Counter[tuple[str, str]] = Counter()
+    for file in sorted((f for f in files if f.kind == "lives"), key=lambda file: file.place):
+        rows, prefix = read_rows(file.path), numbering_prefix(file.source)
+        seen[file.fleet, prefix] += 1
+        if (number := seen[file.fleet, prefix]) > 1:
+            name = pl.col("serial_number")
+            own = f"{prefix[:-1]}({number})#" + name.str.strip_prefix(prefix)
+            is_numbered = name.str.starts_with(prefix)
+            rows = rows.with_columns(serial_number=pl.when(is_numbered).then(own).otherwise(name))
+        yield file.fleet, rows
 
 
 def _lives(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
@@ -155,7 +183,7 @@ def _lives(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
     hidden_hours = (24 * (pl.col("last_date") - day).dt.total_days()).clip(0).fill_null(0)
     exit_age = pl.col("exit_age_hours") - hidden_hours
     return (
-        _records(files, "lives")
+        _stack(_life_tables(files), SCHEMAS["lives"])
         .filter((hidden_hours == 0) | (exit_age > pl.col("entry_age_hours").fill_null(0)))
         .with_columns(
             exit_age,

@@ -108,7 +108,7 @@ def test_a_corrected_day_replaces_that_day_and_its_rejections(home):
     ingest_day(home, csv_text([row(0, "A", failure=1), row(0, "B"), row(0, "")]))
     assert ingest_day(home, csv_text([row(0, "A")])).replaced_days == 1
     assert lake_rows(home).select("serial_number", "is_failure").rows() == [("A", False)]
-    assert not list(home.lake.rglob("*.rejected.parquet"))
+    assert not list(home.lake.glob("*/*/*.rejected.parquet"))
 
 
 def test_other_drives_or_a_small_extract_do_not_replace_a_day(home):

@@ -1,7 +1,7 @@
 """What a release stored still opens. Each format_N is a small simulated home; never rewrite one."""
 
-import os
 import shutil
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +10,13 @@ import pytest
 
 from reliability import pipeline
 from reliability.home import Home
+from reliability.pipeline import removing
 from reliability.pipeline.migration import migrate
+from reliability.pipeline.unpacking import unpack
 from reliability.settings import Settings
 from reliability.warehouse import lake_index
 from tests.flow.support import lake_bytes, select
+from tests.pipeline.kills import killed_at_each_step
 from tests.tools.attached import attached
 from tests.tools.outputs import Drive, smartctl, storcli
 from tests.tools.site import Site
@@ -99,7 +102,7 @@ def test_days_still_in_the_inbox_gain_the_new_detail(tmp_path, inbox):
     home = copy_of("format_1", tmp_path / "home")
     shutil.rmtree(inbox / "simulated-controllers/store1/2024-03-01")
     assert pipeline.ingest(home, inbox).replaced_days == 1
-    assert lake_index.check_format(home) == 2
+    assert lake_index.check_format(home) == 3
     assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
     assert len(attached(home)["readings"]) == READINGS
 
@@ -139,37 +142,75 @@ def test_a_failure_that_format_1_stored_can_be_withdrawn(tmp_path):
     assert [row[4] for row in attached(home)["departures"]] == [None, None]
 
 
-class Killed(BaseException):
-    pass
-
-
-def test_a_migration_that_is_killed_at_any_step_loses_nothing(tmp_path, inbox, monkeypatch):
-    """Every change to the lake is a rename or a link, so these are all the states it can be in."""
-    for steps in range(99):
-        home, allowed = copy_of("format_1", tmp_path / str(steps)), iter(range(steps))
-
-        def limited(change, allowed=allowed):
-            def step(*paths):
-                if next(allowed, None) is None:
-                    raise Killed
-                return change(*paths)
-
-            return step
-
-        with monkeypatch.context() as patch:
-            patch.setattr(os, "replace", limited(os.replace))
-            patch.setattr(os, "link", limited(os.link))
-            try:
-                pipeline.ingest(home, inbox)
-                break
-            except Killed:
-                pass
+def test_a_migration_that_is_killed_at_any_step_loses_nothing(tmp_path, inbox):
+    for home in killed_at_each_step(
+        lambda name: copy_of("format_1", tmp_path / name), lambda home: pipeline.ingest(home, inbox)
+    ):
         is_new = any(file.kind == "outputs" for file in lake_index.list_files(home))
-        assert not is_new or lake_index.check_format(home) == 2
+        assert not is_new or lake_index.check_format(home) == 3
         assert len(attached(home)["readings"]) == READINGS
         pipeline.ingest(home, inbox)
         assert damage(home) == [("DYING001", "media_errors", "smart", 2000)]
-    assert steps >= 3
+
+
+def test_format_2_is_gathered_into_days_wherever_the_work_is_killed(tmp_path):
+    def rows(home):
+        return lake_index.rows_by_source(lake_index.list_files(home))
+
+    def tables(home):
+        """A day's hosts add up their findings, once they share a file."""
+        found = attached(home)
+        return found | {
+            "findings": Counter(r[:-1] for r in found["findings"] for _ in range(r[-1]))
+        }
+
+    whole = copy_of("format_2", tmp_path / "whole")
+    expected, expected_rows = tables(whole), rows(whole)
+    homes = killed_at_each_step(
+        lambda name: copy_of("format_2", tmp_path / name), lambda home: migrate(home, Settings())
+    )
+    for number, home in enumerate(homes):
+        assert rows(home) == expected_rows
+        if number % 4 == 0:
+            assert tables(home) == expected
+        migrate(home, Settings())
+        assert not list(home.lake.glob("*/host-*/2024-*"))
+    assert tables(home) == expected
+
+
+def test_a_day_of_format_2_gains_its_bytes_from_the_inbox(tmp_path):
+    home = copy_of("format_2", tmp_path / "home")
+    folder = Site(home.inbox).write(7, fleet="simulated-hosts", a=storcli([STEADY, DYING]))
+    migrate(home, Settings())
+    written, lacking = unpack(home, tmp_path / "out", None, None)
+    assert (written, lacking > 0) == (1, True)
+    copy = tmp_path / "out" / folder.relative_to(home.inbox)
+    assert (copy / "a").read_bytes() == (folder / "a").read_bytes()
+    after = lake_bytes(home)
+    migrate(home, Settings())
+    assert lake_bytes(home) == after
+
+
+def test_format_3_gives_its_records_its_bytes_and_what_it_replaced(tmp_path):
+    home = copy_of("format_3", tmp_path / "home")
+    counts = [
+        ("DYING001", "media_errors", "smart", 2000),
+        ("HISTORY1", "media_errors", "smart", 8),
+    ]
+    assert damage(home) == counts
+    migrate(home, Settings())
+    assert damage(home) == counts
+    assert unpack(home, tmp_path / "out", None, None) == (7, 0)
+    assert (tmp_path / "out/simulated-hosts/broken/2024-03-08/a").read_bytes() == b"\xff not text"
+
+    def lives():
+        files = [file for file in lake_index.list_files(home) if file.kind == "lives"]
+        return lake_index.rows_by_source(files)
+
+    assert lives() == {"ams/lives.csv": 3, "fra/lives.csv": 2}
+    (load,) = removing.replaced_loads(home)
+    removing.restore(home, load)
+    assert lives() == {"ams/lives.csv": 4, "fra/lives.csv": 2}
 
 
 def test_format_2_gives_every_kind_of_record(tmp_path):

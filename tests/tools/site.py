@@ -38,19 +38,21 @@ class Site:
     def store(self, entries):
         """Returns the entries of outputs that were read, not skipped."""
         entries = list(entries)
-        self.entries |= {(e.fleet, e.origin, e.day or (e.kind, e.source)): e for e in entries}
+        for entry in entries:
+            key = (entry.fleet, entry.origin, entry.day or (entry.kind, entry.source))
+            is_merged = entry.merge and key in self.entries
+            self.entries[key] = entry.merge(self.entries[key], entry).entry if is_merged else entry
         self.memory, self.days = FleetMemory(), {}
         files = [e.rows for e in self.entries.values() if (e.kind, e.fleet) == ("outputs", "lab")]
         self.days = dict(tables.follow_days(self.memory, files))
         return [entry for entry in entries if entry.kind == "outputs"]
 
-    def holds(self, fleet, origin, day, digest):
-        entry = self.entries.get((fleet, origin, day))
-        return entry is not None and entry.digest == digest
+    def report_digest(self, fleet, host, day):
+        entry = self.entries.get((fleet, f"host-{host}", day))
+        return entry and entry.digest
 
-    def outputs(self, fleet, origin, source, day):
-        entry = self.entries.get((fleet, origin, day or ("outputs", source)))
-        return entry and entry.rows
+    def count_unchanged(self, fleet, host, day):
+        pass
 
     def rows(self, day, *columns, host="store1"):
         """A day's readings by serial number: one value each, or a tuple of several."""

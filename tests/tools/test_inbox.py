@@ -6,15 +6,14 @@ import os
 import shutil
 from pathlib import Path
 
-import polars as pl
 import pytest
 
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline import ingest
 from reliability.sources.inbox import is_inbox
-from reliability.tracking import FleetMemory, tables
-from reliability.warehouse.lake_index import REJECTED_SUFFIX
+from reliability.warehouse import lake_index
+from tests.tools.attached import attached
 from tests.tools.outputs import Drive, arcconf_config, megacli, smartctl, smartctl_asleep, storcli
 
 A, B, NEW_B = Drive("ZA00000A", 0), Drive("ZA00000B", 1), Drive("ZA00000N", 1)
@@ -107,7 +106,7 @@ def test_a_host_with_nothing_readable_loses_no_drive(site):
     assert "not the output of a known tool" in site.rejected[0].reason
     shutil.rmtree(folder)
     site.load()
-    assert site.rejected == []
+    assert len(site.rejected) == 1, "The lake has the file's bytes, so it still says what is wrong."
 
 
 def test_a_file_damaged_after_loading_loses_nothing(site):
@@ -177,7 +176,5 @@ def test_the_real_lake_keeps_slot_history_and_clears_a_mended_file(site, tmp_pat
     ingest(home, site.folder)
     assert ingest(home, site.folder).unchanged_days == 1
 
-    assert not list(home.lake.rglob(f"*{REJECTED_SUFFIX}"))
-    memory = FleetMemory()
-    list(tables.follow_days(memory, map(pl.read_parquet, home.lake.rglob("2024-*.parquet"))))
-    assert [name for name, track in memory.tracks.items() if track.has_failed] == [B.serial]
+    assert not any(file.rejected_rows for file in lake_index.list_files(home))
+    assert [row[1] for row in attached(home)["departures"] if row[4]] == [B.serial]

@@ -65,22 +65,33 @@ def is_tool_output(head: bytes) -> bool:
 
 def load_output(path: Path, settings: Settings) -> bytes:
     """The unpacked bytes of a file, unless they are too many to be a tool's output."""
-    limit = settings.limits.tool_output_mb
-    most = limit * 10**6
-    size = path.stat().st_size
-    content = path.read_bytes() if size <= most else b""
+    return unpacked(path, load_packed(path, settings), settings)
+
+
+def load_packed(path: Path, settings: Settings) -> bytes:
+    _check_size(path, path.stat().st_size, settings)
+    return path.read_bytes()
+
+
+def unpacked(name: Path | str, content: bytes, settings: Settings) -> bytes:
     if content.startswith(_GZIP_MARK):
+        most = settings.limits.tool_output_mb * 10**6
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
         except (OSError, EOFError, zlib.error):
-            raise InputError(path, "the gzip data is damaged", cure=COLLECT_AGAIN) from None
-    if max(size, len(content)) > most:
+            raise InputError(name, "the gzip data is damaged", cure=COLLECT_AGAIN) from None
+        _check_size(name, len(content), settings)
+    return content
+
+
+def _check_size(name: Path | str, size: int, settings: Settings) -> None:
+    limit = settings.limits.tool_output_mb
+    if size > limit * 10**6:
         raise InputError(
-            path,
+            name,
             f"is larger than the limit of {limit:,} MB for a tool's output",
             cure="Keep one command's output per file, or raise limits.tool_output_mb.",
         )
-    return content
 
 
 def _refuse_mixture(name: str, text: str, found: Format) -> None:

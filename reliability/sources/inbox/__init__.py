@@ -2,52 +2,100 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from reliability.entries import Entry
 from reliability.errors import InputError, UserError
-from reliability.sources import host_outputs, tables
-from reliability.sources.context import ReadContext
-from reliability.sources.host_outputs.output import Output
-from reliability.sources.inbox import layout
+from reliability.sources import tables
+from reliability.sources.context import Job, ReadContext
+from reliability.sources.inbox import layout, reports
 from reliability.sources.inbox.histories import history_entries
-from reliability.sources.inbox.host import Host, HostReader
+from reliability.sources.inbox.host import DayReader, read_day
 from reliability.sources.inbox.layout import is_inbox
-from reliability.sources.inbox.notes import UNREADABLE, Notes
+from reliability.sources.inbox.notes import (
+    UNREADABLE,
+    Notes,
+    fault_of,
+    in_future,
+    is_in_future,
+    warn_of,
+)
+from reliability.sources.inbox.reports import File, Host
 
-__all__ = ["history_entries", "is_inbox", "read_again", "read_inbox", "read_loose_outputs"]
+__all__ = ["history_entries", "is_inbox", "plan_again", "plan_inbox", "read_loose_outputs"]
+
+
+def plan_inbox(folder: Path, context: ReadContext) -> list[Job]:
+    """For a whole inbox, one fleet's folder or one host's. An unreadable file stops nothing."""
+    contents = layout.survey(folder, context)
+    jobs: list[Job] = [
+        partial(_read_strays, fleet, strays, context) for fleet, strays in contents.strays.items()
+    ]
+    return jobs + _plan_hosts(contents.hosts, context)
 
 
 def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
-    """Read a whole inbox, one fleet's folder or one host's. An unreadable file stops nothing."""
-    contents = layout.survey(folder, context)
-    for fleet, strays in contents.strays.items():
-        notes = Notes(fleet, origin="inbox", source="inbox")
-        for stray in strays:
-            try:
-                yield from _read_stray(stray, context, fleet)
-            except UNREADABLE as error:
-                notes.set_aside(stray.path, error)
-        yield notes.entry()
-    for host, days in contents.hosts.items():
-        notes = Notes(host.fleet, host.origin, host.name)
-        yield from HostReader(host, context, notes, adds_to_stored=False).read(days)
-        yield notes.entry()
+    for job in plan_inbox(folder, context):
+        yield from job()
 
 
-def read_again(
+def plan_again(
     folder: Path, loaded: Container[tuple[str, str, str | None]], context: ReadContext
-) -> Iterator[Entry]:
-    """Read only some days of an inbox: by fleet, origin and day, or None for all its days."""
+) -> list[Job]:
+    """For only some days of an inbox: by fleet, host and day, or None for all the host's days."""
     wanted: dict[Host, dict[dt.date, list[Path]]] = defaultdict(dict)
     for host, days in layout.survey(folder, context).hosts.items():
         for day, paths in days.items():
-            if any((host.fleet, host.origin, key) in loaded for key in (day.isoformat(), None)):
+            if any((host.fleet, host.name, key) in loaded for key in (day.isoformat(), None)):
                 wanted[host][day] = paths
-    for host, days in wanted.items():
-        notes = Notes(host.fleet, host.origin, host.name)
-        yield from HostReader(host, context, notes, adds_to_stored=False).read(days)
+    return _plan_hosts(wanted, context)
+
+
+def _plan_hosts(
+    hosts: Mapping[Host, Mapping[dt.date, Sequence[Path]]], context: ReadContext
+) -> list[Job]:
+    """A job for each day, because the lake has a file for each."""
+    by_day: dict[dt.date, dict[Host, Sequence[Path]]] = defaultdict(dict)
+    notes = {host: Notes(host.fleet, host.origin, host.name) for host in hosts}
+    for host, days in hosts.items():
+        for day, paths in days.items():
+            if is_in_future(day):
+                notes[host].set_aside(in_future(path, f"is dated {day}") for path in paths)
+            else:
+                by_day[day][host] = paths
+    jobs: list[Job] = [partial(_read_day, day, by_day[day], context) for day in sorted(by_day)]
+    return [*jobs, partial(map, Notes.entry, notes.values())] if hosts else []
+
+
+def _read_day(
+    day: dt.date, hosts: Mapping[Host, Sequence[Path]], context: ReadContext
+) -> Iterator[Entry]:
+    stored, settings = context.stored, context.settings
+    is_whole = not settings.inbox.may_be_emptied(day)
+    tasks: list[Callable[[], list[Entry]]] = []
+    for host, paths in hosts.items():
+        digest = stored.report_digest(host.fleet, host.name, day) if stored else None
+        tasks.append(
+            partial(read_day, host, day, paths, settings, stored_digest=digest, is_whole=is_whole)
+        )
+    for host, entries in zip(hosts, context.run_all(tasks), strict=True):
+        if entries:
+            warn_of(entries[-1].rejected)
+        elif stored:
+            stored.count_unchanged(host.fleet, host.name, day)
+        yield from entries
+
+
+def _read_strays(fleet: str, strays: list[layout.Stray], context: ReadContext) -> Iterator[Entry]:
+    notes = Notes(fleet, origin="inbox", source="inbox")
+    for stray in strays:
+        try:
+            yield from _read_stray(stray, context, fleet)
+        except UNREADABLE as error:
+            notes.set_aside([fault_of(stray.path, error)])
+    yield notes.entry()
 
 
 def _read_stray(stray: layout.Stray, context: ReadContext, fleet: str) -> Iterator[Entry]:
@@ -69,31 +117,30 @@ def read_loose_outputs(paths: Sequence[Path], context: ReadContext) -> Iterator[
 
     reasons: list[str] = []
     has_drives = False
-    for host, files in hosts.items():
-        notes = Notes(host.fleet, host.origin, host.name)
-        reader = HostReader(host, context, notes, adds_to_stored=True)
-        days: dict[dt.date, list[Path]] = defaultdict(list)
-        for path in files:
-            day = layout.day_in_path(path)
-            output = None if day else _peek(path, context)
-            if output and output.is_history:
-                reader.add_history(path, output)
-                continue
-            day = day or (output.day if output else None)
+    merge = partial(reports.merge, is_whole=False, is_loose=True)
+    for host, own_paths in hosts.items():
+        notes, reader = Notes(host.fleet, host.origin, host.name), DayReader(host, context.settings)
+        days: dict[dt.date, list[File]] = defaultdict(list)
+        for path in own_paths:
+            file = reader.parse(reader.load(path.absolute()))
+            # A history goes by its first day, so that a log that grows replaces itself.
+            day = layout.day_in_path(path) or file.output.day
             notes.undated_files += day is None
-            days[day or dt.date.fromtimestamp(path.stat().st_mtime)].append(path)
-        yield from reader.read(days)
+            day = day or dt.date.fromtimestamp(path.stat().st_mtime)
+            if is_in_future(day):
+                notes.set_aside([in_future(path, f"is dated {day}")])
+                reasons.append(f"{path}: {notes.rejected[-1].reason}")
+                continue
+            days[day].append(file)
+            has_drives |= bool(file.output.drives or file.output.parts or file.drives)
+            said = file.fault.reason if file.fault else " ".join(file.output.remarks)
+            reasons.append(f"{path}: {said}")
+        yield from reader.histories.entries()
+        for day, files in sorted(days.items()):
+            digest = reports.digest_of(day, ((file.name, file.content) for file in files))
+            report = reader.report(day, files, digest, merge)
+            warn_of(report.rejected)
+            yield report
         yield notes.entry()
-        has_drives |= notes.has_drives
-        reasons += notes.reasons
     if not has_drives:
         raise UserError("\n".join(["No drive was found.", *reasons[:20]]))
-
-
-def _peek(path: Path, context: ReadContext) -> Output | None:
-    try:
-        content = host_outputs.load_output(path, context.settings)
-        return host_outputs.read_output(str(path), content, context.settings)
-    except UNREADABLE:
-        # It is reported when its day is read.
-        return None

@@ -3,72 +3,109 @@
 import datetime as dt
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby
 
-from reliability.entries import Entry
+from reliability.entries import Entry, Merged
 from reliability.sources.context import ReadContext
 from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import records
 from reliability.sources.inbox.records import Named
 
 
+@dataclass
+class _Day:
+    # Single drives' readings under their tool and name, and whole reports.
+    readings: dict[tuple[str, str], Sighting] = field(default_factory=dict)
+    reports: list[Output] = field(default_factory=list)
+
+    def outputs(self) -> list[Named]:
+        by_tool = [
+            Output(tool=tool, is_history=True, drives=[self.readings[key] for key in keys])
+            for tool, keys in groupby(sorted(self.readings), lambda key: key[0])
+        ]
+        return [("", output) for output in self.reports + by_tool]
+
+
 class Histories:
-    """A host's readings from one source. A day that is given again replaces the stored one."""
+    """A host's readings from one source."""
 
-    def __init__(self, fleet: str, host: str, context: ReadContext, source: str | None = None):
-        self._fleet, self._host, self._stored = fleet, host, context.stored
-        self._source = source or host
+    def __init__(self, fleet: str, host: str, source: str | None = None):
+        self._fleet, self._host, self._source = fleet, host, source or host
         self._origin = f"history-{host}" + (f"@{source}" if source else "")
-        # By day: single drives' readings under their tool and name, and whole reports.
-        self._readings: dict[dt.date, dict[tuple[str, str], Sighting]] = defaultdict(dict)
-        self._reports: dict[dt.date, list[Output]] = defaultdict(list)
-        self.given = 0
+        self._days: dict[dt.date, _Day] = defaultdict(_Day)
+        self._withdrawn: set[tuple[dt.date, str, str]] = set()
 
-    def add(self, output: Output) -> None:
-        self.given += 1
-        if output.is_history:
-            for sighting in output.drives:
-                if sighting.day:
-                    self._readings[sighting.day][_key(output.tool, sighting)] = sighting
-        elif output.day:
-            self._reports[output.day].append(output)
+    def add(self, output: Output, withdrawn: Collection[str] = ()) -> None:
+        """`withdrawn` are the names under which earlier readers stored the same readings."""
+        if not output.is_history and output.day:
+            self._days[output.day].reports.append(output)
+        for drive in output.drives if output.is_history else ():
+            # The readers of histories date each reading, or say in a remark that they left it out.
+            if drive.day:
+                self._days[drive.day].readings[output.tool, drive_key(drive)] = drive
+                self._withdrawn.update((drive.day, output.tool, name) for name in withdrawn)
 
     def entries(self) -> Iterator[Entry]:
-        given = sorted({*self._readings, *self._reports})
-        for month, days in groupby(given, lambda day: f"{day:%Y-%m}"):
-            source = f"{self._source}/{month}"
-            stored = self._stored
-            rows = stored.outputs(self._fleet, self._origin, source, None) if stored else None
-            outputs = {} if rows is None else records.from_rows(rows)
-            for day in days:
-                outputs[day] = self._day(day, outputs.get(day, []))
-            rows = records.to_rows(self._host, sorted(outputs.items()))
-            yield Entry(
+        for month, days in groupby(sorted(self._days), lambda day: f"{day:%Y-%m}"):
+            entry = Entry(
                 fleet=self._fleet,
                 origin=self._origin,
                 kind="outputs",
-                rows=rows,
-                source=source,
-                digest=hashlib.sha256(rows.write_csv().encode()).hexdigest(),
+                rows=records.to_rows(self._host, []),
+                source=f"{self._source}/{month}",
+                digest="",
                 layout="tools",
-                days=sorted(outputs),
-                readings=sum(map(records.count_drives, outputs.values())),
+                merge=partial(_merge, withdrawn=self._withdrawn),
             )
-
-    def _day(self, day: dt.date, stored: list[Named]) -> list[Named]:
-        reports = self._reports.get(day) or [o for _, o in stored if not o.is_history]
-        readings = {_key(o.tool, s): s for _, o in stored if o.is_history for s in o.drives}
-        readings |= self._readings.get(day, {})
-        by_tool = [
-            Output(tool=tool, is_history=True, drives=[readings[key] for key in keys])
-            for tool, keys in groupby(sorted(readings), lambda key: key[0])
-        ]
-        return [("", output) for output in reports + by_tool]
+            yield _filled(entry, self._host, {day: self._days[day] for day in days})
 
 
-def _key(tool: str, sighting: Sighting) -> tuple[str, str]:
-    return tool, sighting.serial_number or sighting.wwn or sighting.slot or ""
+def _filled(entry: Entry, host: str, days: Mapping[dt.date, _Day]) -> Entry:
+    outputs = [(day, days[day].outputs()) for day in sorted(days)]
+    rows = records.to_rows(host, outputs)
+    return replace(
+        entry,
+        rows=rows,
+        digest=hashlib.sha256(rows.write_csv().encode()).hexdigest(),
+        days=sorted(days),
+        readings=sum(records.count_drives(named) for _, named in outputs),
+    )
+
+
+def _merge(stored: Entry, given: Entry, withdrawn: Collection[tuple[dt.date, str, str]]) -> Merged:
+    """A later reading of a drive's day replaces the earlier, which is counted but not kept.
+
+    That happens at every load, to the day that was not yet over at the last one.
+    """
+    days, replaced = _days_in(stored), 0
+    for date, tool, name in withdrawn:
+        replaced += date in days and days[date].readings.pop((tool, name), None) is not None
+    for date, new in _days_in(given).items():
+        old = days[date]
+        replaced += sum(old.readings.get(key, each) != each for key, each in new.readings.items())
+        if new.reports and new.reports != old.reports:
+            replaced += records.count_drives(("", report) for report in old.reports)
+        days[date] = _Day(old.readings | new.readings, new.reports or old.reports)
+    merged = _filled(given, given.host, days)
+    return Merged(stored) if merged.digest == stored.digest else Merged(merged, replaced)
+
+
+def _days_in(month: Entry) -> dict[dt.date, _Day]:
+    days: dict[dt.date, _Day] = defaultdict(_Day)
+    for date, named in records.from_rows(month.rows).items():
+        outputs = [output for _, output in named]
+        days[date] = _Day(
+            {(o.tool, drive_key(s)): s for o in outputs if o.is_history for s in o.drives},
+            [output for output in outputs if not output.is_history],
+        )
+    return days
+
+
+def drive_key(sighting: Sighting) -> str:
+    return sighting.serial_number or sighting.wwn or sighting.slot or ""
 
 
 def history_entries(
@@ -78,12 +115,12 @@ def history_entries(
     context: ReadContext,
     source: str | None = None,
 ) -> Iterator[Entry]:
-    """Entries for outputs that came from no file. Give each month of a host once in a load.
+    """Entries for outputs that came from no file.
 
     An output is a history, or a whole report whose `day` is set. `source` has no slash; it is the
     name that `status` lists and `remove --source` takes. Sources never displace each other.
     """
-    histories = Histories(fleet, host, context, source)
+    histories = Histories(fleet, host, source)
     for output in outputs:
         histories.add(output)
     return histories.entries()

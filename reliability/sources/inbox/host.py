@@ -1,182 +1,123 @@
-"""One host's files as entries of the lake: what each tool printed, day by day."""
+"""Reading one host's files of one day, from the disk or again from the bytes in the lake."""
 
 import datetime as dt
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
-from reliability.entries import Entry
+from reliability.entries import Entry, Merge, Merged
 from reliability.errors import InputError
-from reliability.names import serial_key
-from reliability.sources import format_1, host_outputs
-from reliability.sources.context import ReadContext
-from reliability.sources.host_outputs.output import Output, Sighting
-from reliability.sources.inbox import records
-from reliability.sources.inbox.histories import Histories
-from reliability.sources.inbox.notes import OUTPUT_WITHOUT_DRIVES, UNREADABLE, Notes
-from reliability.sources.inbox.records import Named
+from reliability.settings import Settings
+from reliability.sources import host_outputs
+from reliability.sources.host_outputs.output import Output
+from reliability.sources.inbox import reports
+from reliability.sources.inbox.histories import Histories, drive_key
+from reliability.sources.inbox.notes import UNREADABLE, fault_of, in_future, is_in_future
+from reliability.sources.inbox.reports import File, Host
 
-# Part of every digest. Raise it when the same files would now give other records.
-_READERS_VERSION = 3
-
-
-@dataclass(frozen=True)
-class Host:
-    fleet: str
-    name: str
-
-    @property
-    def origin(self) -> str:
-        return f"host-{self.name}"
+# The code that decides which records some bytes give.
+_READERS = (
+    *("sources/host_outputs/*.py", "sources/decoding.py", "sources/inbox/records.py"),
+    *("evidence/record.py", "evidence/states.py", "counters.py", "names.py"),
+)
 
 
-class HostReader:
-    def __init__(self, host: Host, context: ReadContext, notes: Notes, *, adds_to_stored: bool):
-        self._host, self._context, self._notes = host, context, notes
-        self._adds_to_stored = adds_to_stored
-        self._histories = Histories(host.fleet, host.name, context)
+@cache
+def _readers_digest() -> str:
+    package = Path(__file__).parents[2]
+    paths = sorted(path for pattern in _READERS for path in package.glob(pattern))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
 
-    def read(self, files: Mapping[dt.date, Sequence[Path]]) -> Iterator[Entry]:
-        carriers = []
-        for date in sorted(files):
-            if _is_in_future(date):
-                for path in files[date]:
-                    self._refuse_future(path, f"is dated {date}")
-                continue
-            given = self._histories.given
-            entry = self._read_day(date, files[date])
-            if entry and self._histories.given > given:
-                carriers.append(entry)
-            elif entry:
-                yield entry
-        yield from self._histories.entries()
-        # A stored day is not read again, so it must not be stored before the history in it.
-        yield from carriers
 
-    def _read_day(self, date: dt.date, paths: Sequence[Path]) -> Entry | None:
-        host, stored = self._host, self._context.stored
-        source = f"{host.name}/{date}"
-        contents = {path: self._load(path) for path in paths}
-        digest = _digest(date, contents)
-        if stored and stored.holds(host.fleet, host.origin, date, digest):
-            self._notes.has_drives = True
-            return None
+def current_readers(settings: Settings) -> tuple[str, str]:
+    """How today's readers sign a report; and one with faults, which other limits might mend."""
+    limits = hashlib.sha256(settings.limits.model_dump_json().encode()).hexdigest()[:6]
+    return _readers_digest(), f"{_readers_digest()}-{limits}"
 
-        set_aside = len(self._notes.rejected)
-        outputs = [(path.name, self._parse(path, content)) for path, content in contents.items()]
-        is_partial = len(self._notes.rejected) > set_aside
-        without_drives = sum(_is_empty(output) for _, output in outputs)
-        without_drives -= len(self._notes.rejected) - set_aside
-        earlier = stored.outputs(host.fleet, host.origin, source, date) if stored else None
-        if earlier is not None:
-            outputs += self._kept(records.from_rows(earlier)[date], outputs)
-        drives = records.count_drives(outputs)
-        self._notes.has_drives |= drives > 0
-        return Entry(
-            fleet=host.fleet,
-            origin=host.origin,
-            kind="outputs",
-            rows=records.to_rows(host.name, [(date, outputs)]),
-            source=source,
-            # Such a day never matches, so that its faults are found and reported on every run.
-            digest=digest + "-partial" * is_partial,
-            layout="tools",
-            day=date,
-            findings={OUTPUT_WITHOUT_DRIVES: without_drives},
-            readings=drives,
-        )
 
-    def _load(self, path: Path) -> bytes | InputError | OSError:
+class DayReader:
+    """Makes reports of a host's days, and gathers the histories that they bring."""
+
+    def __init__(self, host: Host, settings: Settings):
+        self._host, self._settings = host, settings
+        self.histories = Histories(host.fleet, host.name)
+
+    def load(self, path: Path) -> File:
+        """With its bytes unpacked if they can be, and not yet parsed."""
+        content = None
         try:
-            return host_outputs.load_output(path, self._context.settings)
+            content = host_outputs.load_packed(path, self._settings)
+            return File(str(path), host_outputs.unpacked(path, content, self._settings), Output())
         except UNREADABLE as error:
-            return error
+            return _set_aside(str(path), content, error)
 
-    def _parse(self, path: Path, content: bytes | InputError | OSError) -> Output:
+    def parse(self, file: File) -> File:
         """A file that cannot be read is recorded as a tool's failure."""
-        if not isinstance(content, bytes):
-            return Output(tool_error=self._notes.set_aside(path, content))
+        if file.content is None:
+            return file
         try:
-            output = host_outputs.read_output(str(path), content, self._context.settings)
-        except UNREADABLE as error:
-            found = host_outputs.format_of(content)
-            cause = self._notes.set_aside(path, error)
-            return Output(tool=found.tool if found else "", tool_error=cause)
-        if output.is_history:
-            self.add_history(path, output)
-            return Output(tool=output.tool, is_history=True)
-        self._note(path, output)
-        return output
+            content = host_outputs.unpacked(file.path, file.content, self._settings)
+            output = host_outputs.read_output(file.path, content, self._settings)
+        except InputError as error:
+            return _set_aside(file.path, file.content, error)
+        if not output.is_history:
+            return File(file.path, file.content, output)
+        early = {drive.day for drive in output.drives if drive.day and is_in_future(drive.day)}
+        fault = in_future(file.path, f"has readings of {min(early)}") if early else None
+        output.drives = [drive for drive in output.drives if drive.day not in early]
+        drives = sorted(set(map(drive_key, output.drives)))
+        self.histories.add(output, withdrawn=set(file.drives) - set(drives))
+        first_day = min((drive.day for drive in output.drives if drive.day), default=None)
+        stub = Output(output.tool, is_history=True, remarks=output.remarks, day=first_day)
+        return File(file.path, file.content, stub, fault, drives)
 
-    def _refuse_future(self, path: Path, cause: str) -> None:
-        cure = "Set the host's clock, and correct or delete what it wrote."
-        self._notes.set_aside(path, InputError(path, f"{cause}, which is yet to come", cure=cure))
-
-    def add_history(self, path: Path, output: Output) -> None:
-        days = [s.day for s in output.drives if s.day and _is_in_future(s.day)]
-        if days:
-            self._refuse_future(path, f"has readings of {min(days)}")
-            output.drives = [sighting for sighting in output.drives if sighting.day not in days]
-        self._note(path, output)
-        self._histories.add(output)
-
-    def _note(self, path: Path, output: Output) -> None:
-        self._notes.has_drives |= bool(output.drives or output.parts)
-        if not output.drives:
-            self._notes.reasons.append(f"{path}: {output.tool_error or ' '.join(output.remarks)}")
-
-    def _kept(self, stored: list[Named], read: list[Named]) -> list[Named]:
-        """What the lake has of a day, where today's files are only part of it."""
-        unreadable = {name for name, output in read if output.tool_error and _is_empty(output)}
-        shown = {(name, _drives_in(output)) for name, output in read}
-        kept = []
-        for name, output in stored:
-            if output.tool == format_1.TOOL and not self._adds_to_stored:
-                output.drives = _lacking(output.drives, [output for _, output in read])
-            elif name not in unreadable and not (
-                self._adds_to_stored and (name, _drives_in(output)) not in shown
-            ):
-                continue
-            if not _is_empty(output):
-                kept.append((name, output))
-        return kept
+    def report(self, day: dt.date, files: Sequence[File], digest: str, merge: Merge) -> Entry:
+        readers = current_readers(self._settings)[any(file.fault for file in files)]
+        return replace(reports.entry_of(self._host, day, files, digest, readers), merge=merge)
 
 
-def _is_in_future(day: dt.date) -> bool:
-    """Beside such a day every other host would look silent, and its drives would leave the list."""
-    # In some time zone it is tomorrow already.
-    return day > dt.datetime.now(dt.UTC).date() + dt.timedelta(1)
+def read_day(
+    host: Host,
+    day: dt.date,
+    paths: Sequence[Path],
+    settings: Settings,
+    *,
+    stored_digest: str | None,
+    is_whole: bool,
+) -> list[Entry]:
+    """The months of any history in a day's folder, then its report. Empty if it is stored."""
+    reader = DayReader(host, settings)
+    loaded = [reader.load(path) for path in paths]
+    digest = reports.digest_of(day, ((file.name, file.content) for file in loaded))
+    if digest == stored_digest:
+        return []
+    files = [reader.parse(file) for file in loaded]
+    merge = partial(reports.merge, is_whole=is_whole)
+    return [*reader.histories.entries(), reader.report(day, files, digest, merge)]
 
 
-def _lacking(joined: list[Sighting], outputs: list[Output]) -> list[Sighting]:
-    """The readings of format 1 that a day's files no longer give."""
-    shown = [sighting for output in outputs for sighting in output.drives + output.volumes]
-    shown += [entry for output in outputs for log in output.logs for entry in log.entries]
-    names, slots = {_key(s.serial_number) for s in shown}, {s.slot for s in shown}
-    return [
-        d for d in joined if d.values and _key(d.serial_number) not in names and d.slot not in slots
-    ]
+def read_stored(report: Entry, settings: Settings) -> list[Entry]:
+    """What today's readers make of the bytes that the lake has of a report."""
+    assert report.day
+    reader = DayReader(Host(report.fleet, report.host), settings)
+    files = []
+    for file in reports.files_of(report):
+        again = reader.parse(file)
+        # A reader that now refuses a file does not take away what was read of it.
+        is_refused = again.fault and again.is_empty and not file.is_empty
+        files.append(replace(file, fault=again.fault) if is_refused else again)
+    entry = reader.report(report.day, files, report.digest, _unless_changed)
+    return [*reader.histories.entries(), entry]
 
 
-def _digest(date: dt.date, contents: Mapping[Path, object]) -> str:
-    digest = hashlib.sha256(f"{_READERS_VERSION} {date}".encode())
-    for path, loaded in contents.items():
-        content = loaded if isinstance(loaded, bytes) else b""
-        digest.update(ascii((path.name.removesuffix(".gz"), len(content))).encode())
-        digest.update(content)
-    return digest.hexdigest()
+def _unless_changed(stored: Entry, read_again: Entry) -> Merged:
+    """Another load may have brought the day anew in the meantime."""
+    return Merged(read_again if stored.digest == read_again.digest else stored)
 
 
-def _key(serial_number: str | None) -> str:
-    """Of the part that a tool printed, where format 1 added the drive's place."""
-    return serial_key((serial_number or "").partition("@")[0])
-
-
-def _drives_in(output: Output) -> frozenset[str]:
-    return frozenset(_key(drive.serial_number) for drive in output.drives)
-
-
-def _is_empty(output: Output) -> bool:
-    shown = (output.drives, output.logs, output.arrays, output.bays, output.disks, output.aliases)
-    return not (any(shown) or output.parts or output.unread_slots or output.is_history)
+def _set_aside(path: str, content: bytes | None, error: InputError | OSError) -> File:
+    fault, found = fault_of(path, error), host_outputs.format_of(content or b"")
+    cause = f"{Path(fault.file).name}: {fault.reason}"
+    return File(path, content, Output(found.tool if found else "", tool_error=cause), fault)

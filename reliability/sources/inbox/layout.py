@@ -10,7 +10,7 @@ from pathlib import Path
 
 from reliability.sources import folders, host_outputs
 from reliability.sources.context import ReadContext
-from reliability.sources.inbox.host import Host
+from reliability.sources.inbox.reports import Host
 
 # 2024-03-01, 2024_03_01 or 20240301, but not part of a longer number or of a serial number.
 _DATE = re.compile(r"(?<![0-9A-Za-z])((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?![0-9A-SU-Za-z])")

@@ -1,7 +1,7 @@
 """A host's outputs as the lake's records, and back. This is a stored format.
 
 record                      one for each                        `values` holds
-output                      file, before its other records      its name, error and unread slots
+output                      file, before its other records      its name, and its other fields
 drive, volume, bay, disk    thing that the file shows           the tool's own values
 array                       array                               its members
 log, then log_entry         controller's log, and entry in it   whether it is whole; the counts
@@ -63,7 +63,7 @@ class _OtherFields:
         return {name: self._adapters[name].validate_python(stored[name]) for name in known}
 
 
-_OUTPUT = _OtherFields(Output, ("tool", *_LISTS.values(), "arrays", "logs", "day", "remarks"))
+_OUTPUT = _OtherFields(Output, ("tool", *_LISTS.values(), "arrays", "logs", "day"))
 _SIGHTING = _OtherFields(Sighting, (*_OF_SIGHTING, "tool", "day", "values"))
 _ARRAY = _OtherFields(Array, ("name", "layout", "members", "has_missing_member"))
 _LOG = _OtherFields(Log, ("controller", "entries", "is_complete"))

@@ -113,8 +113,8 @@ def read_life_table(
     return LifeTable(rows, lives.unit, rejected, findings, account)
 
 
-def read_lives_in_hours(table: Table, label: str) -> pl.DataFrame:
-    """A row per drive for the lake. Drives with no serial number are numbered after `label`."""
+def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
+    """A row per drive for the lake. Drives with no serial number are numbered after `prefix`."""
     table.show_rejected_cells()
     columns = drives.read_identity(table)
     columns["last_date"] = _last_dates(table)
@@ -142,7 +142,7 @@ def read_lives_in_hours(table: Table, label: str) -> pl.DataFrame:
         .drop_nulls()
     ]
     serial, position = pl.col("serial_number"), pl.int_range(1, pl.len() + 1)
-    numbered = pl.concat_str(pl.lit(f"{label}#"), position)
+    numbered = pl.concat_str(pl.lit(prefix), position)
     repeated = pl.format("{}#{}", serial, position.over(serial))
     hours = float(HOURS_PER[unit])
     return rows.select(

@@ -10,8 +10,17 @@ from functools import partial
 import polars as pl
 
 from reliability.counters import COUNTER_NAMES
-from reliability.entries import TABLE_ORIGIN, Entry, Finding, Kind, Layout, RejectedRow
+from reliability.entries import (
+    TABLE_ORIGIN,
+    Entry,
+    Finding,
+    Kind,
+    Layout,
+    RejectedRow,
+    numbering_prefix,
+)
 from reliability.sources.context import ReadContext
+from reliability.sources.folders import place_of
 from reliability.sources.smart import unpack_smart_188
 from reliability.sources.tables.account import log_daily_file, log_reading, unsure_findings
 from reliability.sources.tables.events import event_field, read_event_records
@@ -42,9 +51,8 @@ def read_table(
         log_reading(table, kind)
     elif kind == "readings" and layout != "backblaze":
         log_daily_file(table)
-    source = _without_folders(name)
-    if table.sheet:
-        source += f"/{table.sheet}"
+    sheet = f"/{table.sheet}" if table.sheet else ""
+    source = _without_folders(name) + sheet
     digest = hashlib.sha256(content)
     digest.update(table.options.model_dump_json().encode())
     entry = partial(
@@ -52,6 +60,7 @@ def read_table(
         fleet=context.fleet_for(layout),
         origin=TABLE_ORIGIN,
         source=source,
+        place=place_of(name) + sheet,
         digest=digest.hexdigest(),
         layout=layout,
     )
@@ -66,7 +75,7 @@ def read_table(
     elif kind == "inventory":
         rows = read_inventory(table)
     else:
-        rows = read_lives_in_hours(table, label=re.sub(r"(\.\w{1,7}){1,2}(?=/|$)", "", source))
+        rows = read_lives_in_hours(table, numbering_prefix(source))
     rejected = table.rejected(source)
     log_reading(table, "events" if is_event_log else kind)
     if installed is not None:

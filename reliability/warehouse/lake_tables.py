@@ -1,0 +1,196 @@
+"""Whether a table's file is new to the lake, is there already, or corrects one that is.
+
+A source is a place: a file's full path. Only a later load of the same place replaces anything.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+
+from reliability.entries import numbering_prefix
+from reliability.home import Home
+from reliability.warehouse.lake_files import (
+    base_name,
+    move_file,
+    read_rows,
+    remove_file,
+    usual_path,
+)
+from reliability.warehouse.lake_index import REJECTED_SUFFIX, Label, read_label
+from reliability.warehouse.lake_ledger import Ledger
+
+
+@dataclass(eq=False)
+class TableFile:
+    path: Path
+    label: Label
+
+    @property
+    def place(self) -> str:
+        """Empty in formats 1 and 2, which kept only the file's name."""
+        return self.label.get("place", "")
+
+    @property
+    def shown(self) -> str:
+        return self.place or self.label["source"]
+
+    @cached_property
+    def drives(self) -> pl.Series:
+        rows = read_rows(self.path, ["serial_number", "host", "slot"])
+        name = pl.coalesce("serial_number", pl.concat_str("host", "slot", ignore_nulls=True))
+        return rows.select(name).to_series()
+
+    def shared_with(self, other: "TableFile") -> pl.Series:
+        return self.drives.filter(self.drives.is_in(other.drives.implode()))
+
+
+def rivals(home: Home, label: Label) -> list[TableFile]:
+    """The stored files of the same day, or with no day of the same kind."""
+    folder = usual_path(home, label).parent
+    paths = sorted(folder.glob(f"{label['day'] or label['kind']}*.parquet"))
+    whole = (path for path in paths if not path.name.endswith(REJECTED_SUFFIX))
+    return [TableFile(path, read_label(path)) for path in whole]
+
+
+def place_tables(
+    home: Home, given: Iterable[TableFile], held: Container[Path], ledger: Ledger
+) -> int:
+    """Returns how many rows the lake gained. `held` are stored files that this load gave again."""
+    groups: dict[tuple[str, str], list[TableFile]] = defaultdict(list)
+    for file in given:
+        groups[file.label["fleet"], file.label["day"] or file.label["kind"]].append(file)
+    growth = 0
+    for files in groups.values():
+        stored = rivals(home, files[0].label)
+        growth -= sum(file.label["rows"] for file in stored)
+        _place_rivals(home, files, stored, [file for file in stored if file.path in held], ledger)
+        growth += sum(file.label["rows"] for file in rivals(home, files[0].label))
+    return growth
+
+
+def _place_rivals(
+    home: Home,
+    given: list[TableFile],
+    stored: list[TableFile],
+    of_this_load: list[TableFile],
+    ledger: Ledger,
+) -> None:
+    """Each step sees all of the load's files, so that their order does not matter."""
+    changed = []
+    for file in given:
+        free = [old for old in stored if old not in of_this_load and _is_same_file(home, file, old)]
+        if not free:
+            changed.append(file)
+            continue
+        old = min(free, key=lambda old: old.place != file.place)
+        ledger.unchanged(file.label)
+        if old.place != file.place:
+            # The label learns the new place, from which a correction will come.
+            move_file(file.path, old.path)
+            old.label = file.label
+        of_this_load.append(old)
+
+    outdated = {}
+    for file in changed:
+        outdated[file] = [old for old in stored if old not in of_this_load and _corrects(file, old)]
+        stored = [old for old in stored if old not in outdated[file]]
+
+    for file in changed:
+        label, earlier = file.label, outdated[file]
+        for old in earlier:
+            _keep(old, ledger)
+        replaced = sum(old.label["rows"] for old in earlier)
+        twin = next((old for old in stored if old.label["digest"] == label["digest"]), None)
+        if twin and not earlier:
+            ledger.unchanged(label)
+            if label["rows"] and not (label["day"] and twin.place == file.place):
+                ledger.remark(label["rows"], _COPY.format(_input(file), _input(twin)))
+            continue
+        _tell_of_overlap(file, stored, ledger)
+        final = earlier[0].path if earlier else _free_path(usual_path(home, label))
+        move_file(file.path, final)
+        file.path = final
+        for old in earlier[1:]:
+            remove_file(old.path)
+        stored.append(file)
+        ledger.loaded(label, label["rows"], replaced, is_correction=bool(earlier))
+
+
+_COPY = "of {}: the same as {} gave, and so loaded once."
+_OVERLAP = (
+    "of {}: their drives are in {} too. Both are kept, and such a drive counts once, with "
+    "any failure that either gives it. If one corrects the other, `remove --source` the wrong one."
+)
+_UNRELATED = (
+    "that {} gave earlier: kept, as it now has none of the same drives. If they were wrong, "
+    "`remove --source` it and load it again."
+)
+
+
+def _is_same_file(home: Home, file: TableFile, old: TableFile) -> bool:
+    """The same rows from the same place, or from a file that has been moved."""
+    if file.label["digest"] != old.label["digest"]:
+        return False
+    if file.place == old.place:
+        return True
+    return base_name(file.label) == base_name(old.label) and not _is_there(home, old.place)
+
+
+def _is_there(home: Home, place: str) -> bool:
+    """A place may go on, past a file, to a member or a sheet in it."""
+    paths = (home.root / place, home.root / f"{place}.gz", *(home.root / place).parents)
+    try:
+        return bool(place) and any(path.is_file() for path in paths)
+    except OSError:
+        # What we may not look at is not known to be gone.
+        return True
+
+
+def _corrects(file: TableFile, old: TableFile) -> bool:
+    """A file with none of the earlier drives goes on from them, like a log that was begun anew."""
+    if file.place and old.place:
+        is_same_source, least_shared = file.place == old.place, 1.0
+    else:
+        is_same_source = base_name(file.label) == base_name(old.label)
+        least_shared = old.label["rows"] / 2
+    return is_same_source and (not old.label["rows"] or len(old.shared_with(file)) >= least_shared)
+
+
+def _keep(old: TableFile, ledger: Ledger) -> None:
+    if old.label["rows"]:
+        ledger.keep_copy(old.label["fleet"], old.path)
+        ledger.remark(old.label["rows"], f"that {old.shown} gave earlier: replaced.")
+
+
+def _tell_of_overlap(file: TableFile, others: list[TableFile], ledger: Ledger) -> None:
+    for other in others:
+        if not (other.label["rows"] and file.label["rows"]):
+            continue
+        shared = file.shared_with(other)
+        shared = shared.filter(~shared.str.starts_with(numbering_prefix(file.label["source"])))
+        if len(shared):
+            ledger.remark(len(shared), _OVERLAP.format(_input(file), _input(other)))
+            # One is enough to name, and a folder may hold hundreds of exports of one log.
+            return
+        if file.place and file.place == other.place:
+            ledger.remark(other.label["rows"], _UNRELATED.format(_input(file)))
+
+
+def _input(file: TableFile) -> str:
+    """Daily files go by their folder or archive, so that a year of them takes one line."""
+    folder, _, name = file.shown.rpartition("/")
+    return (
+        f"the daily files in {folder}"
+        if folder and name.startswith(f"{file.label['day']}.")
+        else file.shown
+    )
+
+
+def _free_path(usual: Path) -> Path:
+    others = (usual.with_stem(f"{usual.stem}+{number}") for number in itertools.count(2))
+    return next(path for path in itertools.chain([usual], others) if not path.exists())
