@@ -7,13 +7,12 @@ import pytest
 
 from reliability import pipeline
 from reliability.home import Home
-from reliability.sources.context import ReadContext
-from reliability.sources.inbox import history_entries
+from reliability.sources.inbox.histories import Histories
 from reliability.tracking import tables
 from tests.host_outputs.samples import attrlog_line
 from tests.tools.attached import attached
 from tests.tools.outputs import smartctl
-from tests.tools.reading import SETTINGS, read
+from tests.tools.reading import read
 from tests.tools.simulated_hosts import SimulatedHosts
 from tests.tools.site import date_of
 from tests.tools.stories import A, B, on
@@ -74,9 +73,7 @@ def test_a_source_replaces_only_its_own_days(site):
         outputs = [read(smartctl(drive)) for drive in drives]
         for output in outputs:
             output.day = date_of(1)
-        site.store(
-            history_entries("lab", "store1", outputs, ReadContext(SETTINGS, None, site), "x")
-        )
+        site.store(Histories("lab", "store1", "x", outputs).entries())
 
     site.write(1, a=smartctl(A))
     site.load()

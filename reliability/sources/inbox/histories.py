@@ -30,13 +30,21 @@ class _Day:
 
 
 class Histories:
-    """A host's readings from one source."""
+    """A host's readings from one source, which never displaces another.
 
-    def __init__(self, fleet: str, host: str, source: str | None = None):
+    An output is a history, or a whole report whose `day` is set. `source` has no slash; it is the
+    name that `status` lists and `remove --source` takes.
+    """
+
+    def __init__(
+        self, fleet: str, host: str, source: str | None = None, outputs: Iterable[Output] = ()
+    ):
         self._fleet, self._host, self._source = fleet, host, source or host
         self._origin = f"history-{host}" + (f"@{source}" if source else "")
         self._days: dict[dt.date, _Day] = defaultdict(_Day)
         self._withdrawn: set[tuple[dt.date, str, str]] = set()
+        for output in outputs:
+            self.add(output)
 
     def add(self, output: Output, withdrawn: Collection[str] = ()) -> None:
         """`withdrawn` are the names under which earlier readers stored the same readings."""
@@ -115,12 +123,4 @@ def history_entries(
     context: ReadContext,
     source: str | None = None,
 ) -> Iterator[Entry]:
-    """Entries for outputs that came from no file.
-
-    An output is a history, or a whole report whose `day` is set. `source` has no slash; it is the
-    name that `status` lists and `remove --source` takes. Sources never displace each other.
-    """
-    histories = Histories(fleet, host, source)
-    for output in outputs:
-        histories.add(output)
-    return histories.entries()
+    return Histories(fleet, host, source, outputs).entries()
