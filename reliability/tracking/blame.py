@@ -6,13 +6,13 @@ drive finds on its own surface always counts.
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from reliability.counters import COUNTER_LABELS, COUNTERS
 from reliability.evidence import State
 from reliability.evidence.notes import Note
-from reliability.tracking.counts import Errors, Key, total
+from reliability.tracking.counts import Errors, Key, counter_of, total
 from reliability.tracking.drive import SMART, Drive
 from reliability.tracking.findings import HostFinding
 from reliability.tracking.memory import HostDay, Track
@@ -20,11 +20,11 @@ from reliability.units import SETTLING_DAYS
 from reliability.words import counted
 
 _ON_THE_WAY = (
-    *(("zfs", "checksum_errors"), ("zfs", "uncorrectable_errors")),
-    *(("controller", "parity_errors"), ("controller", "aborted_commands")),
+    *("zfs.checksum_errors", "zfs.uncorrectable_errors"),
+    *("controller.parity_errors", "controller.aborted_commands"),
 )
 _LINKS = tuple(
-    (source, counter.name)
+    f"{source}.{counter.name}"
     for counter in COUNTERS
     for source in (SMART, "controller")
     if counter.role == "link"
@@ -49,8 +49,7 @@ class _Member(NamedTuple):
 
     @property
     def own_rise(self) -> int:
-        rises = (n for key, n in self.news.items() if key[1] in _DAMAGE and key not in _ON_THE_WAY)
-        return max(rises, default=0)
+        return _damage({key: n for key, n in self.news.items() if key not in _ON_THE_WAY})
 
     @property
     def is_sound(self) -> bool:
@@ -79,6 +78,10 @@ def settle(day: HostDay, drives: list[Drive]) -> list[HostFinding]:
             _apply(member, day.date)
         told += _shared_lately(name, members, day.date) if name else ()
     return [HostFinding("host", "", "shared_errors", " ".join(told))] if told else []
+
+
+def _damage(rises: Mapping[Key, int]) -> int:
+    return max((n for key, n in rises.items() if counter_of(key) in _DAMAGE), default=0)
 
 
 def _note_suspects(track: Track, news: Counter[Key], today: dt.date) -> None:
@@ -125,7 +128,7 @@ def _apply(member: _Member, today: dt.date) -> None:
     track.tally.apply_excuses()
     drive.counters = track.tally.combined
     news = member.news - total(each for each in track.tally.excuses if each.day == today)
-    rise = max((n for (_, counter), n in news.items() if counter in _DAMAGE), default=0)
+    rise = _damage(news)
     track.rises = [past for past in track.rises if past[0] != today] + [(today, rise)] * (rise > 0)
     totals: Counter[str] = Counter()
     for excuse in track.tally.excuses:
@@ -142,11 +145,11 @@ def _shared_lately(array: str, members: list[_Member], today: dt.date) -> Iterat
         for day, key, count, cause in member.track.tally.excuses:
             if cause == "host" and today - day <= _SETTLING:
                 shared[key][member.track.drive.name] += count
-    for (source, counter), counts in shared.items():
+    for key, counts in shared.items():
         if len(counts) > 1:
             span = " to ".join(
                 f"{n:,}" for n in sorted({min(counts.values()), max(counts.values())})
             )
-            is_io = (source, counter) == ("zfs", "uncorrectable_errors")
-            label = "read or write errors" if is_io else COUNTER_LABELS[counter]
+            is_io = key == "zfs.uncorrectable_errors"
+            label = "read or write errors" if is_io else COUNTER_LABELS[counter_of(key)]
             yield f"All {len(counts)} members of {array} have had {label}: {span} each."

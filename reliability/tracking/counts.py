@@ -12,8 +12,12 @@ from reliability.tracking.drive import CONTROLLER_LOG, SMART, Counts
 _GAUGES = frozenset(counter.name for counter in COUNTERS if counter.is_gauge)
 _DAMAGE = frozenset(counter.name for counter in COUNTERS if counter.role == "damage")
 
-# A source and a counter.
-Key = tuple[str, str]
+# A source and a counter, as "zfs.checksum_errors". It is text, so that JSON can keep it.
+Key = str
+
+
+def counter_of(key: Key) -> str:
+    return key.partition(".")[2]
 
 
 class Errors(NamedTuple):
@@ -75,7 +79,7 @@ class Tally:
     def apply_excuses(self) -> None:
         excused, combined = total(self.excuses), dict(self.combined)
         for key in {*excused, *self.excused}:
-            combined[key[1]] += self.excused[key] - excused[key]
+            combined[counter_of(key)] += self.excused[key] - excused[key]
         self.excused, self.combined = excused, combined
         self._combine()
 
@@ -105,8 +109,8 @@ class Tally:
                 # A source's first count is no rise. But a pool's began at its import, so is news.
                 rise = max(rise, 0 if before is None else value - before)
                 if value > (before or 0) and (before is not None or source == "zfs"):
-                    self.news[source, name] += value - (before or 0)
-            own = [value - self.excused[source, name] for source, value in now.items()]
+                    self.news[f"{source}.{name}"] += value - (before or 0)
+            own = [value - self.excused[f"{source}.{name}"] for source, value in now.items()]
             combined[name] = min(max(self.combined.get(name, 0) + rise, *own), sum(own))
             if name in _DAMAGE:
                 damage = max(damage, rise)
