@@ -35,7 +35,9 @@ def main() -> None:
         ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("data", type=Path, help="the folder that holds backblaze/ and history/")
+    parser.add_argument(
+        "data", type=Path, help="the folder that holds backblaze/, history/ and modern/"
+    )
     parser.add_argument("topic", nargs="*", help="default: all")
     parser.add_argument(
         "--work", type=Path, help="a folder in which to keep the loaded data for the next time"

@@ -11,15 +11,18 @@ Each is a fleet of that name in one home, and is loaded when it is first asked f
 import datetime as dt
 import logging
 import shutil
+from collections.abc import Container
 from pathlib import Path
 
 import polars as pl
 
 from reliability import pipeline
-from reliability.analysis import decisions
+from reliability.analysis import buckets, decisions
 from reliability.analysis.history import History
+from reliability.counters import COUNTERS, PACKED_COUNT_MASK
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.pipeline.buckets import read_buckets
 from reliability.pipeline.histories import read_histories
 from reliability.settings import Settings
 from reliability.warehouse import working
@@ -28,7 +31,7 @@ log = logging.getLogger(__name__)
 
 NAMES = ("fleet", "long", "2018", "day")
 FIRST_DAY = dt.date(2015, 6, 30)
-_EVERY_MONTH_END = Settings.model_validate({"risk": {"backtest_cutoffs": 10_000}})
+_EVERY_MONTH_END = "[risk]\nbacktest_cutoffs = 10_000\n"
 
 
 class Datasets:
@@ -42,10 +45,17 @@ class Datasets:
         if name not in self._histories:
             self.load(name)
             log.info("Building lives")
+            self.home.config.write_text(_EVERY_MONTH_END)
             pipeline.build(self.home)
-            with working.open_working(self.home, _EVERY_MONTH_END) as connection:
+            with working.open_working(self.home, Settings()) as connection:
                 self._histories = read_histories(connection)
         return self._histories[name]
+
+    def bucket_tables(self, name: str) -> dict[str, pl.DataFrame]:
+        self.history(name)
+        with working.open_working(self.home, Settings()) as connection:
+            fleets = (fleet for fleet in read_buckets(connection) if fleet.name == name)
+            return buckets.analyse(fleets, Settings().fits)
 
     def backtests(self, name: str) -> pl.DataFrame:
         """The table `backtests`, with every month end as a cut-off."""
@@ -53,7 +63,7 @@ class Datasets:
             histories = {name: self.history(name)}
             log.info("Backtesting %s", name)
             cache = self._work / "backtests"
-            self._tables[name] = decisions.analyse(histories, _EVERY_MONTH_END, {}, cache)
+            self._tables[name] = decisions.analyse(histories, Settings(), {}, cache)
         return self._tables[name]["backtests"]
 
     def load(self, name: str) -> None:
@@ -66,9 +76,9 @@ class Datasets:
         if name == "2018":
             paths = [self._file(f"backblaze/ST4000DM000_2018Q{quarter}.zip") for quarter in (1, 2)]
         elif name == "long":
-            paths = [_write_life_table(self._read("long_drives"), scratch)]
+            paths = [_write_life_table(self.read("history/long_drives"), scratch)]
         else:
-            drives, changes = self._read("fleet_drives"), self._read("fleet_changes")
+            drives, changes = (self.read(f"history/fleet_{of}") for of in ("drives", "changes"))
             span = drives["first_date"].sort()[0], drives["last_date"].sort()[-1]
             days = [FIRST_DAY] if name == "day" else pl.date_range(*span, eager=True).to_list()
             paths = [_write_days(drives, changes, days, scratch)]
@@ -77,8 +87,8 @@ class Datasets:
         shutil.rmtree(scratch)
         done.touch()
 
-    def _read(self, name: str) -> pl.DataFrame:
-        return pl.read_parquet(self._file(f"history/{name}.parquet"))
+    def read(self, name: str) -> pl.DataFrame:
+        return pl.read_parquet(self._file(f"{name}.parquet"))
 
     def _file(self, name: str) -> Path:
         if not (self.folder / name).is_file():
@@ -86,6 +96,18 @@ class Datasets:
                 f"{self.folder} has no {name}. docs/evaluation.md says where it is found."
             )
         return self.folder / name
+
+
+def counters_of(rows: pl.DataFrame, attributes: Container[int] = range(256)) -> dict[str, pl.Expr]:
+    """The counters in Backblaze's columns, under our names."""
+    counts = {
+        counter.name: pl.col(column).cast(pl.Int64)
+        for counter in COUNTERS
+        if (column := f"smart_{counter.smart_attribute}_raw") in rows
+        and counter.smart_attribute in attributes
+    }
+    counts["aborted_commands"] &= PACKED_COUNT_MASK
+    return counts
 
 
 def _write_life_table(drives: pl.DataFrame, folder: Path) -> Path:

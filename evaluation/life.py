@@ -34,7 +34,6 @@ KOIZUMI = {
     },
 }
 KOIZUMI_YEARS = Settings.model_validate({"fits": {"first_year": 2018, "last_year": 2021}})
-_NO_BACKTESTS = Settings.model_validate({"risk": {"backtest_cutoffs": 0}})
 
 Tables = dict[str, pl.DataFrame]
 
@@ -42,7 +41,7 @@ Tables = dict[str, pl.DataFrame]
 def report(data: Datasets) -> Iterator[Figures]:
     yield _three_weibulls(data.history("2018"))
     fleet = data.history("fleet")
-    tables = life.analyse({fleet.fleet: fleet}, _NO_BACKTESTS, {})
+    tables = data.bucket_tables("fleet")
     yield _power_law(tables)
     yield _remaining_lives(fleet, tables)
     long = data.history("long")
@@ -62,7 +61,7 @@ def _years(column: str) -> pl.Expr:
 
 
 def _three_weibulls(history: History) -> Figures:
-    fits = life.analyse({history.fleet: history}, _NO_BACKTESTS, {})["lifetime_fits"]
+    fits = life.analyse({history.fleet: history}, Settings(), {})["lifetime_fits"]
     ages = history.lives.filter(exit_reason="in_service")["exit_age_hours"].to_numpy()
     rows = []
     for method in ("failures_only", "censored", "truncated"):
@@ -97,7 +96,8 @@ def _power_law(tables: Tables) -> Figures:
 
 
 def _remaining_lives(fleet: History, tables: Tables) -> Figures:
-    risks = decisions.analyse({fleet.fleet: fleet}, _NO_BACKTESTS, tables)["drive_risk"]
+    today = replace(fleet, cutoffs=fleet.cutoffs.clear())
+    risks = decisions.analyse({fleet.fleet: today}, Settings(), {})["drive_risk"]
     shares = risks.select(
         pl.len().alias("Drives in service"),
         (100 * pl.col("remaining_life_days").is_not_null().mean()).alias(

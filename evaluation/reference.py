@@ -10,22 +10,22 @@ import polars as pl
 
 from evaluation.datasets import Datasets
 from evaluation.figures import Figures
+from evaluation.modern import FLEETS, cohort_periods
 from reliability.pipeline.reference import write_reference
 from reliability.reference import SHIPPED
 from reliability.reference.model_tables import BACKBLAZE, read_published_table
 
-_FLEETS = ("fleet", "2018")
 _TABLES = ("afr_lifetime_to_2026Q1", "models_to_2024Q3", "afr_2025", "afr_2026Q1")
 _LEAST_FAILURES = 10
 
 
 def rebuild(data: Datasets, folder: Path) -> None:
-    """What `drive-reliability reference` does for the files that ship."""
-    for name in _FLEETS:
+    """What `drive-reliability reference` does for the files that ship, and the modern cohorts."""
+    for name in FLEETS:
         data.load(name)
-    data.history(_FLEETS[-1])
+    data.history(FLEETS[-1])
     tables = [data.folder / f"backblaze/{name}.csv" for name in _TABLES]
-    write_reference(data.home, folder, _FLEETS, tables, BACKBLAZE)
+    write_reference(data.home, folder, FLEETS, tables, BACKBLAZE, cohort_periods(data))
 
 
 def report(data: Datasets) -> Iterator[Figures]:

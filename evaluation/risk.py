@@ -1,4 +1,4 @@
-"""The 30-day risk from one reading, a week, weekly readings or a month, and on an unseen model."""
+"""The 30-day risk from one reading, a week, weekly readings or a month, and on a recent model."""
 
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from evaluation.datasets import Datasets
+from evaluation.datasets import Datasets, counters_of
 from evaluation.figures import Figures
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.risk_fitting import RiskData
-from reliability.analysis.decisions.risk_reference import fit_reference
+from reliability.analysis.decisions.risk_reference import fit_reference, range_factor
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.analysis.history import History
-from reliability.counters import COUNTER_NAMES, COUNTERS, PACKED_COUNT_MASK
+from reliability.counters import COUNTER_NAMES, COUNTERS
 from reliability.reference.models import ModelRecord, ModelRecords, load_model_records
 from reliability.reference.risk import RiskReference, load_risk_reference
 from reliability.scoring.model import HORIZON_DAYS
@@ -37,6 +37,7 @@ _EXAMPLES = {
     "8 pending sectors": {"pending_sectors": 8},
     "200 media errors at the controller": {"media_errors": 200, CONTROLLER_ERRORS: 200},
 }
+_OWN_FIT = "All history, own fit"
 _BANDS_PCT = [0.3, 1, 3, 10, 30]
 _SETTINGS = RiskSettings()
 
@@ -49,10 +50,19 @@ def report(data: Datasets) -> Iterator[Figures]:
     note += "The shipped reference has seen these months."
     yield Figures("Risk by length of history, 2015-03 to 2015-08", summarise(scored), note)
     yield Figures("One reading, by probability", _bands(scored["One reading"]), note)
+    own_fits = [scored[_OWN_FIT]]
     scored = score_month_ends(data.history("2018"), month_ends(2018, range(2, 6)), fleet)
     note = "The reference is fitted on the year to 2015-09-30. The shipped one has seen 2018."
     yield Figures("The same on ST4000DM000 drives, 2018-02 to 2018-05", summarise(scored), note)
-    note = "By the shipped reference, whose coefficients have seen no drive of this model."
+    months = (
+        pl.concat([*own_fits, scored[_OWN_FIT]])
+        .group_by("date", maintain_order=True)
+        .agg(pl.sum("failed"), predicted=pl.sum("probability"))
+    )
+    factor = range_factor(months["failed"].to_list(), months["predicted"].to_list())
+    note = f"Four months in five may be expected within a factor of {factor}."
+    yield Figures("A fleet's own fit, month by month", months, note)
+    note = "By the shipped reference, which has seen this model in April 2023."
     yield Figures("Verdicts on ST12000NM0008 drives", unseen_model(data), note)
 
 
@@ -106,7 +116,7 @@ def score_month_ends(
             timeline.model[drives],
             known.age_hours[drives],
         )
-        judged["All history, own fit"] = pl.DataFrame({"drive": drives, "probability": own}).sort(
+        judged[_OWN_FIT] = pl.DataFrame({"drive": drives, "probability": own}).sort(
             "probability", descending=True, maintain_order=True
         )
         warnings = pl.sum_horizontal(pl.col(_BACKBLAZE_COUNTERS) > 0)
@@ -119,7 +129,7 @@ def score_month_ends(
             failed = timeline.failure_day[rows["drive"].to_numpy()] - day <= HORIZON_DAYS
             is_top = pl.int_range(pl.len()) < pl.len() // 100
             parts.setdefault(name, []).append(
-                rows.select("probability", failed=failed, is_top=is_top)
+                rows.select("probability", failed=failed, is_top=is_top, date=date)
             )
     return {name: pl.concat(frames) for name, frames in parts.items()}
 
@@ -164,14 +174,8 @@ def _verdicts(
 
 
 def _read_rows(rows: pl.DataFrame) -> pl.DataFrame:
-    counts = {
-        counter.name: pl.col(f"smart_{counter.smart_attribute}_raw").cast(pl.Int64)
-        for counter in COUNTERS
-        if f"smart_{counter.smart_attribute}_raw" in rows
-    }
-    counts["aborted_commands"] &= PACKED_COUNT_MASK
     drive = pl.col("serial_number").rank("dense")
-    return rows.select("model", pl.col("date").str.to_date(), drive=drive, **counts)
+    return rows.select("model", pl.col("date").str.to_date(), drive=drive, **counters_of(rows))
 
 
 def _read(timeline: Timeline, drives: np.ndarray, day: int, ago: Sequence[int]) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from reliability.alerts.memory import Damage, FleetMemory, ToldDrive
 from reliability.counters import COUNTERS
 from reliability.report.wording import FAILURE_EVIDENCE, describe
 from reliability.rows import Row
+from reliability.scoring.wording import risk_in_words
 
 # A drive must be off the list this long before its return is news, and a failure that is this
 # much older than the last publication is history.
@@ -147,8 +148,7 @@ def _outlook(drive: Row) -> str:
         return "It has not been read lately."
     if drive["replace_rules"]:
         return str(drive["reason"])
-    chance = float(f"{100 * drive['failure_probability_30d']:.2g}")
-    return f"{chance:g} % chance of failing within 30 days. {drive['reason']}"
+    return f"Its chance of failing within 30 days is {risk_in_words(drive)}. {drive['reason']}"
 
 
 def _change(kind: str, drive: Row, reason: str, action: str | None = None) -> Change:

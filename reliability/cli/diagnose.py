@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable
 from itertools import groupby
+from operator import itemgetter
 from typing import Annotated, Any
 
 import typer
 
 from reliability.cli.common import HomeOption, JsonOption, cell, print_json, say
 from reliability.cli.selection import OF_FLEET, FleetOption, check_names, fleet_and_date
-from reliability.cli.verdicts import percent, risk_in_words, verdict_of
+from reliability.cli.verdicts import verdict_of
 from reliability.counters import COUNTER_LABELS
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.report.wording import FAILURE_EVIDENCE, SOURCES, place
 from reliability.rows import Row, query
+from reliability.scoring.wording import percent, risk_in_words
 
 commands = typer.Typer()
 
@@ -103,7 +105,7 @@ def _describe(drive: Row) -> str:
     }
     if len(risks := drive["risk_history"]) > 1:
         steps = ((percent(row["failure_probability_30d"]), row["as_of_date"]) for row in risks)
-        facts["Risk so far"] = _steps(steps)
+        facts["Risk so far"] = _steps(next(same) for _, same in groupby(steps, itemgetter(0)))
 
     lines = [f"{drive['serial_number']} ({drive['model']}) in {fleet_and_date(drive)}"]
     for name, fact in facts.items():

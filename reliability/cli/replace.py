@@ -14,11 +14,12 @@ from reliability.cli.selection import (
     check_names,
     fleet_and_date,
 )
-from reliability.cli.verdicts import risk_in_words, verdict_of
+from reliability.cli.verdicts import verdict_of
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.report.wording import place
 from reliability.rows import Row, query
+from reliability.scoring.wording import NO_PROMISE, risk_in_words, swaps_in_words
 from reliability.words import counted
 
 commands = typer.Typer()
@@ -87,7 +88,7 @@ def replace(
         say("No drive is within these limits. `--budget 10` lists the ten riskiest.")
     else:
         say("No drive needs replacing. `--budget 10` lists the ten riskiest.")
-    for note in _left_out(rows, counts) if not as_json else ():
+    for note in [*_left_out(rows, counts), NO_PROMISE] if not as_json else ():
         say(note)
 
 
@@ -117,8 +118,10 @@ def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
         summary = f"Listed: {len(listed):,}" + (f", of which {ruled:,} by rule." if ruled else ".")
         if fitted:
             whom = "Of the others, expected" if ruled else "Expected"
-            summary += f" {whom} to fail within 30 days if kept: {sum(fitted):,.2f}."
-        say(summary)
+            summary += (
+                f" {whom} to fail within 30 days if kept: about {float(f'{sum(fitted):.2g}'):,g}."
+            )
+        say(" ".join(filter(None, [summary, swaps_in_words(listed)])))
         if borrowed := max(row["reason"].partition(_BORROWED)[2] for row in listed):
             say(f"{_BORROWED}{borrowed}")
 

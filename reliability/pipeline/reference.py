@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 from reliability.analysis.decisions.rate_records import fleet_tallies
-from reliability.analysis.decisions.risk_reference import fit_reference
+from reliability.analysis.decisions.risk_reference import Period, fit_reference
 from reliability.analysis.history import History
 from reliability.errors import UserError
 from reliability.files import write_text_atomically
@@ -31,6 +31,7 @@ def write_reference(
     fleets: Sequence[str] = (),
     tables: Sequence[Path] = (),
     owner: str | None = None,
+    cohorts: Sequence[Period] = (),
 ) -> list[Row]:
     """Write each file for which there are data, and return its path and what it holds."""
     published = [tally for path in tables for tally in read_published_table(path)]
@@ -48,7 +49,7 @@ def write_reference(
     about = f"{counted(len(records), 'model')} with {failures}, to {last_date}"
     made = [(MODELS_FILE, combined.to_csv(), about)]
     try:
-        risk = fit_reference(histories)
+        risk = fit_reference(histories, cohorts=cohorts)
         made.append((RISK_FILE, risk.to_json(), f"risk coefficients from {risk}"))
     except UserError as why:
         kept = "one in the folder" if (folder / RISK_FILE).exists() else "one that ships"

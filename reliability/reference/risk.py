@@ -12,7 +12,7 @@ from reliability.reference import SHIPPED, reference_file
 
 RISK_FILE = "risk.json"
 # The word in `drive_risk.borrowed_from`. The year is that of its latest data.
-BUILT_IN_NAME = "built-in (Backblaze 2018)"
+BUILT_IN_NAME = "built-in (Backblaze 2023)"
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,8 @@ class RiskReference:
     failures: int
     first_date: dt.date
     last_date: dt.date
+    # Four periods in five have odds within this factor of the predicted. None if too few showed it.
+    range_factor: float | None = None
     is_built_in: bool = False
 
     @property
@@ -38,6 +40,7 @@ class RiskReference:
             "failures": self.failures,
             "first_date": self.first_date.isoformat(),
             "last_date": self.last_date.isoformat(),
+            "range_factor": self.range_factor,
             "coefficients": dict(self.coefficients),
         }
         return json.dumps(content, indent=2) + "\n"
@@ -51,11 +54,17 @@ def load_risk_reference(folder: Path | None = None) -> RiskReference:
         coefficients = {term: float(value) for term, value in content["coefficients"].items()}
         if not coefficients or not all(map(math.isfinite, coefficients.values())):
             raise ValueError("the coefficients are not all numbers")
+        factor = content.get("range_factor")
+        if factor is None and path.parent != SHIPPED:
+            factor = load_risk_reference().range_factor
+        if not 1 <= factor < math.inf:
+            raise ValueError("range_factor is not a number of 1 or more")
         return RiskReference(
             coefficients,
             int(content["failures"]),
             dt.date.fromisoformat(content["first_date"]),
             dt.date.fromisoformat(content["last_date"]),
+            factor,
             is_built_in=path.parent == SHIPPED,
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:

@@ -79,6 +79,8 @@ class RiskModel:
     borrowed_from: str | None = None
     # Whether that holds figures from after the day of the fit.
     looks_ahead: bool = False
+    # As in `ranges.py`.
+    range_factor: float = 1.0
 
     def probabilities(
         self, signals: pl.DataFrame, row: Ints, models: Sequence[str], code: Ints, age_hours: Floats

@@ -6,6 +6,7 @@ import polars as pl
 from reliability.reference.models import ModelRecords
 from reliability.reference.risk import RiskReference
 from reliability.scoring.model import RiskModel, starting_coefficients
+from reliability.scoring.ranges import bounds
 from reliability.scoring.rates import model_rates
 from reliability.scoring.signals import Signals
 from reliability.scoring.verdicts import judge
@@ -38,4 +39,5 @@ def judge_readings(
         probability=chance,
         model_afr_pct=np.array([rates[name].afr_pct for name in models])[code],
     )
-    return judge(drives, signals, settings)
+    ranges = bounds(pl.col("probability"), reference.range_factor or 1)
+    return judge(drives, signals, settings).with_columns(**ranges)

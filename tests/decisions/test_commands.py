@@ -120,7 +120,7 @@ def test_an_acknowledged_drive_stays_listed_as_such(run):
 def test_diagnose_shows_how_the_drive_got_here(run):
     text = run("diagnose", "X1")
     assert "pending sectors: 0 on 2021-01-01, 800 on 2021-02-27" in text
-    assert "0.10 % on 2021-02-20, 40.0 % on 2021-03-01" in text
+    assert "0.1 % on 2021-02-20, 40 % on 2021-03-01" in text
     assert "pending sectors 800 (controller 0, SMART 800)" in text
 
 
@@ -136,7 +136,7 @@ def test_diagnose_gives_the_outlook_and_its_reason(run):
     assert row["should_replace"]
     text = run("diagnose", "X1")
     assert row["reason"] in text
-    assert f"{100 * row['failure_probability_30d']:.1f} %" in text
+    assert f"{5 * round(20 * row['failure_probability_30d'])} % (" in text
 
 
 def test_diagnose_says_when_a_drive_has_failed(run):

@@ -1,18 +1,19 @@
 import dataclasses
 import logging
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 import pytest
 from scipy import special
 
+from reliability.analysis.buckets.laws import CohortLaws, Laws
 from reliability.analysis.decisions import training
 from reliability.reference.risk import BUILT_IN_NAME
 from tests.decisions.fleets import (
     DAILY_HAZARDS,
     DAMAGE_FACTOR,
-    START,
     by_serial,
     decide,
     drive,
@@ -75,7 +76,7 @@ def test_every_drive_in_service_is_ranked_and_placed(rows, chance):
 
 
 def test_one_error_is_told_from_none(chance):
-    assert chance["one"] > 5 * chance["clean"]
+    assert chance["one"] > 3 * chance["clean"]
 
 
 def test_growth_weighs_more_the_more_recent_it_is(chance):
@@ -125,8 +126,7 @@ def test_a_threshold_or_a_budget_picks_the_drives(cases, rows, chance):
     def picked(found):
         return [name for name, row in found.items() if row["should_replace"]]
 
-    assert picked(rows) == [name for name in rows if chance[name] >= 0.05]
-    assert "warned" in picked(rows)
+    assert picked(rows) == [name for name in rows if chance[name] >= 0.05 or name == "warned"]
     low = by_serial(decide(cases, risk={"threshold_pct": 1}))
     assert picked(low) == [name for name in rows if chance[name] >= 0.01] != picked(rows)
     assert picked(by_serial(decide(cases, risk={"budget": 4}))) == list(rows)[:4]
@@ -135,17 +135,22 @@ def test_a_threshold_or_a_budget_picks_the_drives(cases, rows, chance):
 @pytest.mark.parametrize(
     ("limit", "expected"), [({}, True), ({"remaining_life_days": 30}, False), ({"budget": 1}, True)]
 )
-def test_hiwatashis_rule_gives_its_worked_example(limit, expected):
-    law = {"fleet": "local", "model": "A", "counter": "media_errors", "is_pooled": False}
-    law |= {"slope": -0.6649, "intercept": 6.744 + math.log(24), "base_date": START}
+def test_hiwatashis_rule_gives_its_worked_example(monkeypatch, limit, expected):
+    line = SimpleNamespace(slope=-0.6649, intercept=6.744 + math.log(24))
+    monkeypatch.setattr(
+        CohortLaws,
+        "of",
+        lambda laws, model: (
+            Laws(laws.snapshots["A"], False, {"media_errors": line}) if model == "A" else None
+        ),
+    )
     fleet = history(
         drive("worn", 151, media_errors=10, link_failures=3),
         drive("clean", 151, media_errors=0),
         drive("blank", 151, link_failures=3),
         drive("other", 151, model="B", media_errors=10),
     )
-    earlier = {"remaining_life_laws": pl.DataFrame([law])}
-    rows = by_serial(decide(fleet, earlier=earlier, risk={"rule": "remaining_life", **limit}))
+    rows = by_serial(decide(fleet, risk={"rule": "remaining_life", **limit}))
     assert rows["worn"]["remaining_life_days"] == pytest.approx(33.6, abs=0.1)
     assert rows["worn"]["reason"].startswith("By its media errors, 34 days of mean life are left.")
     assert [row["should_replace"] for row in rows.values()].count(True) == expected

@@ -5,13 +5,13 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from evaluation import alarms, risk
+from evaluation import alarms, modern, risk
 from evaluation.datasets import FIRST_DAY, Datasets
 from evaluation.reference import rebuild
 from reliability import pipeline
-from reliability.analysis import decisions, life
+from reliability.analysis import decisions
 from reliability.analysis.decisions import backtests
-from reliability.analysis.decisions.remaining_life import published_cohort_fits, rebuilt_cohort_fits
+from reliability.analysis.decisions.risk_reference import fleet_periods
 from reliability.analysis.decisions.timeline import Timeline, to_day
 from reliability.reference import SHIPPED
 from reliability.reference.risk import load_risk_reference
@@ -37,13 +37,8 @@ def history(data):
 
 
 @pytest.fixture(scope="module")
-def fits(history):
-    return life.analyse({"2018": history}, Settings(), {})
-
-
-@pytest.fixture(scope="module")
-def tables(history, fits):
-    return decisions.analyse({"2018": history}, Settings(), fits)
+def tables(history):
+    return decisions.analyse({"2018": history}, Settings(), {})
 
 
 def from_march(tables, question, method):
@@ -84,18 +79,6 @@ def test_the_forecast_for_the_third_quarter_holds_what_happened(tables):
     assert row["expected_failures"] == pytest.approx(FAILURES_IN_2018_Q3, rel=0.2)
 
 
-def test_backtests_rebuild_the_papers_fits_as_they_are_published(history, fits):
-    timeline = Timeline(history)
-    arguments = timeline, timeline.known_on(timeline.today), Settings().fits
-    published, rebuilt = published_cohort_fits(*arguments, fits), rebuilt_cohort_fits(*arguments)
-    lines, again = (found.laws["ST4000DM000"].lines for found in (published, rebuilt))
-    assert lines
-    assert again == {counter: pytest.approx(line) for counter, line in lines.items()}
-    assert rebuilt.failures("ST4000DM000", 92) == pytest.approx(
-        published.failures("ST4000DM000", 92)
-    )
-
-
 def test_the_reference_command_gives_what_ships(data, tmp_path):
     rebuild(data, tmp_path)
     assert (tmp_path / "models.csv").read_text() == (SHIPPED / "models.csv").read_text()
@@ -104,6 +87,15 @@ def test_the_reference_command_gives_what_ships(data, tmp_path):
     # The file keeps three decimals, and another machine may round the last one the other way.
     assert made.coefficients == pytest.approx(shipped.coefficients, abs=0.0011)
     assert (made.failures, made.last_date) == (shipped.failures, shipped.last_date)
+    assert made.range_factor == pytest.approx(shipped.range_factor, abs=0.011)
+
+
+def test_a_modern_cohort_that_is_left_out_is_ranked_well_and_mostly_within_its_range(data):
+    earlier = fleet_periods({name: data.history(name) for name in modern.FLEETS})
+    rows = modern.left_out(data, earlier)
+    assert rows["failed"].to_list() == [13, 30, 15, 464]
+    assert (rows["in the top 1 %"] > rows["failed"] / 5).all()
+    assert rows["range held"].sum() >= 3
 
 
 def test_one_day_of_a_reliable_model_orders_few_spares(data):

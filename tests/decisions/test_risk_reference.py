@@ -1,6 +1,7 @@
 import dataclasses
 import datetime as dt
 import math
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -58,7 +59,9 @@ def test_a_home_with_too_few_failures_gives_none():
 
 def test_a_run_borrows_from_the_users_reference(reference, tmp_path):
     (tmp_path / RISK_FILE).write_text(reference.to_json())
-    assert load_risk_reference(tmp_path) == reference
+    # One fleet cannot show how periods differ, so the shipped range stands in.
+    shipped = load_risk_reference().range_factor
+    assert load_risk_reference(tmp_path) == replace(reference, range_factor=shipped)
     fleet = history(drive("X", 1, media_errors=4))
     own, shipped = (by_serial(decide(fleet, reference_folder=at))["X"] for at in (tmp_path, None))
     assert own["borrowed_from"] == "reference folder (to 2021-07-01)"

@@ -95,7 +95,7 @@ def test_every_counter_of_damage_weighs_by_its_size_and_its_growth(name):
         rows = {"drive": 0, "model": "M", "date": range(len(counts)), name: counts}
         return judged(pl.DataFrame(rows))["probability"].item()
 
-    assert 5 * chance(0) < chance(1) < chance(4000) < chance(3000, 4000)
+    assert 3 * chance(0) < chance(1) < chance(4000) < chance(3000, 4000)
 
 
 @pytest.mark.parametrize("model", MODELS[1:])

@@ -11,6 +11,7 @@ from reliability.analysis.decisions.training import TrainingSet
 from reliability.reference.models import load_model_records
 from reliability.reference.risk import load_risk_reference
 from reliability.scoring.model import RiskModel, starting_coefficients
+from reliability.scoring.ranges import narrowed
 from reliability.settings.risk import RiskSettings
 
 log = logging.getLogger(__name__)
@@ -57,6 +58,7 @@ class RiskFitter:
             training.failed_drives,
             borrowed_from=self._settings.reference_fleet if lender else self._reference.name,
             looks_ahead=is_past and latest > (to_date(known.day) or dt.date.min),
+            range_factor=self._range_factor(training),
         )
 
     def _fit_own(self, training: TrainingSet, day: int) -> RiskModel | None:
@@ -68,7 +70,11 @@ class RiskFitter:
         start = starting_coefficients(self._reference.coefficients if is_known else {})
         rates = rates_in(training, self._records.known_on(date))
         coefficients = fit_coefficients(training, rates, start, fits_age=True)
-        return RiskModel(coefficients, rates, training.failed_drives)
+        factor = self._range_factor(training)
+        return RiskModel(coefficients, rates, training.failed_drives, range_factor=factor)
+
+    def _range_factor(self, training: TrainingSet) -> float:
+        return narrowed(self._reference.range_factor or 1, training.failed_drives)
 
     def _lender(self, day: int) -> RiskModel | None:
         data = self._fleets.get(self._settings.reference_fleet)

@@ -9,6 +9,7 @@ from reliability.analysis.decisions.timeline import FleetOnDay, Timeline, take, 
 from reliability.counters import COUNTER_LABELS
 from reliability.reference.risk import BUILT_IN_NAME
 from reliability.scoring.model import MEANINGS, RiskModel
+from reliability.scoring.ranges import bounds
 from reliability.scoring.reasons import join, with_commas
 from reliability.scoring.verdicts import judge
 from reliability.settings.risk import RiskSettings
@@ -62,6 +63,7 @@ def drive_risk(
         of_rate("afr_pct", pl.Float64).alias("model_afr_pct"),
         of_rate("basis", pl.String).alias("model_basis"),
         "is_remaining_life_pooled",
+        **bounds(pl.col("probability"), model.range_factor),
     )
 
 
