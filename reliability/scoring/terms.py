@@ -87,7 +87,8 @@ def _damage_doublings(measure: Callable[[str], pl.Expr]) -> pl.Expr:
     return _doublings(pl.max_horizontal(sizes), _MOST_DAMAGE_DOUBLINGS)
 
 
-HAS_LARGE_DAMAGE = _damage_doublings(_count) >= _LARGE_DAMAGE_DOUBLINGS
+# As much as one sector that could not be read.
+HAS_NOTABLE_DAMAGE = _damage_doublings(_count) >= math.log2(_LOST_SECTOR_WEIGHT)
 _DAMAGE = pl.col("has_damage")
 _SIZE = pl.col("damage_doublings")
 _WATCHED_DAYS = pl.max_horizontal(

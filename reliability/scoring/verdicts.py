@@ -19,7 +19,7 @@ from reliability.scoring.signals import (
     MONTH_DAYS,
     grew_within,
 )
-from reliability.scoring.terms import HAS_LARGE_DAMAGE
+from reliability.scoring.terms import HAS_NOTABLE_DAMAGE
 from reliability.settings.risk import RiskSettings
 
 REPLACE, WATCH, UNKNOWN, KEEP = "replace", "watch", "unknown", "keep"
@@ -39,7 +39,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         has_predicted_failure=HAS_PREDICTED_FAILURE,
         has_damage=HAS_DAMAGE,
         is_growing=grew_within(MONTH_DAYS),
-        is_large_and_new=HAS_LARGE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
+        is_notable_and_new=HAS_NOTABLE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
         is_link_suspect=HAS_LINK_GROWTH,
         is_link_unsettled=IS_LINK_UNSETTLED,
         is_read=IS_READ,
@@ -97,7 +97,7 @@ def _verdict(settings: RiskSettings) -> pl.Expr:
         # Beyond a budget, such a drive is still not one to keep.
         _PROBABILITY.ge(settings.threshold_pct / 100),
         "is_growing",
-        "is_large_and_new",
+        "is_notable_and_new",
         "is_link_unsettled",
         pl.col("wear_pct") >= WATCH_WEAR_PCT,
         *map(holds, WATCH_WARNINGS),

@@ -38,7 +38,7 @@ def test_own_failures_narrow_the_range_but_never_close_it():
 
 
 def test_the_ends_are_probabilities():
-    ends = pl.DataFrame({"p": [0, 0.5, 1.0]}).select(**bounds(pl.col("p"), 3))
+    ends = pl.DataFrame({"p": [0.0, 0.5, 1.0]}).select(**bounds(pl.col("p"), 3))
     assert ends.rows() == [(0, 0), pytest.approx((0.25, 0.75)), (1, 1)]
 
 
