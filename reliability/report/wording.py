@@ -24,6 +24,7 @@ CHANGE_KINDS = {
     "drive_worsened": Kind("Worse: {}", "drive", "worse"),
     "drive_to_replace": Kind("Replace {}", "drive", "to replace"),
     "acknowledgement_expired": Kind("Still to replace: {}", "acknowledgement", "expired"),
+    "drive_warned": Kind("Watch {}", "drive", "to watch"),
     "array_riskier": Kind("Array {} is much riskier", "array", "much riskier"),
     "fleet_silent": Kind("Fleet {} has gone silent", "fleet", "silent"),
     "host_silent": Kind("Host {} has gone silent", "host", "silent"),

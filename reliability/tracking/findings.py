@@ -63,7 +63,7 @@ TROUBLES = {
         WARNING,
         "shared",
         "has like errors on all members",
-        "Test its memory, then its controller and its power.",
+        "Test its memory, controller and power. The drives are not to blame.",
     ),
     "unknown_state": Trouble(
         WARNING, "state", "is in a state not known to be good", "Look it up in the tool's manual."

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from reliability.evidence import State
 from reliability.names import may_be_same_model
 from reliability.sources.host_outputs.output import Output
-from reliability.tracking import blind_spots, failures, logs, serials, stillness
+from reliability.tracking import blame, blind_spots, failures, logs, serials, stillness
 from reliability.tracking.drive import Drive
 from reliability.tracking.identity import name_drives
 from reliability.tracking.join import join
@@ -48,11 +48,13 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
             result.readings[day.host].append(drive)
     for day, drives in reports:
         drives = [drive for drive in drives if drive.name in seen]
+        is_report = not all(output.is_history for output in day.outputs)
+        shared = blame.settle(day, drives) if is_report else []
         asleep, hidden = Absences(day, drives, seen).settle()
         result.readings[day.host] += asleep
         _remember(day, drives, [*asleep, *(track.drive for track in hidden)])
-        if not all(output.is_history for output in day.outputs):
-            follow_parts(day)
+        if is_report:
+            follow_parts(day, shared)
             day.memory.problem = blind_spots.find_problem(day, drives, hidden)
     return result
 
@@ -152,9 +154,7 @@ def _carry_over(track: Track, drive: Drive, day: HostDay) -> None:
     if drive.is_failed or not drive.capacity_bytes:
         drive.capacity_bytes = known.capacity_bytes or drive.capacity_bytes
     drive.wwn = drive.wwn or known.wwn
-    drive.wear_pct = known.wear_pct if drive.wear_pct is None else drive.wear_pct
-    drive.spare_pct = known.spare_pct if drive.spare_pct is None else drive.spare_pct
-    drive.warnings_by_tool = known.warnings_by_tool | drive.warnings_by_tool
+    drive.carry_on(known)
     if track.host != day.host:
         return
 

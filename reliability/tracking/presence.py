@@ -1,5 +1,6 @@
 """What became of the drives that a host's report lacks: asleep, hidden, failed or gone."""
 
+import datetime as dt
 import re
 from collections.abc import Container
 from dataclasses import replace
@@ -10,6 +11,9 @@ from reliability.sources.host_outputs.output import Output, controller_of
 from reliability.tracking import failures, stillness
 from reliability.tracking.drive import HISTORY, SMART, Drive
 from reliability.tracking.memory import Departure, HostDay, Track
+
+# After a shorter gap in a host's logs, a drive's own may only be late.
+_LONGEST_OUTAGE = dt.timedelta(90)
 
 
 class Absences:
@@ -73,6 +77,9 @@ class Absences:
                 evidence = "stopped_answering"
             elif is_dying:
                 evidence = "vanished_while_dying"
+        if not is_polled(track):
+            # Its own log ends when it does, however long the host's other logs take to show that.
+            date = date or track.last_date + dt.timedelta(1)
         date = date or track.unanswering_since or track.missed_since or day.date
         track.departure = Departure(drive.name, track.last_date, date, evidence, host=day.host)
         day.findings["failed_as_missing_member"] += evidence == "missing_from_array"
@@ -90,7 +97,10 @@ class Absences:
             # smartctl lists every drive, so an outage before today leaves no doubt.
             is_old = day.date - track.last_date > failures.LONGEST_SILENCE
             views = day.listing.views
-            return (is_old and SMART in views) or (is_overdue and HISTORY in views)
+            is_long_gone = day.date - track.last_date > _LONGEST_OUTAGE
+            return (is_old and SMART in views) or (
+                HISTORY in views and (is_overdue or is_long_gone)
+            )
         listing = track.drive.views & day.listing.views - {HISTORY}
         return is_listed and (is_overdue or not all(map(self._lacks_a_file, listing)))
 

@@ -117,6 +117,7 @@ def _row(drive: Drive, host: str) -> tuple[Any, ...]:
         "wear_pct": drive.wear_pct,
         "spare_pct": drive.spare_pct,
         "warnings": ",".join(drive.warnings) or None,
+        "notes": drive.notes,
         "is_failure": drive.is_failed,
         "is_rebuilding": drive.state is State.REBUILDING,
         **{f"controller_{name}": own[name] for name in sorted(own)},

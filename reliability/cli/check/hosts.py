@@ -13,7 +13,8 @@ from reliability.scoring.rules import DISTRUSTED, OFFLINE, OUT_OF_SERVICE
 from reliability.scoring.signals import CONTROLLER_ERRORS
 from reliability.sources.host_outputs.output import Output, controller_of
 from reliability.tracking import Drive, HostReading, read_host
-from reliability.tracking.drive import SMART
+from reliability.tracking.drive import HISTORY, SMART
+from reliability.tracking.failures import LONGEST_SILENCE
 from reliability.tracking.findings import TROUBLES, HostFinding
 from reliability.tracking.serials import is_made_up
 from reliability.words import counted
@@ -26,7 +27,7 @@ READING = pl.Schema(
         "identity": pl.String,
         "date": pl.Date,
         **dict.fromkeys(("source", "serial_number", "model", "host", "slot"), pl.String),
-        **dict.fromkeys(("array_name", "state", "warnings"), pl.String),
+        **dict.fromkeys(("array_name", "state", "warnings", "notes"), pl.String),
         **dict.fromkeys(("power_on_hours", "wear_pct", "spare_pct"), pl.Int64),
         **dict.fromkeys((*COUNTER_NAMES, CONTROLLER_ERRORS), pl.Int64),
         "is_ssd": pl.Boolean,
@@ -42,7 +43,12 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.Data
     unread = {slot for output in outputs for slot in output.unread_slots}
     # A drive that has stopped answering is still in its slot.
     silent = {drive.slot: drive for drive in past if drive.slot in unread}.values()
-    latest = {drive.name: drive for drive in (*(silent if is_whole else past), *host.drives)}
+    # One whose log ended long before the others' has left.
+    logged = max((drive.day for drive in past if HISTORY in drive.views), default=None)
+    stayed = (
+        d for d in past if d.views != {HISTORY} or (logged or d.day) - d.day <= LONGEST_SILENCE
+    )
+    latest = {drive.name: drive for drive in (*(silent if is_whole else stayed), *host.drives)}
     latest = {name: drive for name, drive in latest.items() if not _is_stand_in(drive)}
     rows = [
         _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}
@@ -99,6 +105,7 @@ def _reading(drive: Drive) -> Row:
         "array_name": drive.array_name,
         "state": drive.state_word,
         "warnings": ",".join(warnings) or None,
+        "notes": drive.notes,
         "power_on_hours": drive.power_on_hours,
         "wear_pct": drive.wear_pct,
         "spare_pct": drive.spare_pct,

@@ -8,6 +8,7 @@ from reliability.counters import COUNTER_NAMES
 from reliability.reference.models import ModelRecords
 from reliability.reference.risk import RiskReference
 from reliability.rows import Row
+from reliability.scoring import reasons
 from reliability.scoring.readings import judge_readings
 from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.scoring.verdicts import KEEP, REPLACE, UNKNOWN, WATCH
@@ -48,7 +49,7 @@ def _of_drive(drive: Row, records: ModelRecords) -> Row:
     is_out = OUT_OF_SERVICE in (drive["replace_rules"] or "")
     reason = drive["reason"]
     if drive["verdict"] == UNKNOWN:
-        reason = " ".join(filter(None, [drive["counts_sentence"], NO_COUNTERS]))
+        reason = f"{reason.removesuffix(reasons.NO_COUNTERS).strip()} {NO_COUNTERS}".strip()
     elif drive["state"] and (is_out or "unknown_state" in (drive["warnings"] or "")):
         reason += f" Its state is {drive['state']}."
     return drive | {
