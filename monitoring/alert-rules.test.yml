@@ -134,3 +134,23 @@ tests:
       - {eval_time: 5m, alertname: DriveArrayDegraded}
       - {eval_time: 5m, alertname: DriveHostBlindSpot}
       - {eval_time: 5m, alertname: DriveModelFailingFaster}
+
+  - name: A finding is reported once, with its own severity, until it is acknowledged
+    interval: 5m
+    input_series:
+      - {series: 'drive_reliability_fleet_is_notified{fleet="lab"}', values: 1 1}
+      - series: drive_reliability_finding_is_acknowledged{fleet="lab",subject="a/tank",finding="data_lost",severity="critical"}
+        values: 0 1
+      - series: drive_reliability_finding_is_acknowledged{fleet="lab",subject="a/md0",finding="degraded",severity="critical",array_name="a/md0"}
+        values: 0 1
+      - {series: 'drive_reliability_array_failed_drives{fleet="lab",array_name="a/md0"}', values: 1 1}
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: DriveStorageFinding
+        exp_alerts:
+          - exp_labels: {fleet: lab, subject: a/tank, finding: data_lost, severity: critical}
+            exp_annotations:
+              summary: "a/tank: data_lost"
+              description: "`drive-reliability status` says what to do, and `acknowledge` silences it."
+      - {eval_time: 5m, alertname: DriveStorageFinding}
+      - {eval_time: 5m, alertname: DriveArrayDegraded}

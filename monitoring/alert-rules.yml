@@ -65,13 +65,25 @@ groups:
 
       - alert: DriveArrayDegraded
         expr: >-
-          drive_reliability_array_failed_drives > 0
+          (drive_reliability_array_failed_drives > 0
+          unless on (instance, fleet, array_name) drive_reliability_finding_is_acknowledged == 1)
           and on (instance, fleet) drive_reliability_fleet_is_notified == 1
         labels:
           severity: critical
         annotations:
           summary: Array {{ $labels.array_name }} lacks {{ $value }} of its members
           description: Replace what failed, and check that the array rebuilds.
+
+      # The finding's own label gives the severity. A degraded array fires the rule above instead.
+      - alert: DriveStorageFinding
+        expr: >-
+          (drive_reliability_finding_is_acknowledged == 0
+          unless (drive_reliability_finding_is_acknowledged{finding=~"degraded|rebuilding"}
+          and on (instance, fleet, array_name) drive_reliability_array_failed_drives > 0))
+          and on (instance, fleet) drive_reliability_fleet_is_notified == 1
+        annotations:
+          summary: "{{ $labels.subject }}: {{ $labels.finding }}"
+          description: "`drive-reliability status` says what to do, and `acknowledge` silences it."
 
       - alert: DriveHostBlindSpot
         expr: >-

@@ -40,12 +40,26 @@ class ToldArray(BaseModel):
     date: dt.date
 
 
+class ToldFinding(BaseModel):
+    """Columns of `host_findings`."""
+
+    finding: str
+    severity_rank: int
+    extent: int
+    first_date: dt.date
+    last_date: dt.date
+
+
 class FleetMemory(BaseModel):
     last_date: dt.date | None = None
     # Whether its readings were current, as those of an old archive never are.
     is_live: bool = False
     drives: dict[str, ToldDrive] = Field(default_factory=dict)
     arrays: dict[str, ToldArray] = Field(default_factory=dict)
+    # The open ones, by subject and topic.
+    findings: dict[str, ToldFinding] = Field(default_factory=dict)
+    # The drives that vanished lately, each with its day.
+    removals: list[str] = Field(default_factory=list)
     # The last day on which each alarm about a host or a model stood.
     alarms: dict[str, dt.date] = Field(default_factory=dict)
     # Why each acknowledgement ended, by its id. A counter that falls again does not revive it.

@@ -11,6 +11,7 @@ from prometheus_client import CollectorRegistry, Gauge, generate_latest
 from reliability.alerts import store
 from reliability.files import write_text_atomically
 from reliability.home import Home
+from reliability.report.attention import OPEN_FINDINGS
 from reliability.rows import Row, query
 from reliability.settings.operations import NotifySettings
 from reliability.warehouse.published import open_published
@@ -49,6 +50,8 @@ GROUPS = (
             "drives_acknowledged": "Drives to replace that are acknowledged.",
             "drives_failed_last_week": "Drives that failed in the fleet's latest 7 days.",
             "arrays_degraded": "Arrays that lack a member.",
+            "critical_findings": "Open critical findings that are not acknowledged.",
+            "warning_findings": "Open warnings that are not acknowledged.",
             "blind_spots": "Hosts that are silent, or whose drives cannot be read.",
         },
         f"""
@@ -64,6 +67,14 @@ GROUPS = (
             (
                 select count(*) from marts.raid_risk where fleet = fleets.fleet and is_degraded
             ) as arrays_degraded,
+            (
+                select count(*) from ({OPEN_FINDINGS})
+                where fleet = fleets.fleet and severity = 'critical' and not is_acknowledged
+            ) as critical_findings,
+            (
+                select count(*) from ({OPEN_FINDINGS})
+                where fleet = fleets.fleet and severity = 'warning' and not is_acknowledged
+            ) as warning_findings,
             (
                 select count(*) from marts.host_status where fleet = fleets.fleet and is_blind_spot
             ) as blind_spots
@@ -122,6 +133,14 @@ GROUPS = (
         "from marts.raid_risk where is_degraded",
         "risk_rank",
         200,
+    ),
+    Group(
+        "finding",
+        ("fleet", "host", "subject", "finding", "severity", "array_name"),
+        {"is_acknowledged": "For each open finding, 0 unless it is acknowledged."},
+        OPEN_FINDINGS,
+        "is_acknowledged, severity_rank",
+        500,
     ),
     Group(
         "host",

@@ -7,7 +7,7 @@ from itertools import takewhile
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from reliability.alerts import history, store, surroundings
+from reliability.alerts import findings, history, store, surroundings
 from reliability.alerts.acknowledgements import (
     Acknowledgements,
     acknowledgements_path,
@@ -27,6 +27,14 @@ _ARRAYS = """
         fleet, array_name, host, drives, failed_drives, loss_probability_30d,
         riskiest_serial_number, status
     from marts.raid_risk where fleet = ? and kind = 'array' order by risk_rank, array_name
+"""
+_FINDINGS = """
+    from marts.host_findings where fleet = ? and (is_open or is_marked_gone or end_date >= ?)
+    order by first_date, severity_rank, subject
+"""
+_REMOVALS = """
+    from marts.unclassified_removals where fleet = ? and missing_date >= ?
+    order by missing_date, serial_number
 """
 _BLIND_SPOTS = "from marts.host_status where fleet = ? and is_blind_spot order by host"
 _RATE_ALARMS = "from marts.rate_alarms where fleet = ? and is_alarm order by failures desc, model"
@@ -82,10 +90,20 @@ def _remember(
         told = memory.fleets.setdefault(name, FleetMemory())
         own = stored.of_fleet(name)
         since = min(told.last_date or dt.date.max, fleet["last_date"]) - dt.timedelta(QUIET_DAYS)
-        told.last_date = fleet["last_date"]
+        previous, told.last_date = told.last_date, fleet["last_date"]
         drives = read_drives(connection, name, {*told.drives, *own}, since)
-        found += drive_changes(told, drives, own, now.date())
-        found += surroundings.array_changes(told, query(connection, _ARRAYS, [name]))
+        news = list(drive_changes(told, drives, own, now.date()))
+        found += news
+        found += findings.removal_changes(told, query(connection, _REMOVALS, [name, since]), news)
+        arrays, rows = (
+            query(connection, _ARRAYS, [name]),
+            query(connection, _FINDINGS, [name, since]),
+        )
+        found += findings.finding_changes(
+            told, rows, arrays, stored.of_findings(name), since=previous, today=now.date()
+        )
+        found += surroundings.array_changes(told, arrays, findings.arrays_told_of(rows, arrays))
+        acknowledged += stored.finding_rows(name, told)
         alarms = (query(connection, sql, [name]) for sql in (_BLIND_SPOTS, _RATE_ALARMS))
         found += surroundings.alarm_changes(told, *alarms)
         found += surroundings.fleet_changes(told, fleet, now.date())

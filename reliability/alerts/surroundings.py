@@ -1,7 +1,7 @@
 """What is news about an array, a host, a model or a whole fleet. See docs/alerts.md."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from reliability.alerts.changes import Change, change
 from reliability.alerts.drives import QUIET_DAYS
@@ -18,8 +18,13 @@ _LEAST_LOSS_PROBABILITY = 1e-4
 _HOST_QUIET_DAYS = 7
 
 
-def array_changes(memory: FleetMemory, arrays: Sequence[Row]) -> Iterator[Change]:
-    """`arrays` are rows of `raid_risk`. Brings `memory` up to date as it goes."""
+def array_changes(
+    memory: FleetMemory, arrays: Sequence[Row], told_of: Container[str]
+) -> Iterator[Change]:
+    """`arrays` are rows of `raid_risk`. Brings `memory` up to date as it goes.
+
+    The members that an array in `told_of` lacks are a finding's news.
+    """
     assert memory.last_date is not None
     day, earlier = memory.last_date, memory.arrays
     memory.arrays = {}
@@ -28,11 +33,13 @@ def array_changes(memory: FleetMemory, arrays: Sequence[Row]) -> Iterator[Change
         told = memory.arrays[name] = earlier.get(name) or ToldArray(date=day)
         if failed is None:
             continue
-        if failed > told.failed_drives:
-            reason = f"{counted(failed, 'member')} of {array['drives']} down. {_loss(array)}"
+        if failed > told.failed_drives and name not in told_of:
+            reason = (
+                f"{counted(failed, 'member')} of {array['drives']} down. {loss_in_words(array)}"
+            )
             action = "Replace what failed, and check that the array rebuilds."
             yield change("array_degraded", _describe(array), array, reason, action)
-        elif told.failed_drives and not failed:
+        elif told.failed_drives and not failed and name not in told_of:
             yield change("array_restored", _describe(array), array, "It has all its members.")
         told.failed_drives = failed
         if not failed and (found := _rise(array, told, day)):
@@ -45,7 +52,7 @@ def _rise(array: Row, told: ToldArray, day: dt.date) -> Change | None:
         return None
     if before is not None and now >= max(_RISKIER_FACTOR * before, _LEAST_LOSS_PROBABILITY):
         told.probability, told.date = now, day
-        reason = f"{_loss(array)} It was {chance(before)}."
+        reason = f"{loss_in_words(array)} It was {chance(before)}."
         action = f"Replace its riskiest member, {array['riskiest_serial_number']}, first."
         return change("array_riskier", _describe(array), array, reason, action)
     # The mark rises only when told, so that a slow climb is caught too. It falls only after a
@@ -55,7 +62,7 @@ def _rise(array: Row, told: ToldArray, day: dt.date) -> Change | None:
     return None
 
 
-def _loss(array: Row) -> str:
+def loss_in_words(array: Row) -> str:
     if array["loss_probability_30d"] is None:
         return f"{array['status'][:1].upper()}{array['status'][1:].rstrip('.')}."
     return f"Its chance of losing data within 30 days is {chance(array['loss_probability_30d'])}."

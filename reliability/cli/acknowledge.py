@@ -16,7 +16,9 @@ def acknowledge(
     serials: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="SERIAL", help="The drives' serial numbers. With none, list acknowledgements."
+            metavar="SERIAL",
+            help="Drives' serial numbers, or what a finding is about, as in nas1/tank. "
+            "With none, list acknowledgements.",
         ),
     ] = None,
     until: Annotated[
@@ -35,10 +37,10 @@ def acknowledge(
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Silence a drive that you know about, until it gets worse or until a date.
+    """Silence a drive or a finding that you know about, until it gets worse or until a date.
 
-    It stays on the list, marked as acknowledged. It is reported again when one of its error
-    counters grows, when it has a new warning, or when it fails.
+    It stays on the list, marked as acknowledged. A drive is reported again when one of its error
+    counters grows, when it has a new warning, or when it fails. An array is, when it loses more.
     """
     from reliability.alerts import acknowledging
     from reliability.names import serial_key
@@ -62,13 +64,20 @@ def acknowledge(
 
     named = set(map(serial_key, serials or []))
     rows = acknowledging.listing(place, fleet)
-    rows = [row for row in rows if not named or serial_key(row["serial_number"]) in named]
+    rows = [
+        row
+        for row in rows
+        if not named
+        or serial_key(row["serial_number"] or "") in named - {""}
+        or any(acknowledging.is_called(row["subject"], name) for name in serials or [])
+    ]
     if as_json:
         print_json(rows)
         return
     if rows:
-        cells = [[row[key] for key in ("fleet", "serial_number", "status", "note")] for row in rows]
-        print_table("", ["Fleet", "Serial number", "Status", "Note"], cells)
+        names = (row["serial_number"] or f"{row['subject']} ({row['topic']})" for row in rows)
+        cells = [[r["fleet"], n, r["status"], r["note"]] for r, n in zip(rows, names, strict=True)]
+        print_table("", ["Fleet", "Drive or finding", "Status", "Note"], cells)
     else:
         say("No longer acknowledged." if clear else "No drive is acknowledged.")
     if serials:

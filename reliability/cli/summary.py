@@ -11,6 +11,7 @@ from reliability.alerts.message import one_line
 from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
+from reliability.report.attention import OPEN_FINDINGS
 from reliability.report.formats import number, percent
 from reliability.report.wording import FAILURE_EVIDENCE, describe, tally
 from reliability.rows import Row, query
@@ -56,6 +57,9 @@ _FAILED = """
     where fleet = ? and is_failure and lives.last_date > fleets.last_date - 7
     order by lives.last_date desc, serial_number
 """
+_FINDINGS = (
+    f"from ({OPEN_FINDINGS}) where fleet = ? order by is_acknowledged, severity_rank, subject"
+)
 _DEGRADED = "from marts.raid_risk where fleet = ? and is_degraded order by risk_rank, array_name"
 _ALARMS = "from marts.rate_alarms where fleet = ? and is_alarm order by failures desc, model"
 _BLIND_SPOTS = "from marts.host_status where fleet = ? and is_blind_spot order by host"
@@ -88,6 +92,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
         summary = _Summary(connection)
         for fleet in query(connection, "from marts.fleets order by fleet"):
             _print_heading(fleet)
+            _print_findings(summary.rows(_FINDINGS, fleet))
             if fleet["drives"]:
                 _print_models(summary, summary.rows(_MODELS, fleet))
                 _print_counters(summary, summary.rows(_COUNTERS, fleet))
@@ -107,6 +112,16 @@ def _print_heading(fleet: Row) -> None:
         f"{counted(fleet['readings'], 'reading')} of {counted(fleet['drives'], 'drive')}: "
         f"{fleet['failures']:,} failed, {fleet['drives_in_service']:,} in service{silent}"
     )
+
+
+def _print_findings(findings: list[Row]) -> None:
+    if findings:
+        say(f"Findings about arrays and controllers: {len(findings):,}.")
+    for found in findings[:_MOST_SHOWN]:
+        mark = "acknowledged" if found["is_acknowledged"] else found["severity"]
+        heading = f"{found['headline']} ({mark}, since {found['first_date']})"
+        _say_item(heading, found["detail"], found["action"])
+    _say_more(len(findings) - _MOST_SHOWN, "The report and marts.host_findings have {} more.")
 
 
 def _print_models(summary: _Summary, models: list[Row]) -> None:
@@ -236,7 +251,8 @@ def _failure(drive: Row) -> tuple[str]:
 
 
 def _degraded_array(array: Row) -> tuple[str]:
-    return (f"{array['array_name']}: {counted(array['failed_drives'], 'member')} down",)
+    down = f"{counted(array['failed_drives'], 'member')} down"
+    return (f"{array['array_name']}: {down if array['status'] == 'ok' else array['status']}",)
 
 
 def _removal(drive: Row) -> tuple[str]:

@@ -1,4 +1,4 @@
-"""An operator's word on a drive or a host, which overrules whatever the readings suggest."""
+"""An operator's word on a drive, an array or a host, which overrules the readings."""
 
 import datetime as dt
 import logging
@@ -93,6 +93,29 @@ def mark_host(home: Home, name: str, verdict: str, date: dt.date | None, fleet: 
         or (drive["missing_date"] or drive["last_date"]) >= min(date, last_report)
     }
     return _store(home, Mark(host["fleet"], host["host"], date, dates), verdict, host["host"])
+
+
+def mark_array(
+    home: Home, name: str, verdict: str, date: dt.date | None, fleet: str | None
+) -> Mark:
+    """Says that an array that has stopped or vanished is gone, or takes that back."""
+    sql = """
+        from marts.host_findings
+        where fleet = coalesce($1, fleet) and $2 in (subject, name)
+            and finding in ('stopped', 'vanished') and (is_open or is_marked_gone)
+    """
+    found = _look_up(home, sql, fleet, name)
+    if len(subjects := sorted({row["subject"] for row in found})) > 1:
+        raise UserError(f"{name!r} may be {' or '.join(subjects[:5])}. Give HOST/NAME.")
+    if not found:
+        raise UserError(
+            f"No array {name!r} has stopped or vanished. Nothing was marked. "
+            "`drive-reliability status` lists the findings."
+        )
+    array = _only_one(found, f"stopped array {name!r}", fleet)
+    # The mark is on this finding. If the array returns and is lost again, that is news.
+    date = max(_checked(date, array["last_date"]) or array["last_date"], array["first_date"])
+    return _store(home, Mark(array["fleet"], array["subject"], date, {}), verdict, array["subject"])
 
 
 def _look_up(home: Home, sql: str, *parameters: str | None) -> list[Row]:

@@ -1,4 +1,4 @@
-"""What to look at first: the news, models going bad, blind spots, and drives that have gone."""
+"""What to look at first: findings, news, models going bad, blind spots and vanished drives."""
 
 from reliability.report.reading import Fleet
 from reliability.report.wording import tally
@@ -7,6 +7,16 @@ from reliability.rows import Row
 MOST_LISTED = 200
 RECENT_FAILURE_DAYS = 90
 
+OPEN_FINDINGS = """
+    select findings.*, coalesce(is_active, false) as is_acknowledged, status, note
+    from marts.host_findings as findings
+    left join marts.acknowledgements using (fleet, subject, topic)
+    where is_open
+"""
+_FINDINGS = f"""
+    select *, count(*) over () as total from ({OPEN_FINDINGS}) where fleet = $1
+    order by is_acknowledged, severity_rank, subject limit {MOST_LISTED}
+"""
 # Each kind has its own allowance, so that 500 failures cannot hide a degraded array.
 _CHANGES = f"""
     select *, count(*) over () as total
@@ -36,6 +46,7 @@ _REMOVALS = f"""
 def attention(fleet: Fleet) -> Row:
     """A list that is cut short has its full length as `total` in each row."""
     return {
+        "host_findings": fleet.rows(_FINDINGS),
         "new_changes": fleet.rows(_CHANGES.format("true")),
         "news": tally(row["kind"] for row in fleet.rows(_NEW_KINDS)),
         "earlier_changes": fleet.rows(_CHANGES.format("false")),

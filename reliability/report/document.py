@@ -55,6 +55,7 @@ def _tables(fleet: Fleet) -> Row:
     to_do = (
         tables["replace"]["flagged"] > tables["replace"]["acknowledged"],
         *(tables["arrays"]["degraded"], tables["blind_spots"], tables["rate_alarms"]),
+        *(not finding["is_acknowledged"] for finding in tables["host_findings"]),
         *(change["needs_action"] for change in tables["new_changes"]),
     )
     return tables | {"needs_a_look": any(to_do)}

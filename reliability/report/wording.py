@@ -9,7 +9,7 @@ from reliability.words import counted
 
 
 class Kind(NamedTuple):
-    # `{}` is the drive, array, host, model or fleet.
+    # `{}` is the drive, array, host, model or fleet. A finding brings its own headline.
     headline: str
     # Together, as in "3 drives to replace".
     noun: str
@@ -19,10 +19,14 @@ class Kind(NamedTuple):
 
 # The most urgent first.
 CHANGE_KINDS = {
+    "array_stopped": Kind("{}", "array", "stopped or gone"),
+    "data_lost": Kind("{}", "array", "with lost data"),
     "array_degraded": Kind("Array {} is degraded", "array", "degraded"),
     "drive_failed": Kind("Failed: {}", "drive", "failed"),
     "drive_worsened": Kind("Worse: {}", "drive", "worse"),
     "drive_to_replace": Kind("Replace {}", "drive", "to replace"),
+    "storage_warning": Kind("{}", "storage warning", "raised"),
+    "drive_vanished": Kind("Vanished: {}", "drive", "vanished"),
     "acknowledgement_expired": Kind("Still to replace: {}", "acknowledgement", "expired"),
     "drive_warned": Kind("Watch {}", "drive", "to watch"),
     "array_riskier": Kind("Array {} is much riskier", "array", "much riskier"),
@@ -33,7 +37,9 @@ CHANGE_KINDS = {
     "drive_replaced": Kind("Replaced: {}", "drive", "replaced", False),
     "drive_removed": Kind("Removed: {}", "drive", "removed", False),
     "failure_withdrawn": Kind("Working again: {}", "drive", "working again", False),
+    "array_rebuilding": Kind("{}", "array", "rebuilding", False),
     "array_restored": Kind("Array {} is whole again", "array", "whole again", False),
+    "finding_ended": Kind("Ended: {}", "finding", "ended", False),
 }
 
 FAILURE_EVIDENCE = {

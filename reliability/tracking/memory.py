@@ -124,6 +124,8 @@ class HostMemory:
     # By slot and drive: its share of a log entry that has no serial number.
     slot_logs: dict[str, dict[str, Counts]] = field(default_factory=dict)
     parts: dict[str, KnownPart] = field(default_factory=dict)
+    # The last report that could have shown them, which a file of many days cannot.
+    parts_date: dt.date | None = None
     episodes: list[Episode] = field(default_factory=list)
     problem: Problem | None = None
     renamed_to: str | None = None

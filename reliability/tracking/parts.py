@@ -42,7 +42,7 @@ def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
             unheard.add(name)
         else:
             del memory.parts[name]
-    memory.parts |= today
+    memory.parts, memory.parts_date = memory.parts | today, day.date
     _record(health.worst_of_each(found), unheard, day)
 
 

@@ -2,9 +2,10 @@
 
 import datetime as dt
 import json
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import pairwise
 from statistics import median_low
 from typing import Any
@@ -25,8 +26,10 @@ from reliability.sources.host_outputs.output import Output
 from reliability.sources.inbox import records
 from reliability.sources.smart import PACKED_SMART_188
 from reliability.tracking.drive import SMART, Drive
+from reliability.tracking.findings import RANKS, TROUBLES
 from reliability.tracking.fleet import FleetDay, follow
-from reliability.tracking.memory import FleetMemory
+from reliability.tracking.health import STORES
+from reliability.tracking.memory import Episode, FleetMemory
 
 _FINDINGS = {
     finding.name: finding
@@ -151,9 +154,11 @@ def smart_stand_ins(day: FleetDay) -> list[str]:
 
 
 def standing(fleet: FleetMemory) -> dict[str, pl.DataFrame]:
-    """The hosts, departures and counts as they stand after the last day."""
+    """The hosts, departures, counts, findings and arrays as they stand after the last day."""
     tracks = fleet.tracks
     departures = fleet.past_departures + [t.departure for t in tracks.values() if t.departure]
+    # A renamed host's findings go on under its new name.
+    hosts = {name: host for name, host in fleet.hosts.items() if not host.renamed_to}
     rows: Mapping[str, Sequence[tuple[Any, ...]]] = {
         "hosts": [
             (
@@ -172,8 +177,33 @@ def standing(fleet: FleetMemory) -> dict[str, pl.DataFrame]:
             for source, counts in track.tally.by_source.items()
             for counter, value in counts.items()
         ],
+        "host_findings": [
+            _finding_row(name, episode) for name, host in hosts.items() for episode in host.episodes
+        ],
+        "arrays": [
+            (name, part_name, *astuple(array), part.is_stopped)
+            for name, host in hosts.items()
+            for part_name, part in host.parts.items()
+            # Where its tool has fallen silent, what is known of its drives is newer.
+            if part.is_stopped or part.last_date == host.parts_date
+            for array in part.arrays
+        ],
     }
     return {name: pl.DataFrame(rows[name], TRACKED_TABLES[name], orient="row") for name in rows}
+
+
+def _finding_row(host: str, episode: Episode) -> tuple[Any, ...]:
+    found = episode.finding
+    severity, topic, _, action = TROUBLES[found.trouble]
+    if found.trouble in ("stopped", "vanished") and found.kind in STORES:
+        name = shlex.quote(f"{host}/{found.name}")
+        action += f" If it is gone for good, run `drive-reliability mark --array {name} retired`."
+    return (
+        *(host, found.kind, found.name or None, found.trouble, topic, severity),
+        *(found.headline(host), found.detail, action, found.array_name),
+        *(RANKS[found.trouble], found.extent),
+        *(episode.first_date, episode.last_date, episode.end_date),
+    )
 
 
 def _interval_days(dates: Sequence[dt.date]) -> int | None:

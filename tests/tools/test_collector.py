@@ -36,10 +36,13 @@ ANSWERS = {
         "/call/eall/sall show all J": outputs.storcli([C]),
         "/call/sall show all J": '{"Controllers": [{"Command Status": {"Status": "Failure"}}]}',
         "/call show all J": outputs.storcli_topology("RAID0", [[C.slot]]),
+        "/call/vall show all J": '{"Controllers": [{"Command Status": {"Status": "Failure"}}]}',
     },
     "MegaCli64": {
         "-PDList -aALL -NoLog": outputs.megacli([C]),
         "-LDPDInfo -aALL -NoLog": outputs.megacli([]),
+        "-AdpBbuCmd -GetBbuStatus -aALL -NoLog": "Adapter 0: Get BBU Status Failed.\n\n"
+        "Exit Code: 0x22\n",
     },
     "smartctl": {
         "--scan-open": SCAN,

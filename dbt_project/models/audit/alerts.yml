@@ -19,12 +19,13 @@ models:
       - name: kind
         data_type: varchar
         description: >-
-          array_degraded, drive_failed, drive_worsened, drive_to_replace,
-          acknowledgement_expired, array_riskier, fleet_silent, host_silent, host_unreadable,
-          model_rate_jumped, drive_replaced, drive_removed, failure_withdrawn or array_restored.
+          array_stopped, data_lost, array_degraded, drive_failed, drive_worsened, drive_to_replace,
+          storage_warning, drive_vanished, drive_warned, acknowledgement_expired, array_riskier,
+          fleet_silent, host_silent, host_unreadable, model_rate_jumped, drive_replaced,
+          drive_removed, failure_withdrawn, array_rebuilding, array_restored or finding_ended.
       - name: needs_action
         data_type: boolean
-        description: False for the last four kinds, which close earlier news.
+        description: False for the last six kinds, which close earlier news.
       - {name: headline, data_type: varchar, description: "What happened and where, in a line."}
       - {name: reason, data_type: varchar, description: "The evidence, in plain words."}
       - {name: action, data_type: varchar, description: "What to do, if anything."}
@@ -34,7 +35,7 @@ models:
       - {name: slot, data_type: varchar, description: "The drive's slot, where known."}
       - {name: array_name, data_type: varchar, description: "The array, where known."}
   - name: acknowledgements
-    description: One row per drive that an operator has acknowledged, with its latest acknowledgement.
+    description: One row per drive or finding that an operator has acknowledged, with its latest acknowledgement.
     columns:
       - {name: fleet, data_type: varchar, description: The fleet's name.}
       - {name: model, data_type: varchar, description: The drive model.}
@@ -46,6 +47,8 @@ models:
         data_type: boolean
         description: False once the drive has got worse or left service, or the day has come.
       - {name: status, data_type: varchar, description: "How long it lasts, or why it ended, in a sentence."}
+      - {name: subject, data_type: varchar, description: "For a finding, its subject in host_findings."}
+      - {name: topic, data_type: varchar, description: "For a finding, its topic."}
   - name: risk_history
     description: >-
       One row per drive and day on which a publication first scored it or found that its risk had

@@ -65,10 +65,18 @@ class _Assessable:
 def array_rows(
     known: Sequence[KnownArray], lives: Mapping[str, ModelLife], settings: Settings
 ) -> list[Row]:
-    rows, lost, ready = [], [], []
+    rows, ready = [], []
+    lost: list[Row] = []
     for each in known:
         row: Row = {"kind": "array", "array_name": each.name, "array_layout": each.layout_name}
         rows.append(row)
+        if each.is_stopped:
+            row |= _unassessed(each, lives)
+            # None of its members serves, whatever their own health.
+            row["failed_drives"] = row.get("failed_drives") or row.get("drives")
+            row |= {"is_degraded": True, "status": "it has stopped, or is no longer reported"}
+            lost.insert(0, row)
+            continue
         try:
             layout, drives = _layout_and_drives(each)
             row |= _about(layout, drives, lives)
@@ -81,7 +89,7 @@ def array_rows(
             else:
                 ready.append(_assessable(row, layout, drives, each, lives, settings))
         except ImpossibleArrayError as error:
-            row |= _about(None, each.drives, lives) | {"status": str(error).rstrip(".")}
+            row |= _unassessed(each, lives) | {"status": str(error).rstrip(".")}
 
     coarse_risks = assess_many([one.array for one in ready], HORIZON_DAYS)
     assessed = list(zip(ready, coarse_risks, strict=True))
@@ -191,6 +199,13 @@ def _about(layout: Layout | None, drives: Sequence[Drive], lives: Mapping[str, M
         "riskiest_serial_number": riskiest and riskiest.serial_number,
         "life_basis": "; ".join(bases),
     }
+
+
+def _unassessed(known: KnownArray, lives: Mapping[str, ModelLife]) -> Row:
+    if not (down := known.places_down):
+        return _about(None, known.drives, lives)
+    counts = {"drives": len(down), "failed_drives": sum(down)}
+    return {"host": known.host, "is_degraded": any(down), **counts}
 
 
 def _assessable(

@@ -10,6 +10,7 @@ from functools import lru_cache
 import polars as pl
 
 from reliability.analysis.history import History
+from reliability.rows import Row
 from reliability.settings.raid import ListedArray
 from reliability.stats.raid import ImpossibleArrayError, Layout
 from reliability.units import HOURS_PER_DAY
@@ -73,6 +74,11 @@ class KnownArray:
     repair_days: float | None = None
     # Why the array cannot be assessed.
     fault: str | None = None
+    # Its tool says that it is not running, or no longer shows it.
+    is_stopped: bool = False
+    # Where its tool shows no member that leads to a drive: its host, and which places are down.
+    host: str | None = None
+    places_down: tuple[bool, ...] = ()
 
 
 def listings_by_fleet(
@@ -93,8 +99,11 @@ def listings_by_fleet(
 def find_arrays(
     history: History, risks: pl.DataFrame | None, listed: Sequence[ListedArray]
 ) -> list[KnownArray]:
-    """The fleet's arrays that have a drive in service, and every listed one."""
-    drives = _drives(history, risks, [key for array in listed for key in _serial_keys(array)])
+    """The arrays that a tool shows, the others that have a drive in service, and all listed."""
+    reported = [] if history.arrays is None else history.arrays.to_dicts()
+    serials = [key for array in listed for key in _serial_keys(array)]
+    serials += [name.upper() for array in reported for name in array["members"] if name]
+    drives = _drives(history, risks, serials)
     by_array, bays = defaultdict(list), defaultdict(list)
     for drive in drives:
         by_array[drive.array_name].append(drive)
@@ -110,6 +119,10 @@ def find_arrays(
 
     # Drives are oldest first, so of two lives with one serial number the present one wins.
     by_serial = {(drive.serial_number or "").upper(): drive for drive in drives}
+    for shown in reported:
+        inferred = arrays.pop(shown["array_name"], None)
+        if not shown["is_gone"]:
+            arrays[shown["array_name"]] = _as_reported(shown, by_serial, inferred)
     for entry in listed:
         array = arrays.get(entry.name, KnownArray(entry.name, None))
         array = replace(
@@ -129,10 +142,44 @@ def find_arrays(
         elif entry.serial_numbers:
             members = [by_serial[key] for key in _serial_keys(entry)]
             array = replace(array, drives=_present_places(members, bays))
-        elif not array.drives:
+        elif not (array.drives or array.places_down):
             array = replace(array, fault="no array has this name: list its serial_numbers or model")
         arrays[array.name] = array
     return [arrays[name] for name in sorted(arrays)]
+
+
+def _as_reported(
+    shown: Row, by_serial: Mapping[str, Drive], inferred: KnownArray | None
+) -> KnownArray:
+    """A place whose drive we do not know is taken to hold one like its neighbours'."""
+    found = [by_serial.get((name or "").upper()) for name in shown["members"]]
+    known = [drive for drive in found if drive] or list(inferred.drives if inferred else ())
+    array = KnownArray(
+        shown["array_name"],
+        shown["array_layout"] or (inferred.layout_name if inferred else None),
+        is_stopped=shown["is_stopped"],
+    )
+    if not known:
+        fault = "none of its members leads to a drive that was read"
+        return replace(array, fault=fault, host=shown["host"], places_down=tuple(shown["is_down"]))
+    like = max(known, key=lambda drive: (drive.is_in_service, drive.age_days))
+    stand_in = Drive(
+        like.model,
+        like.age_days,
+        capacity_bytes=like.capacity_bytes,
+        host=like.host,
+        is_silent=like.is_silent,
+    )
+    places = [
+        # A drive that has dropped out of another array may still serve in this one.
+        replace(
+            drive or stand_in,
+            is_rebuilding=is_down,
+            is_in_service=(drive or stand_in).is_in_service or not (is_down or array.is_stopped),
+        )
+        for drive, is_down in zip(found, shown["is_down"], strict=True)
+    ]
+    return replace(array, drives=tuple(places))
 
 
 def most_common(values: Iterable[str | None]) -> str | None:
