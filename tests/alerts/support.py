@@ -11,6 +11,7 @@ from reliability.alerts.publication import write_alert_tables
 from reliability.counters import COUNTER_NAMES
 from reliability.rows import query
 from reliability.settings import load_settings
+from reliability.tracking.findings import RANKS, TROUBLES
 from reliability.warehouse import catalog, publishing, run_log
 from reliability.warehouse.frames import write_table
 
@@ -43,6 +44,19 @@ def array(failed_drives=0, loss=1e-6, name="md0"):
         "is_degraded": failed_drives > 0,
         "loss_probability_30d": loss,
     }
+
+
+def finding(trouble, first=0, last=0, *, end=None, extent=0, name="md0", **columns):
+    """A row of `host_findings`."""
+    severity, topic, _, action = TROUBLES[trouble]
+    return {
+        **{"host": "h1", "kind": "array", "name": name, "subject": f"h1/{name}", "topic": topic},
+        **{"finding": trouble, "severity": severity, "severity_rank": RANKS[trouble]},
+        **{"first_date": day(first), "last_date": day(last), "end_date": end and day(end)},
+        **{"is_open": end is None, "is_marked_gone": False, "extent": extent},
+        **{"headline": f"{name} {trouble}", "detail": "The tool says so.", "action": action},
+        "array_name": f"h1/{name}" if topic == "redundancy" else None,
+    } | columns
 
 
 def blind_spot(host, status="silent"):

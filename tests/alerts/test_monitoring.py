@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from reliability.alerts.metrics import GROUPS, write_metrics
 from reliability.settings.operations import NotifySettings, PublishSettings
 from reliability.warehouse.postgres import publish_to_postgres
-from tests.alerts.support import array, blind_spot, drive, failed
+from tests.alerts.support import array, blind_spot, drive, failed, finding
 from tests.documented import REPOSITORY, text_of
 from tests.ops.services import program, running_postgres
 
@@ -24,6 +24,11 @@ def publish_troubles(publisher):
         0,
         *drives,
         raid_risk=[array(1)],
+        host_findings=[
+            finding("data_lost"),
+            finding("battery", name="c0"),
+            finding("cache", end=1),
+        ],
         host_status=[blind_spot("h1")],
         rate_alarms=[{"model": "M", "is_alarm": True, "reason": "It is up."}],
     )
@@ -47,6 +52,8 @@ def test_the_metrics_count_what_is_published(publisher):
         "fleet_is_notified": [0],
         **dict.fromkeys(["fleet_drives_to_replace", "fleet_drives_failed_last_week"], (1,)),
         **dict.fromkeys(["fleet_arrays_degraded", "fleet_blind_spots", "model_rate_alarm"], (1,)),
+        **dict.fromkeys(["fleet_critical_findings", "fleet_warning_findings"], (1,)),
+        "finding_is_acknowledged": [0, 0],
         "model_expected_failures_30d": [0.001, 0.5],
         "drive_failure_probability_30d": [0.5],
     }

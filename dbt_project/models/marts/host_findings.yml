@@ -5,6 +5,10 @@ models:
     description: >-
       One row per time that something was wrong with a host's pool, array, volume or controller.
       A finding that turns into another, as degraded does into rebuilding, ends there.
+    data_tests:
+      - unique_key:
+          arguments: {columns: [fleet, subject, topic, first_date]}
+          config: {tags: on_request}
     columns:
       - {name: fleet, data_type: varchar, description: The fleet's name.}
       - {name: host, data_type: varchar, description: The host's name.}
