@@ -146,7 +146,7 @@ def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, is_marked):
 def test_an_array_beyond_its_parity_takes_the_headline(tmp_path):
     lost = array(1, loss_probability=None, is_degraded=True, status="3 drives left")
     text = words(report_of(tmp_path, raid_risk=[lost, array(2)]))
-    assert "Arrays beyond their parity 1 of 2" in text
+    assert "Arrays stopped or beyond their parity 1 of 2" in text
     assert "3 drives left." in text
 
 
