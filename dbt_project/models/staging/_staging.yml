@@ -30,10 +30,6 @@ sources:
         description: One row per time that a host's drive failed or was found gone.
       - name: counts
         description: One row per drive of a host, counter and source, with the latest count.
-      - name: host_findings
-        description: One row per time that something was wrong with a pool, array or controller.
-      - name: arrays
-        description: One row per array of each pool or volume, as its tool last showed it.
 
 models:
   - name: stg_readings
