@@ -12,9 +12,10 @@ from reliability.cli.common import print_table, say
 from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
 from reliability.report.attention import OPEN_FINDINGS
-from reliability.report.formats import number, percent
+from reliability.report.formats import number
 from reliability.report.wording import FAILURE_EVIDENCE, describe, tally
 from reliability.rows import Row, query
+from reliability.scoring.wording import risk_in_words
 from reliability.units import HOURS_PER_YEAR
 from reliability.warehouse.published import open_published
 from reliability.words import counted
@@ -222,7 +223,7 @@ def _print_drives(drives: list[Row]) -> None:
 
 
 def _with_risk(drive: Row) -> str:
-    chance = percent(drive["failure_probability_30d"])
+    chance = risk_in_words(drive)
     return describe(drive) + ("" if drive["replace_rules"] else f": {chance} in 30 days")
 
 

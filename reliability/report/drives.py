@@ -9,6 +9,7 @@ from reliability.report import formats
 from reliability.report.reading import Fleet
 from reliability.report.wording import SOURCES
 from reliability.rows import Row, query
+from reliability.scoring.wording import NO_PROMISE, range_in_words, risk_in_words, swaps_in_words
 
 MOST_DRIVES_LISTED = 500
 # The riskiest of the rest. Those that need no watching show only when a host is chosen.
@@ -62,9 +63,12 @@ def drives_to_replace(fleet: Fleet) -> Row:
     for place, drive in enumerate(listed):
         own = {name: details[name, drive["model"], drive["serial_number"]] for name in _DETAILS}
         drive["trails"] = _trails(drive, **own)
+        drive["risk"] = (risk_in_words(drive) or "").partition(" (")[0]
+        drive["range"] = (ends := range_in_words(drive)) and f"{ends} %"
         is_an_example = not totals["flagged"] and place < _RISKIEST_KEPT_SHOWN
         drive["is_shown"] = drive["should_replace"] or drive["verdict"] == "watch" or is_an_example
-    return totals | {"listed": listed}
+    swaps = swaps_in_words(drive for drive in listed if drive["should_replace"])
+    return totals | {"listed": listed, "limits": " ".join(filter(None, [swaps, NO_PROMISE]))}
 
 
 def _trails(drive: Row, risks: list[Row], counters: list[Row], sources: list[Row]) -> list[Row]:

@@ -12,6 +12,7 @@ from reliability.scoring import reasons
 from reliability.scoring.readings import judge_readings
 from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.scoring.verdicts import KEEP, REPLACE, UNKNOWN, WATCH
+from reliability.scoring.wording import LOWER, NO_PROMISE, UPPER, range_in_words, swaps_in_words
 from reliability.settings.risk import RiskSettings
 from reliability.tracking.findings import CRITICAL, RANKS, WARNING
 
@@ -19,7 +20,7 @@ _KEYS = (
     *("verdict", "reason", "replace_rules", "failure_probability_30d", "serial_number", "model"),
     *("model_afr_pct", "model_record", "source", "host", "slot", "array_name", "state", "date"),
     *("watched_days", "power_on_hours", "is_ssd", "wear_pct", "spare_pct", "counters"),
-    *("finding", "kind", "name", "headline"),
+    *("finding", "kind", "name", "headline", LOWER, UPPER),
 )
 _WORST_FIRST = (CRITICAL, REPLACE, WARNING, WATCH, UNKNOWN, KEEP)
 NO_COUNTERS = "No error counters were read."
@@ -52,11 +53,14 @@ def _of_drive(drive: Row, records: ModelRecords) -> Row:
         reason = f"{reason.removesuffix(reasons.NO_COUNTERS).strip()} {NO_COUNTERS}".strip()
     elif drive["state"] and (is_out or "unknown_state" in (drive["warnings"] or "")):
         reason += f" Its state is {drive['state']}."
+    risk = {
+        "failure_probability_30d": drive["probability"],
+        LOWER: drive[LOWER],
+        UPPER: drive[UPPER],
+    }
     return drive | {
         "reason": reason,
-        "failure_probability_30d": drive["probability"]
-        if drive["is_read"] and not is_out
-        else None,
+        **(risk if drive["is_read"] and not is_out else dict.fromkeys(risk)),
         "model_record": record
         and {"afr_pct": record.afr_pct, "failures": record.failures}
         | {"drive_days": record.drive_days, "last_date": record.last_date, "owner": record.owner},
@@ -70,9 +74,15 @@ def notes_on(rows: list[Row], reference: RiskReference) -> list[str]:
         r for r in rows if r["failure_probability_30d"] is not None and not r["replace_rules"]
     ]
     owners = " and ".join(sorted({r["model_record"]["owner"] for r in rows if r["model_record"]}))
+    swaps = swaps_in_words(r for r in scored if r["verdict"] == REPLACE)
     notes = {
         f"Risk: the chance of failing within 30 days, learned from {reference}.": scored,
-        "Those were hard drives, so for an SSD it is a rough guide.": any(
+        "In brackets is its range, which should hold in four fleets out of five.": any(
+            map(range_in_words, scored)
+        ),
+        swaps or "": swaps,
+        NO_PROMISE: any(r["verdict"] == KEEP and not r["is_ssd"] for r in scored),
+        "The risk was learned from hard drives, so for an SSD it is a rough guide.": any(
             r["is_ssd"] for r in scored
         ),
         f"Record: the share of that model that fails in a year at {owners}.": owners,

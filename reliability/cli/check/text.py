@@ -9,8 +9,8 @@ import typer
 
 from reliability.cli.check.results import NO_COUNTERS
 from reliability.cli.common import cell
-from reliability.cli.verdicts import risk_in_words
 from reliability.rows import Row
+from reliability.scoring.wording import risk_in_words
 from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.words import counted
 
