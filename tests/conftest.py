@@ -1,4 +1,3 @@
-import gc
 import os
 from pathlib import Path
 
@@ -7,8 +6,6 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
-# As the command does, and for the same gain.
-gc.set_threshold(50_000)
 # A run that a test makes fail must not reach the channels of whoever runs the tests.
 for variable in [
     name for name in os.environ if name.upper().startswith("DRIVE_RELIABILITY_NOTIFY")

@@ -27,10 +27,9 @@ def is_due(home: Home) -> bool:
 
 
 def announce(home: Home, settings: NotifySettings, *, is_complete: bool = True) -> None:
-    """Send what is unsent. Only a complete run renews the metrics, which say that it ended well."""
+    """Send what is unsent, and renew the metrics. Only a complete run counts as ending well."""
     try:
         unsent = deliver(home, settings)
-        if is_complete:
-            write_metrics(home, settings, unsent)
+        write_metrics(home, settings, unsent, is_complete=is_complete)
     except OSError as error:
         log.error("The tables are published, but the messages or the metrics failed: %s.", error)

@@ -4,6 +4,8 @@ import datetime as dt
 import hashlib
 import json
 import logging
+import re
+from collections import defaultdict
 from dataclasses import astuple
 
 import polars as pl
@@ -22,22 +24,33 @@ from reliability.warehouse.lake import IngestSummary
 
 log = logging.getLogger(__name__)
 
+# Raise it when series are read differently: what the server still has is then read again.
+_READER = 2
+_TENANT = re.compile("orgid|tenant|account", re.IGNORECASE)
+_MOST_NAMED = 20
+
 
 def load_prometheus(home: Home, url: str, fleet: str | None, settings: Settings) -> IngestSummary:
     """Each month is stored as soon as it is read, so a read that is cut off loses little."""
     chosen = settings.prometheus
     fleet = fleet_name(fleet or chosen.fleet) or ReadContext(settings).fleet_for("tools")
     summaries = [IngestSummary(0, 0, 0, 0, 0)]
+    remarks: dict[str, set[str]] = defaultdict(set)
     with connect(url, settings) as server:
         source = "prometheus:" + server.address.partition("://")[2].replace("/", ":")
-        # Other labels choose other series, whose history is still to be read.
-        question = json.dumps([chosen.host_label, chosen.labels], sort_keys=True)
+        # Other labels, or another tenant, have other series, whose history is still to be read.
+        tenant = [v.get_secret_value() for k, v in chosen.headers.items() if _TENANT.search(k)]
+        question = json.dumps([_READER, chosen.host_label, chosen.labels, tenant], sort_keys=True)
         bookmark = f"{source}/{hashlib.sha256(question.encode()).hexdigest()[:8]}"
         read_until = _read_until(home, fleet, bookmark)
         # That day was not over, and an agent may have sent the day before late.
         first_day = read_until - dt.timedelta(1) if read_until else prometheus.FIRST_POSSIBLE_DAY
         today = dt.datetime.now(dt.UTC).date()
         for month in prometheus.read_months(server, chosen.host_label, first_day, today):
+            for host, reports in month.items():
+                for remark in (remark for report in reports for remark in report.remarks):
+                    device, _, reason = remark.partition(": ")
+                    remarks[reason].add(f"{host} {device}")
             with lake.open_writer(home) as writer:
                 context = ReadContext(settings, fleet, writer)
                 entries = [
@@ -58,6 +71,12 @@ def load_prometheus(home: Home, url: str, fleet: str | None, settings: Settings)
         )
     summary = IngestSummary(*map(sum, zip(*map(astuple, summaries), strict=True)))
     log.info("%s: %s. Its latest readings are of %s.", source, summary, read_until)
+    log.info("  No exporter gives a drive's self-tests, error log or Device Statistics.")
+    for reason, devices in sorted(remarks.items()):
+        named = sorted(devices)[: None if log.isEnabledFor(logging.DEBUG) else _MOST_NAMED]
+        more = len(devices) - len(named)
+        rest = f" and {more:,} more, which --verbose names" if more else ""
+        log.info("  %s%s: %s", ", ".join(named), rest, reason)
     return summary
 
 

@@ -1,6 +1,6 @@
 import re
 
-from pydantic import Field, field_validator
+from pydantic import Field, SecretStr, field_validator
 
 from reliability.settings.operations import OptionalSecret, SecretAddress
 from reliability.settings.section import Section
@@ -18,6 +18,10 @@ class PrometheusSettings(Section):
     token: OptionalSecret = Field(None, description="A bearer token.")
     username: str = Field("", description="The user for basic authentication.")
     password: OptionalSecret = Field(None, description="That user's password.")
+    headers: dict[str, SecretStr] = Field(
+        default_factory=dict,
+        description='Headers for every request, such as X-Scope-OrgID = "storage" for Mimir.',
+    )
     host_label: str = Field(
         "instance",
         pattern=f"^{_LABEL_NAME}$",
@@ -35,3 +39,13 @@ class PrometheusSettings(Section):
             if not re.fullmatch(_LABEL_NAME, name):
                 raise ValueError(f"{name!r} cannot be the name of a label")
         return labels
+
+    @field_validator("headers")
+    @classmethod
+    def _can_be_sent(cls, headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
+        for name, value in headers.items():
+            if not re.fullmatch(r"[\w-]+", name, re.ASCII):
+                raise ValueError("a header's name may hold only letters, digits, - and _")
+            if not re.fullmatch(r"[!-~]([ -~]*[!-~])?", value.get_secret_value()):
+                raise ValueError(f"{name} must be one line of ASCII, with no space at its ends")
+        return headers

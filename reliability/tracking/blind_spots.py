@@ -1,6 +1,8 @@
 """Why some of a host's drives cannot be seen, and what to do about it."""
 
-from reliability.tracking.drive import Drive
+from collections.abc import Iterator
+
+from reliability.tracking.drive import SMART, Drive
 from reliability.tracking.memory import HostDay, Problem, Track
 from reliability.tracking.presence import is_polled
 from reliability.words import counted
@@ -11,35 +13,85 @@ _SEE_BEHIND_VOLUMES = (
     "in the collector's COLLECT_DEVICES file, such as `/dev/sda -d cciss,0`."
 )
 _RUN_BY_HAND = "Run the collector there by hand, as root, and mend what it reports."
+_LOOK_AT_DRIVE = "Look at the drive and its cable. If it is dead, replace it."
+_LOOK_AT_SOURCE = (
+    "Run smartctl on the drive by hand. If it does not answer, replace it. If it does, it was "
+    "asleep, or the exporter or script that repeats the reading needs a restart."
+)
+_WAKE = (
+    "Run `smartctl -x` on the drive, which wakes it. If it does not answer, replace it. If it "
+    "does, take readings at an hour when it is awake."
+)
 
 
 def find_problem(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Problem | None:
-    hidden = list(filter(is_polled, hidden))
+    """All that is wrong, under the status of the first. One fault must not hide another."""
+    still = [*_repeating(day), *_oversleeping(day)]
+    if all(output.is_history for output in day.outputs):
+        # A file of many days says nothing of the host's tools, so their fault stands.
+        earlier = day.memory.problem
+        if earlier and earlier.cure != _LOOK_AT_SOURCE:
+            return earlier
+        found = still
+    else:
+        unexplained = [
+            track
+            for track in filter(is_polled, hidden)
+            if track.drive.name not in day.repeating and track.drive.slot not in day.oversleeping
+        ]
+        found = [*_faults(day, drives, unexplained), *still]
+    if not found:
+        return None
+    cures = dict.fromkeys(each.cure for each in found)
+    return Problem(found[0].status, " ".join(each.detail for each in found), " ".join(cures))
+
+
+def _faults(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Iterator[Problem]:
+    is_empty = not (drives or day.repeating)
     errors = [
         (output.tool, *output.tool_error.partition(". "))
         for output in day.outputs
         # A file that is no tool's output matters only if something is lacking.
-        if output.tool_error and (output.tool or hidden or not drives)
+        if output.tool_error and (output.tool or hidden or is_empty)
     ]
-    if day.listing.volumes and _are_only_boot_drives(drives):
+    # A pool that lists a drive has not read its health.
+    read = {d.slot for d in drives if d.is_failed or d.controller or SMART in d.views}
+    slots = [slot for slot in sorted(_unanswering(day) - read) if not _is_dead(slot, day)]
+    if day.listing.volumes and _are_only_boot_drives(drives or day.listing.drives):
         models = ", ".join(sorted({volume.model or "unnamed" for volume in day.listing.volumes}))
         detail = f"It shows RAID volumes or virtual disks ({models}), and no drive behind them."
-        return Problem("only_volumes", detail, _SEE_BEHIND_VOLUMES)
-    if errors:
+        yield Problem("only_volumes", detail, _SEE_BEHIND_VOLUMES)
+    elif errors:
         tool, cause, _, cure = errors[0]
         who = "" if tool and cause.startswith(tool) else f"{tool or 'A tool'} fails: "
-        return Problem("tool_fails", f"{who}{cause.rstrip('.')}.", cure or _RUN_BY_HAND)
-
-    dead = {track.drive.slot for slot in _unanswering(day) for track in _dead_in(slot, day)}
-    if slots := sorted(_unanswering(day) - dead - {drive.slot for drive in drives}):
-        cure = "Look at the drive and its cable. If it is dead, replace it."
-        return Problem("tool_fails", f"No answer from {', '.join(slots)}.", cure)
-    if hidden:
+        yield Problem("tool_fails", f"{who}{cause.rstrip('.')}.", cure or _RUN_BY_HAND)
+    elif hidden and not slots:
         detail = f"Its last report lacks the output that shows {counted(len(hidden), 'drive')}."
-        return Problem("tool_fails", detail, _RUN_BY_HAND)
-    if not drives and not day.listing.views:
-        return Problem("tool_fails", "Its last report shows no drive.", _RUN_BY_HAND)
-    return None
+        yield Problem("tool_fails", detail, _RUN_BY_HAND)
+    elif is_empty and not (slots or day.listing.views):
+        yield Problem("tool_fails", "Its last report shows no drive.", _RUN_BY_HAND)
+    # Where no drive answers, the tool's error is the cause.
+    if slots and not (errors and is_empty):
+        yield Problem("tool_fails", f"No answer from {', '.join(slots)}.", _LOOK_AT_DRIVE)
+
+
+def _repeating(day: HostDay) -> Iterator[Problem]:
+    # A source may also go on repeating a drive that has failed, or has moved to another host.
+    tracks = (day.fleet.tracks.get(name) for name in day.repeating)
+    if own := [t.drive for t in tracks if t and t.host == day.host and not t.has_failed]:
+        since = max(day.repeating[drive.name] for drive in own)
+        names = ", ".join(f"{d.name} ({d.slot})" if d.slot else d.name for d in own)
+        detail = f"The same reading, hours and all, has come since {since} for {names}."
+        yield Problem("tool_fails", detail, _LOOK_AT_SOURCE)
+
+
+def _oversleeping(day: HostDay) -> Iterator[Problem]:
+    if slots := [slot for slot in day.oversleeping if not _is_dead(slot, day)]:
+        since = max(map(day.oversleeping.__getitem__, slots))
+        last = {track.drive.slot: name for name, track in day.before.items()}
+        names = ", ".join(f"{last[slot]} ({slot})" if slot in last else slot for slot in slots)
+        detail = f"Asleep or not answering at every report since {since}: {names}."
+        yield Problem("tool_fails", detail, _WAKE)
 
 
 def _are_only_boot_drives(drives: list[Drive]) -> bool:
@@ -53,5 +105,5 @@ def _unanswering(day: HostDay) -> set[str]:
     return {slot for o in day.outputs for slot in o.unread_slots if slot not in o.sleeping_slots}
 
 
-def _dead_in(slot: str, day: HostDay) -> list[Track]:
-    return [track for track in day.last_in_slot(slot) if track.has_failed]
+def _is_dead(slot: str, day: HostDay) -> bool:
+    return any(track.has_failed for track in day.last_in_slot(slot))

@@ -2,7 +2,7 @@ import pytest
 
 from reliability.sources.host_outputs.output import Output
 from reliability.sources.host_outputs.smart_reports import add_report
-from reliability.sources.prometheus.exporters import report_of
+from reliability.sources.prometheus.exporters import report_of, shortfall
 from reliability.sources.prometheus.server import Series
 
 EXPORTER = {
@@ -83,6 +83,11 @@ def test_smartmons_sas_defects_are_not_the_attribute_that_it_numbers_them():
         (EXPORTER, {"smartctl_device_smartctl_exit_status": 4}, False),
         (SMARTMON, {"smartmon_device_smart_available": 1}, True),
         (SMARTMON, {"smartmon_device_smart_available": 0}, False),
+        (
+            SMARTMON,
+            {"smartmon_device_smart_available": 1, "smartmon_device_smart_enabled": 0},
+            False,
+        ),
         (SMARTMON | {"type": "nvme"}, {"smartmon_device_smart_available": 0}, True),
     ],
 )
@@ -105,3 +110,28 @@ def test_an_attribute_at_its_threshold_is_failing():
 @pytest.mark.parametrize("value", [float("nan"), float("inf"), -1, 1e300])
 def test_a_number_that_is_no_count_is_unknown(value):
     assert sighting(EXPORTER, *attribute(5, raw=value)).evidence.counters == {}
+
+
+def test_an_nvme_drive_of_which_smartmon_gives_only_the_health_is_no_volume():
+    zeros = dict.fromkeys(("smartmon_device_smart_available", "smartmon_device_smart_enabled"), 0)
+    drive = sighting(SMARTMON | {"type": "nvme"}, smartmon_device_smart_healthy=0, **zeros)
+    assert drive.evidence.is_health_failed
+
+
+def test_an_nvme_log_of_nothing_but_zeros_was_not_read():
+    zeros = {"smartctl_device_available_spare": 0, "smartctl_device_media_errors": 0}
+    assert sighting(EXPORTER | {"protocol": "NVMe"}, **zeros).evidence.counters == {}
+
+
+def test_a_packed_count_that_smartmon_has_rounded_is_unknown():
+    def aborted(printed):
+        series = ("smartmon_command_timeout_raw_value", {"smart_id": "188"}, float(printed))
+        return sighting(SMARTMON, series).evidence.counters.get("aborted_commands")
+
+    assert (aborted(f"{65537:e}"), aborted(f"{4295032833:e}")) == (1, None)
+
+
+def test_a_sas_drive_behind_a_controller_is_said_to_lack_its_counters():
+    identity = EXPORTER | {"device": "bus_0_megaraid_5", "protocol": "SCSI"}
+    assert "no counters" in shortfall(identity, report_of(identity, []))
+    assert shortfall(EXPORTER, report_of(EXPORTER, [])) is None

@@ -8,7 +8,7 @@ from reliability.errors import UserError
 from reliability.settings import Settings
 from reliability.sources.prometheus.polls import DayReader, start_ms
 from reliability.sources.prometheus.server import connect
-from tests.prometheus.fleet import FIRST_DAY, HOSTS, Drive, Scrapes, smartmon_sh
+from tests.prometheus.fleet import FIRST_DAY, HOSTS, Drive, Scrapes, exporter, smartmon_sh
 from tests.prometheus.service import running_prometheus
 
 pytestmark = pytest.mark.system
@@ -35,9 +35,27 @@ def awkward_days():
 
     labels = {"disk": "/dev/sda", "type": "sat"}
     ran = [("smartmon_smartctl_run", labels, start_ms(day) // 1000)]
-    asleep = [("smartmon_device_active", {"disk": "/dev/sdb", "type": "sat"}, 0)]
+    sdb = labels | {"disk": "/dev/sdb"}
+    asleep = [("smartmon_device_active", sdb, 0), ("smartmon_smartctl_run", sdb, ran[0][2])]
     for date in (day, day + dt.timedelta(2)):
         scrapes.add(date, 2, "h", [*smartmon_sh("sda", NEW), *ran, *asleep], site="textfile")
+
+    scrapes.add(day, 2, "asleep", [("smartmon_device_active", labels, 0)], site="odd")
+    scrapes.add(day, 2, "denied", [("smartctl_devices", {}, 2)], site="odd")
+    bus = {"device": "/dev/bus/0", "disk": "0", "product": "SAS"}
+    tangled = [("smartmon_device_info", bus | {"lun_id": f"0x500{n}"}, 1) for n in (1, 2)]
+    scrapes.add(day, 2, "tangled", tangled, site="odd")
+    # Two paths to one drive, two drives in a dock, one with no identity, a volume, and an error.
+    docked = Drive("DOCK0001", {5: 0, 9: 100})
+    drives = {"sda": DYING, "sdb": DYING, "sdc": docked, "sdd": docked.plus({9: 900})}
+    scrapes.add_drives(day, 2, "mixed", drives, site="odd")
+    others = [
+        *list(exporter("sde", NEW))[1:],
+        ("smartctl_device", {"device": "sdf", "model_name": "PERC H730", "serial_number": "6a"}, 1),
+        *(("smartctl_device_smartctl_exit_status", {"device": d}, 4) for d in ("sde", "sdg")),
+        ("smartctl_devices", {}, 8),
+    ]
+    scrapes.add(day, 2, "mixed", others, site="odd")
 
     many = {f"sd{n}": Drive(f"MANY{n:04}").plus({5: n, 9: 1}) for n in range(20)}
     for host in ("h1", "h2", "h3", "h4"):
@@ -93,7 +111,30 @@ def test_hosts_under_one_name_are_refused_until_a_label_tells_them_apart(prometh
 
 def test_a_sleeping_drive_is_asleep_and_a_stale_file_is_no_reading(prometheus):
     assert read(prometheus, "textfile")["h"].sleeping_slots == ["/dev/sdb"]
-    assert read(prometheus, "textfile", FIRST_DAY + dt.timedelta(2)) == {}
+    stale = read(prometheus, "textfile", FIRST_DAY + dt.timedelta(2))["h"]
+    assert (stale.drives, stale.sleeping_slots) == ([], [])
+    assert "smartmon has stopped" in stale.tool_error
+
+
+def test_every_device_is_a_drive_or_is_named_as_left_out(prometheus):
+    hosts = read(prometheus, "odd")
+    accounted = {
+        host: sorted(
+            [drive.slot for drive in output.drives]
+            + [remark.partition(": ")[0] for remark in output.remarks if "Left out" in remark]
+        )
+        for host, output in hosts.items()
+    }
+    assert accounted == {
+        "asleep": ["/dev/sda"],
+        "denied": [],
+        "mixed": [f"/dev/sd{letter}" for letter in "abcdefg"],
+        "tangled": ["/dev/bus/0"],
+    }
+    assert [drive.slot[-1] for drive in hosts["mixed"].drives] == list("adce")
+    assert "cannot read 1 of" in hosts["mixed"].tool_error
+    assert "cannot read 2 of" in hosts["denied"].tool_error
+    assert "same labels" in hosts["tangled"].tool_error
 
 
 def test_a_scrape_at_midnight_belongs_to_the_day_that_it_starts(prometheus):

@@ -9,7 +9,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from reliability.errors import UserError
-from reliability.settings import Settings
+from reliability.home import Home
+from reliability.settings import Settings, load_settings
 from reliability.sources.prometheus.server import Series, connect
 
 SECRET = "hunter2/@"
@@ -20,6 +21,7 @@ class StandIn(BaseHTTPRequestHandler):
     def do_POST(self):
         self.rfile.read(int(self.headers["Content-Length"]))
         self.server.logins.append(self.headers["Authorization"])
+        self.server.tenant = self.headers["X-Scope-OrgID"]
         status, answer = self.server.answers.pop(0)
         body = json.dumps(answer).encode()
         self.send_response(status or 200)
@@ -69,6 +71,16 @@ def test_a_login_is_sent_and_never_shown(stand_in, caplog, login, header):
     assert stand_in.logins == [header, header]
     assert "127.0.0.1" in caplog.text
     assert "hunter2" not in f"{caplog.text} {error.value}"
+
+
+def test_headers_are_sent_and_never_shown(stand_in, tmp_path):
+    ask(stand_in, (200, GOOD), headers={"X-Scope-OrgID": "team a|b"}, token="t")
+    assert (stand_in.tenant, stand_in.logins) == ("team a|b", ["Bearer t"])
+    assert SECRET not in Settings(prometheus={"headers": {"Key": SECRET}}).model_dump_json()
+    Home(tmp_path).config.write_text('prometheus.headers.Key = "hunter2\\n"')
+    with pytest.raises(UserError, match="Key must be one line") as error:
+        load_settings(Home(tmp_path))
+    assert "hunter2" not in str(error.value)
 
 
 def test_passing_faults_are_waited_out(stand_in):

@@ -3,13 +3,16 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from reliability.progress import track
 from reliability.sources.host_outputs.output import Output
-from reliability.sources.prometheus.exporters import IDENTITIES
+from reliability.sources.prometheus.exporters import IDENTITIES, SIGNS
 from reliability.sources.prometheus.polls import DayReader, start_ms
 from reliability.sources.prometheus.server import Server
+
+__all__ = ["FIRST_POSSIBLE_DAY", "IDENTITIES", "read_months"]
 
 # No server has anything older: this is the year of Prometheus's first public release.
 FIRST_POSSIBLE_DAY = dt.date(2015, 1, 1)
@@ -28,7 +31,12 @@ def read_months(
             reports = defaultdict(list)
             for day in days:
                 for host, output in reader.read(day).items():
-                    reports[host].append(output)
+                    # Apart, as a file that could not be read, so that no drive is retired for it.
+                    if output.tool_error:
+                        reports[host].append(
+                            Output(output.tool, day=day, tool_error=output.tool_error)
+                        )
+                    reports[host].append(replace(output, tool_error=None))
                 advance(1)
             if reports:
                 yield reports
@@ -36,4 +44,4 @@ def read_months(
 
 def _has_drives(server: Server, days: list[dt.date]) -> bool:
     span = start_ms(days[0]), start_ms(days[-1] + dt.timedelta(1))
-    return bool(server.label_values("__name__", server.selector(IDENTITIES), *span))
+    return bool(server.label_values("__name__", server.selector(SIGNS), *span))

@@ -15,20 +15,30 @@ from reliability.sources.prometheus.server import Series
 
 # The series whose labels say which drive a device is.
 IDENTITIES = ("smartctl_device", "smartmon_device_info")
-# Of a sleeping drive, smartmon gives only this.
+# It is 0 for a drive that sleeps, and also for one that does not answer.
 IS_AWAKE = "smartmon_device_active"
 RUN_TIME = "smartmon_smartctl_run"
+# How many devices smartctl_exporter found. One that it cannot read has no series of its own.
+DEVICE_COUNT = "smartctl_devices"
+# Every device has one of these, even one that has no identity.
+SIGNS = (*IDENTITIES, IS_AWAKE, RUN_TIME, "smartctl_device_smartctl_exit_status", DEVICE_COUNT)
 
 _EXIT_STATUS, _HEALTH = "smartctl.exit_status", "smart_status.passed"
+_IS_AVAILABLE, _IS_ENABLED = "smart_support.available", "smart_support.enabled"
 _DISK_FAILING_BIT = 8
+# smartmon.sh prints seven digits, so a larger number has lost its low ones, which hold the count.
+_FIRST_ROUNDED = 10**7
+# After a device of any other type, smartmon.sh ends.
+_TYPES_OF_SCRIPT = re.compile(r"sat|scsi|(?:sat\+megaraid|megaraid|nvme).*")
 _FOR_ANY_DRIVE = {
     "smartctl_device_smart_status": _HEALTH,
     "smartctl_device_smartctl_exit_status": _EXIT_STATUS,
     "smartctl_device_rotation_rate": "rotation_rate",
     "smartctl_device_power_cycle_count": "power_cycle_count",
     "smartmon_device_smart_healthy": _HEALTH,
-    "smartmon_device_smart_available": "smart_support.available",
-    # smartmon.sh gives it the number of another attribute.
+    "smartmon_device_smart_available": _IS_AVAILABLE,
+    "smartmon_device_smart_enabled": _IS_ENABLED,
+    # smartmon.sh gives it the number of another attribute, or -1.
     "smartmon_grown_defects_count_raw_value": "scsi_grown_defect_list",
 }
 # Early versions of smartctl_exporter give these for every kind of drive, as 0.
@@ -84,24 +94,26 @@ _ATTRIBUTE_NUMBERS = {
 MEASURES = (
     "smartctl_device_(attribute|capacity_bytes|power_on_seconds|temperature)",
     "smartmon_.+_(value|worst|threshold)",
-    RUN_TIME,
     *_FOR_ANY_DRIVE,
     *(name for names in _BY_PROTOCOL.values() for name in names),
 )
 _BEHIND_CONTROLLER = re.compile(r"(.+?)_((?:sat\+)?(?:megaraid|cciss|aacraid|areca|3ware)_[\d_]+)")
 
 
+def _is_smartmon(labels: Mapping[str, str]) -> bool:
+    return labels.get("__name__", "").startswith("smartmon_")
+
+
 def device_labels(labels: Mapping[str, str]) -> dict[str, str]:
     """Those that tell one device of a host from another."""
-    is_smartmon = labels.get("__name__", "").startswith("smartmon_")
-    names = ("device", "disk", "type") if is_smartmon else ("device",)
+    names = ("device", "disk", "type") if _is_smartmon(labels) else ("device",)
     return {name: labels.get(name, "") for name in names}
 
 
 def device_of(labels: Mapping[str, str]) -> tuple[str, str]:
     """The device's path, and smartctl's `-d` option if it is behind a controller."""
     device, disk = labels.get("device", ""), labels.get("disk", "")
-    if not labels.get("__name__", "").startswith("smartmon_"):
+    if not _is_smartmon(labels):
         # smartctl_exporter writes `/dev/bus/0 -d megaraid,5` as bus_0_megaraid_5.
         behind = _BEHIND_CONTROLLER.fullmatch(device)
         path, option = behind.groups() if behind else (device, "")
@@ -111,7 +123,7 @@ def device_of(labels: Mapping[str, str]) -> tuple[str, str]:
 
 
 def report_of(identity: Mapping[str, str], measures: Sequence[Series]) -> Report:
-    """`identity` has the labels of one of IDENTITIES."""
+    """`identity` has the labels of one of SIGNS."""
     product = " ".join(filter(None, (identity.get("vendor"), identity.get("product"))))
     model = identity.get("model_name") or identity.get("device_model") or product
     device, option = device_of(identity)
@@ -122,14 +134,51 @@ def report_of(identity: Mapping[str, str], measures: Sequence[Series]) -> Report
         device=device,
         options=f"{option} {identity.get('interface', '')}",
     )
-    protocol = identity.get("protocol", "").lower() or option
+    protocol = _protocol(identity)
     plain = _FOR_ANY_DRIVE | _BY_PROTOCOL.get(protocol, {})
     for labels, samples in measures:
+        # NaN is Prometheus's word for unknown.
         if math.isfinite(value := samples[-1][1]):
             _record(report, labels, round(value), plain)
-    _forget_made_up_failure(report.values, is_nvme="nvme" in f"{protocol} {device}")
     _mark_failing_attributes(report.values)
+    _forget_made_up_zeros(report, protocol)
     return report
+
+
+def shortfall(identity: Mapping[str, str], report: Report) -> str | None:
+    """What smartctl's own report would have said of this drive, and its exporter does not."""
+    values, protocol = report.values, _protocol(identity)
+    if values.get(_IS_AVAILABLE) == 1 and values.get(_IS_ENABLED) == 0:
+        return "SMART is switched off, so nothing is known. `smartctl -s on` switches it on."
+    if not _is_smartmon(identity):
+        if protocol == "scsi" and "," in report.options and "scsi_grown_defect_list" not in values:
+            return "smartctl_exporter gives no counters of a SAS drive behind a RAID controller."
+    elif protocol == "nvme":
+        return "The smartmon scripts give no errors, wear or model of an NVMe drive."
+    elif protocol == "scsi":
+        return "The smartmon scripts give no serial number or uncorrected errors of a SAS drive."
+    elif "ata.5.raw" not in values:
+        return "The smartmon scripts give no reallocated sectors of this drive."
+    elif "smartmon.command_timeout.raw" in values:
+        return "smartmon.sh rounds this drive's count of aborted commands, so it is not used."
+    # Only a hard drive seeks and spins.
+    elif values.keys().isdisjoint(("ata.7.value", "ata.10.value")):
+        return "The smartmon scripts give few of an SSD's attributes, so its wear may be missed."
+    return None
+
+
+def ends_the_script(identity: Mapping[str, str], report: Report) -> bool:
+    """Later versions know more types, and then give the drive's attributes."""
+    is_known = _TYPES_OF_SCRIPT.fullmatch(identity.get("type", "sat"))
+    has_attributes = any(key.startswith("ata.") for key in report.values)
+    return _is_smartmon(identity) and not (is_known or has_attributes)
+
+
+def _protocol(identity: Mapping[str, str]) -> str:
+    device, option = device_of(identity)
+    if "nvme" in device or option.startswith(("nvme", "snt")):
+        return "nvme"
+    return identity.get("protocol", "").lower() or ("scsi" if identity.get("product") else "ata")
 
 
 def _record(
@@ -152,18 +201,28 @@ def _record(
     elif found := _SMARTMON_ATTRIBUTE.fullmatch(name):
         attribute = labels.get("name", "") if found[1] == "attr" else found[1]
         part = _PARTS[found[2]]
-        if number := labels.get("smart_id") or _ATTRIBUTE_NUMBERS.get(attribute):
+        number = labels.get("smart_id") or _ATTRIBUTE_NUMBERS.get(attribute)
+        if number and not ("smart_id" in labels and value >= _FIRST_ROUNDED):
             report.record_attribute(number, name=attribute, **{part: value})
         else:
             report.record(f"smartmon.{attribute}.{part}", value)
 
 
-def _forget_made_up_failure(values: dict[str, int | str], *, is_nvme: bool) -> None:
-    """Where smartctl gives no verdict on health, the exporters write the 0 that means failed."""
+def _forget_made_up_zeros(report: Report, protocol: str) -> None:
+    """Where smartctl says nothing, the exporters write 0, which means failed or free of errors."""
+    values = report.values
+    if protocol == "nvme":
+        # The scripts look for these on a line that only ATA and SAS drives have.
+        made_up = [_IS_AVAILABLE, _IS_ENABLED]
+        log = [key for key in values if key.startswith(NVME)]
+        made_up += [] if any(map(values.get, log)) else log
+        report.values = values = {key: values[key] for key in values if key not in made_up}
     status = values.get(_EXIT_STATUS)
     is_denied = isinstance(status, int) and not status & _DISK_FAILING_BIT
-    lacks_smart = values.get("smart_support.available") == 0 and not is_nvme
-    if values.get(_HEALTH) == 0 and (is_denied or lacks_smart):
+    is_borne_out = any(key.endswith(".when_failed") for key in values)
+    lacks_smart = 0 in (values.get(_IS_AVAILABLE), values.get(_IS_ENABLED)) and not is_borne_out
+    is_unread = status is None and not (report.serial_number or report.model)
+    if values.get(_HEALTH) == 0 and (is_denied or lacks_smart or is_unread):
         del values[_HEALTH]
 
 

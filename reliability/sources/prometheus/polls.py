@@ -7,16 +7,15 @@ scrape on a day when a device changed drives.
 
 import datetime as dt
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from reliability.errors import UserError
-from reliability.names import is_masked
 from reliability.sources.host_outputs.output import Output
-from reliability.sources.host_outputs.smart_reports import Report, add_report
 from reliability.sources.prometheus import exporters
+from reliability.sources.prometheus.hosts import HostSeries, Reading
 from reliability.sources.prometheus.server import Series, Server, TooMuchError
 
 DAY_MS = 86_400_000
@@ -34,13 +33,6 @@ class Device(NamedTuple):
     place: tuple[tuple[str, str], ...]
 
 
-class _Reading(NamedTuple):
-    identity: Mapping[str, str]
-    measures: Sequence[Series]
-    # True if another drive took its device later that day.
-    is_displaced: bool = False
-
-
 def start_ms(day: dt.date) -> int:
     return (day - dt.date(1970, 1, 1)).days * DAY_MS
 
@@ -54,31 +46,40 @@ class DayReader:
         """By host. Days are in UTC, and a drive's reading is its last of the day."""
         end_ms = start_ms(day + dt.timedelta(1)) - 1
         found = self._by_device(self._identities(end_ms))
+        last = {
+            device: {each.labels["__name__"]: each.samples[-1][1] for each in series}
+            for device, series in found.items()
+        }
         identities = {
             device: {_drive_of(each): each.labels for each in series if _is_identity(each)}
             for device, series in found.items()
+            if exporters.DEVICE_COUNT not in last[device]
         }
-        steady = [device for device, drives in identities.items() if len(drives) == 1]
+        steady = [device for device, drives in identities.items() if len(drives) <= 1]
         measures = self._last_measures(steady, end_ms)
 
-        readings: dict[str, list[_Reading]] = defaultdict(list)
-        asleep: dict[str, list[Report]] = defaultdict(list)
-        for device, drives in sorted(identities.items()):
-            host = self._host(device)
-            if len(drives) > 1:
-                readings[host] += self._each_drive_of(device, end_ms)
-            elif drives:
-                (identity,) = drives.values()
-                readings[host].append(_Reading(identity, measures[device]))
-            elif found[device][0].samples[-1][1] == 0:
-                path, option = exporters.device_of(found[device][0].labels)
-                said = ["smartmon left it in standby mode"]
-                asleep[host].append(Report(device=path, options=option, messages=said))
-        outputs = {host: _poll(day, seen, asleep[host]) for host, seen in readings.items()}
-        return {host: output for host, output in outputs.items() if output.drives or output.volumes}
+        # smartmon's devices have more labels than smartctl_exporter's one.
+        shown = Counter(device.target for device in identities if len(device.place) == 1)
+        hosts: dict[str, HostSeries] = defaultdict(HostSeries)
+        for device, series in sorted(found.items()):
+            host, said, labels = hosts[self._host(device)], last[device], series[0].labels
+            if device not in identities:
+                host.unshown += max(said[exporters.DEVICE_COUNT] - shown[device.target], 0)
+            # node_exporter goes on serving smartmon's last file for ever after its timer stops.
+            elif 1000 * said.get(exporters.RUN_TIME, end_ms) < start_ms(day) - _TIME_ZONE_MS:
+                host.stale.append(labels)
+            elif len(drives := identities[device]) > 1:
+                readings = list(self._each_drive_of(device, end_ms))
+                host.readings += readings
+                host.tangled += [] if readings else [labels]
+            elif not drives and said.get(exporters.IS_AWAKE) == 0:
+                host.inactive.append(labels)
+            else:
+                host.readings.append(Reading(next(iter(drives.values()), labels), measures[device]))
+        return {name: host.output(day) for name, host in hosts.items() if host != HostSeries()}
 
     def _identities(self, end_ms: int) -> list[Series]:
-        names = [*exporters.IDENTITIES, exporters.IS_AWAKE]
+        names = exporters.SIGNS
         selector = self._server.selector(names)
         try:
             return self._last_of_day(selector, end_ms)
@@ -109,13 +110,15 @@ class DayReader:
                 del waiting[: len(batch)]
         return answers
 
-    def _each_drive_of(self, device: Device, end_ms: int) -> Iterator[_Reading]:
-        """Each drive that the device was that day, as its last scrape saw it."""
+    def _each_drive_of(self, device: Device, end_ms: int) -> Iterator[Reading]:
+        """Each drive that the device was that day, as its last scrape saw it. None if tangled."""
         selector = self._selector(exporters.IDENTITIES, [device])
         series = self._by_device(self._server.query(f"{selector}[1d]", end_ms))[device]
         scrapes = sorted((at, _drive_of(each)) for each in series for at, _ in each.samples)
         changes = [(a, b) for a, b in pairwise(scrapes) if a[1] != b[1]]
         if len(changes) > _MOST_CHANGES_A_DAY or any(a[0] == b[0] for a, b in changes):
+            if not any(serial_number for _, (serial_number, _) in scrapes):
+                return
             labels = ", ".join(f"{k}={v!r}" for k, v in (*device.target, *device.place) if v)
             raise UserError(
                 f"Prometheus at {self._server.address} has several drives at once under {labels}, "
@@ -127,7 +130,7 @@ class DayReader:
         for drive, at_ms in {drive: at for at, drive in scrapes}.items():
             # All the samples of one scrape have the same time.
             measures = self._by_device(self._server.query(f"{selector}[1ms]", at_ms))[device]
-            yield _Reading(identities[drive], measures, is_displaced=drive != scrapes[-1][1])
+            yield Reading(identities[drive], measures, is_displaced=drive != scrapes[-1][1])
 
     def _selector(self, names: Sequence[str], devices: Sequence[Device]) -> str:
         """It may match more than these devices, since it lists each label's values apart."""
@@ -158,35 +161,6 @@ def _is_identity(series: Series) -> bool:
     return series.labels.get("__name__") in exporters.IDENTITIES
 
 
-def _drive_of(identity: Series) -> str:
-    return identity.labels.get("serial_number", "")
-
-
-def _poll(day: dt.date, readings: Sequence[_Reading], asleep: Sequence[Report]) -> Output:
-    """A drive that two devices or two exporters show is reported once, from its latest reading."""
-    reports: dict[object, tuple[tuple[bool, int, int], Report]] = {}
-    for reading in readings:
-        if _is_stale(reading, day):
-            continue
-        report = exporters.report_of(reading.identity, reading.measures)
-        hours = report.values.get("power_on_time.hours") or report.values.get("ata.9.raw") or 0
-        rank = (not reading.is_displaced, int(hours), len(report.values))
-        # Drives with no serial number, or all with the same masked one, differ only in their place.
-        is_named = report.serial_number and not is_masked(report.serial_number)
-        drive = (
-            (report.serial_number, report.model) if is_named else (report.device, report.options)
-        )
-        if drive not in reports or rank > reports[drive][0]:
-            reports[drive] = rank, report
-    output = Output("smartctl", day=day)
-    for report in (*(report for _, report in reports.values()), *asleep):
-        add_report(report, output)
-    return output
-
-
-def _is_stale(reading: _Reading, day: dt.date) -> bool:
-    """node_exporter goes on serving smartmon's last file for ever after its timer has stopped."""
-    runs = [
-        s.samples[-1][1] for s in reading.measures if s.labels["__name__"] == exporters.RUN_TIME
-    ]
-    return bool(runs) and 1000 * max(runs) < start_ms(day) - _TIME_ZONE_MS
+def _drive_of(identity: Series) -> tuple[str, str]:
+    """smartmon gives a SAS drive's world-wide name, and not its serial number."""
+    return identity.labels.get("serial_number", ""), identity.labels.get("lun_id", "")

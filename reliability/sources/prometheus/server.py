@@ -94,7 +94,8 @@ class Server:
         if status in (401, 403):
             raise UserError(
                 f"Prometheus at {self.address} refuses the login (HTTP {status}). "
-                "Set prometheus.token, or prometheus.username and prometheus.password."
+                "Set prometheus.token, or prometheus.username and prometheus.password. "
+                "Mimir and Cortex also need X-Scope-OrgID in prometheus.headers."
             )
         if status == 200 and answer.get("status") == "success":
             # A store that is down gives a warning and no series, as if its drives had gone.
@@ -137,7 +138,8 @@ def connect(url: str, settings: Settings) -> Iterator[Server]:
     token = login.token.get_secret_value().strip() if login.token else ""
     if not (token.isascii() and token.isprintable()):
         raise UserError("prometheus.token must be one line of ASCII characters.")
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    headers = httpx.Headers({"Authorization": f"Bearer {token}"} if token else {})
+    headers.update({name: value.get_secret_value() for name, value in login.headers.items()})
     with httpx.Client(base_url=address, auth=auth, headers=headers, timeout=_TIMEOUT) as client:
         yield Server(client, settings)
 

@@ -1,0 +1,83 @@
+"""A reading that repeats and a sleep that never ends are blind spots. A slow clock is none."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.host_outputs.samples import zpool
+from tests.tools.outputs import Drive, smartctl, smartctl_asleep, smartctl_document
+from tests.tools.site import Site
+
+LIVE, OTHER = Drive("ZL00000A", 0), Drive("ZO00000B", 1)
+FAILING = {"smart_status": {"passed": False}}
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path)
+
+
+def aged(drive, day, **fields):
+    return smartctl(replace(drive, hours=1000 + 24 * day), **fields)
+
+
+def problem(site, other, days, **more):
+    """What is wrong with a host whose second drive gives `other(day)`."""
+    for day in days:
+        site.write(day, a=aged(LIVE, day), b=other(day), **more)
+    site.load()
+    found = site.memory.hosts["store1"].problem
+    return found and found.detail
+
+
+def test_a_repeated_reading_is_no_reading_until_it_moves_again(site):
+    assert problem(site, lambda _: smartctl(OTHER), range(1, 4)) is None
+    assert OTHER.serial in problem(site, lambda _: smartctl(OTHER), [4])
+    assert list(site.rows(4, "slot")) == [LIVE.serial]
+    assert OTHER.serial in problem(site, lambda _: smartctl(OTHER), [5, 40])
+    assert site.departed == {}
+    assert problem(site, lambda day: aged(OTHER, day), [41]) is None
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda day: smartctl(replace(OTHER, hours=1000 + day // 3)),
+        lambda day: smartctl(OTHER, temperature={"current": 30 + day % 2}),
+        lambda day: smartctl(OTHER, power_cycle_count=day),
+        lambda _: smartctl(OTHER, power_on_time={}),
+    ],
+    ids=["slow clock", "stuck clock", "on for minutes a day", "no clock"],
+)
+def test_a_drive_that_answers_is_no_blind_spot_whatever_its_clock_does(site, other):
+    for day in range(1, 9):
+        assert problem(site, other, [day]) is None
+
+
+def test_a_dying_drive_that_freezes_has_failed_unless_the_whole_host_froze(site):
+    for day in range(1, 6):
+        site.write(day, "frozen", a=smartctl(Drive("ZF00000C"), **FAILING))
+    assert problem(site, lambda _: smartctl(OTHER, **FAILING), range(1, 6)) is None
+    assert site.departed == {OTHER.serial: (4, "stopped_answering")}
+    assert "ZF00000C" in site.memory.hosts["frozen"].problem.detail
+
+
+@pytest.mark.parametrize("was_awake", [True, False])
+def test_a_week_of_sleep_is_a_blind_spot_until_the_drive_wakes(site, was_awake):
+    def asleep(_):
+        return smartctl_asleep("/dev/sdb")
+
+    problem(site, (lambda day: aged(OTHER, day)) if was_awake else asleep, [0] * was_awake or [1])
+    assert problem(site, asleep, range(1, 8)) is None
+    detail = problem(site, asleep, [8])
+    assert ("/dev/sdb" in detail, OTHER.serial in detail) == (True, was_awake)
+    assert site.departed == {}
+    assert problem(site, lambda day: aged(OTHER, day), [9]) is None
+    assert problem(site, asleep, [10]) is None
+
+
+def test_one_fault_does_not_hide_another_and_a_pool_does_not_answer_for_its_member(site):
+    said = {"argv": ["smartctl", "/dev/sdc"], "messages": [{"string": "Input/output error"}]}
+    more = {"c": smartctl_document("/dev/sdc", smartctl=said), "pool": zpool("sdc ONLINE 0 0 0")}
+    detail = problem(site, lambda _: smartctl(OTHER), range(1, 5), **more)
+    assert ("/dev/sdc" in detail, OTHER.serial in detail) == (True, True)
