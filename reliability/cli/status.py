@@ -102,10 +102,9 @@ def _describe(fleet: str, files: Sequence[lake_index.LakeFile]) -> dict[str, Any
     day = dt.timedelta(1)
     gaps = [(before + day, after - day) for before, after in pairwise(days) if after - before > day]
     rows: Counter[str] = Counter()
-    rejected: Counter[str] = Counter()
+    rejected = lake_index.rows_by_source(files, rejected=True)
     for file in files:
         rows["readings" if file.is_of_host else file.kind] += file.rows
-        rejected[file.source] += file.rejected_rows
     return {
         "fleet": fleet,
         "first_date": days[0] if days else None,
@@ -116,7 +115,7 @@ def _describe(fleet: str, files: Sequence[lake_index.LakeFile]) -> dict[str, Any
         "rows": dict(+rows),
         "rejected_rows": rejected.total(),
         "rejected_from": list(+rejected),
-        "sources": sorted({file.input_name for file in files}),
+        "sources": sorted(lake_index.rows_by_source(files)),
     }
 
 

@@ -17,7 +17,7 @@ from reliability.pipeline.loading import fleet_name
 from reliability.settings import Settings
 from reliability.sources import prometheus
 from reliability.sources.context import ReadContext
-from reliability.sources.inbox import history_entries
+from reliability.sources.inbox.histories import Histories
 from reliability.sources.prometheus.server import connect
 from reliability.warehouse import lake, lake_index
 from reliability.warehouse.lake import IngestSummary
@@ -52,11 +52,10 @@ def load_prometheus(home: Home, url: str, fleet: str | None, settings: Settings)
                     device, _, reason = remark.partition(": ")
                     remarks[reason].add(f"{host} {device}")
             with lake.open_writer(home) as writer:
-                context = ReadContext(settings, fleet, writer)
                 entries = [
                     entry
                     for host, reports in month.items()
-                    for entry in history_entries(fleet, host, reports, context, source)
+                    for entry in Histories(fleet, host, source, reports).entries()
                 ]
                 summaries.append(writer.commit([writer.stage(entry) for entry in entries]))
                 # Only now, or a crash among the hosts would leave some of them out for good.

@@ -30,7 +30,7 @@ _LONG_ROW = re.compile(r"^ *\d+ \S+ +0x[0-9a-f]{4} .*$", re.M)
 
 
 def type_of(report):
-    if "NVMe" in report and "Model Number:" in report:
+    if "Model Number:" in report:
         return "nvme"
     return "sat" if "Device Model:" in report else "scsi"
 

@@ -23,7 +23,7 @@ TODAY = dt.datetime.now(dt.UTC).date()
 # Each chooses the first few reports of the corpus that match.
 KINDS = {
     r"(?s)rpm.*result: FAILED": 2,
-    r"(?s)NVMe.*result: FAILED": 2,
+    r"(?s)Model Number.*result: FAILED": 2,
     r"(?m)^197 .* [1-9]\d+$": 3,
     r"(?m)^  5 .* [1-9]\d\d+$": 3,
     r"(?m)^188 .* \d{9,}$": 1,

@@ -163,7 +163,7 @@ def shortfall(identity: Mapping[str, str], report: Report) -> str | None:
         return "smartmon.sh rounds this drive's count of aborted commands, so it is not used."
     # Only a hard drive seeks and spins.
     elif values.keys().isdisjoint(("ata.7.value", "ata.10.value")):
-        return "The smartmon scripts give few of an SSD's attributes, so its wear may be missed."
+        return "If this is an SSD, the smartmon scripts may not give its wear."
     return None
 
 
