@@ -19,6 +19,8 @@ commands = typer.Typer()
 
 _MOST_LISTED = 5
 _TO_LOOK_INTO = {
+    "findings": "select fleet, subject, finding, severity, first_date, headline, detail, action "
+    "from marts.host_findings where is_open order by severity_rank, subject",
     "blind_spots": "select fleet, host, status, last_report_date, days_silent, drives_in_service, "
     "detail, cure from marts.host_status where is_blind_spot order by host",
     "unclassified_removals": "from marts.unclassified_removals "
@@ -28,7 +30,7 @@ _TO_LOOK_INTO = {
 
 @commands.command()
 def status(home: HomeOption = None, as_json: JsonOption = False) -> None:
-    """Show the days loaded and missing, the rejected rows, the blind spots and the last run."""
+    """Show the days loaded and missing, rejected rows, findings, blind spots and the last run."""
     place = Home.find(home)
     by_fleet = defaultdict(list)
     for file in lake_index.list_files(place):
@@ -131,6 +133,11 @@ def _print_fleet(fleet: dict[str, Any]) -> None:
     if fleet["rejected_rows"]:
         say("                 After a run, marts.rejected_rows has each with its line and reason.")
     say(f"  Sources:       {len(fleet['sources']):,}{_some(fleet['sources'])}")
+    if findings := fleet["findings"]:
+        say(f"  Findings:      {len(findings):,} about arrays, pools and controllers")
+        for found in findings:
+            say(f"    {found['headline']} ({found['severity']}, since {found['first_date']})")
+            say(f"      {' '.join(filter(None, (found['detail'], found['action'])))}")
     if spots := fleet["blind_spots"]:
         say(f"  Blind spots:   {counted(len(spots), 'host')} where a drive could be dying unseen")
         for spot in spots:

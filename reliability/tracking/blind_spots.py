@@ -34,11 +34,7 @@ def find_problem(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Prob
             return earlier
         found = still
     else:
-        unexplained = [
-            track
-            for track in filter(is_polled, hidden)
-            if track.drive.name not in day.repeating and track.drive.slot not in day.oversleeping
-        ]
+        unexplained = [t for t in filter(is_polled, hidden) if t.drive.name not in day.repeating]
         found = [*_faults(day, drives, unexplained), *still]
     if not found:
         return None

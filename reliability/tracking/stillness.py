@@ -2,7 +2,9 @@
 
 import datetime as dt
 import zlib
+from dataclasses import replace
 
+from reliability.evidence.notes import Note
 from reliability.tracking.drive import HISTORY, SMART, Drive
 from reliability.tracking.memory import Clock, HostDay
 
@@ -11,27 +13,43 @@ from reliability.tracking.memory import Clock, HostDay
 _REPEATED_FOR = dt.timedelta(2)
 # One cycle of a weekly collector or a weekly backup.
 _LONGEST_SLEEP = dt.timedelta(7)
+_RULE = "stillness"
 _OWN_VIEWS = frozenset((SMART, HISTORY))
 
 
 def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
     """Today's real readings. Notes in `day` which drives repeat and which slots oversleep."""
     _note_sleep(drives, day)
-    clocks = day.memory.clocks
+    clocks, kept = day.memory.clocks, []
     for drive in drives:
         if drive.power_on_hours and not drive.is_failed:
             clock = clocks[drive.name] = _tick(clocks.get(drive.name), drive, day)
             if day.date - clock.since >= _REPEATED_FOR:
                 day.repeating[drive.name] = clock.since
-    # What a pool or a controller says of such a drive is still news.
-    return [d for d in drives if d.name not in day.repeating or not d.views <= _OWN_VIEWS]
+        track = day.fleet.tracks.get(drive.name)
+        is_warned = bool(track and track.drive.warnings_by_tool.get(_RULE))
+        since = day.repeating.get(drive.name) or day.oversleeping.get(drive.slot or "")
+        if since or is_warned:
+            drive.warnings_by_tool[_RULE] = _warning(since) if since else ()
+        # One last reading carries the warning. What a pool or a controller says is still news.
+        has_moved = track is not None and track.host != day.host
+        if not (since and (is_warned or has_moved) and drive.views <= _OWN_VIEWS):
+            kept.append(drive)
+    for track in day.before.values():
+        if since := day.oversleeping.get(track.drive.slot or ""):
+            warnings = track.drive.warnings_by_tool | {_RULE: _warning(since)}
+            track.drive = replace(track.drive, warnings_by_tool=warnings)
+    return kept
 
 
 def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
     """Whether nothing follows from its absence. If all drives repeat, the fault is the source's."""
-    if absent.name in day.repeating:
-        return not any(SMART in d.views and d.name not in day.repeating for d in day.listing.drives)
-    return absent.slot in day.oversleeping
+    fresh = (d for d in day.listing.drives if SMART in d.views and d.name not in day.repeating)
+    return absent.name in day.repeating and not any(fresh)
+
+
+def _warning(since: dt.date) -> tuple[Note, ...]:
+    return (Note("no_new_reading", f"It has given no new reading since {since}, and may be dead."),)
 
 
 def _tick(clock: Clock | None, drive: Drive, day: HostDay) -> Clock:

@@ -7,8 +7,10 @@ import random
 
 import pytest
 
+from reliability.alerts import watch
 from reliability.errors import UserError
 from reliability.settings import load_settings
+from reliability.settings.operations import NotifySettings
 from tests.alerts.mail import mail_server
 from tests.alerts.support import array, day, drive, failed, posted
 from tests.ops.archive_server import Fault, serving
@@ -196,3 +198,19 @@ def test_a_bad_address_is_refused_without_being_quoted(publisher, setting):
     with pytest.raises(UserError, match=r"notify\.drives_") as error:
         load_settings(publisher.home)
     assert "hunter2" not in str(error.value)
+
+
+def test_a_run_that_fails_after_publishing_renews_the_metrics_but_has_not_ended_well(publisher):
+    def metrics():
+        lines = publisher.home.metrics.read_text().splitlines()
+        return dict(line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
+
+    publisher.publish(0, drive("A"))
+    watch.announce(publisher.home, NotifySettings())
+    before = metrics()
+    publisher.now += dt.timedelta(2)
+    publisher.publish(2, drive("A", 0.5))
+    watch.announce(publisher.home, NotifySettings(), is_complete=False)
+    assert metrics()['drive_reliability_fleet_drives_to_replace{fleet="lab"}'] == "1.0"
+    ended_well = "drive_reliability_last_run_timestamp_seconds"
+    assert metrics()[ended_well] == before[ended_well]

@@ -65,7 +65,7 @@ def test_healthy_worsening_acknowledged_worsening_again_and_replaced(tmp_path, s
     assert all(each in text for each in ("store1", "/dev/sda", "SICK0001", "400", "Replace it"))
     assert posted(server) == [[("drive_to_replace", "SICK0001")]]
     home.metrics.unlink()
-    run()
+    assert command("run", str(home.inbox), "--quiet") == ""
     assert (posted(server), metric("unsent_changes")) == ([], 0)
     assert len(run_log.read_runs(home)) == runs
 
@@ -85,10 +85,13 @@ def test_healthy_worsening_acknowledged_worsening_again_and_replaced(tmp_path, s
     with monkeypatch.context() as outage:
         url = f"postgresql://me@127.0.0.1:{free_port()}/warehouse"
         outage.setenv("DRIVE_RELIABILITY_PUBLISH__POSTGRES_URL", url)
-        before = home.metrics.read_text()
+        ended_well = metric("last_run_timestamp_seconds")
         with pytest.raises(UserError, match="PostgreSQL"):
             run()
-    assert home.metrics.read_text() == before
+    assert metric("last_run_timestamp_seconds") == ended_well
+    assert metric("fleet_drives_to_replace") == 1
+    before = home.metrics.read_text()
+    assert "PostgreSQL" in json.loads(server.posts.pop())["cause"]
     assert "grew from 400 to 900" in json.loads(server.posts[0])["text"]
     assert posted(server) == [[("drive_worsened", "SICK0001")]]
     assert "no change is logged" in command("run", "--as-of", "2024-03-03")

@@ -115,4 +115,4 @@ def test_what_the_exporters_hide_is_a_blind_spot(loaded):
     assert "/dev/sda" in spots["dead"]
     assert "smartmon.sh ends at /dev/sda" in spots["cut"]
     assert "FROZEN01" in spots["frozen"]
-    assert "FROZEN01" not in verdicts(home, "server", "serial_number")
+    assert verdicts(home, "server", "serial_number").get("FROZEN01") != "keep"

@@ -33,10 +33,12 @@ def problem(site, other, days, **more):
 def test_a_repeated_reading_is_no_reading_until_it_moves_again(site):
     assert problem(site, lambda _: smartctl(OTHER), range(1, 4)) is None
     assert OTHER.serial in problem(site, lambda _: smartctl(OTHER), [4])
-    assert list(site.rows(4, "slot")) == [LIVE.serial]
+    assert "no_new_reading" in site.rows(4, "host_detail")[OTHER.serial]
     assert OTHER.serial in problem(site, lambda _: smartctl(OTHER), [5, 40])
+    assert list(site.rows(5, "slot")) == [LIVE.serial]
     assert site.departed == {}
     assert problem(site, lambda day: aged(OTHER, day), [41]) is None
+    assert "no_new_reading" not in site.rows(41, "host_detail")[OTHER.serial]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +60,7 @@ def test_a_dying_drive_that_freezes_has_failed_unless_the_whole_host_froze(site)
     for day in range(1, 6):
         site.write(day, "frozen", a=smartctl(Drive("ZF00000C"), **FAILING))
     assert problem(site, lambda _: smartctl(OTHER, **FAILING), range(1, 6)) is None
-    assert site.departed == {OTHER.serial: (4, "stopped_answering")}
+    assert site.departed == {OTHER.serial: (5, "stopped_answering")}
     assert "ZF00000C" in site.memory.hosts["frozen"].problem.detail
 
 
@@ -74,6 +76,8 @@ def test_a_week_of_sleep_is_a_blind_spot_until_the_drive_wakes(site, was_awake):
     assert site.departed == {}
     assert problem(site, lambda day: aged(OTHER, day), [9]) is None
     assert problem(site, asleep, [10]) is None
+    details = [site.rows(day, "host_detail").get(OTHER.serial, "") for day in (7, 8, 9, 10)]
+    assert ["no_new_reading" in each for each in details] == [False, was_awake, False, False]
 
 
 def test_one_fault_does_not_hide_another_and_a_pool_does_not_answer_for_its_member(site):
