@@ -149,7 +149,7 @@ def _average_erases(model: str, values: Values) -> int | None:
         167: _is_silicon_motion(values),
         173: is_phison(values) or _LITE_ON.search(model),
     }
-    counts = []
+    counts: list[int] = []
     for attribute in _ERASE_IDS:
         if unnamed.get(attribute) or _AVERAGE_ERASES.search(word(values, f"ata.{attribute}.name")):
             raw = number(values, f"ata.{attribute}.raw")

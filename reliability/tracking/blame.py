@@ -69,7 +69,7 @@ def settle(day: HostDay, drives: list[Drive]) -> list[HostFinding]:
             array = None if drive.state is State.SPARE else drive.array_name
             arrays[array].append(_Member(track, news))
             _note_suspects(track, news, day.date)
-    told = []
+    told: list[str] = []
     for name, members in arrays.items():
         if name and any(member.track.tally.suspects for member in members):
             _blame_host(members, day.date)
