@@ -24,6 +24,7 @@ exposures:
       - ref('fit_comparisons')
       - ref('fleets')
       - ref('hazard_by_age')
+      - ref('host_findings')
       - ref('host_status')
       - ref('lifetime_fits')
       - ref('model_correlations')

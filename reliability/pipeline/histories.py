@@ -51,6 +51,7 @@ def _history(
         afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
         smart_stand_ins=frozenset(stand_ins["counter"]),
         absences=rows("intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date"),
+        arrays=rows("intermediate.int_reported_arrays", "* exclude (fleet)", "array_name"),
         cohorts=read_cohorts(connection, fleet),
         cutoffs=rows("intermediate.int_cutoffs", "* exclude (fleet)", "all"),
     )

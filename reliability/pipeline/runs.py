@@ -7,7 +7,6 @@ import json
 import logging
 import threading
 import uuid
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -56,9 +55,7 @@ def exclusive(home: Home) -> Iterator[None]:
 def start_run(
     home: Home, settings: Settings, files: Sequence[LakeFile], as_of: dt.date | None
 ) -> Run:
-    inputs: Counter[str] = Counter()
-    for file in files:
-        inputs[file.input_name] += file.rows
+    inputs = lake_index.rows_by_source(files)
     run = Run(
         run_id=f"{dt.datetime.now(dt.UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:6]}",
         started_at=run_log.now(),
@@ -88,6 +85,7 @@ def stage(home: Home, run_id: str, name: str) -> Iterator[Run]:
         try:
             yield run
         except Exception as error:
+            # A full disk must not hide the error itself, which is raised below.
             with suppress(OSError):
                 cause = f"{name}: {error}"
                 run_log.record(home, run, status="failed", finished_at=run_log.now(), error=cause)

@@ -17,7 +17,3 @@ if __name__ == "__main__":
     from dbt.cli.main import cli
 
     cli(prog_name="drive-reliability dbt")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

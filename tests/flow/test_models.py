@@ -80,6 +80,13 @@ def built(tmp_path_factory):
     stock = [f"A,M,{day(-100)}", f"UNREAD,M,{day(-10)}"]
     load("own", "inventory.csv", csv_text(stock, "serial,model,install_date"))
     load("tabled", "lives.csv", csv_text(["X,M,500,1", "Y,M,900,0"], "serial,model,hours,failed"))
+    both = [(5, "M1"), (5, "M10"), (6, "M1"), ("ZA1234567", "M1")]
+    read = [f"{day(n)},{serial},{model},0" for n in range(5) for serial, model in both]
+    load("numbered", "read.csv", csv_text(read, "date,serial,model,media_errors"))
+    log = [f"{day(4)},{drive},failed" for drive in ("5,M10", "6,M10", "6,M3", "ZA1234567,Exos")]
+    load("numbered", "numbered_log.csv", csv_text(log, "date,serial,model,reason"))
+    ages = ["6,M2,100,1", "6,M1,200,0"]
+    load("numbered", "ages.csv", csv_text(ages, "serial,model,hours,failed"))
     pipeline.build(home)
     return home
 
@@ -172,6 +179,17 @@ def test_weekly_readings_a_log_and_an_inventory_make_one_set_of_lives(built):
     findings = dict(rows(built, "marts.data_quality", "own", "finding, occurrences"))
     assert findings["replacement_unmatched"] == 1
     assert "missing_day" not in findings
+
+
+def test_a_number_that_repeats_across_models_names_several_drives(built):
+    lives = rows(built, "marts.drive_lifetimes", "numbered", "serial_number, model, is_failure")
+    assert lives == [
+        *[("5", "M1", False), ("5", "M10", True)],
+        *[("6", "M1", False), ("6", "M10", True), ("6", "M2", True), ("6", "M3", True)],
+        ("ZA1234567", "M1", True),
+    ]
+    findings = rows(built, "marts.data_quality", "numbered", "finding, occurrences")
+    assert ("model_in_doubt", 1) in findings
 
 
 def test_a_life_table_gives_lives_with_no_dates(built):

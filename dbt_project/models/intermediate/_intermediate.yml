@@ -51,10 +51,12 @@ models:
       - unique_key: {arguments: {columns: [drive_id, reported_model]}}
   - name: int_removals
     description: One row per line of a replacement log, with the serial number found from the slot if need be.
+  - name: int_serial_owners
+    description: Which drive a mention means, for each recorded serial number that stands under several models.
   - name: int_drive_records
     description: One row per drive in an inventory, a replacement log or a mark.
     data_tests:
-      - unique_key: {arguments: {columns: [fleet, serial_key]}}
+      - unique_key: {arguments: {columns: [fleet, serial_key, owner_key]}}
   - name: int_drives
     description: One row per drive that has readings or dated records.
     data_tests:
