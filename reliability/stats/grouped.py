@@ -84,6 +84,7 @@ class GroupedWeibull:
                 lambda k: shape_slopes(k, self._sums(k)[:, self._fitted], mean_log) @ failures
             )
         except FitError:
+            # `is_shape_fitted` tells the caller.
             return 1.0, Interval(1.0, 1.0)
         if _SHAPE_LIMITS[0] < shape < _SHAPE_LIMITS[1]:
             interval = shape_interval(self._profile, shape, self._drop, _SHAPE_LIMITS)

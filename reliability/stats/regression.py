@@ -133,6 +133,7 @@ def fit_weibull_regression(
     is_used = (data.count > 0) & (data.failed | (data.time > data.entry))
     start = None
     if is_used.sum() >= _SAMPLE_FROM_ROWS:
+        # The sample only speeds the search up. The whole fit raises any fault.
         with suppress(FitError):
             is_sampled = data.failed | (np.arange(len(is_used)) % _SAMPLE_ONE_IN == 0)
             weights = data.count * np.where(data.failed, 1, _SAMPLE_ONE_IN)

@@ -139,6 +139,7 @@ def _first_guess(data: LifeData, profile: WeibullProfile) -> float:
     """The shape from all of the failures and a sample of the time at risk."""
     if len(data.time) >= _SAMPLE_FROM_ROWS:
         rows = slice(None, None, len(data.time) // 20_000)
+        # A poor guess only slows the search, which raises any fault itself.
         with suppress(FitError):
             sample = WeibullProfile(
                 LifeData(data.time[rows], None, data.count[rows], data.entry[rows])

@@ -28,6 +28,7 @@ def fleet_tallies(histories: Iterable[History], owner: str) -> list[Tally]:
                 int(rates.failures[code].sum()),
                 int(rates.drive_days[code].sum()),
             )
+            # Neither gives a rate that another fleet could look up. marts.afr_by_model has them.
             if drive_days < max(failures, 1) or model_key(model) in _NO_MODEL:
                 continue
             first, last = (to_date(timeline.today - int(ago)) for ago in days_ago[[-1, 0]])

@@ -38,6 +38,7 @@ def read_months(
                         )
                     reports[host].append(replace(output, tool_error=None))
                 advance(1)
+            # The index reaches a little outside a month, so one may turn out to be empty.
             if reports:
                 yield reports
 

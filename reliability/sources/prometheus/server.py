@@ -145,6 +145,7 @@ def connect(url: str, settings: Settings) -> Iterator[Server]:
 
 
 def _json_object(reply: httpx.Response) -> dict[str, Any]:
+    """Empty for anything else, which the caller reports as not being Prometheus's."""
     try:
         answer = reply.json()
     except (ValueError, RecursionError):

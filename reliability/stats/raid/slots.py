@@ -109,6 +109,7 @@ def make_grid(
     per_octave = max(1, math.isqrt(cells // 8))
     nearest = min(repair, briefest) / 2.0 ** (3 * math.log2(cells) - 10)
     offsets = nearest * 2 ** np.arange(0, math.log2(mission / nearest), 1 / per_octave)
+    # Later starts are still points of the grid. Only the finer cells after them are spared.
     kept = starts[:_MOST_FRESH_STARTS, None]
     pieces = [starts, starts + repair, kept + offsets, kept + repair + offsets[offsets < repair]]
     pieces += [np.array(marks), *(_even_times(span, cells) for span in spans)]
