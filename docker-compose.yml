@@ -21,6 +21,9 @@ x-airflow: &airflow
   environment: &environment
     DRIVE_RELIABILITY_HOME: /data
     DRIVE_RELIABILITY_NOTIFY__WEBHOOK_URL: ${NOTIFY_WEBHOOK_URL:-}
+    # A variable with no value passes from .env only if that has it, so it never blanks config.toml.
+    DRIVE_RELIABILITY_NOTIFY__DRIVES_WEBHOOK_URL:
+    DRIVE_RELIABILITY_NOTIFY__DRIVES_APPRISE_URLS:
     AIRFLOW__API__BASE_URL: http://${BIND_ADDRESS:-127.0.0.1}:${AIRFLOW_PORT:-8080}
     AIRFLOW__API__SECRET_KEY: ${AIRFLOW_API_SECRET:?run deploy/make-env.sh}
     AIRFLOW__API_AUTH__JWT_ISSUER: drive-reliability
@@ -133,9 +136,6 @@ services:
     environment:
       <<: *environment
       DRIVE_RELIABILITY_PUBLISH__POSTGRES_URL: postgresql://warehouse:${WAREHOUSE_PASSWORD:?run deploy/make-env.sh}@${POSTGRES_ADDRESS:-postgres:5432}/warehouse
-      # These pass from .env only if it has them, so they never blank what config.toml says.
-      DRIVE_RELIABILITY_NOTIFY__DRIVES_WEBHOOK_URL:
-      DRIVE_RELIABILITY_NOTIFY__DRIVES_APPRISE_URLS:
       DRIVE_RELIABILITY_PROMETHEUS__TOKEN:
       DRIVE_RELIABILITY_PROMETHEUS__PASSWORD:
     deploy:

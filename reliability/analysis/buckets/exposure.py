@@ -35,6 +35,7 @@ def fit_exposure(buckets: list[Row], spells: pl.DataFrame) -> CounterFit:
     try:
         trend = grouped.trend(np.log([row["bucket_midpoint"] for row in buckets]))
     except FitError:
+        # The trend's columns stay NULL, and Pearson's test stands by itself.
         trend = None
     return CounterFit(
         buckets,

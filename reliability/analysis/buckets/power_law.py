@@ -42,6 +42,7 @@ class CounterFit:
         try:
             return fit_line([x for x, _ in self.points], [y for _, y in self.points])
         except FitError:
+            # Too few points, or all equal. The row's status says which.
             return None
 
     @property

@@ -27,6 +27,7 @@ class Snapshot:
     def __init__(self, cohort: Cohort, settings: FitSettings):
         self.cohort = cohort
         self.weibull: PlotFit | None = None
+        # `lifetime_fits` gives the reason, and `shape_source` says that the shape is assumed.
         with suppress(FitError):
             self.weibull = fit_cohort(cohort, "weibull", settings)
         if settings.snapshot_shape:
