@@ -43,9 +43,9 @@ after_failure as (
 
 shared_serials as (
     select fleet, serial_number
-    from {{ ref('int_drive_names') }}
+    from lives
     group by all
-    having min(drive_id) != max(drive_id)
+    having count(*) > 1
 ),
 
 logged_drives as (
@@ -125,6 +125,11 @@ anti join logged_drives
     on
         removals.fleet = logged_drives.fleet
         and {{ serial_key('removals.serial_number') }} = logged_drives.serial_key
+union all
+select fleet, null, 'model_in_doubt', count(distinct serial_key), null, null
+from {{ ref('int_serial_owners') }}
+where is_in_doubt
+group by fleet
 union all
 select fleet, null, 'inventory_undated', 1, null, null
 from {{ ref('int_drive_records') }}

@@ -26,6 +26,11 @@ from (
     ('drive_without_readings', 'missing', 'Drives known only from an inventory or a log.'),
     ('serial_under_two_models', 'noted', 'Drives that share a serial with one of another model.'),
     (
+        'model_in_doubt', 'noted',
+        'Serial numbers taken for one drive though its records name two models, or shared by two '
+        || 'drives and logged with no model.'
+    ),
+    (
         'replacement_unmatched', 'rejected',
         'Log lines that name no known slot, or are dated before the drive was first watched.'
     ),

@@ -4,6 +4,7 @@ import polars as pl
 
 from reliability.entries import Finding
 from reliability.layouts import recorded_layout
+from reliability.names import model_key
 from reliability.sources.tables.cells import UNKNOWN, map_distinct, only_where
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.numbers import read_measure, unit_in_cells, unknown_where_unreadable
@@ -27,6 +28,21 @@ def read_identity(table: Table) -> Columns:
     if "capacity_bytes" in table:
         columns["capacity_bytes"] = read_optional(table, "capacity_bytes", "bytes")
     return columns
+
+
+def drive_names(table: Table, serial_numbers: pl.Series | None = None) -> pl.Series:
+    """Each row's serial number, with its model where drives of several models share it."""
+    serials = table.cells("serial_number") if serial_numbers is None else serial_numbers
+    if "model" not in table:
+        return serials
+    models = map_distinct(table.cells("model"), model_key, pl.String)
+    rows = pl.DataFrame({"serial": serials, "model": models})
+    pairs = rows.drop_nulls().unique()
+    shared = pairs["serial"].filter(pairs["serial"].is_duplicated())
+    if shared.is_empty():
+        return serials
+    with_model = pl.when(pl.col("serial").is_in(shared.implode())).then("\n" + pl.col("model"))
+    return rows.select(pl.col("serial") + with_model.fill_null("")).to_series().alias(serials.name)
 
 
 def require_serial_numbers(table: Table, serial_numbers: pl.Series) -> None:

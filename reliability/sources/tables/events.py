@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from reliability.entries import Finding
 from reliability.names import serial_key
 from reliability.sources.tables import drives, wording
 from reliability.sources.tables.cells import map_distinct, only_where
@@ -21,6 +22,11 @@ from reliability.sources.tables.outcomes import (
 from reliability.sources.tables.table import Table
 from reliability.words import counted
 
+OTHER_EVENT = Finding(
+    "event_not_used",
+    "noted",
+    "Rows of a log of events that neither begin nor end a life, such as a move or a second fault.",
+)
 # A drive is installed once or twice. One that is "installed" day after day is in a table of states.
 _MOST_ARRIVALS_PER_DRIVE = 1.5
 _LEAVING = ("removal", "replacement", "retirement")
@@ -52,7 +58,7 @@ def event_field(table: Table) -> str | None:
         is_arrival = find_arrivals(table, field)
         if not is_arrival.any():
             continue
-        serials = table.cells("serial_number")
+        serials = drives.drive_names(table)
         arrived = serials.filter(is_arrival)
         has_story = serials.filter(~is_arrival).is_in(arrived.implode()).any()
         is_once = len(arrived) <= _MOST_ARRIVALS_PER_DRIVE * arrived.n_unique()
@@ -76,11 +82,12 @@ def read_event_lives(table: Table) -> pl.DataFrame:
     stories: dict[str, list[_Event]] = defaultdict(list)
     spellings: dict[str, str] = {}
     newcomers = table.names("new_serial_number")
+    names = drives.drive_names(table, serials)
     for row in table.is_kept.arg_true():
-        for serial, kind in ((serials[row], kinds[row]), (newcomers[row], "arrival")):
-            if serial is not None:
-                spellings.setdefault(serial_key(serial), serial)
-                stories[serial_key(serial)].append(_Event(dates[row], row, kind))
+        for name, kind in ((names[row], kinds[row]), (newcomers[row], "arrival")):
+            if name is not None:
+                spellings.setdefault(serial_key(name), name.partition("\n")[0])
+                stories[serial_key(name)].append(_Event(dates[row], row, kind))
     known = dates.drop_nulls()
     order = -1 if len(known) and known[0] > known[-1] else 1
     # Where a log has a word for failure, a plain removal is something else.
@@ -94,6 +101,8 @@ def read_event_lives(table: Table) -> pl.DataFrame:
         orient="row",
     )
 
+    used = pl.concat([lives["install_row"], lives["end_row"]]).drop_nulls().implode()
+    table.note(~pl.int_range(table.height, dtype=pl.UInt32, eager=True).is_in(used), OTHER_EVENT)
     ended = lives.drop_nulls("end_row")
     is_end = table.nulls(pl.Boolean).scatter(ended["end_row"], True).fill_null(False)
     said = table.nulls(pl.Boolean).scatter(ended["end_row"], ended["is_failure"])

@@ -11,6 +11,7 @@ from reliability.entries import LOCATION_COLUMNS, Kind
 from reliability.errors import InputError
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import has_date
+from reliability.sources.tables.drives import drive_names
 from reliability.sources.tables.outcomes import (
     OUTCOME_FIELDS,
     has_tickets,
@@ -49,7 +50,7 @@ def has_repeated_drives(table: Table) -> bool:
     """Whether the same drives come up on several dates."""
     if "date" not in table:
         return False
-    seen = pl.DataFrame([table.cells("serial_number"), table.cells("date")]).drop_nulls()
+    seen = pl.DataFrame([drive_names(table), table.cells("date")]).drop_nulls()
     # A log of events may list a drive two or three times.
     has_events = "reason" in table and not table.first_of(*COUNTER_NAMES, *OUTCOME_FIELDS)
     share = _MOST_DRIVES_PER_READING_WITH_REASONS if has_events else _MOST_DRIVES_PER_READING

@@ -17,7 +17,7 @@ from reliability.sources.tables.ages import (
 )
 from reliability.sources.tables.cells import only_where
 from reliability.sources.tables.columns import key_of, words_of
-from reliability.sources.tables.drives import read_hours
+from reliability.sources.tables.drives import drive_names, read_hours
 from reliability.sources.tables.events import event_field, read_event_lives
 from reliability.sources.tables.fates import read_fates
 from reliability.sources.tables.left_out import guess_counts, require_representative
@@ -135,7 +135,7 @@ def _from_ages(table: Table, ages: Ages, is_tallied: bool, is_bare: bool) -> pl.
 
 def _last_checks(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     """Where drives are listed at each check, keep the one that found each failed, or its last."""
-    serials = only_where(table.is_kept, table.cells("serial_number"))
+    serials = only_where(table.is_kept, drive_names(table))
     if not table.first_of(*AGE_FIELDS) or serials.drop_nulls().is_unique().all():
         return rows
     drive, time = pl.col("drive"), pl.col("time")

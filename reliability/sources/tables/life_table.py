@@ -127,7 +127,7 @@ def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
     known = {n: column[lives.rows["row"]] for n, column in columns.items() if n not in lives.rows}
     rows = lives.rows.with_columns(**known)
     if event_field(table) is None:
-        repeats = columns["serial_number"]
+        repeats = drives.drive_names(table, columns["serial_number"])
         table.note(repeats.is_not_null() & ~repeats.is_first_distinct(), REPEATED_SERIAL)
     if rows["failed"].all():
         table.note(table.is_kept, NO_SURVIVORS)
@@ -143,12 +143,14 @@ def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
     ]
     serial, position = pl.col("serial_number"), pl.int_range(1, pl.len() + 1)
     numbered = pl.concat_str(pl.lit(prefix), position)
-    repeated = pl.format("{}#{}", serial, position.over(serial))
+    drive = pl.lit(drives.drive_names(table, columns["serial_number"])[rows["row"]])
+    rows = rows.with_columns(drive=pl.coalesce(drive, serial))
+    repeated = pl.format("{}#{}", serial, position.over("drive"))
     hours = float(HOURS_PER[unit])
     return rows.select(
         pl.when(serial.is_null())
         .then(numbered)
-        .when(serial.is_first_distinct())
+        .when(pl.col("drive").is_first_distinct())
         .then(serial)
         .otherwise(repeated)
         .alias("serial_number"),

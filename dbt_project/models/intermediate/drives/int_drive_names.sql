@@ -47,7 +47,7 @@ resolved as (
         named.last_date,
         case
             when
-                starts_with(principals.model_key, named.model_key)
+                {{ is_short_for('named.model_key', 'principals.model_key', 'serial_number') }}
                 or named.first_date > principals.last_date and {{ hours_follow(
                     'principals.last_hours', 'named.first_hours', 'named.first_date - principals.last_date'
                 ) }}

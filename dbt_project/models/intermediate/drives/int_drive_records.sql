@@ -1,33 +1,44 @@
 with lines as (
     select
         *,
-        true as is_in_inventory
+        'inventory' as source
     from {{ ref('stg_inventory') }}
     union all by name
-    select *
+    select
+        *,
+        'log' as source
     from {{ ref('int_removals') }}
     where serial_number is not null
+),
+
+keyed as (
+    select
+        * replace (coalesce(model, '') as model),
+        {{ serial_key('serial_number') }} as serial_key
+    from lines
 ),
 
 records as (
     select
         fleet,
-        {{ serial_key('serial_number') }} as serial_key,
+        serial_key,
+        coalesce(owners.owner_key, '') as owner_key,
         max(serial_number) as serial_number,
-        coalesce(max(model), '') as reported_model,
+        max(model) as reported_model,
         min(install_date) as install_date,
         list(date) filter (where is_failure) as failure_dates,
         max(date) filter (where not is_failure) as removal_date,
         arg_min(power_on_hours, date) as logged_hours,
-        count(is_in_inventory) > 0 as is_in_inventory,
+        bool_or(source = 'inventory') as is_in_inventory,
     {% for column in place_columns().split(', ') %}
         max({{ column }}) as {{ column }}{{ ',' if not loop.last }}
     {% endfor %}
-    from lines
+    from keyed
+    left join {{ ref('int_serial_owners') }} as owners using (fleet, serial_key, source, model)
     group by all
 ),
 
-marks as (
+latest_marks as (
     select
         fleet,
         {{ serial_key('serial_number') }} as serial_key,
@@ -41,6 +52,15 @@ marks as (
     from {{ ref('stg_marks') }}
     where serial_number is not null
     qualify row_number() over (partition by fleet, serial_key order by marked_at desc) = 1
+),
+
+-- A mark names no model, so it holds for every drive with its serial number.
+marks as (
+    select distinct
+        latest_marks.*,
+        coalesce(owners.owner_key, '') as owner_key
+    from latest_marks
+    left join {{ ref('int_serial_owners') }} as owners using (fleet, serial_key)
 )
 
 select
@@ -55,4 +75,4 @@ select
         when marks.mark = 'retired' then marks.mark_date else records.removal_date
     end as logged_removal_date
 from records
-full join marks using (fleet, serial_key)
+full join marks using (fleet, serial_key, owner_key)

@@ -2,7 +2,7 @@ with records as (
     select * from {{ ref('int_drive_records') }}
 ),
 
-read_drives as (
+named_drives as (
     select
         drive_id,
         fleet,
@@ -18,6 +18,17 @@ read_drives as (
     group by drive_id, fleet, serial_number, model
 ),
 
+read_drives as (
+    select
+        named_drives.*,
+        coalesce(owners.owner_key, '') as owner_key
+    from named_drives
+    left join (
+        select * from {{ ref('int_serial_owners') }}
+        where source = 'readings'
+    ) as owners using (fleet, serial_key, model)
+),
+
 models as (
     select * from {{ ref('int_model_names') }}
 ),
@@ -29,14 +40,15 @@ inferred_failures as (
 
 with_records as (
     select
-        read_drives.* exclude (serial_key, model),
+        read_drives.* exclude (serial_key, owner_key, model),
         case
             when read_drives.model = 'unknown' then coalesce(models.model, 'unknown')
             else read_drives.model
         end as model,
         true as has_readings,
         records.* exclude (
-            fleet, serial_key, serial_number, reported_model, is_in_inventory, logged_removal_date
+            fleet, serial_key, owner_key, serial_number, reported_model, is_in_inventory,
+            logged_removal_date
         ),
         -- A drive that is read after the day on which it was marked retired is back in service.
         case
@@ -47,7 +59,7 @@ with_records as (
         inferred.date as inferred_failure_date,
         inferred.failure_evidence as inferred_evidence
     from read_drives
-    left join records using (fleet, serial_key)
+    left join records using (fleet, serial_key, owner_key)
     left join models using (fleet, reported_model)
     left join inferred_failures as inferred
         on
@@ -68,11 +80,11 @@ with_records as (
 -- With neither an install date nor an inventory line, only its last day is known.
 unread_drives as (
     select
-        -row_number() over (order by fleet, records.serial_key) as drive_id,
+        -row_number() over (order by fleet, records.serial_key, records.owner_key) as drive_id,
         fleet,
         models.model,
         false as has_readings,
-        records.* exclude (fleet, serial_key, reported_model, is_in_inventory),
+        records.* exclude (fleet, serial_key, owner_key, reported_model, is_in_inventory),
         coalesce(
             records.logged_failure_date,
             records.logged_removal_date,
@@ -86,7 +98,7 @@ unread_drives as (
     from records
     inner join {{ ref('int_fleets') }} as fleets using (fleet)
     inner join models using (fleet, reported_model)
-    anti join read_drives using (fleet, serial_key)
+    anti join read_drives using (fleet, serial_key, owner_key)
     where exit_date >= coalesce(fleets.first_reading_date, exit_date)
 )
 

@@ -95,7 +95,14 @@ tabled as (
     inner join {{ ref('int_model_names') }} as models
         on lives.fleet = models.fleet and lives.reported_model = models.reported_model
     anti join {{ ref('int_drives') }} as drives
-        on lives.fleet = drives.fleet and lives.serial_number = drives.serial_number
+        on
+            lives.fleet = drives.fleet
+            and lives.serial_number = drives.serial_number
+            and (
+                drives.model in (models.model, 'unknown')
+                or models.model = 'unknown'
+                or not {{ is_own_number('lives.serial_number') }}
+            )
     qualify row_number() over (
         partition by lives.fleet, lives.serial_number, models.model
         order by lives.is_failure desc, lives.exit_age_hours desc, lives.entry_age_hours asc
