@@ -153,6 +153,7 @@ def _read_excerpt(
     try:
         entries = list(read_odd(excerpt))
     except InputError:
+        # Given the whole file, the table reader says what is wrong and on which line.
         return None
     if [entry.kind for entry in entries] != ["readings"]:
         return None
@@ -223,6 +224,7 @@ class _Parser:
                     text, has_header=False, schema=schema, columns=self._wanted, quote_char=None
                 )
             except pl.exceptions.PolarsError:
+                # Lines that neither schema fits go to the table reader.
                 continue
             if schema["failure"] == pl.Int64:
                 return rows

@@ -229,6 +229,7 @@ def _retry_after_seconds(response: httpx.Response) -> float:
     try:
         return (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
     except (TypeError, ValueError):
+        # The usual pause between tries applies.
         return 0
 
 

@@ -17,6 +17,7 @@ from reliability.warehouse.working import text_literal
 def staged_home(home: Home) -> Iterator[Home]:
     """A look-alike of the home on the same file system, to write the next outputs in."""
     staged = Home(home.root / ".publishing")
+    # It holds only copies of what the working database has, left by a run that was killed.
     shutil.rmtree(staged.root, ignore_errors=True)
     for folder in (staged.parquet, staged.report.parent):
         folder.mkdir(parents=True)
@@ -56,6 +57,7 @@ def is_in_place(home: Home, run_id: str) -> bool:
         with duckdb.connect(str(home.warehouse), read_only=True) as connection:
             run_ids = connection.sql("select run_id from marts.runs").fetchall()
     except (duckdb.Error, UnicodeDecodeError):
+        # The run then goes on, and publishes a sound warehouse.
         return False
     return (run_id,) in run_ids and all(path.exists() for path in files)
 

@@ -53,5 +53,6 @@ def read_runs(home: Home) -> list[Run]:
             earlier = runs.get(values["run_id"])
             runs[values["run_id"]] = replace(earlier, **values) if earlier else Run(**values)
         except (ValueError, TypeError, KeyError, AttributeError):
+            # A line torn by a kill. Its run stays as its last whole line has it: unfinished.
             continue
     return list(runs.values())

@@ -122,6 +122,8 @@ def _notes(table: Table) -> list[str]:
     lists = {
         "": renamed,
         "not used: ": [repr(heading[:40]) for heading in table.unknown_headings()],
+        "above the header, and not read: ": [repr(t[:40]) for t in table.titles if t.strip()],
+        "sheets not read: ": list(map(repr, table.other_sheets)),
         "mapped but not there: ": list(map(repr, table.unmatched_headings().values())),
     }
     return [label + _listed(items) for label, items in lists.items() if items]

@@ -60,6 +60,7 @@ _SERIAL_ZERO = dt.date(1899, 12, 30)
 
 def parse_date(text: str, order: str) -> dt.date | None:
     """The day that a cell names. `order` decides only for three numbers with a short first one."""
+    # The callers reject or count a cell that names no day.
     with suppress(ValueError, OverflowError):
         day = _parse(_WEEKDAY.sub("", text), order)
         return day if day is not None and day.year in _YEARS else None

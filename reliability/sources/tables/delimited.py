@@ -93,6 +93,7 @@ def _split_heading_line(line: str, separator: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "))
     except (csv.Error, ValueError):
+        # It is no header. If it is a row, it is read or rejected with the rest.
         return []
 
 
@@ -216,8 +217,13 @@ def _width_without(headings: list[str], *fields: str) -> int:
 def _without_asides(
     name: str, rows: pl.DataFrame, headings: list[str], separator: str, settings: Settings
 ) -> pl.DataFrame:
-    """Drop comments, rules, code fences, and the headers of files joined end to end."""
-    is_comment = _LINE.str.starts_with("# ") | (_LINE.str.starts_with("#") & pl.col("is_short"))
+    """Drop what can hold no drive: remarks, rules, code fences, and headers that are repeated.
+
+    A comment with all of a row's cells may be a drive, so it is marked, to be listed as rejected.
+    """
+    rows = rows.with_columns(is_comment=_LINE.str.starts_with("# "))
+    is_remark = pl.col("is_short") | (pl.col("is_comment") & (len(headings) == 1))
+    is_comment = _LINE.str.starts_with("#") & is_remark
     rows = rows.filter(~(is_comment | _LINE.str.contains(r"^(```|[\s|:=+-]+$)")))
     suspects = _LINE.str.head(len(headings[0]) + 2).str.contains(headings[0] or "\n", literal=True)
     repeats = []

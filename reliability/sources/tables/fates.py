@@ -142,6 +142,7 @@ def _is_log(table: Table) -> bool:
     try:
         return decide_kind(table, None) == "replacements"
     except InputError:
+        # This only asks whether it is a log. Its own reader reports what it lacks.
         return False
 
 

@@ -33,7 +33,7 @@ class Header:
 class Grid:
     headings: list[str]
     # Given column positions, the rows that are not blank: `line`, a column of text named after each
-    # position, and where the format has them the row's `text` and a `fault` in its shape.
+    # position, and where the format has them the row's `text`, `is_comment` and any `fault`.
     load: Callable[[Sequence[int]], pl.DataFrame]
     # What the format itself says of 1.234.
     decimal_mark: str | None = None
@@ -41,6 +41,8 @@ class Grid:
     # The sheet that the user chose.
     sheet: str | None = None
     titles: Sequence[str] = ()
+    # Where the user chose none: the sheets that are hidden, or seem to hold no table of drives.
+    other_sheets: Sequence[str] = ()
 
 
 def find_header(rows: Sequence[Sequence[str]], mapping: Mapping[str, str]) -> Header:

@@ -70,7 +70,7 @@ class Table:
         if first is None:
             raise InputError(name, "it holds no table", cure="Export it again, or leave it out.")
 
-        self._load, self._titles = grid.load, grid.titles
+        self._load, self.titles, self.other_sheets = grid.load, grid.titles, grid.other_sheets
         self._cells = grid.load(sorted({first, *(c.index for c in self.columns.values())}))
         self.height = self._cells.height
         self.lines = self._cells["line"]
@@ -78,6 +78,8 @@ class Table:
         self._reasons = self._cells.get_column("fault", default=self.nulls(pl.String))
         self._is_set_aside = self.nulls(pl.Boolean).fill_null(False)
         self.set_aside(self._raw(first).str.contains(_TOTALS), "a row of totals is not a drive")
+        if "is_comment" in self._cells:
+            self.set_aside(self._cells["is_comment"], "it starts with '# ', as a comment does")
         self._is_misshapen = ~self.is_kept
         self._hides_rejected = True
         self._first = first
@@ -137,7 +139,7 @@ class Table:
 
     def sentences(self) -> list[str]:
         """What is written above the header, and on the rows that stand for no drive."""
-        return [*self._titles, *self._raw(self._first).filter(self.is_aside()).drop_nulls()]
+        return [*self.titles, *self._raw(self._first).filter(self.is_aside()).drop_nulls()]
 
     def written(self, field: str) -> pl.Series:
         """A field's cells as they stand in the file, in every row."""

@@ -63,11 +63,13 @@ def open_workbook(name: str, content: bytes, settings: Settings) -> Grid:
             for cells in map(book.get_sheet_by_name, _offered(name, book, settings.tables.sheet))
         ]
         sheet, header = _choose_sheet(name, sheets, settings)
+        others = [title for title in book.sheet_names if title != sheet.cells.name]
     return Grid(
         header.headings,
         partial(_load, name, sheet, header),
         sheet=settings.tables.sheet and sheet.cells.name,
         titles=header.titles,
+        other_sheets=[] if settings.tables.sheet else others,
     )
 
 
