@@ -96,6 +96,7 @@ def attach(
             shown += month.stages[-1].days()
             used.add(month.stages[-1].stem.name)
         shown += map(_as_notes, stored)
+    # Work on inputs or code that have since changed. The lake can give it again.
     for path in folder.glob("*"):
         if path.stem not in used:
             path.unlink()

@@ -1,6 +1,8 @@
 """Into the lake."""
 
+import hashlib
 import logging
+import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -8,11 +10,13 @@ from pathlib import Path
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline import workers
+from reliability.pipeline.emptying import empty_inbox
 from reliability.pipeline.removing import remove as remove
 from reliability.progress import track
 from reliability.settings import Settings, load_settings
-from reliability.sources import dispatch, periods
+from reliability.sources import dispatch, inbox, periods
 from reliability.sources.context import ReadContext
+from reliability.sources.stamps import Stamps
 from reliability.warehouse import lake, lake_index
 from reliability.warehouse.lake import IngestSummary
 
@@ -60,9 +64,13 @@ def ingest(
     fleet = fleet_name(fleet)
     readers = max(1, min(workers.usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
 
+    is_inbox = path.is_dir() and (path.resolve() == home.inbox.resolve() or inbox.is_inbox(path))
+    kept_as = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:16]
+    stamps = Stamps(home.work / "inboxes" / f"{kept_as}.json" if is_inbox else None)
+
     with lake.open_writer(home) as writer, workers.pool(readers) as run_all:
-        context = ReadContext(settings, fleet, writer, run_all)
-        jobs = dispatch.plan_jobs(path, context, is_inbox=path.resolve() == home.inbox.resolve())
+        context = ReadContext(settings, fleet, writer, run_all, stamps)
+        jobs = dispatch.plan_jobs(path, context, is_inbox=is_inbox)
         staged: list[lake.Staged] = []
         with (
             track(f"Reading {path.name}", len(jobs)) as advance,
@@ -72,7 +80,11 @@ def ingest(
                 staged += files
                 advance(1)
         summary = writer.commit(staged)
-    log.info("%s: %s", path.name or path, summary)
+        stamps.save()
+        log.info("%s: %s", path.name or path, summary)
+        if is_inbox and settings.inbox.keep_days:
+            stamps.earlier = dict(stamps.current)
+            empty_inbox(home, path, context)
     return summary
 
 

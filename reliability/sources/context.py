@@ -2,16 +2,17 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from reliability.entries import Entry, Layout
 from reliability.settings import Settings
+from reliability.sources.stamps import Stamps
 
 # A piece of reading that can run beside the others.
 Job = Callable[[], Iterable[Entry]]
 # Runs tasks that can be pickled, perhaps in other processes, and gives their results in order.
-RunAll = Callable[[Sequence[Callable[[], list[Entry]]]], Iterator[list[Entry]]]
+RunAll = Callable[[Sequence[Callable[[], Any]]], Iterator[Any]]
 
 
 class StoredDays(Protocol):
@@ -27,7 +28,7 @@ class StoredDays(Protocol):
         """Count a report that is not read again, because it has that digest."""
 
 
-def _in_turn(tasks: Sequence[Callable[[], list[Entry]]]) -> Iterator[list[Entry]]:
+def _in_turn(tasks: Sequence[Callable[[], Any]]) -> Iterator[Any]:
     return (task() for task in tasks)
 
 
@@ -39,6 +40,7 @@ class ReadContext:
     # None when nothing is being written, as under `inspect`.
     stored: StoredDays | None = None
     run_all: RunAll = _in_turn
+    stamps: Stamps = field(default_factory=Stamps)
 
     def fleet_for(self, layout: Layout) -> str:
         return self.fleet or ("backblaze" if layout == "backblaze" else "local")

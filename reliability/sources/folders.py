@@ -1,10 +1,13 @@
 """The files of a folder that are worth reading."""
 
+import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
 
 from reliability.errors import InputError
+
+log = logging.getLogger(__name__)
 
 HEAD_BYTES = 1 << 16
 
@@ -15,10 +18,17 @@ _TABLE_SUFFIXES = {
 _LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini", "lost+found"}
 
 
-def walk(folder: Path, levels_left: int, *, lists_locked: bool = False) -> Iterator[Path]:
+def walk(
+    folder: Path,
+    levels_left: int,
+    *,
+    lists_locked: bool = False,
+    is_known: Callable[[str], bool] | None = None,
+) -> Iterator[Path]:
     """Every regular file under a folder, in order of name, without the litter.
 
     With `lists_locked`, a folder that cannot be opened is given like a file, and raises nothing.
+    What `is_known` accepts is not entered.
     """
     if levels_left < 0:
         cure = "Look for a link that loops, or raise limits.nesting."
@@ -32,12 +42,16 @@ def walk(folder: Path, levels_left: int, *, lists_locked: bool = False) -> Itera
         yield folder
         return
     for item in found:
-        if is_litter(item.name):
+        # Litter is not named, since copies that are under way leave some at every run.
+        if (is_known and is_known(item.path)) or is_litter(item.name):
             continue
+        path = folder / item.name
         if item.is_dir():
-            yield from walk(folder / item.name, levels_left - 1, lists_locked=lists_locked)
+            yield from walk(path, levels_left - 1, lists_locked=lists_locked, is_known=is_known)
         elif item.is_file():
-            yield folder / item.name
+            yield path
+        else:
+            log.warning("Skipped %s: it is a broken link, or no regular file.", path)
 
 
 def is_litter(name: str) -> bool:

@@ -73,7 +73,9 @@ class LakeWriter:
         return label["digest"] if label and label["readers"] else None
 
     def count_unchanged(self, fleet: str, host: str, day: dt.date) -> None:
-        self._held_reports.append({"day": day, "rows": self._reports[fleet, day][host]["rows"]})
+        own = self._reports[fleet, day][host]
+        label = {"day": day, "rows": own["rows"], "rejected_rows": len(own["rejected"])}
+        self._held_reports.append(label)
 
     def stage(self, entry: Entry) -> Staged:
         return self.stage_all([entry])[0]
@@ -101,7 +103,8 @@ class LakeWriter:
     def commit(self, staged_files: Iterable[Staged]) -> IngestSummary:
         labelled = [(staged, read_label(staged.path)) for staged in staged_files]
         ledger = Ledger(self._home)
-        for label in (*(file.label for file in self._held), *self._held_reports):
+        skipped = [*(file.label for file in self._held), *self._held_reports]
+        for label in skipped:
             ledger.unchanged(label)
         with self.turn():
             lake_index.mark_format(self._home)
@@ -116,7 +119,7 @@ class LakeWriter:
                 if label["origin"] == HOSTS:
                     growth += lake_hosts.place_day(self._home, staged.path, staged.merges, ledger)
         self._held, self._held_reports, self._reports = [], [], {}
-        return ledger.close(growth)
+        return ledger.close([*skipped, *(label for _, label in labelled)], growth)
 
     @contextmanager
     def turn(self) -> Iterator[None]:

@@ -148,8 +148,9 @@ def enter(ledger: Ledger, stored: Entry, given: Entry, merged: Merged) -> None:
         ledger.unchanged(label_of(given))
         return
     growth = merged.entry.row_count - stored.row_count
-    replaced = max(merged.replaced, -growth)
-    ledger.loaded(label_of(given), growth + replaced, replaced, is_correction=replaced > 0)
+    # A report's readings are its different drives, so old files and new can share some.
+    new = min(max(growth + merged.replaced, 0), max(given.row_count, growth))
+    ledger.loaded(label_of(given), new, new - growth, is_correction=new > growth)
 
 
 def gather(home: Home, fleet: str, day: str, paths: list[Path], staging: Path) -> None:

@@ -5,9 +5,11 @@ import logging
 import shutil
 import uuid
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from reliability.errors import UserError
 from reliability.files import flush_to_disk, replace_file
 from reliability.home import Home
 from reliability.warehouse.lake_index import Label, rejected_path, replaced_folder
@@ -42,6 +44,10 @@ class IngestSummary:
         return ", ".join([counted(self.rows, "new row"), *details])
 
 
+class UnaccountedError(UserError):
+    """Rows came in or went out that the account does not explain."""
+
+
 class Ledger:
     def __init__(self, home: Home):
         self._home = home
@@ -52,7 +58,8 @@ class Ledger:
         self._has_kept = False
 
     def unchanged(self, label: Label) -> None:
-        self._totals.update(unchanged_days=_days(label), duplicate_rows=label["rows"])
+        self._totals["unchanged_days"] += _days(label)
+        self._totals["duplicate_rows"] += label["rows"] + label["rejected_rows"]
 
     def loaded(
         self, label: Label, new: int, replaced: int = 0, *, is_correction: bool = False
@@ -60,7 +67,7 @@ class Ledger:
         """Of the rows under a label, `new` went in. The lake had the rest."""
         self._totals.update(
             rows=new,
-            duplicate_rows=max(label["rows"] - new, 0),
+            duplicate_rows=label["rows"] - new,
             replaced_rows=replaced,
             rejected_rows=label["rejected_rows"],
             days=_days(label),
@@ -81,8 +88,8 @@ class Ledger:
     def keep_copy(self, fleet: str, path: Path) -> None:
         copy_file(path, self.path_to_keep(fleet))
 
-    def close(self, growth: int) -> IngestSummary:
-        """`growth` is how many more rows the lake's files are found to have than before."""
+    def close(self, given: Iterable[Label], growth: int) -> IngestSummary:
+        """Checks the account against the load's files, and against what the lake gained."""
         totals = self._totals
         for sentence, rows in list(self._remarks.items())[:_MOST_NAMED]:
             log.warning("%s %s", counted(rows, "row"), sentence)
@@ -90,9 +97,19 @@ class Ledger:
             log.warning("There are %d more such notes.", len(self._remarks) - _MOST_NAMED)
         if self._has_kept:
             log.warning("`drive-reliability restore %s` brings back what was replaced.", self._name)
-        if growth != totals["rows"] - totals["replaced_rows"]:
-            raise RuntimeError(f"The lake grew by {growth} rows, against {dict(totals)}.")
+        _require_equal("The lake's growth", growth, totals["rows"] - totals["replaced_rows"])
+        rows_in = sum(label["rows"] + label["rejected_rows"] for label in given)
+        fates = ("rows", "rejected_rows", "duplicate_rows")
+        _require_equal("The count of rows given", rows_in, sum(totals[fate] for fate in fates))
         return IngestSummary(**{name: totals[name] for name in IngestSummary.__annotations__})
+
+
+def _require_equal(what: str, found: int, accounted: int) -> None:
+    if found != accounted:
+        raise UnaccountedError(
+            f"{what} is {found:,}, but this load accounts for {accounted:,}. That is a fault in "
+            "drive-reliability: please report it, and keep the files that you loaded."
+        )
 
 
 def copy_file(path: Path, copy: Path) -> None:

@@ -24,6 +24,8 @@ from reliability.warehouse.lake_files import (
 from reliability.warehouse.lake_index import REJECTED_SUFFIX, Label, read_label
 from reliability.warehouse.lake_ledger import Ledger
 
+_SHORTEST_MAKERS_SERIAL = 8
+
 
 @dataclass(eq=False)
 class TableFile:
@@ -45,8 +47,13 @@ class TableFile:
         name = pl.coalesce("serial_number", pl.concat_str("host", "slot", ignore_nulls=True))
         return rows.select(name).to_series()
 
-    def shared_with(self, other: "TableFile") -> pl.Series:
-        return self.drives.filter(self.drives.is_in(other.drives.implode()))
+    @cached_property
+    def known_drives(self) -> pl.Series:
+        """Not those that are only numbered after the file. A site's own number needs its model."""
+        rows, serial = read_rows(self.path, ["serial_number", "model"]), pl.col("serial_number")
+        rows = rows.filter(~serial.str.starts_with(numbering_prefix(self.label["source"])))
+        model = pl.when(serial.str.len_chars() < _SHORTEST_MAKERS_SERIAL).then("model")
+        return rows.select(pl.concat_str(serial, model, separator=" ", ignore_nulls=True))[:, 0]
 
 
 def rivals(home: Home, label: Label) -> list[TableFile]:
@@ -158,7 +165,9 @@ def _corrects(file: TableFile, old: TableFile) -> bool:
     else:
         is_same_source = base_name(file.label) == base_name(old.label)
         least_shared = old.label["rows"] / 2
-    return is_same_source and (not old.label["rows"] or len(old.shared_with(file)) >= least_shared)
+    if not (is_same_source and old.label["rows"]):
+        return is_same_source
+    return old.drives.is_in(file.drives.implode()).sum() >= least_shared
 
 
 def _keep(old: TableFile, ledger: Ledger) -> None:
@@ -171,10 +180,8 @@ def _tell_of_overlap(file: TableFile, others: list[TableFile], ledger: Ledger) -
     for other in others:
         if not (other.label["rows"] and file.label["rows"]):
             continue
-        shared = file.shared_with(other)
-        shared = shared.filter(~shared.str.starts_with(numbering_prefix(file.label["source"])))
-        if len(shared):
-            ledger.remark(len(shared), _OVERLAP.format(_input(file), _input(other)))
+        if shared := file.known_drives.is_in(other.known_drives.implode()).sum():
+            ledger.remark(int(shared), _OVERLAP.format(_input(file), _input(other)))
             # One is enough to name, and a folder may hold hundreds of exports of one log.
             return
         if file.place and file.place == other.place:

@@ -65,7 +65,7 @@ def test_logs_that_the_collector_brings_once_join_its_reports(site):
 def test_a_report_settles_who_left_while_smartd_was_off(site):
     site.write(90, a=smartctl(A), **attrlog(A, range(1, 10)), **attrlog(B, range(1, 10)))
     site.load()
-    assert site.departed == {B.serial: (90, None)}
+    assert site.departed == {B.serial: (10, None)}
 
 
 def test_a_source_replaces_only_its_own_days(site):

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -26,6 +26,9 @@ from reliability.sources.inbox.reports import File, Host
 
 __all__ = ["history_entries", "is_inbox", "plan_again", "plan_inbox", "read_loose_outputs"]
 
+# The folder of each report that has one to itself, and so can be known by its stamp.
+_Folders = Mapping[tuple[Host, dt.date], str]
+
 
 def plan_inbox(folder: Path, context: ReadContext) -> list[Job]:
     """For a whole inbox, one fleet's folder or one host's. An unreadable file stops nothing."""
@@ -33,7 +36,15 @@ def plan_inbox(folder: Path, context: ReadContext) -> list[Job]:
     jobs: list[Job] = [
         partial(_read_strays, fleet, strays, context) for fleet, strays in contents.strays.items()
     ]
-    return jobs + _plan_hosts(contents.hosts, context)
+    stamped = {}
+    for host, days in contents.folders.items():
+        unread = contents.hosts.setdefault(host, {})
+        for day, (first, *others) in days.items():
+            if first in context.stamps.current and context.stored:
+                context.stored.count_unchanged(host.fleet, host.name, day)
+            elif day in unread and not others and first not in contents.mixed:
+                stamped[host, day] = first
+    return jobs + _plan_hosts(contents.hosts, stamped, context)
 
 
 def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
@@ -50,11 +61,11 @@ def plan_again(
         for day, paths in days.items():
             if any((host.fleet, host.name, key) in loaded for key in (day.isoformat(), None)):
                 wanted[host][day] = paths
-    return _plan_hosts(wanted, context)
+    return _plan_hosts(wanted, {}, context)
 
 
 def _plan_hosts(
-    hosts: Mapping[Host, Mapping[dt.date, Sequence[Path]]], context: ReadContext
+    hosts: Mapping[Host, Mapping[dt.date, Sequence[Path]]], stamped: _Folders, context: ReadContext
 ) -> list[Job]:
     """A job for each day, because the lake has a file for each."""
     by_day: dict[dt.date, dict[Host, Sequence[Path]]] = defaultdict(dict)
@@ -65,26 +76,26 @@ def _plan_hosts(
                 notes[host].set_aside(in_future(path, f"is dated {day}") for path in paths)
             else:
                 by_day[day][host] = paths
-    jobs: list[Job] = [partial(_read_day, day, by_day[day], context) for day in sorted(by_day)]
+    jobs: list[Job] = [
+        partial(_read_day, day, by_day[day], stamped, context) for day in sorted(by_day)
+    ]
     return [*jobs, partial(map, Notes.entry, notes.values())] if hosts else []
 
 
 def _read_day(
-    day: dt.date, hosts: Mapping[Host, Sequence[Path]], context: ReadContext
+    day: dt.date, hosts: Mapping[Host, Sequence[Path]], stamped: _Folders, context: ReadContext
 ) -> Iterator[Entry]:
-    stored, settings = context.stored, context.settings
-    is_whole = not settings.inbox.may_be_emptied(day)
-    tasks: list[Callable[[], list[Entry]]] = []
+    stored, tasks = context.stored, []
     for host, paths in hosts.items():
         digest = stored.report_digest(host.fleet, host.name, day) if stored else None
-        tasks.append(
-            partial(read_day, host, day, paths, settings, stored_digest=digest, is_whole=is_whole)
-        )
-    for host, entries in zip(hosts, context.run_all(tasks), strict=True):
+        tasks.append(partial(read_day, host, day, paths, context.settings, digest))
+    for host, (entries, digest) in zip(hosts, context.run_all(tasks), strict=True):
         if entries:
             warn_of(entries[-1].rejected)
         elif stored:
             stored.count_unchanged(host.fleet, host.name, day)
+        if digest and (host, day) in stamped:
+            context.stamps.take(stamped[host, day], day, digest)
         yield from entries
 
 

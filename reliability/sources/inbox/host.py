@@ -83,19 +83,21 @@ def read_day(
     day: dt.date,
     paths: Sequence[Path],
     settings: Settings,
-    *,
     stored_digest: str | None,
-    is_whole: bool,
-) -> list[Entry]:
-    """The months of any history in a day's folder, then its report. Empty if it is stored."""
+) -> tuple[list[Entry], str | None]:
+    """The months of any history in a day's files, then its report; or none, if it is stored.
+
+    Also their digest, unless some file could not be opened.
+    """
     reader = DayReader(host, settings)
     loaded = [reader.load(path) for path in paths]
     digest = reports.digest_of(day, ((file.name, file.content) for file in loaded))
-    if digest == stored_digest:
-        return []
-    files = [reader.parse(file) for file in loaded]
-    merge = partial(reports.merge, is_whole=is_whole)
-    return [*reader.histories.entries(), reader.report(day, files, digest, merge)]
+    entries = []
+    if digest != stored_digest:
+        files = [reader.parse(file) for file in loaded]
+        merge = partial(reports.merge, is_whole=not settings.inbox.may_be_emptied(day))
+        entries = [*reader.histories.entries(), reader.report(day, files, digest, merge)]
+    return entries, None if any(file.content is None for file in loaded) else digest
 
 
 def read_stored(report: Entry, settings: Settings) -> list[Entry]:

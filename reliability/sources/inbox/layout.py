@@ -6,6 +6,8 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from itertools import takewhile
 from pathlib import Path
 
 from reliability.sources import folders, host_outputs
@@ -31,6 +33,10 @@ class Stray:
 @dataclass
 class Contents:
     hosts: dict[Host, dict[dt.date, list[Path]]] = field(default_factory=dict)
+    # The folders of those days, and of the days that are known to be unchanged.
+    folders: dict[Host, dict[dt.date, list[str]]] = field(default_factory=dict)
+    # Day folders with more in them than one host's outputs, which no stamp can stand for.
+    mixed: set[str] = field(default_factory=set)
     # By fleet. Every fleet has a list, so that its report is cleared when nothing is wrong.
     strays: dict[str, list[Stray]] = field(default_factory=lambda: defaultdict(list))
 
@@ -41,13 +47,14 @@ def is_inbox(folder: Path) -> bool:
 
 
 def _holds_dated_output(folder: Path, levels_left: int, *, is_dated: bool) -> bool:
+    # The walk that follows names a folder that cannot be opened.
     with suppress(OSError):
         for path in folder.iterdir():
             if folders.is_litter(path.name):
                 continue
             if is_dated and path.is_file() and _is_output(path):
                 return True
-            is_under_day = is_dated or _folder_day(path.name) is not None
+            is_under_day = is_dated or folder_day(path.name) is not None
             is_searched = levels_left > 0 and path.is_dir()
             if is_searched and _holds_dated_output(path, levels_left - 1, is_dated=is_under_day):
                 return True
@@ -59,20 +66,51 @@ def survey(folder: Path, context: ReadContext) -> Contents:
     contents = Contents()
     fleets: dict[Path, str] = {}
     undated = []
-    for path in folders.walk(root, context.settings.limits.nesting, lists_locked=True):
-        dated = _dated_folder(path, root)
-        if dated is None:
+
+    @cache
+    def host_of(parent: str) -> Host:
+        above = Path(parent).parent
+        fleets[above] = _fleet_named_by(above, context)
+        contents.strays.setdefault(fleets[above], [])
+        return Host(fleets[above], Path(parent).name)
+
+    def enter(day_folder: str, day: dt.date) -> Host:
+        host = host_of(day_folder.rpartition("/")[0])
+        known = contents.folders.setdefault(host, {}).setdefault(day, [])
+        known += [day_folder] * (day_folder not in known)
+        return host
+
+    def is_known(path: str) -> bool:
+        stamp = context.stamps.earlier.get(path)
+        if not (stamp and context.stored and context.stamps.is_unchanged(path)):
+            return False
+        day = dt.date.fromisoformat(stamp.day)
+        host = enter(path, day)
+        is_stored = context.stored.report_digest(host.fleet, host.name, day) == stamp.digest
+        if is_stored:
+            context.stamps.current[path] = stamp
+        return is_stored
+
+    nesting = context.settings.limits.nesting
+    for path in folders.walk(root, nesting, lists_locked=True, is_known=is_known):
+        dated = _dated_folders(str(path.parent), str(root))
+        if not dated:
             undated.append(path)
             continue
-        host_folder, day = dated
-        fleet = _fleet_named_by(host_folder.parent, context)
-        fleets[host_folder.parent] = fleet
-        strays = contents.strays[fleet]
+        (day_folder, day), *outer = dated
+        host = enter(day_folder, day)
+        contents.mixed.update(name for name, _ in outer)
         if folders.is_named_like_table(path.name.removesuffix(".gz")) and not _is_output(path):
-            strays.append(Stray(path, day))
+            contents.strays[host.fleet].append(Stray(path, day))
+            contents.mixed.add(day_folder)
         else:
-            days = contents.hosts.setdefault(Host(fleet, host_folder.name), {})
-            days.setdefault(day, []).append(path)
+            contents.hosts.setdefault(host, {}).setdefault(day, []).append(path)
+    for host, days in contents.hosts.items():
+        for day, paths in days.items():
+            # A second folder of the same day has come, and the two are one report.
+            for name in contents.folders[host][day]:
+                if context.stamps.current.pop(name, None):
+                    paths[:] = sorted([*paths, *folders.walk(Path(name), nesting)])
     for path in undated:
         fleet, fault = _fleet_of(path, root, fleets, context)
         if _is_output(path):
@@ -102,7 +140,7 @@ def _fleet_of(
 def loose_host(path: Path, context: ReadContext) -> Host:
     """The folder that holds the file, or its day's folder, names the host."""
     folder, fleet = _absolute(path).parent, context.fleet_for("tools")
-    if _folder_day(folder.name):
+    if folder_day(folder.name):
         folder = folder.parent
         if folder.parent.parent.name == _INBOX_NAME:
             fleet = _fleet_named_by(folder.parent, context)
@@ -110,7 +148,7 @@ def loose_host(path: Path, context: ReadContext) -> Host:
 
 
 def day_in_path(path: Path) -> dt.date | None:
-    return _day_in(path.name) or _folder_day(_absolute(path).parent.name)
+    return _day_in(path.name) or folder_day(_absolute(path).parent.name)
 
 
 def _absolute(path: Path) -> Path:
@@ -118,17 +156,15 @@ def _absolute(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
-def _dated_folder(path: Path, root: Path) -> tuple[Path, dt.date] | None:
-    """The host's folder and the day, from the innermost folder that is named for a day."""
-    folder = path.parent
-    while folder != root:
-        if day := _folder_day(folder.name):
-            return folder.parent, day
-        folder = folder.parent
-    return None
+@lru_cache(maxsize=16)
+def _dated_folders(folder: str, root: str) -> list[tuple[str, dt.date]]:
+    """Those from a folder up to the root that are named for a day. The innermost gives the day."""
+    inner = takewhile(lambda up: str(up) != root, (Path(folder), *Path(folder).parents))
+    return [(str(up), day) for up in inner if (day := folder_day(up.name))]
 
 
-def _folder_day(name: str) -> dt.date | None:
+@lru_cache(maxsize=1 << 14)
+def folder_day(name: str) -> dt.date | None:
     return _day_in(name) if _DATE.match(name) else None
 
 
@@ -144,4 +180,5 @@ def _is_output(path: Path) -> bool:
     try:
         return host_outputs.is_tool_output(folders.read_head(path))
     except OSError:
+        # It is set aside, with the cause, when it is read.
         return False

@@ -12,8 +12,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, fields, replace
 from pathlib import PurePath
 
-import pyarrow as pa
-
 from reliability.entries import HOST_ORIGIN, Entry, Merged, RejectedRow
 from reliability.names import serial_key
 from reliability.sources import format_1
@@ -99,6 +97,9 @@ def files_of(report: Entry) -> list[File]:
     (outputs,) = records.from_rows(report.rows).values()
     if not report.files:
         return [File(name, None, output) for name, output in outputs]
+    # Not at the top: `check` imports this package, and must answer at once.
+    import pyarrow as pa
+
     stream = io.BytesIO(pa.input_stream(pa.py_buffer(report.files), "zstd").read())
     return [
         File(
@@ -113,6 +114,8 @@ def files_of(report: Entry) -> list[File]:
 
 
 def _pack(files: Sequence[File]) -> bytes:
+    import pyarrow as pa
+
     listing = [
         {
             "path": file.path,

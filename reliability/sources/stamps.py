@@ -1,0 +1,99 @@
+"""Knowing that a day's folder is as it was loaded, without opening its files.
+
+A folder's time changes when a file is added, removed or renamed in it, but not when one is edited
+in place. So the newest folders are compared file by file, and the rest by their own time.
+"""
+
+import datetime as dt
+import hashlib
+import json
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from reliability.files import write_text_atomically
+
+# With 24 files in each, these take a third of a second.
+FOLDERS_COMPARED_BY_FILE = 4000
+# Some file systems keep whole seconds, so a change this soon after another may not show.
+_SETTLED_SECONDS = 2
+
+
+class Stamp(NamedTuple):
+    subfolders: list[str]
+    of_folders: str
+    of_files: str
+    # Of the report that was then read in it.
+    day: str = ""
+    digest: str = ""
+
+
+def _stamp_of(folder: str, before: float) -> Stamp | None:
+    """None if it has changed since that time, or cannot be looked at. It is then read each time."""
+    folders, files = [""], []
+    try:
+        for subfolder in folders:
+            with os.scandir(folder + subfolder) as listing:
+                for item in listing:
+                    if item.is_dir(follow_symlinks=False):
+                        folders.append(f"{subfolder}/{item.name}")
+                    elif item.is_dir():
+                        return None
+                    else:
+                        files.append(item.stat())
+        times = [os.stat(folder + subfolder) for subfolder in folders]  # noqa: PTH116
+    except OSError:
+        return None
+    if max(status.st_ctime for status in times + files) > before:
+        return None
+    return Stamp(sorted(folders[1:]), _digest(times), _digest(files))
+
+
+def _digest(statuses: Iterable[os.stat_result]) -> str:
+    """A copy can be given an old modification time, but not an old time of change."""
+    facts = sorted((status.st_size, status.st_ctime_ns) for status in statuses)
+    return hashlib.blake2b(repr(facts).encode(), digest_size=8).hexdigest()
+
+
+class Stamps:
+    """The stamps of day folders, by path. Losing them costs only time."""
+
+    def __init__(self, kept_in: Path | None = None):
+        self._kept_in = kept_in
+        # What changes once a load has begun may or may not have been read by it.
+        self._settled_at = time.time() - _SETTLED_SECONDS
+        self.earlier: dict[str, Stamp] = {}
+        self.current: dict[str, Stamp] = {}
+        # With no stamps, every day is read and compared by its bytes.
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            stored = json.loads(kept_in.read_bytes()) if kept_in else {}
+            self.earlier = {folder: Stamp(*stamp) for folder, stamp in stored.items()}
+
+    def take(self, folder: str, day: dt.date, digest: str) -> None:
+        if stamp := _stamp_of(folder, self._settled_at):
+            self.current[folder] = stamp._replace(day=day.isoformat(), digest=digest)
+
+    def is_unchanged(self, folder: str) -> bool:
+        stamp = self.earlier[folder]
+        if folder in self._newest:
+            now = _stamp_of(folder, self._settled_at)
+            return now is not None and now[:3] == stamp[:3]
+        try:
+            times = [os.stat(folder + sub) for sub in ("", *stamp.subfolders)]  # noqa: PTH116
+        except OSError:
+            return False
+        return _digest(times) == stamp.of_folders
+
+    @cached_property
+    def _newest(self) -> set[str]:
+        days = {folder: stamp.day for folder, stamp in self.earlier.items()}
+        return set(sorted(days, key=days.__getitem__, reverse=True)[:FOLDERS_COMPARED_BY_FILE])
+
+    def save(self) -> None:
+        if self._kept_in and self.current != self.earlier:
+            with suppress(OSError):
+                write_text_atomically(self._kept_in, json.dumps(self.current))
