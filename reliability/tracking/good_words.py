@@ -19,7 +19,12 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
     "zpool": (
         ("(?:root )?state", "online", None),
         ("errors", "no known data errors|0", None),
-        ("scan", "none.*|(?:error ?)?scrub .*|resilvered .*|resilver .*(?:ed|ed .*)", None),
+        (
+            "scan",
+            "none.*|resilvered .*|(?:(?:error ?)?scrub|resilver(?! .*in progress))(?: \\(.*\\))? "
+            "(?:repaired|completed|finished|canceled|stopped|paused|in progress).*",
+            None,
+        ),
         # `zpool status -x` passes over these too.
         (
             "status",

@@ -72,6 +72,9 @@ def _of_part(
         trouble, short = judge_redundancy(part, quotes, is_mending)
         words = [each for name in _OF_REDUNDANCY for each in quotes.pop(name, ())]
         if trouble:
+            # storcli gives it for each drive.
+            keys = (f"progress {member.name}" for each in short for member in each.down)
+            progress = progress or next(filter(None, map(controller.get, keys)), None)
             finding = found(
                 trouble,
                 *(each.describe(part) for each in short[:3]),

@@ -91,7 +91,7 @@ def _check(
 ) -> tuple[list[Row], list[str]]:
     """The rows, worst first, and the notes that explain their figures."""
     from reliability.cli.check.inputs import read_files, read_this_host
-    from reliability.cli.check.results import judge_inputs, notes_on
+    from reliability.cli.check.results import judge_inputs, note_on_parts, notes_on
     from reliability.reference.models import load_model_records
     from reliability.reference.risk import load_risk_reference
     from reliability.settings import Settings
@@ -110,4 +110,4 @@ def _check(
     rows = judge_inputs(inputs, reference, records, risk)
     if not rows:
         raise UserError("No drive was found.")
-    return rows, notes_on(rows, reference)
+    return rows, [*note_on_parts(inputs.sound_parts), *notes_on(rows, reference)]

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from reliability.tracking import Drive, HostReading, read_host
 from reliability.tracking.drive import HISTORY, SMART
 from reliability.tracking.failures import LONGEST_SILENCE
 from reliability.tracking.findings import TROUBLES, HostFinding
+from reliability.tracking.health import STORES
 from reliability.tracking.serials import is_made_up
 from reliability.words import counted
 
@@ -35,7 +37,15 @@ READING = pl.Schema(
 )
 
 
-def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.DataFrame, list[Row]]:
+class Report(NamedTuple):
+    readings: pl.DataFrame
+    # Findings, and what could not be read.
+    others: list[Row]
+    # Such as "pool tank": those with no finding.
+    sound_parts: list[str]
+
+
+def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
     """If each report `is_whole`, a drive that the last one lacks has left the host."""
     host = read_host(reports)
     past = [drive for _, drives in host.days for drive in drives]
@@ -56,7 +66,11 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> tuple[pl.Data
         if drive.name in latest
     ]
     others = [*map(_of_finding, host.findings), *_unread(host, outputs)]
-    return pl.DataFrame(rows, schema=READING), [{"source": source} | row for row in others]
+    named = {finding.name for finding in host.findings}
+    parts = (part for output in reports[max(reports)] for part in output.parts)
+    sound = (f"{p.kind} {p.name}" for p in parts if p.kind in STORES and p.name not in named)
+    others = [{"source": source} | row for row in others]
+    return Report(pl.DataFrame(rows, schema=READING), others, list(dict.fromkeys(sound)))
 
 
 def _is_stand_in(drive: Drive) -> bool:

@@ -29,16 +29,18 @@ _MOST_TABLE_ROWS = 2_000_000
 class Inputs:
     # With columns of `READING`.
     readings: list[pl.DataFrame] = field(default_factory=list)
-    # Each has a verdict and a reason, but no reading: a file, a slot or an array.
+    # Each has a verdict and a reason, but no reading: a file, a slot, an array or a controller.
     findings: list[Row] = field(default_factory=list)
+    sound_parts: list[str] = field(default_factory=list)
 
     def cannot_tell(self, source: object, reason: str) -> None:
         self.findings.append({"source": str(source), "verdict": "unknown", "reason": reason})
 
     def add_host(self, source: object, reports: Reports, *, is_whole: bool = False) -> None:
-        readings, findings = read_reports(str(source), reports, is_whole)
+        readings, findings, sound_parts = read_reports(str(source), reports, is_whole)
         self.readings.append(readings)
         self.findings += findings
+        self.sound_parts += sound_parts
 
 
 def read_this_host(settings: Settings) -> Inputs:

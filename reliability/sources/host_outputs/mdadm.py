@@ -88,7 +88,7 @@ def parse(text: Text) -> Output:
 def _may_be_cut(text: Text, line: str) -> bool:
     """The last row is often the faulty member's. Its name is whole if no other is longer."""
     if not (row := _DETAIL_MEMBER.fullmatch(line)):
-        return bool(_MDSTAT_ARRAY.match(line))
+        return bool(_MDSTAT_ARRAY.match(line)) or line.startswith("State")
     lengths = [len(name) for name in re.findall(r" (/dev/(?!md)\S+) *\n", text.content)]
     return len(row[2] or "") < max(lengths, default=len(line))
 

@@ -59,7 +59,12 @@ def parse(text: Text) -> Output:
     output.may_be_cut = not text.content.endswith("\n") or bool(bays.keys() - details.keys())
     drives = {slot: _drive(slot, fields) for slot, fields in details.items() if "status" in fields}
     output.drives = list(drives.values())
-    output.bays = [Sighting(slot=slot, state=bays[slot]) for slot in bays if slot not in drives]
+    output.bays = [
+        Sighting(slot=slot, state=word)
+        for slot, word in bays.items()
+        # A list may say worse of a drive than its details do.
+        if slot not in drives or not (word or "OK").startswith(("OK", str(drives[slot].state)[:6]))
+    ]
     for group in groups:
         output.arrays += _arrays(group, drives)
         output.parts += _volumes(group, bays | {slot: d.state for slot, d in drives.items()})

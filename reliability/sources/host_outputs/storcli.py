@@ -73,6 +73,12 @@ def _read_controller(controller: Fields, output: Output) -> None:
     groups = _groups(number, objects(dig(data, "topology")))
     output.arrays += arrays_of(group for spans in groups.values() for group in spans)
     output.parts += _parts(number, data, groups) if isinstance(data, dict) else []
+    # `show rebuild` gives a list, with a row for each drive.
+    for row in objects(data):
+        if (done := values.count(row.get("progress%"))) is not None:
+            path = _DRIVE_PATH.match(str(row.get("drive-id")))
+            slot = path[1] if path else _slot(number, row.get("eid:slt"))
+            output.parts.append(Part("controller", f"c{number}", {f"progress {slot}": f"{done}%"}))
     output.bays += _bays(number, data)
     output.day = output.day or _day(dig(data, "basics"))
     # One drive that does not answer fails the whole command, and the others are still listed.
