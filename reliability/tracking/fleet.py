@@ -55,7 +55,7 @@ def follow(fleet: FleetMemory, date: dt.date, hosts: Mapping[str, Sequence[Outpu
         _remember(day, drives, [*asleep, *(track.drive for track in hidden)])
         if is_report:
             follow_parts(day, shared)
-            day.memory.problem = blind_spots.find_problem(day, drives, hidden)
+        day.memory.problem = blind_spots.find_problem(day, drives, hidden)
     return result
 
 

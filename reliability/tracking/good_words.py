@@ -94,7 +94,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("parity initialization status", "initialization completed|in progress|queued", None),
         ("battery/capacitor status", _BATTERY, "battery"),
         ("cache status", "ok|not configured|not present", "cache"),
-        ("(?:enclosure|fan|temperature|multidomain) status", "ok", "attention"),
+        ("(?:enclosure|fan|temperature|(?:array )?multidomain) status", "ok", "attention"),
         ("power supply status", "redundant|not redundant|ok", "attention"),
     ),
     "Redfish": (

@@ -182,7 +182,7 @@ def test_of_two_files_of_one_drive_and_day_the_worse_holds(check):
 
 def test_a_count_that_a_log_shows_to_be_old_is_no_longer_watched(check):
     def log(*months):
-        lines = (attrlog_line(f"2024-0{month}-01 10:00:00", reallocated=150) for month in months)
+        lines = (attrlog_line(f"2024-0{n}-01 10:00:00", 150, 41000 + 720 * n) for n in months)
         return {"attrlog.EX4000NM01-OLD00001.ata.csv": "".join(lines)}
 
     assert check(log(5))[0] == 1

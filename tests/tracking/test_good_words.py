@@ -65,7 +65,8 @@ def assert_no_made_up_state_passes(text):
     for field in fields:
         word, (start, end) = made_up(generator), field.span(field.lastindex)
         report = read_reports("x", {FIRST_DAY: [read(text[:start] + word + text[end:])]}, True)
-        quoting = [row for row in report.others if word in row["reason"] and row.get("finding")]
+        reasons = (row["reason"].lower() for row in report.others if row.get("finding"))
+        quoting = [reason for reason in reasons if word.lower() in reason]
         assert quoting, f"line {text.count(chr(10), 0, start) + 1}: {field[0]}"
     return len(fields)
 

@@ -17,7 +17,7 @@ models:
       - name: risk_rank
         data_type: bigint
         description: >-
-          1 for the fleet's array likeliest to lose data. Arrays that lack more members than
+          1 for the fleet's array likeliest to lose data. Arrays that have stopped or lack more members than
           they tolerate come first. NULL for scenarios and for other arrays not assessed.
       - name: array_name
         data_type: varchar
@@ -48,7 +48,9 @@ models:
         description: The groups; losing any one loses data. A RAID 10 has one per mirror.
       - name: failed_drives
         data_type: bigint
-        description: Members that failed or were taken out, and are not yet replaced and rebuilt.
+        description: >-
+          Members that failed or were taken out, and are not yet replaced and rebuilt. For a
+          stopped array with no such member, all of them.
       - name: is_degraded
         data_type: boolean
         description: Whether there is such a member. Its rebuild is taken to start now.

@@ -144,12 +144,18 @@ def _read_table(file: Path, settings: Settings, inputs: Inputs) -> list[pl.DataF
         reason = f"{counted(rejected, 'row')} could not be read. `inspect` says why."
         inputs.cannot_tell(file, reason)
     rows = pl.concat(frames, how="diagonal_relaxed")
+    drive = pl.col("serial_number")
+    if "model" in rows:
+        # Some logs number each model's drives from 1.
+        is_shared = pl.col("model").drop_nulls().n_unique().over("serial_number") > 1
+        with_model = pl.concat_str(drive, pl.col("model").fill_null(""), separator="\n")
+        drive = pl.when(is_shared).then(with_model).otherwise(drive)
+    rows = rows.with_columns(identity=pl.concat_str(drive, pl.lit("table"), separator="\n"))
     # A flagged failure is final, though the drive may report again.
     has_failed = (
-        pl.col("is_failure").any().over("serial_number") if "is_failure" in rows else pl.lit(False)
+        pl.col("is_failure").any().over("identity") if "is_failure" in rows else pl.lit(False)
     )
     rows = rows.with_columns(
-        identity=pl.concat_str("serial_number", pl.lit("table"), separator="\n"),
         source=pl.lit(str(file)),
         warnings=pl.when(has_failed).then(pl.lit(OUT_OF_SERVICE)),
         state=pl.when(has_failed).then(pl.lit("failed")),

@@ -96,6 +96,7 @@ def _may_be_cut(text: Text, line: str) -> bool:
 def _mdstat(lines: list[str]) -> Iterator[_Md]:
     for index, line in enumerate(lines):
         if not (row := _MDSTAT_ARRAY.fullmatch(line)):
+            # It is read with the array above it, or is about the kernel.
             continue
         following = lines[index + 1 : index + 5]
         below = [*takewhile(lambda line: not _MDSTAT_ARRAY.match(line), following), ""]
@@ -137,6 +138,7 @@ def _details(lines: list[str]) -> list[_Md]:
         if named := _DETAIL_ARRAY.fullmatch(line):
             found.append(_Md(named[1]))
         elif not found:
+            # A prompt, or mdstat in the same file.
             continue
         elif key == "raid level":
             found[-1].level = value.strip()

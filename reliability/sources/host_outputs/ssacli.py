@@ -40,7 +40,7 @@ class _Group:
 
     name: str
     level: str = ""
-    state: str | None = None
+    fields: Fields = field(default_factory=dict)
     volumes: list[Part] = field(default_factory=list)
     slots: list[str] = field(default_factory=list)
     # The parity groups of a RAID 50 or 60.
@@ -122,7 +122,10 @@ def _sections(
                 if group and group.spans:
                     group.spans[-1].append(slot)
         elif named := _ARRAY.match(words):
-            group, drive, fields = _Group(f"{controller}/array{named[1].upper()}"), None, {}
+            group, drive = (
+                _Group(f"{controller}/array{named[1].upper()}", fields=(fields := {})),
+                None,
+            )
             groups.append(group)
         elif named := _VOLUME.fullmatch(words):
             drive, fields = None, {"status": named[3]} if named[3] else {}
@@ -146,8 +149,6 @@ def _sections(
 def _describe(group: _Group, key: str, value: str) -> None:
     if key == "fault tolerance":
         group.level = group.level or value.strip()
-    elif key == "status" and not group.volumes:
-        group.state = values.state(value)
     elif re.fullmatch(r"parity group \d+", key):
         group.spans.append([])
 
@@ -176,14 +177,21 @@ def _groups(group: _Group, members: Mapping[str, Member]) -> list[Group]:
     spans = list(dict.fromkeys(map(tuple, group.spans))) or [tuple(members)]
     level = re.sub(r"(?i)^raid *", "", group.level).replace("1+0", "10").replace("ADG", "6")
     places = [[members.get(slot, Member(slot)) for slot in span] for span in spans]
-    return groups_of(group.name, level, places, group.state) if members else []
+    return (
+        groups_of(group.name, level, places, values.state(group.fields.get("status")))
+        if members
+        else []
+    )
 
 
 def _arrays(group: _Group, drives: dict[str, Sighting]) -> list[Array]:
     # In the order of their details, which the lists of a mirror's halves do not have.
     states = {slot: state_of(drives[slot].state) for slot in drives if slot in group.slots}
     members = {slot: Member(slot) for slot, state in states.items() if state is not State.SPARE}
-    words = [group.state or "", *(volume.values.get("status", "") for volume in group.volumes)]
+    words = [
+        group.fields.get("status", ""),
+        *(volume.values.get("status", "") for volume in group.volumes),
+    ]
     is_explained = any(state.is_out or state is State.REBUILDING for state in states.values())
     is_missing = any(map(_DEGRADED.search, words)) and not is_explained
     arrays = arrays_of(_groups(group, members))
@@ -206,7 +214,9 @@ def _volumes(group: _Group, states: Mapping[str, str | None]) -> list[Part]:
         others.append(replace(member, role="former member"))
     others += [replace(spare, role="spare") for spare in spares]
     volumes = group.volumes or [Part("array", group.name)]
-    return [replace(each, groups=_groups(group, members), others=others) for each in volumes]
+    shared = {f"array {key}": word for key, word in group.fields.items() if key != "status"}
+    groups = _groups(group, members)
+    return [Part(each.kind, each.name, shared | each.values, groups, others) for each in volumes]
 
 
 FORMAT = Format(

@@ -104,6 +104,9 @@ def _records(controller: int, data: Any) -> Iterator[tuple[str | None, Fields]]:
         # A drive's own fields come before those of its paths and namespaces.
         parts = [drive.get("drive information"), drive.get("drive detailed information"), drive]
         fields = _gather(parts, {})
+        units = (row.get("status") for row in objects(drive.get("lu/ns information")))
+        words = map(values.state, [fields.get("status"), *units])
+        fields["status"] = "/".join(dict.fromkeys(filter(None, words)))
         yield _slot(controller, fields.get("eid:slt")), fields
 
 
@@ -163,6 +166,7 @@ def _groups(controller: int, topology: list[Fields]) -> dict[int, list[Group]]:
     for row in topology:
         group = values.count(row.get("dg"))
         if group is None:
+            # A foreign drive is in no group. It is read as a bay.
             continue
         if str(row.get("type")).lower() != "drive":
             heads[group].append(row)
@@ -223,6 +227,7 @@ def _volumes(data: Fields) -> Iterator[Fields]:
 
 
 def _day(basics: Any) -> dt.date | None:
+    """With no clock that can be read, the day comes from the file's name or time."""
     for key, layout in _CLOCKS.items():
         with suppress(ValueError):
             return dt.datetime.strptime(str(dig(basics, key))[:10], layout).date()

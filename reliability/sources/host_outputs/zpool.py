@@ -73,6 +73,7 @@ def _pool(said: dict[str, str], roots: list[Vdev]) -> Pool:
         if progress := _PROGRESS.search(scan):
             states["progress"] = progress[1]
         if scrubbed := _SCRUBBED.match(scan):
+            # A date in another language leaves the day unknown. "scan" keeps the words.
             with suppress(ValueError):
                 day = dt.datetime.strptime(" ".join(scrubbed.groups()), "%b %d %Y")
                 states["last scrub"] = day.date().isoformat()

@@ -93,6 +93,7 @@ def _scan(pool: Fields) -> Fields:
         states["progress"] = f"{error_count(done[0]) / error_count(whole[0]):.0%}"
     if states["scan"] == "scrub finished":
         day = values.day_of(end := scan.get("end_time"))
+        # It is a number with --json-int. In another language it leaves the day unknown.
         with suppress(ValueError):
             day = dt.datetime.strptime(str(end), "%a %b %d %H:%M:%S %Y").date()
         if day:
