@@ -74,7 +74,10 @@ class Memory(Stored):
     changes: list[Change] = Field(default_factory=list)
 
     def log(self, found: Sequence[Change], run_id: str, now: dt.datetime) -> None:
-        """Number the new changes, the most urgent first, and forget the oldest."""
+        """Number the new changes, the most urgent first, and forget the oldest.
+
+        A channel that is still behind by then loses them. Every run until then has said so.
+        """
         kept: Counter[str] = Counter()
         earlier = []
         for each in sorted(self.changes, key=lambda each: each.found_at, reverse=True):

@@ -32,6 +32,7 @@ def array_changes(
         name, failed = array["array_name"], array["failed_drives"]
         told = memory.arrays[name] = earlier.get(name) or ToldArray(date=day)
         if failed is None:
+            # Its members are unknown, which its status says.
             continue
         if failed > told.failed_drives and name not in told_of:
             reason = (

@@ -39,6 +39,7 @@ _MODELS = """
     left join (from marts.reference_comparison where fleet = $1) using (model)
     order by rates.drives desc, model
 """
+# The clearest few. The report and the table have all.
 _COUNTERS = """
     from marts.bucket_correlations
     where fleet = ? and is_significant and slope < 0 order by p_value, model, counter limit 5

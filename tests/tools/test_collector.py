@@ -129,6 +129,13 @@ def test_a_tool_that_hangs_does_not_stop_the_others(collect, programs, site):
     assert read_day(site)["megacli-drives.txt.error"].tool_error.startswith("MegaCli64 timed out")
 
 
+@pytest.mark.skipif(not shutil.which("timeout"), reason="needs timeout")
+def test_a_zpool_that_hangs_is_not_taken_for_a_host_with_no_pool(collect, programs, site):
+    stand_in(programs, "zpool", "exec sleep 600")
+    collect(COLLECT_TIMEOUT="1")
+    assert read_day(site)["zpool.txt.error"].tool_error.startswith("zpool timed out")
+
+
 def test_more_devices_for_smartctl(collect, programs, tmp_path):
     (tmp_path / "devices").write_text("# behind Adaptec\n/dev/sda -d aacraid,0,0,4\n/dev/sdy\n")
     collect(COLLECT_DEVICES=str(tmp_path / "devices"))

@@ -100,6 +100,7 @@ def _records(history: History) -> dict[str, Row]:
 
 
 def _fitted_life(weibull: Row, bathtub: Row | None, mission_days: float) -> Life | None:
+    # The caller then takes a constant rate, and `basis` says so.
     with suppress(ImpossibleArrayError):
         if bathtub is not None:
             return BathtubLife.from_row(bathtub)

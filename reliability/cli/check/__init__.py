@@ -1,7 +1,6 @@
 """`check`: a verdict on each drive, array and controller in some tools' output, with no home."""
 
 import logging
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -77,12 +76,15 @@ def check(
 
     verdicts = {row["verdict"] for row in rows}
     code = next(code for verdict, code in _EXIT_CODES.items() if verdict in verdicts)
-    # Such as a pipe that `head` has closed.
-    with suppress(OSError):
+    try:
         if as_json:
             print_json(rows)
         else:
             typer.echo(describe(rows, notes))
+    except OSError as error:
+        # The exit code still holds, and a pipe that `head` has closed is no fault.
+        if not isinstance(error, BrokenPipeError):
+            say(f"Error: the result could not be written: {error}", stderr=True)
     raise typer.Exit(code)
 
 

@@ -19,6 +19,7 @@ _KEY_END = re.compile(r":(?![^()]{0,8}\))")
 # Zero starts no longer number, and Inquiry Data is checked by its width.
 _SAFE_IF_CUT = re.compile(r"[:.] 0 *$|^Inquiry Data")
 _JSON_START = re.compile(r'(?:^|(?<=\}))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+_NESTED = (dict, list)
 _JSON = json.JSONDecoder(strict=False)
 
 
@@ -92,14 +93,18 @@ def too_deep(text: Text) -> InputError:
 
 
 def _lower_keys(value: Any, text: Text, levels_left: int) -> Any:
-    if not isinstance(value, dict | list):
+    if type(value) not in _NESTED:
         return value
     if not levels_left:
         raise too_deep(text)
     if isinstance(value, list):
         return [_lower_keys(item, text, levels_left - 1) for item in value]
     return {
-        key.strip().lower(): _lower_keys(item, text, levels_left - 1) for key, item in value.items()
+        # Most items are plain, and a call for each would take longer than the parsing did.
+        key.strip().lower(): _lower_keys(item, text, levels_left - 1)
+        if type(item) in _NESTED
+        else item
+        for key, item in value.items()
     }
 
 
