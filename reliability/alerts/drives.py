@@ -19,6 +19,11 @@ _FAILURE_DAYS = 90
 _WORSE_FACTOR = 2
 
 _REPLACE = "Replace it, or silence it with `drive-reliability acknowledge`."
+_TO_DO = {
+    **dict.fromkeys(("running_out", "helium_low", "spare_used"), "Have a replacement at hand."),
+    **dict.fromkeys(("failed_reads", "attribute_failing"), "Run a long self-test on it."),
+    "too_hot": "Check its fans and air flow.",
+}
 
 
 def drive_changes(
@@ -32,6 +37,7 @@ def drive_changes(
     day = memory.last_date
     for drive in drives:
         key = drive["drive_key"]
+        yield from _new_warning(memory, drive, day)
         ending, acknowledgement = None, acknowledgements.get(key)
         if acknowledgement and acknowledgement.id not in memory.ended_acknowledgements:
             ending = _ending(acknowledgement, drive, max(today, day))
@@ -59,6 +65,17 @@ def drive_changes(
         for key, told in memory.drives.items()
         if (day - told.date).days <= (QUIET_DAYS if told.state == "listed" else _FAILURE_DAYS)
     }
+
+
+def _new_warning(memory: FleetMemory, drive: Row, day: dt.date) -> Iterator[Change]:
+    """Each is told once while it lasts. A drive on the list to replace has been told of already."""
+    codes = (drive["warnings"] or "").split(",") if drive["verdict"] else ()
+    standing = {f"drive {drive['drive_key']} {code}": code for code in codes if code in _TO_DO}
+    new = [code for key, code in standing.items() if key not in memory.alarms]
+    memory.alarms |= dict.fromkeys(standing, day)
+    if new and not drive["should_replace"]:
+        action = " ".join(dict.fromkeys(_TO_DO[code] for code in new))
+        yield _change("drive_warned", drive, drive["reason"], action)
 
 
 def growth(before: Damage, now: Damage) -> str | None:

@@ -14,7 +14,7 @@ _KEYED = """
     create or replace temp table keyed_drives as
     select
         fleet, model, serial_number, host, slot, array_name, first_date, last_date, exit_reason,
-        failure_evidence, {key} as serial_key,
+        failure_evidence, warnings, {key} as serial_key,
         case
             when count(*) over (partition by fleet, serial_key) = 1 then serial_key
             else concat(serial_number, ' ', model)
@@ -25,11 +25,14 @@ _KEYED = """
 _NOTEWORTHY = """
     with drives as (from keyed_drives where fleet = $1),
     chosen as (
-        select drives.*, should_replace, failure_probability_30d, replace_rules, reason
-        from drives left join marts.drive_risk using (fleet, model, serial_number)
+        select drives.*, risk.* exclude (fleet, model, serial_number, host, slot, array_name)
+        from drives left join marts.drive_risk as risk using (fleet, model, serial_number)
         where drive_key in (select unnest($2::varchar[]))
             or $3::date is not null
-            and (should_replace or exit_reason = 'failed' and last_date >= $3)
+            and (
+                should_replace or verdict = 'watch' and warnings is not null
+                or exit_reason = 'failed' and last_date >= $3
+            )
     ),
     counters as (
         select model, serial_number, list(counter) as counters, list(value) as counts
@@ -68,7 +71,7 @@ def read_drives(
     keys: Collection[str],
     failed_since: dt.date | None = None,
 ) -> list[Row]:
-    """The drives with these keys. With a date, also those listed and those failed since then."""
+    """The drives with these keys. With a date, also those listed, warned or failed since then."""
     drives = query(connection, _NOTEWORTHY, [fleet, list(keys), failed_since])
     for drive in drives:
         counts = zip(drive.pop("counters") or [], drive.pop("counts") or [], strict=True)

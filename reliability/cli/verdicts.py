@@ -1,9 +1,6 @@
-"""A drive's verdict and risk, for `check`, `replace` and `diagnose`."""
+"""A published drive's verdict, for `replace` and `diagnose`."""
 
 from reliability.rows import Row
-from reliability.scoring.wording import risk_in_words
-
-__all__ = ["risk_in_words", "verdict_of"]
 
 
 def verdict_of(drive: Row) -> str:

@@ -17,7 +17,7 @@ WARNINGS = {
 # These have no fixed sentence, as each note gives its own figures.
 WORDED_WARNINGS = (
     *("attribute_failing", "failed_reads", "too_hot"),
-    *("helium_low", "spare_used", "running_out"),
+    *("helium_low", "spare_used", "running_out", "no_new_reading"),
 )
 
 

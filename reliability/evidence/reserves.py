@@ -55,12 +55,14 @@ def spare(values: Values) -> tuple[Reserve | None, list[Note]]:
         if _SPARE_NAME.search(word(values, f"ata.{attribute}.name"))
         and number(values, f"ata.{attribute}.thresh")
     ]
+    notes = []
     for left_key, limit_key in pairs:
         left, limit = number(values, left_key), number(values, limit_key) or 0
-        # A blank log has 0 for both.
+        if (left or 0) > 100 and left_key.startswith(NVME):
+            notes.append(no_evidence(f"a spare of {left} %", "which is impossible"))
+        # An attribute may be on a scale other than percent, and a blank log has 0 for both.
         if left is None or left > 100 or not (left or limit):
             continue
-        notes = []
         if limit > 100:
             notes.append(no_evidence(f"a spare threshold of {limit} %", "which is impossible"))
             limit = 0
@@ -72,4 +74,4 @@ def spare(values: Values) -> tuple[Reserve | None, list[Note]]:
             text = f"Its spare flash is down to {left} %{of_limit}."
             notes.append(Note("spare_used", text, SPARE))
         return Reserve(SPARE, left, limit), notes
-    return None, []
+    return None, notes

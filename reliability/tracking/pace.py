@@ -55,7 +55,7 @@ def _forecast(reserve: Reserve, steps: list[_Step]) -> Note | None:
     for span in _SPANS:
         since = today - span
         step = next((step for step in reversed(steps) if step.first <= since), steps[0])
-        days = (today - min(max(since, step.first), step.last)).days
+        days = (today - step.last).days
         if step.left - reserve.left >= _LEAST_FALL and days:
             falls.append(((step.left - reserve.left) / days, days, step.left))
     if not falls or reserve.left <= reserve.limit:

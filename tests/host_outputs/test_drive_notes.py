@@ -162,3 +162,8 @@ def test_no_mixture_of_odd_values_raises_or_gives_a_negative_figure():
         odd = [0, 1, 99, 100, 255, 2**16, 2**48, "now", "UNC;", "9;x", "²"]
         evidence = smart({key: draw.choice(odd) for key in keys if draw.random() < 0.8})
         assert min([evidence.wear_percent or 0, *evidence.counters.values()]) >= 0
+
+
+def test_a_terminals_colours_hide_no_verdict():
+    text = samples.SCSI_TEXT.replace("SMART Health Status", "\x1b[1;31mSMART Health Status\x1b[0m")
+    assert read(text).drives[0].evidence.is_health_failed

@@ -1,6 +1,7 @@
 """Fitting the reference's risk coefficients, from which fleets with few failures start."""
 
 import datetime as dt
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ from reliability.settings.risk import RiskSettings
 from reliability.stats.lifedata import Floats
 from reliability.stats.risk import NormalPrior, fit_logistic
 
+log = logging.getLogger(__name__)
+
 # Each drive-day is shown four times: as one reading, with a week or a month before it, and with
 # all its past. That is how the model learns what damage means when its growth is unknown.
 _SEEN_DAYS = (0, 7, 30, NEVER)
@@ -64,8 +67,9 @@ def fit_reference(
 def fleet_periods(histories: Mapping[str, History], until: dt.date | None = None) -> list[Period]:
     """The last year, up to `until`, of each fleet that has counters and enough failures."""
     settings, periods = RiskSettings(), []
-    for _, history in sorted(histories.items()):
+    for name, history in sorted(histories.items()):
         if history.spells.is_empty() or history.last_date is None:
+            log.info("Fleet %s has no counters to learn the risk from.", name)
             continue
         last = min(history.last_date, until or history.last_date)
         timeline = Timeline(history)
@@ -74,6 +78,8 @@ def fleet_periods(histories: Mapping[str, History], until: dt.date | None = None
             first = max(last - dt.timedelta(settings.training_days), history.days["date"][0])
             rates = _rates_until(timeline, first + (last - first) / 2)
             periods.append(_period(views, rates, first, last))
+        else:
+            log.info("Fleet %s has too few failures to learn the risk from.", name)
     if not periods:
         raise UserError(
             f"No fleet has {settings.min_failures} failures of drives with counters in its last "

@@ -16,6 +16,7 @@ from reliability.sources.host_outputs.smart_reports import Report, SelfTest
 BANNER = r"smartctl (?:version |pre-)?\d+\.\d+[-\w.]* (?:.{0,20}\d{4}-\d\d-\d\d|\[|Copyright)"
 
 _BANNER = re.compile(BANNER)
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")
 _FIRST_SECTION = "=== START OF INFORMATION SECTION"
 # smartctl does not print which device it read. A command line or a heading above it may.
 _DEVICE = re.compile(r"/dev/[\w/.:-]*\w")
@@ -89,7 +90,7 @@ _FARM_HOURS = re.compile(r"Power.on Hours?: *(\d+)", re.IGNORECASE)
 
 def reports(lines: list[str]) -> Iterator[Report]:
     """One for each run of smartctl whose output is among the lines."""
-    lines = [line[:400].replace("\t", " ").strip() for line in lines]
+    lines = [_COLOUR.sub("", line[:400]).replace("\t", " ").strip() for line in lines]
     starts, has_section = [0], False
     for index, line in enumerate(lines):
         is_section = line.startswith(_FIRST_SECTION)
@@ -241,6 +242,7 @@ def _number(shown: str | None) -> int | None:
 
 def _day(shown: str) -> dt.date | None:
     if time := _TIME.search(shown):
+        # With no date here, the day comes from the path or the file's time.
         with suppress(ValueError):
             return values.believable(
                 dt.date(int(time[3]), _MONTHS.index(time[1]) + 1, int(time[2]))
