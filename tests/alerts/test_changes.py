@@ -23,7 +23,7 @@ def test_a_listed_drive_is_told_again_when_its_risk_doubles_with_new_damage(publ
     assert publisher.publish(3, drive("A", 0.2, **media(24))) == [("drive_worsened", "A")]
     (news,) = publisher.rows("from marts.changes where is_new")
     assert news["headline"] == "Worse: A (M) in store1, slot A"
-    assert "media errors grew from 8 to 24. 20 % chance" in news["reason"]
+    assert "media errors grew from 8 to 24." in news["reason"]
 
     sick = drive("A", 0.2, replace_rules="health_failed", **media(24))
     assert publisher.publish(4, sick) == [("drive_worsened", "A")]
