@@ -21,10 +21,12 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("errors", "no known data errors|0", None),
         (
             "scan",
-            "none.*|resilvered .*|(?:(?:error ?)?scrub|resilver(?! .*in progress))(?: \\(.*\\))? "
-            "(?:repaired|completed|finished|canceled|stopped|paused|in progress).*",
+            r"(?!.* with [1-9]\d* errors|resilver .*in progress)(?:none|resilvered |"
+            r"(?:error ?)?(?:scrub|resilver)(?: \(.*\))? "
+            "(?:repaired|completed|finished|canceled|stopped|paused|in progress)).*",
             None,
         ),
+        ("errors of groups", "0", "attention"),
         # `zpool status -x` passes over these too.
         (
             "status",
@@ -55,6 +57,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("battery pack missing|battery replacement required|pack is about to .*", "no", "battery"),
         ("remaining capacity low|learn cycle timeout|i2c errors detected", "no", "battery"),
         ("issohgood", "yes", "battery"),
+        ("foreign state", "none", "attention"),
     ),
     "storcli": (
         ("state", _MEGARAID, None),
@@ -67,6 +70,13 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         # A number whose bits are not documented. The battery's own state says more.
         ("bbu status", r"\d+|n/?a", "battery"),
         ("enclosure state", "ok", "attention"),
+        ("command status", "success|failure", None),
+        # Why a command gave nothing.
+        (
+            "description",
+            r"no \w+.* (?:found|configured).*|.*not found.*|un-?supported.*",
+            "attention",
+        ),
     ),
     "arcconf": (
         ("state|status of logical (?:device|drive)", "optimal|okay|ok", None),
@@ -79,6 +89,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
             "battery",
         ),
         ("battery/capacitor.* status|backup power status", f"{_BATTERY}|fully charged", "battery"),
+        ("power state", "full rpm|reduced rpm|standby|powered off|.*idle.*", "attention"),
         ("over temperature", "no", "battery"),
         ("cache status", "ok|not configured|not applicable", "cache"),
         ("write-cache (?:status|mode)", "(?:on|off|enabled|disabled|not supported)\\b.*", None),
@@ -95,6 +106,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("battery/capacitor status", _BATTERY, "battery"),
         ("cache status", "ok|not configured|not present", "cache"),
         ("(?:enclosure|fan|temperature|(?:array )?multidomain) status", "ok", "attention"),
+        ("drive authentication status", "ok|not supported", "attention"),
         ("power supply status", "redundant|not redundant|ok", "attention"),
     ),
     "Redfish": (
@@ -114,8 +126,10 @@ _MEANINGS = {
     r"|for rebuild|segments: yes",
     "rebuilding": r"rebuild(?:ing|$)(?<!for rebuild)|recover(?:ing|y$|y=)|resync|reshap|repair$"
     r"|resilver .*in progress",
-    "attention": "needs? attention",
+    "attention": r"needs? attention| with [1-9]\d* errors",
 }
+# The fields above that are a drive's.
+OF_DRIVES = ("foreign state", "power state", "drive authentication status")
 # The fields that say whether a controller has a battery, and those that a learning cycle upsets.
 _HAS_BATTERY = re.compile(r"battery\S* (?:state|status)|overall backup unit status")
 UPSET_BY_LEARNING = re.compile(

@@ -48,9 +48,13 @@ def find(outputs: Sequence[Output]) -> Iterator[HostFinding]:
 
     told = {(m.name, m.state) for _, part in parts for group in part.groups for m in group.members}
     for tool, each in sightings:
+        name = each.slot or each.serial_number or tool
+        for field in filter(each.values.get, good_words.OF_DRIVES):
+            said = f'{tool} says "{field}: {each.values[field]}".'
+            troubles = good_words.troubles_of(tool, field, str(each.values[field]))
+            yield from (HostFinding("slot", name, trouble, said) for trouble in troubles)
         is_odd = each.state and state_of(each.state) is State.UNKNOWN
         if is_odd and each.evidence.source == "controller" and (each.slot, each.state) not in told:
-            name = each.slot or each.serial_number or tool
             yield HostFinding("slot", name, "unknown_state", f'{tool} says "{each.state}".')
 
 
@@ -64,9 +68,11 @@ def _of_part(
         return HostFinding(part.kind, part.name, trouble, " ".join(filter(None, sentences)), extent)
 
     def says(*words: str) -> str:
-        quoted = " and ".join(f'"{each}"' for each in dict.fromkeys(words))
+        quoted = " and ".join(f'"{each.rstrip(".")}"' for each in dict.fromkeys(words))
         return quoted and f"{output.tool} says {quoted}."
 
+    members = [member for group in part.groups for member in group.members] + part.others
+    distrusted = [member for member in members if state_of(member.state) is State.FAILING]
     trouble, progress = None, "rebuilding" in quotes and part.values.get("progress")
     if part.kind in STORES:
         trouble, short = judge_redundancy(part, quotes, is_mending)
@@ -79,6 +85,7 @@ def _of_part(
                 trouble,
                 *(each.describe(part) for each in short[:3]),
                 says(*words[:1]),
+                f"Also, {listed(distrusted)}." if distrusted else "",
                 f"It is {progress} done." if progress else "",
                 extent=sum(len(each.down) for each in short),
             )
@@ -90,8 +97,7 @@ def _of_part(
         errors = re.match(r"errors: (\d{1,15})", words[0]) if name == "data_lost" else None
         yield found(name, says(*words), extent=int(errors[1]) if errors else 0)
 
-    members = [member for group in part.groups for member in group.members] + part.others
-    if odd := [m for m in members if m.state and state_of(m.state) is State.UNKNOWN]:
+    if odd := [m for m in members if m.name and m.state and state_of(m.state) is State.UNKNOWN]:
         yield found("unknown_state", f"{output.tool} says that {listed(odd)}.")
     lost = [m for m in part.others if is_down(m) and state_of(m.state) is not State.REBUILDING]
     # While the array is short of members, the one that failed is no second trouble.

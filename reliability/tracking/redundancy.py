@@ -1,6 +1,5 @@
 """How much protection a pool, array or volume has left, from its members and its tool's words."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -109,4 +108,5 @@ def judge_redundancy(
 
 
 def _has_lost_log(part: Part) -> bool:
-    return any(re.match("log|device", each.role or "") and is_down(each) for each in part.others)
+    logs = (each for each in part.others if each.role in ("log device", "device"))
+    return any(state_of(each.state).is_out for each in logs)

@@ -34,12 +34,12 @@ HEALTHY = {
 }
 # Where a state stands in the output, written without a look at the readers' lists.
 STATE_FIELDS = re.compile(
-    r"^[ \t]*(?:(?:firmware |battery )?state|errors|status of logical \w+"
-    r"|overall backup unit status"
+    r"^[ \t]*(?:(?:firmware |battery |foreign |power )?state|errors|status of logical \w+"
+    r"|overall backup unit status|drive authentication status"
     r"|(?:controller |cache |battery/capacitor |fan |temperature |multidomain )?status"
     r"|bad blocks exist|(?:failed|defunct) stripes|unrecoverable media errors"
     r"|current cache policy|write-cache (?:status|mode)) *: *(\S.*?) *$"
-    r'|"(?:state|health|controller status|status(?=" *: *"(?:online|good)))" *: *"([^"-]+)"'
+    r'|"(?:state|health|controller status|status(?=" *: *"(?:online|good|success)))" *: *"([^"-]+)"'
     r"|^\s+\S+ +(?-i:(ONLINE|AVAIL))\b|^md\w+ : (active)|\] \[(U+)\]|\d +(active sync) "
     r"|segment \d+ *: (present)|physicaldrive .*, (OK)\)|Box \d+, (OK)$",
     re.IGNORECASE | re.MULTILINE,

@@ -1,6 +1,7 @@
 """One host's reports, as readings of its drives and what the reports leave unread."""
 
 import datetime as dt
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from reliability.tracking.health import STORES
 from reliability.tracking.serials import is_made_up
 from reliability.words import counted
 
+log = logging.getLogger(__name__)
 Reports = Mapping[dt.date, Sequence[Output]]
 
 READING = pl.Schema(
@@ -59,6 +61,8 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
         d for d in past if d.views != {HISTORY} or (logged or d.day) - d.day <= LONGEST_SILENCE
     )
     latest = {drive.name: drive for drive in (*(silent if is_whole else stayed), *host.drives)}
+    for drive in {d.name: d for d in past if d.name not in latest and not is_whole}.values():
+        log.warning("%s has left: its log ended on %s.", drive.name, drive.day)
     latest = {name: drive for name, drive in latest.items() if not _is_stand_in(drive)}
     rows = [
         _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}

@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from reliability.errors import InputError
+from reliability.evidence.states import State, state_of
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.arrays import arrays_of, groups_of
 from reliability.sources.host_outputs.output import (
@@ -17,6 +18,7 @@ from reliability.sources.host_outputs.output import (
     Part,
     Sighting,
     Text,
+    controller_of,
     slot_name,
 )
 from reliability.sources.host_outputs.syntax import Fields, Pairs, field, whole_lines
@@ -67,15 +69,43 @@ def parse(text: Text) -> Output:
                 output.drives.append(replace(drive))
             else:
                 output.may_be_cut = True
-    for part in output.parts:
-        # `GETCONFIG 1 AD` gives the total, and lists no volume.
-        if "volumes" in part.totals and _VOLUMES_LISTED.search(text.content):
-            names = (each.name for each in output.parts if each.kind == "volume")
-            listed = sum(name.startswith(f"{part.name}/") for name in names)
-            part.totals["volumes"] = part.totals["volumes"][0], listed
+    _compare_sections(text, output)
     if not output.drives:
         output.remarks.append(_why_no_drives(text, output, others))
     return output
+
+
+def _compare_sections(text: Text, output: Output) -> None:
+    """Set the controller's total, its volumes and its drives against each other."""
+    rebuilding = {
+        name: drive.state
+        for drive in output.drives
+        if state_of(drive.state) is State.REBUILDING
+        for name in filter(None, (drive.slot, drive.serial_number))
+    }
+    volumes = [part for part in output.parts if part.kind == "volume"]
+    for volume in volumes:
+        # The target of a rebuild is only "Inconsistent" to its volume.
+        volume.groups = [
+            replace(
+                group,
+                members=tuple(
+                    replace(member, state=rebuilding.get(member.name or "", member.state))
+                    for member in group.members
+                ),
+            )
+            for group in volume.groups
+        ]
+    for part in (part for part in output.parts if "volumes" in part.totals):
+        own = [volume for volume in volumes if controller_of(volume.name) == part.name]
+        # `GETCONFIG 1 AD` gives the total, and lists no volume.
+        if _VOLUMES_LISTED.search(text.content):
+            part.totals["volumes"] = part.totals["volumes"][0], len(own)
+        members = (member for volume in own for group in volume.groups for member in group.members)
+        if states := [state_of(d.state) for d in output.drives if d.controller == part.name]:
+            present = {member.name for member in members if member.state == "Present"}
+            in_use = sum(state not in (State.SPARE, State.UNUSED) for state in states)
+            part.totals["drives in volumes"] = len(present), in_use
 
 
 def _blocks(lines: list[str]) -> Iterator[tuple[str, str, Pairs]]:

@@ -172,8 +172,9 @@ def _part(volume: _Volume, may_be_cut: bool) -> Part:
     own = volume.fields
     part = Part("volume", f"c{volume.adapter}/vd{volume.number}", values.states(own))
     level = _PRIMARY_LEVEL.search(own.get("raid level", ""))
+    lacking = None if may_be_cut else ""
     spans = [
-        [Member(_slot(each), values.state(each.get("firmware state"))) for each in span]
+        [Member(_slot(each), values.state(each.get("firmware state", lacking))) for each in span]
         for span in volume.spans
     ]
     if may_be_cut and spans and spans[-1] and spans[-1][-1].name is None:

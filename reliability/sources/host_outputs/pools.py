@@ -61,6 +61,10 @@ def read_pools(pools: list[Pool], output: Output) -> None:
         output.parts.append(part)
         if roots and roots[0].row:
             part.values["root state"] = str(roots[0].row.state)
+            # What no one device is blamed for. A device's own errors are its drive's.
+            rows = (each.row for each in (roots[0], *roots[0].children) if each.children)
+            counts = (n for row in rows if row for n in row.values.values() if isinstance(n, int))
+            part.values["errors of groups"] = str(max(counts, default=0))
         if roots and roots[0].children:
             _read_tree(part, roots, output)
         elif loose := [leaf for root in roots[1:] for leaf in root.leaves()]:

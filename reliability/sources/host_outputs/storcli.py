@@ -89,7 +89,13 @@ def _read_controller(controller: Fields, output: Output) -> None:
         if slot and slot not in listed and "not found" not in str(detail.get("errmsg")).lower():
             output.unread_slots.append(slot)
     if str(dig(status, "status")).lower() != "success":
-        output.remarks.append(f"storcli reported: {values.text(dig(status, 'description'))}")
+        said = values.text(dig(status, "description"))
+        output.remarks.append(f"storcli reported: {said}")
+        # A failure that comes with data is a drive's, and is among the unread slots.
+        own = {"command status": dig(status, "status"), "description": None if data else said}
+        if str(own["command status"]).lower() != "failure" or own["description"]:
+            given = {key: word for key, word in own.items() if word}
+            output.parts.append(Part("controller", f"c{number}", values.words(given)))
 
 
 def _records(controller: int, data: Any) -> Iterator[tuple[str | None, Fields]]:
@@ -106,7 +112,7 @@ def _records(controller: int, data: Any) -> Iterator[tuple[str | None, Fields]]:
         fields = _gather(parts, {})
         units = (row.get("status") for row in objects(drive.get("lu/ns information")))
         words = map(values.state, [fields.get("status"), *units])
-        fields["status"] = "/".join(dict.fromkeys(filter(None, words)))
+        fields["status"] = "/".join(dict.fromkeys(filter(None, words))) or None
         yield _slot(controller, fields.get("eid:slt")), fields
 
 

@@ -19,6 +19,8 @@ _KEY_END = re.compile(r":(?![^()]{0,8}\))")
 # Zero starts no longer number, and Inquiry Data is checked by its width.
 _SAFE_IF_CUT = re.compile(r"[:.] 0 *$|^Inquiry Data")
 _JSON_START = re.compile(r'(?:^|(?<=\}))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+# As zpool prints with ZFS_COLOR, and grep with --color.
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,20}[mK]")
 _NESTED = (dict, list)
 _JSON = json.JSONDecoder(strict=False)
 
@@ -46,7 +48,7 @@ def ended_lines(text: Text, output: Output, is_read: Callable[[str], object]) ->
 
 
 def lines_of(text: Text) -> list[str]:
-    lines = text.content.split("\n")
+    lines = _COLOUR.sub("", text.content).split("\n")
     limit = text.limits.line_kb
     if len(text.content) > limit * 1000 and max(map(len, lines)) > limit * 1000:
         raise InputError(

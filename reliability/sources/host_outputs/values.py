@@ -17,6 +17,7 @@ _WWN = re.compile(r"[1-9a-f][0-9a-f]{15}(?:[0-9a-f]{16})?")
 _MEASURE = re.compile(
     r"error|fail|fault|count|recover|abort|warning|alert|s\.m\.a\.r\.t|^pfa$|temperature|hours"
     r"|wear|remaining|life|endurance|^med$|media ?type|^ssd$|^interface type$"
+    r"|^(?:foreign state|power state|drive authentication status)$"
 )
 _STATE = re.compile(
     r"stat(?:e|us)|cache|batter|bbu|bad block|stripes|segments|errors|learn|capacity low|replace"
@@ -37,8 +38,8 @@ def text(value: Any) -> str | None:
 
 
 def state(value: Any) -> str | None:
-    """As `text`, but a tool that does not know a state has said something."""
-    return text(value) or ("Unknown" if str(value).strip().lower() == "unknown" else None)
+    """As `text`, but a state that is blank or unknown to the tool is no good one."""
+    return text(value) or {"unknown": "Unknown", "": "blank"}.get(str(value).strip().lower())
 
 
 def words(fields: Mapping[str, Any]) -> dict[str, str]:

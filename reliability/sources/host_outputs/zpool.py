@@ -109,6 +109,6 @@ def _vdev(words: str, indent: int) -> Vdev | None:
 
 FORMAT = Format(
     "zpool",
-    re.compile(rf"^(?:{_HEADER}| *pool: \S+\s+state: \w|no pools available$)", re.MULTILINE),
+    re.compile(rf"^(?:{_HEADER}| *pool: \S+\s+state: \S|no pools available$)", re.MULTILINE),
     parse,
 )
