@@ -1,8 +1,6 @@
 """Into the lake."""
 
-import hashlib
 import logging
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -65,8 +63,7 @@ def ingest(
     readers = max(1, min(workers.usable_cores(), int(settings.memory_gb / _GB_PER_READER) - 1))
 
     is_inbox = path.is_dir() and (path.resolve() == home.inbox.resolve() or inbox.is_inbox(path))
-    kept_as = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:16]
-    stamps = Stamps(home.work / "inboxes" / f"{kept_as}.json" if is_inbox else None)
+    stamps = Stamps.of_inbox(home, path) if is_inbox else Stamps()
 
     with lake.open_writer(home) as writer, workers.pool(readers) as run_all:
         context = ReadContext(settings, fleet, writer, run_all, stamps)

@@ -17,6 +17,7 @@ from reliability.settings import Settings
 from reliability.sources import inbox
 from reliability.sources.context import ReadContext
 from reliability.sources.inbox.host import current_readers, read_stored
+from reliability.sources.stamps import Stamps
 from reliability.warehouse import lake, lake_hosts, lake_index
 from reliability.warehouse.lake_index import LakeFile
 
@@ -88,7 +89,7 @@ def _take_from_inbox(
     home: Home, lacking: set[tuple[str, str, str | None]], settings: Settings
 ) -> None:
     with lake.open_writer(home) as writer, workers.pool() as run_all:
-        context = ReadContext(settings, stored=writer, run_all=run_all)
+        context = ReadContext(settings, None, writer, run_all, Stamps.of_inbox(home, home.inbox))
         jobs, days = inbox.plan_again(home.inbox, lacking, context), 0
         with track("Reading the inbox again", len(jobs)) as advance:
             for job in jobs:

@@ -42,11 +42,13 @@ def remove(home: Home, fleet: str, source: str | None = None) -> list[LakeFile]:
 def _given_by(home: Home, files: list[LakeFile], source: str) -> list[LakeFile]:
     """A path names the file that it leads to. Failing that, any end of a path will do."""
     wanted = source.rstrip("/").removesuffix(".gz")
+    if not wanted:
+        raise UserError("--source is empty. Name a file, a folder, an archive or a host.")
     full, root = place_of(wanted), home.root.resolve()
     places = [(file, f"{root / file.place}/") for file in files if file.place]
     found = [file for file, place in places if place.startswith(f"{full}/")]
     if found:
-        return found
+        return found + [part for f in files if f.is_of_host and (part := _part_from(f, source))]
     found = [
         file
         for file, place in places

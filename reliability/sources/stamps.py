@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reliability.files import write_text_atomically
+from reliability.home import Home
 
 # With 24 files in each, these take a third of a second.
 FOLDERS_COMPARED_BY_FILE = 4000
@@ -25,7 +26,7 @@ _SETTLED_SECONDS = 2
 
 class Stamp(NamedTuple):
     subfolders: list[str]
-    of_folders: str
+    of_folders: int
     of_files: str
     # Of the report that was then read in it.
     day: str = ""
@@ -48,19 +49,28 @@ def _stamp_of(folder: str, before: float) -> Stamp | None:
         times = [os.stat(folder + subfolder) for subfolder in folders]  # noqa: PTH116
     except OSError:
         return None
-    if max(status.st_ctime for status in times + files) > before:
+    if _last_change(times + files) > before * 1e9:
         return None
-    return Stamp(sorted(folders[1:]), _digest(times), _digest(files))
+    return Stamp(sorted(folders[1:]), _last_change(times), _digest(files))
+
+
+def _last_change(statuses: Iterable[os.stat_result]) -> int:
+    """A copy can be given an old modification time, but not an old time of change."""
+    return max([status.st_ctime_ns for status in statuses])
 
 
 def _digest(statuses: Iterable[os.stat_result]) -> str:
-    """A copy can be given an old modification time, but not an old time of change."""
     facts = sorted((status.st_size, status.st_ctime_ns) for status in statuses)
     return hashlib.blake2b(repr(facts).encode(), digest_size=8).hexdigest()
 
 
 class Stamps:
     """The stamps of day folders, by path. Losing them costs only time."""
+
+    @classmethod
+    def of_inbox(cls, home: Home, inbox: Path) -> "Stamps":
+        name = hashlib.sha256(os.fsencode(inbox.absolute())).hexdigest()[:16]
+        return cls(home.work / "inboxes" / f"{name}.json")
 
     def __init__(self, kept_in: Path | None = None):
         self._kept_in = kept_in
@@ -86,7 +96,7 @@ class Stamps:
             times = [os.stat(folder + sub) for sub in ("", *stamp.subfolders)]  # noqa: PTH116
         except OSError:
             return False
-        return _digest(times) == stamp.of_folders
+        return _last_change(times) == stamp.of_folders
 
     @cached_property
     def _newest(self) -> set[str]:

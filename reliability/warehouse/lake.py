@@ -47,16 +47,14 @@ class LakeWriter:
 
     def __init__(self, home: Home, staging: Path):
         self._home, self.staging = home, staging
+        self._tables = lake_tables.Tables(home)
         # What was given again and not read: tables' files, and the labels of hosts' reports.
         self._held: list[TableFile] = []
         self._held_reports: list[Label] = []
         self._reports: dict[tuple[str, dt.date], dict[str, Label]] = {}
 
     def holds(self, fleet: str, day: dt.date, digest: str, source: str, place: str) -> bool:
-        label = {"fleet": fleet, "origin": TABLE_ORIGIN, "day": day.isoformat(), "source": source}
-        with self.turn():
-            stored = lake_tables.rivals(self._home, label)
-        for file in stored:
+        for file in self._tables.rivals(fleet, day.isoformat()):
             # Formats 1 and 2 kept no place. Their archives' years are not read again to learn it.
             is_of_archive = not file.place and "/" in source and file.label["source"] == source
             is_from_there = is_of_archive or file.place == self._placed(place)

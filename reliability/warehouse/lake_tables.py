@@ -4,15 +4,17 @@ A source is a place: a file's full path. Only a later load of the same place rep
 """
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
-from reliability.entries import numbering_prefix
+from reliability.entries import TABLE_ORIGIN, numbering_prefix
 from reliability.home import Home
 from reliability.warehouse.lake_files import (
     base_name,
@@ -21,16 +23,26 @@ from reliability.warehouse.lake_files import (
     remove_file,
     usual_path,
 )
-from reliability.warehouse.lake_index import REJECTED_SUFFIX, Label, read_label
+from reliability.warehouse.lake_index import (
+    REJECTED_SUFFIX,
+    Label,
+    list_files,
+    origin_folder,
+    read_label,
+)
 from reliability.warehouse.lake_ledger import Ledger
 
 _SHORTEST_MAKERS_SERIAL = 8
+# A file's name starts with its day or its kind.
+_GROUP = re.compile(r"[\d-]+|[a-z]+")
 
 
 @dataclass(eq=False)
 class TableFile:
     path: Path
     label: Label
+    # Whether this load has put it in the lake.
+    is_loaded: bool = False
 
     @property
     def place(self) -> str:
@@ -40,6 +52,10 @@ class TableFile:
     @property
     def shown(self) -> str:
         return self.place or self.label["source"]
+
+    @property
+    def is_daily(self) -> bool:
+        return base_name(self.label).startswith(f"{self.label['day']}.")
 
     @cached_property
     def drives(self) -> pl.Series:
@@ -56,28 +72,59 @@ class TableFile:
         return rows.select(pl.concat_str(serial, model, separator=" ", ignore_nulls=True))[:, 0]
 
 
-def rivals(home: Home, label: Label) -> list[TableFile]:
-    """The stored files of the same day, or with no day of the same kind."""
-    folder = usual_path(home, label).parent
-    paths = sorted(folder.glob(f"{label['day'] or label['kind']}*.parquet"))
-    whole = (path for path in paths if not path.name.endswith(REJECTED_SUFFIX))
-    return [TableFile(path, read_label(path)) for path in whole]
+class Tables:
+    """The tables in a lake. A fleet has thousands of days, so its folder is listed only once."""
+
+    def __init__(self, home: Home):
+        self._home = home
+        self._listed: dict[str, dict[str, list[Path]]] = {}
+
+    def rivals(self, fleet: str, day_or_kind: str) -> list[TableFile]:
+        if fleet not in self._listed:
+            found = defaultdict(list)
+            for path in sorted(origin_folder(self._home, fleet, TABLE_ORIGIN).glob("*.parquet")):
+                if not path.name.endswith(REJECTED_SUFFIX) and (named := _GROUP.match(path.name)):
+                    found[named[0]].append(path)
+            self._listed[fleet] = found
+        return _labelled(self._listed[fleet].get(day_or_kind, ()))
 
 
-def place_tables(
-    home: Home, given: Iterable[TableFile], held: Container[Path], ledger: Ledger
-) -> int:
+def _labelled(paths: Iterable[Path]) -> list[TableFile]:
+    files = []
+    for path in paths:
+        # It has been replaced or removed since it was listed.
+        with suppress(FileNotFoundError):
+            files.append(TableFile(path, read_label(path)))
+    return files
+
+
+def place_tables(home: Home, given: list[TableFile], held: Container[Path], ledger: Ledger) -> int:
     """Returns how many rows the lake gained. `held` are stored files that this load gave again."""
     groups: dict[tuple[str, str], list[TableFile]] = defaultdict(list)
     for file in given:
         groups[file.label["fleet"], file.label["day"] or file.label["kind"]].append(file)
-    growth = 0
-    for files in groups.values():
-        stored = rivals(home, files[0].label)
+    tables, growth = Tables(home), 0
+    for (fleet, day_or_kind), files in groups.items():
+        stored = tables.rivals(fleet, day_or_kind)
         growth -= sum(file.label["rows"] for file in stored)
         _place_rivals(home, files, stored, [file for file in stored if file.path in held], ledger)
-        growth += sum(file.label["rows"] for file in rivals(home, files[0].label))
+        paths = {file.path for file in stored} | {file.path for file in files if file.is_loaded}
+        growth += sum(file.label["rows"] for file in _labelled(paths))
+    _tell_of_other_kinds(home, given, ledger)
     return growth
+
+
+def _tell_of_other_kinds(home: Home, given: list[TableFile], ledger: Ledger) -> None:
+    """A path may have been misread before, or be used for one export after another."""
+    kinds: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for file in given:
+        if file.is_loaded and file.place and not file.is_daily:
+            kinds[file.label["fleet"], file.place].add(file.label["kind"])
+    for file in given:
+        kinds.get((file.label["fleet"], file.place), set()).add(file.label["kind"])
+    for old in list_files(home) if kinds else ():
+        if old.rows and old.kind not in kinds.get((old.fleet, old.place), [old.kind]):
+            ledger.remark(old.rows, _KEPT.format(old.place, f"it now holds no {old.kind}"))
 
 
 def _place_rivals(
@@ -121,7 +168,7 @@ def _place_rivals(
         _tell_of_overlap(file, stored, ledger)
         final = earlier[0].path if earlier else _free_path(usual_path(home, label))
         move_file(file.path, final)
-        file.path = final
+        file.path, file.is_loaded = final, True
         for old in earlier[1:]:
             remove_file(old.path)
         stored.append(file)
@@ -130,12 +177,11 @@ def _place_rivals(
 
 _COPY = "of {}: the same as {} gave, and so loaded once."
 _OVERLAP = (
-    "of {}: their drives are in {} too. Both are kept, and such a drive counts once, with "
-    "any failure that either gives it. If one corrects the other, `remove --source` the wrong one."
+    "of {}: the same drives are in {}. Both are kept, and each drive counts once, with any "
+    "failure that either gives it. If one corrects the other, `remove --source` the wrong one."
 )
-_UNRELATED = (
-    "that {} gave earlier: kept, as it now has none of the same drives. If they were wrong, "
-    "`remove --source` it and load it again."
+_KEPT = (
+    "that {} gave earlier: kept, as {}. If they were wrong, `remove --source` it and load it again."
 )
 
 
@@ -185,17 +231,14 @@ def _tell_of_overlap(file: TableFile, others: list[TableFile], ledger: Ledger) -
             # One is enough to name, and a folder may hold hundreds of exports of one log.
             return
         if file.place and file.place == other.place:
-            ledger.remark(other.label["rows"], _UNRELATED.format(_input(file)))
+            why = "it now has none of the same drives"
+            ledger.remark(other.label["rows"], _KEPT.format(_input(file), why))
 
 
 def _input(file: TableFile) -> str:
     """Daily files go by their folder or archive, so that a year of them takes one line."""
-    folder, _, name = file.shown.rpartition("/")
-    return (
-        f"the daily files in {folder}"
-        if folder and name.startswith(f"{file.label['day']}.")
-        else file.shown
-    )
+    folder = file.shown.rpartition("/")[0]
+    return f"the daily files in {folder}" if folder and file.is_daily else file.shown
 
 
 def _free_path(usual: Path) -> Path:

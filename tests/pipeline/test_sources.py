@@ -12,6 +12,7 @@ from reliability import pipeline
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline import removing
+from reliability.settings import Settings
 from reliability.warehouse import lake, lake_index, lake_ledger, lake_sources, lake_tables
 from tests.flow.support import csv_text, day, row, write_zip
 
@@ -109,6 +110,33 @@ def test_a_log_that_was_begun_anew_goes_on_from_the_old_one(home, write, caplog)
         pipeline.ingest(home, write("log.csv", log_of(serials)))
     assert stored(home) == Counter("ABCE")
     assert "kept, as it now has none" in caplog.text
+
+
+def test_a_path_that_gives_another_kind_of_table_keeps_the_first(home, write, caplog):
+    path = write("export.csv", csv_text([f"A,M,{day(0)}"], "serial,model,date"))
+    for kind in ("inventory", "replacements", "replacements"):
+        pipeline.ingest(home, path, settings=Settings(tables={"kind": kind}))
+    assert stored(home) == {"A": 2}
+    assert caplog.text.count("holds no inventory") == 1
+
+
+def test_what_is_passed_over_is_told(home, write, caplog):
+    caplog.set_level("INFO")
+    text = "Rack 7\n" + log_of("ABC") + f"# checked\n# {day(3)},D,M,failed\n"
+    path = write("log.csv", text)
+    path.with_name("gone.csv").symlink_to("nowhere")
+    summary = pipeline.ingest(home, path.parent)
+    assert (summary.rows, summary.rejected_rows) == (3, 1)
+    assert "'Rack 7'" in caplog.text
+    assert "gone.csv" in caplog.text
+
+
+def test_one_number_under_two_models_is_two_drives_in_a_log_of_events(home, write):
+    events = [f"{day(0)},{n},{model},installed" for n in (1, 2) for model in ("M1", "M2")]
+    events += [f"{day(9)},1,{model},failed" for model in ("M1", "M2")]
+    pipeline.ingest(home, write("events.csv", csv_text(events, "date,serial,model,event")))
+    rows = {file.kind: file.rows for file in lake_index.list_files(home)}
+    assert rows == {"inventory": 4, "replacements": 2}
 
 
 def test_remove_takes_one_of_two_namesakes_and_does_not_guess(home, write):

@@ -11,7 +11,6 @@ from reliability.errors import InputError, UserError
 from reliability.sources import tables
 from reliability.sources.context import Job, ReadContext
 from reliability.sources.inbox import layout, reports
-from reliability.sources.inbox.histories import history_entries
 from reliability.sources.inbox.host import DayReader, read_day
 from reliability.sources.inbox.layout import is_inbox
 from reliability.sources.inbox.notes import (
@@ -24,7 +23,7 @@ from reliability.sources.inbox.notes import (
 )
 from reliability.sources.inbox.reports import File, Host
 
-__all__ = ["history_entries", "is_inbox", "plan_again", "plan_inbox", "read_loose_outputs"]
+__all__ = ["is_inbox", "plan_again", "plan_inbox", "read_loose_outputs"]
 
 # The folder of each report that has one to itself, and so can be known by its stamp.
 _Folders = Mapping[tuple[Host, dt.date], str]

@@ -9,7 +9,6 @@ from functools import partial
 from itertools import groupby
 
 from reliability.entries import Entry, Merged
-from reliability.sources.context import ReadContext
 from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import records
 from reliability.sources.inbox.records import Named
@@ -114,13 +113,3 @@ def _days_in(month: Entry) -> dict[dt.date, _Day]:
 
 def drive_key(sighting: Sighting) -> str:
     return sighting.serial_number or sighting.wwn or sighting.slot or ""
-
-
-def history_entries(
-    fleet: str,
-    host: str,
-    outputs: Iterable[Output],
-    context: ReadContext,
-    source: str | None = None,
-) -> Iterator[Entry]:
-    return Histories(fleet, host, source, outputs).entries()
