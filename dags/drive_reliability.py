@@ -251,7 +251,7 @@ def analysis() -> None:
     | `analyse` | The other fits, forecasts and risks that were written |
     | `publish` | What changed, drive by drive |
 
-    The report is under **Drive report** in the side bar.
+    The report is under **Drives** in the side bar.
 
     **If a `validate` task fails**, its log names the table, the expectation and the values that
     broke it. It is not retried: mend the data or the suite, then trigger a new run.

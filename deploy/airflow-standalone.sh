@@ -84,7 +84,7 @@ Nothing runs before 03:00 unless you trigger it. Open a DAG under Dags and press
   drive_reliability_analysis   with "Demo" on, shows a whole run on a simulated fleet
   drive_reliability_nightly    loads $DRIVE_RELIABILITY_HOME/inbox, then starts the analysis
   drive_reliability_quarterly  downloads from Backblaze; it is paused until you switch it on
-After a run, "Drive report" in the side bar shows the report. Ctrl-C stops Airflow.
+After a run, "Drives" in the side bar shows the report. Ctrl-C stops Airflow.
 END
 while require_running; do
     sleep 2

@@ -14,7 +14,8 @@ from reliability.words import counted
 
 log = logging.getLogger("reliability.story")
 
-_MOST_CHANGES = 200
+# So that 500 failures in one fleet hide no other news.
+_MOST_CHANGES_OF_A_KIND = 50
 
 
 def is_told() -> bool:
@@ -72,11 +73,15 @@ def of_laws(connection: duckdb.DuckDBPyConnection) -> None:
 def of_changes(connection: duckdb.DuckDBPyConnection) -> None:
     changes = query(connection, "from marts.changes where is_new order by change_number")
     log.info("%s to tell", counted(len(changes), "change"))
-    for change in changes[:_MOST_CHANGES]:
-        log.info("%s: %s", change["fleet"], change["headline"])
-        log.info("  %s", change["reason"])
-    if len(changes) > _MOST_CHANGES:
-        log.info("The other %d are in marts.changes", len(changes) - _MOST_CHANGES)
+    told: Counter[tuple[str, str]] = Counter()
+    for change in changes:
+        told[kind := (change["fleet"], change["kind"])] += 1
+        if told[kind] <= _MOST_CHANGES_OF_A_KIND:
+            log.info("%s: %s", change["fleet"], change["headline"])
+            log.info("  %s", change["reason"])
+    for (fleet, name), count in told.items():
+        if (left := count - _MOST_CHANGES_OF_A_KIND) > 0:
+            log.info("%s: marts.changes has %d more of the kind %s", fleet, left, name)
 
 
 def _rows(connection: duckdb.DuckDBPyConnection, relation: str) -> str:

@@ -41,7 +41,7 @@ class ReportPlugin(AirflowPlugin):
     fastapi_apps: ClassVar = [{"name": "Drive report", "app": _serve, "url_prefix": f"/{_PREFIX}"}]
     external_views: ClassVar = [
         {
-            "name": "Drive report",
+            "name": "Drives",
             "href": f"{_PREFIX}/report",
             "url_route": "drive-report",
             "destination": "nav",

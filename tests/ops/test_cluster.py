@@ -162,8 +162,10 @@ def test_the_report_is_in_the_ui_and_only_for_those_who_log_in(cluster, backfill
     for headers in ({}, {"Authorization": "Bearer made-up"}, {"Cookie": "_token=made-up"}):
         assert httpx.get(address, headers=headers).status_code in (401, 403)
     with airflow_ui.logged_in(cluster.api) as page:
-        page.get_by_text("Drive report").click()
-        page.frame_locator("iframe").locator(".js-plotly-plot").first.wait_for(state="attached")
+        page.locator("a[href*='drive-report']").click()
+        report = page.frame_locator("iframe")
+        report.get_by_role("link", name="Lives", exact=True).first.click()
+        report.locator(".js-plotly-plot").first.wait_for(state="attached")
 
 
 def test_services_pass_their_health_checks_and_listen_on_loopback(cluster, backfill):
