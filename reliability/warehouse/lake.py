@@ -130,10 +130,10 @@ class LakeWriter:
         """A month of history joins the stored one. Notes hold no rows, and only the last count."""
         final = usual_path(self._home, label)
         before = read_label(final) if final.exists() else {"rows": 0, "digest": None}
-        if before["digest"] == label["digest"]:
-            ledger.unchanged(label)
-        elif _is_blank_note(label):
+        if _is_blank_note(label):
             remove_file(final)
+        elif before["digest"] == label["digest"]:
+            ledger.unchanged(label)
         elif staged.merges and final.exists():
             (merge,) = staged.merges.values()
             stored, given = read_entry(final), read_entry(staged.path)
