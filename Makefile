@@ -2,18 +2,25 @@
 PYTHON ?= python3 python3.13 python3.12 python3.11
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+PARSED := $(abspath $(VENV))/dbt
+WITH_PARSE := DBT_PARTIAL_PARSE_FILE_PATH=$(PARSED)/partial_parse.msgpack
 
-.PHONY: demo test test-system lint docs airflow benchmarks constraints
+.PHONY: demo parse test test-system lint docs airflow benchmarks constraints
 
 demo: $(VENV)/.has-dev
 	$(BIN)/drive-reliability demo
 
-test: $(VENV)/.has-dev
-	$(BIN)/pytest -m "not system" -n auto --dist loadfile
+test: parse
+	$(WITH_PARSE) $(BIN)/pytest -m "not system" -n auto --dist loadfile
+
+# Each home that a test makes would otherwise spend seconds on parsing the same dbt project.
+parse: $(VENV)/.has-dev
+	DBT_WORKING_DATABASE=build.duckdb $(BIN)/dbt --quiet parse --no-write-json \
+		--project-dir dbt_project --profiles-dir dbt_project --target-path $(PARSED) --log-path $(PARSED)
 
 # Needs PostgreSQL, Redis, Prometheus, Chromium and the reference data; see docs/architecture.md.
-test-system: $(VENV)/.has-dev $(VENV)/.has-cluster
-	$(BIN)/pytest -m "system or reference" -n 2 --dist loadfile
+test-system: $(VENV)/.has-cluster parse
+	$(WITH_PARSE) $(BIN)/pytest -m "system or reference" -n 2 --dist loadfile
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

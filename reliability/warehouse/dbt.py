@@ -25,8 +25,8 @@ WRITING_COMMANDS = frozenset({"build", "run", "retry", "clone", "run-operation"}
 # Those that open the database, and so must take turns with the runs.
 OPENING_COMMANDS = WRITING_COMMANDS | {"compile", "debug", "freshness", "generate", "show", "test"}
 _BUILD = (
-    "build --exclude tag:python tag:on_request --exclude-resource-type unit_test "
-    "--log-format json --log-level info --log-level-file info --no-use-colors --no-write-json"
+    "build --exclude tag:python tag:on_request --exclude-resource-type unit_test --no-write-json "
+    "--log-format json --log-format-file text --log-level-file info --no-use-colors"
 )
 # As the materialization `incremental_batches` logs it.
 _BATCH_MESSAGE = re.compile(r"(\w+): batch (\d+) of (\d+)")
@@ -94,7 +94,8 @@ def _dbt(
         # With -P: the same modules as here, and none from the working directory.
         "PYTHONPATH": os.pathsep.join(str(Path(path).absolute()) for path in sys.path),
     }
-    # Variables that were set for another dbt project must not steer this one.
+    # Variables that were set for another dbt project must not steer this one. dbt checks a parse
+    # before it uses it, so that one is safe, and the tests share theirs through it.
     inherited = {
         name: value
         for name, value in os.environ.items()
