@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from reliability.cli.common import HomeOption
+from reliability.cli.common import HomeOption, say
+from reliability.errors import UserError
 from reliability.home import Home
 
 commands = typer.Typer()
@@ -24,4 +25,9 @@ def dbt(
     """
     from reliability import pipeline
 
-    raise typer.Exit(pipeline.run_dbt(Home.find(home), arguments or ["--help"]))
+    place, arguments = Home.find(home), arguments or ["--help"]
+    if {"--help", "-h"} & set(arguments):
+        say("This is dbt, set up for one home. Name that with --home, as for any command.\n")
+    elif not place.root.is_dir() and "--version" not in arguments:
+        raise UserError(f"There is no home at {place.root}. Name another with --home.")
+    raise typer.Exit(pipeline.run_dbt(place, arguments))

@@ -56,7 +56,7 @@ def of_laws(connection: duckdb.DuckDBPyConnection) -> None:
     for row in query(connection, sql):
         where = f"{row['fleet']}, {row['method']} method"
         if not row["tested"]:
-            log.info("%s: no counter has failures in the 3 buckets that a test needs", where)
+            log.info("%s: nothing could be tested; bucket_correlations.status says why", where)
             continue
         log.info(
             "%s: mean life falls significantly in %d of %d tests", where, row["laws"], row["tested"]
@@ -64,8 +64,8 @@ def of_laws(connection: duckdb.DuckDBPyConnection) -> None:
         if row["is_law"]:
             log.info("  Strongest: %s, by %s", row["model"], labels[row["counter"]])
             log.info(
-                "  Each doubling takes %.0f %% off the mean life: r = %.3f, p = %.2g, %d buckets",
-                100 * (1 - 2 ** row["slope"]),
+                "  Each doubling takes %.2g %% off the mean life: r = %.3f, p = %.2g, %d buckets",
+                min(100 * (1 - 2 ** row["slope"]), 99),
                 *(row[name] for name in ("pearson_r", "p_value", "buckets")),
             )
 

@@ -30,8 +30,10 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 import yaml
+from typer.testing import CliRunner
 
 from reliability import bundled, pipeline
+from reliability.cli import app
 from reliability.counters import COUNTER_NAMES
 from reliability.errors import UserError
 from reliability.home import Home
@@ -134,6 +136,12 @@ def test_a_count_that_grows_is_watched_however_low_the_risk():
 )
 def test_the_log_tells_what_each_stage_did(fitted, line):
     assert re.search(line, fitted.log), fitted.log
+
+
+def test_dbt_refuses_a_mistyped_home(tmp_path):
+    done = CliRunner().invoke(app, ["dbt", "ls", "--home", str(tmp_path / "typo")])
+    assert "no home" in str(done.exception)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_dbt_project_knows_every_counter():

@@ -72,18 +72,20 @@ bases as (
 windows as (
     select
         {{ cohort }},
-        settings.base_date is null and is_remnant and informative_base < latest_base as has_left,
+        settings.base_date is null
+        and is_remnant
+        and informative_base < latest_base as ends_early,
         case
             when settings.base_date is not null then greatest(first_day, settings.base_date)
-            when has_left then informative_base
+            when ends_early then informative_base
             else latest_base
         end as base_day,
-        case when has_left then base_day + {{ var('window_days') }} else last_day end as end_date,
+        case when ends_early then base_day + {{ var('window_days') }} else last_day end as end_date,
         settings.base_date is not null
         or end_date >= as_of_date - {{ var('recent_days') }} as is_current
     from bases
     cross join settings
 )
 
-select {{ cohort }}, base_day as base_date, end_date, has_left, is_current
+select {{ cohort }}, base_day as base_date, end_date, ends_early, is_current
 from windows

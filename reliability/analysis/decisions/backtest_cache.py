@@ -89,6 +89,9 @@ class CutoffCache:
         try:
             stored = pl.read_parquet(self._path, glob=False, hive_partitioning=False)
             self._kept = stored.partition_by("key", as_dict=True, include_key=False)
+        except FileNotFoundError:
+            # The fleet's first run.
+            pass
         except (OSError, pl.exceptions.PolarsError) as error:
             log.debug("No backtests are kept in %s: %s", self._path, error)
 

@@ -95,7 +95,7 @@ class Backtester:
         timeline, settings, date = data.timeline, self._settings, to_date(known.day)
         if not known.is_in_service.any() or date is None:
             return pl.DataFrame(schema=_SCHEMA)
-        log.debug("Backtesting %s", date)
+        log.debug("Backtesting %s from %s", timeline.history.fleet, date)
         days_to_failure = timeline.failure_day - known.day
         outlooks = model_outlooks(timeline, known, settings.spares, self._records.known_on(date))
         cohorts = CohortFits(timeline, known, settings.fits)

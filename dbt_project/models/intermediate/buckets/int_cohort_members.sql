@@ -9,7 +9,7 @@ select
     windows.as_of_date,
     windows.model,
     drives.drive_id,
-    case when windows.has_left then windows.end_date else drives.known_until end as closing_date,
+    case when windows.ends_early then windows.end_date else drives.known_until end as closing_date,
     least(drives.last_date, closing_date) - windows.base_date as days_followed,
     least(drives.drive_days, days_followed + 1) as drive_days,
     drives.is_failure and drives.last_date <= closing_date as is_failure
