@@ -45,14 +45,18 @@ def finding_changes(
     risks = {array["array_name"]: array for array in arrays}
     busy_hosts = {finding["host"] for finding in findings if finding["is_open"]}
     earlier, memory.findings = memory.findings, {}
+    # A finding keeps its first day when its array or its host is renamed.
+    orphans = {
+        (told.finding, told.first_date): told
+        for key, told in earlier.items()
+        if key not in latest and key not in acknowledgements
+    }
     for key in acknowledgements.keys() - latest.keys():
-        memory.ended_acknowledgements.setdefault(acknowledgements[key].id, "it has ended")
+        memory.ended_acknowledgements.setdefault(acknowledgements[key].id, "it was renamed")
     for key, finding in latest.items():
-        told, silence = (
-            earlier.get(key) or _told_as_array(finding, memory),
-            acknowledgements.get(key),
-        )
-        ending = None
+        told = earlier.get(key) or orphans.pop((finding["finding"], finding["first_date"]), None)
+        told, silence = told or _told_as_array(finding, memory), acknowledgements.get(key)
+        ending, array = None, risks.get(finding["array_name"])
         if silence and silence.id not in memory.ended_acknowledgements:
             if ending := _ending(silence, finding, today):
                 memory.ended_acknowledgements[silence.id] = ending
@@ -66,7 +70,7 @@ def finding_changes(
             is_new = since is not None and finding["end_date"] > since
             is_new = is_new and not finding["is_marked_gone"]
             if not is_replaced and (key in earlier or is_new):
-                yield _ended(finding)
+                yield _ended(finding, array)
             continue
         now = memory.findings[key] = as_told(finding)
         if told and not ending and now.finding == told.finding and not _is_worse(now, told):
@@ -74,7 +78,7 @@ def finding_changes(
             now.extent = min(now.extent, told.extent)
             continue
         said = [silence.status(ending)] if silence and ending else []
-        yield _begun(finding, told, said, risks.get(finding["array_name"]))
+        yield _begun(finding, told, said, array)
 
 
 def _told_as_array(finding: Row, memory: FleetMemory) -> ToldFinding | None:
@@ -115,14 +119,14 @@ def _begun(finding: Row, told: ToldFinding | None, said: list[str], array: Row |
     return found.model_copy(update={"headline": finding["headline"]})
 
 
-def _ended(finding: Row) -> Change:
+def _ended(finding: Row, array: Row | None) -> Change:
     span = f"from {finding['first_date']} to {finding['last_date']}"
     days = f"It was reported {span}."
     if finding["is_marked_gone"]:
         return change(
             "finding_ended", finding["headline"], finding, f"{days} You marked it as gone."
         )
-    if finding["finding"] in ("degraded", "rebuilding"):
+    if array and array["failed_drives"] == 0 and finding["finding"] != "empty_places":
         reason = f"It has all its members. The trouble was reported {span}."
         return change("array_restored", finding["subject"], finding, reason)
     return change("finding_ended", finding["headline"], finding, days)

@@ -36,13 +36,19 @@ TROUBLES = {
         "Replace what failed, and check that the array rebuilds.",
     ),
     "rebuilding": Trouble(
-        WARNING, "redundancy", "is rebuilding", "Take no drive out until it is done."
+        WARNING, "redundancy", "is rebuilding", "Leave its working members alone until it is done."
     ),
     "empty_places": Trouble(
         WARNING,
         "redundancy",
         "has empty places",
         "If it never had more members, as in a NAS with empty bays, nothing is wrong.",
+    ),
+    "unprotected": Trouble(
+        WARNING,
+        "protection",
+        "no longer has redundancy",
+        "A member was detached, or a single drive was added. Attach a mirror to it.",
     ),
     "spare_lost": Trouble(
         WARNING, "spares", "has lost a spare", "Replace the device, or take it off the list."

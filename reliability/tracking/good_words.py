@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 
 _NO_BATTERY = "not present|not installed|absent|not supported|not applicable"
-_LEARNING = r"(?:re|dis)?charging|learning.*|.*learn cycle.*"
+_LEARNING = r"(?:re|dis)?charging|learning.*|.*learn cycle.*|.*\((?:dis)?charging\)"
 _BATTERY = (
     f"optimal|ok|operational|ready|zmm optimal|enabled|(?:zmm )?(?:{_NO_BATTERY})|{_LEARNING}"
 )
@@ -27,11 +27,12 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
             None,
         ),
         ("errors of groups", "0", "attention"),
-        # `zpool status -x` passes over these too.
+        # Notices about features and speed, not about health.
         (
             "status",
             "some supported .*features are not enabled.*|the pool is formatted using .*"
-            "|.*compatibility.*",
+            "|this pool has a compatibility list.*|one or more features are enabled on the pool .*"
+            "|.*non-native block size.*",
             "attention",
         ),
     ),
@@ -56,6 +57,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("voltage|temperature|learn cycle status", r"ok|\d+ (?:mv|c)", "battery"),
         ("battery pack missing|battery replacement required|pack is about to .*", "no", "battery"),
         ("remaining capacity low|learn cycle timeout|i2c errors detected", "no", "battery"),
+        ("no space to cache offload", "no", "battery"),
         ("issohgood", "yes", "battery"),
         ("foreign state", "none", "attention"),
     ),
@@ -102,7 +104,11 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
     "ssacli": (
         ("state|status|controller status", "ok", None),
         ("unrecoverable media errors", "none", None),
-        ("parity initialization status", "initialization completed|in progress|queued", None),
+        (
+            "parity initialization status",
+            "initialization completed|in progress|queued",
+            "attention",
+        ),
         ("battery/capacitor status", _BATTERY, "battery"),
         ("cache status", "ok|not configured|not present", "cache"),
         ("(?:enclosure|fan|temperature|(?:array )?multidomain) status", "ok", "attention"),
@@ -120,7 +126,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
 # What a word that is not good means. It is searched for in "field: word", and may mean several.
 _MEANINGS = {
     "stopped": r"\b(?:inactive|not started|broken|failed(?! phys| str)|faulted|unavail(?!able\b)\w*"
-    r"|suspended$|offline|ofln|removed|blocked)\b",
+    r"|suspended$|offline|ofln|removed|blocked)\b|^access: b$",
     "data_lost": r"^errors: (?:\d|permanent)|(?:block|stripes|media errors).*: (?:yes|detected)",
     "degraded": r"degraded|dgrd|pdgd|suboptimal|interim|critical|warning|failed physical"
     r"|for rebuild|segments: yes",

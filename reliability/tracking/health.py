@@ -9,7 +9,7 @@ from reliability.evidence import State, state_of
 from reliability.sources.host_outputs.output import Output, Part, controller_of
 from reliability.tracking import good_words
 from reliability.tracking.findings import RANKS, TROUBLES, HostFinding
-from reliability.tracking.redundancy import is_down, judge_redundancy, listed
+from reliability.tracking.redundancy import judge_redundancy, listed
 
 STORES = ("pool", "array", "volume")
 _OF_REDUNDANCY = ("stopped", "degraded", "rebuilding")
@@ -72,12 +72,16 @@ def _of_part(
         return quoted and f"{output.tool} says {quoted}."
 
     members = [member for group in part.groups for member in group.members] + part.others
-    distrusted = [member for member in members if state_of(member.state) is State.FAILING]
+    lost = [member for member in part.others if state_of(member.state).is_out]
+    causes = [member for member in members if state_of(member.state) is State.FAILING]
     trouble, progress = None, "rebuilding" in quotes and part.values.get("progress")
     if part.kind in STORES:
         trouble, short = judge_redundancy(part, quotes, is_mending)
         words = [each for name in _OF_REDUNDANCY for each in quotes.pop(name, ())]
         if trouble:
+            # A member or a log that has failed is no second trouble.
+            causes += [member for member in lost if member.role == "log device"]
+            lost = [member for member in lost if member.role not in ("former member", "log device")]
             # storcli gives it for each drive.
             keys = (f"progress {member.name}" for each in short for member in each.down)
             progress = progress or next(filter(None, map(controller.get, keys)), None)
@@ -85,7 +89,7 @@ def _of_part(
                 trouble,
                 *(each.describe(part) for each in short[:3]),
                 says(*words[:1]),
-                f"Also, {listed(distrusted)}." if distrusted else "",
+                f"It says that {listed(causes)}." if causes else "",
                 f"It is {progress} done." if progress else "",
                 extent=sum(len(each.down) for each in short),
             )
@@ -99,9 +103,6 @@ def _of_part(
 
     if odd := [m for m in members if m.name and m.state and state_of(m.state) is State.UNKNOWN]:
         yield found("unknown_state", f"{output.tool} says that {listed(odd)}.")
-    lost = [m for m in part.others if is_down(m) and state_of(m.state) is not State.REBUILDING]
-    # While the array is short of members, the one that failed is no second trouble.
-    lost = [member for member in lost if not (trouble and member.role == "former member")]
     if lost:
         name = "spare_lost" if all(member.role == "spare" for member in lost) else "device_lost"
         yield found(name, f"{output.tool} says that {listed(lost)}.", extent=len(lost))

@@ -78,11 +78,15 @@ class KnownPart:
     tool: str
     last_date: dt.date
     arrays: list[PlacedArray]
+    # What it is known by: its drives, with the partition for md.
+    places: set[str]
+    # Whether the tool said, either way.
+    has_battery: bool | None
     # True also once it has vanished.
     is_stopped: bool
-    # The last day on which it had a battery, and whether the tool said so either way.
-    battery_date: dt.date | None
-    shows_battery: bool
+    # The last days on which it had a battery, and redundancy throughout.
+    battery_date: dt.date | None = None
+    protected_date: dt.date | None = None
 
     @property
     def drives(self) -> set[str]:
@@ -126,6 +130,8 @@ class HostMemory:
     parts: dict[str, KnownPart] = field(default_factory=dict)
     # The last report that could have shown them, which a file of many days cannot.
     parts_date: dt.date | None = None
+    # Arrays that were taken apart or renamed, whose names their drives may still carry.
+    former_arrays: set[str] = field(default_factory=set)
     episodes: list[Episode] = field(default_factory=list)
     problem: Problem | None = None
     renamed_to: str | None = None

@@ -1,6 +1,7 @@
 """A host's pools, arrays and controllers from day to day: what began, ended or vanished."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 
 from reliability.sources.host_outputs.output import Group, Output, Part
 from reliability.tracking import good_words, health
@@ -8,6 +9,7 @@ from reliability.tracking.failures import LONGEST_SILENCE
 from reliability.tracking.findings import HostFinding
 from reliability.tracking.memory import Episode, HostDay, KnownPart, PlacedArray
 from reliability.tracking.redundancy import Standing, is_down
+from reliability.tracking.renumbering import follow_names
 
 # The collector saves nothing of these tools on a host that has no pool or array.
 _SOFTWARE_RAID = ("zpool", "mdadm")
@@ -18,55 +20,65 @@ def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
     memory = day.memory
     found = [*health.find(day.outputs), *more]
     stopped = {each.name for each in found if each.trouble == "stopped"}
-    today: dict[str, KnownPart] = {}
-    for output, part in health.whole_parts(day.outputs):
-        known = _known(output.tool, part, day, is_stopped=part.name in stopped)
-        today[part.name] = known if part.name not in today else _joined(today[part.name], known)
-        found += _lost_battery(output.tool, part, day)
+    shown = [
+        (part.name, _known(output.tool, part, day, is_stopped=part.name in stopped))
+        for output, part in health.whole_parts(day.outputs)
+    ]
+    # Of two tools that show one part, the one that says more.
+    today = dict(sorted(shown, key=lambda it: (len(it[1].arrays), it[1].has_battery is not None)))
+    follow_names(memory, today)
+    for name, known in today.items():
+        found += _carry_on(name, known, memory.parts.get(name, known))
 
     # A part that nothing speaks of today keeps its findings, since silence mends nothing.
-    unheard = set()
-    for name, known in list(memory.parts.items()):
+    unheard = {}
+    for name, known in memory.parts.items():
         if name in today:
             continue
         is_overdue = day.date - known.last_date > LONGEST_SILENCE
-        if known.kind not in health.STORES or _has_moved(known, today, day):
-            is_kept = known.kind not in health.STORES and not is_overdue
+        if known.kind not in health.STORES:
+            is_kept = not is_overdue
         elif _is_still_named(known, today, day):
             is_kept = known.is_stopped or not is_overdue
         else:
-            is_kept = True
-            if known.is_stopped or is_overdue or not _may_be_unread(known, day):
+            is_kept = not _has_moved(known, day)
+            if is_kept and (known.is_stopped or is_overdue or not _may_be_unread(known, day)):
                 found.append(_vanished(name, known, day))
         if is_kept:
-            unheard.add(name)
-        else:
-            del memory.parts[name]
-    memory.parts, memory.parts_date = memory.parts | today, day.date
+            unheard[name] = known
+    before = {array.name for name in today for array in memory.parts.get(name, today[name]).arrays}
+    memory.parts, memory.parts_date = unheard | today, day.date
+    memory.former_arrays |= before
+    memory.former_arrays -= {array.name for part in memory.parts.values() for array in part.arrays}
     _record(health.worst_of_each(found), unheard, day)
 
 
 def _known(tool: str, part: Part, day: HostDay, *, is_stopped: bool) -> KnownPart:
-    earlier = day.memory.parts.get(part.name)
+    places = set()
+    for member in (member for group in part.groups for member in group.members if member.name):
+        partition = re.search(r"\d*$" if tool == "mdadm" else "$", str(member.name))
+        drive = _drive_of(member.drive or member.name, day) or member.name
+        places.add(f"{drive} {partition and partition[0]}")
     arrays = [_placed(group, day) for group in part.groups]
-    # An array that is not running no longer tells its layout, nor all its members.
-    if earlier and is_stopped and not any(array.layout for array in arrays):
-        arrays = earlier.arrays or arrays
     has_battery = good_words.has_battery(part.values)
-    return KnownPart(
-        part.kind,
-        tool,
-        day.date,
-        arrays,
-        is_stopped=is_stopped,
-        battery_date=day.date if has_battery else earlier.battery_date if earlier else None,
-        shows_battery=has_battery is not None,
-    )
+    return KnownPart(part.kind, tool, day.date, arrays, places, has_battery, is_stopped)
 
 
-def _joined(first: KnownPart, second: KnownPart) -> KnownPart:
-    """Of two tools that show one part."""
-    return max(first, second, key=lambda known: (len(known.arrays), known.shows_battery))
+def _carry_on(name: str, now: KnownPart, earlier: KnownPart) -> Iterator[HostFinding]:
+    """Only history tells a battery or a mirror that is gone from one that was never there."""
+    layouts = {array.layout for array in now.arrays} - {None}
+    # An array that is not running no longer tells its layout, nor all its members.
+    if now.is_stopped and not layouts:
+        now.arrays, now.places = earlier.arrays or now.arrays, earlier.places | now.places
+    is_protected = layouts and "raid0" not in layouts
+    now.protected_date = now.last_date if is_protected else earlier.protected_date
+    now.battery_date = now.last_date if now.has_battery else earlier.battery_date
+    if now.battery_date and now.has_battery is False:
+        detail = f"{now.tool} says that it has none, but it had one on {now.battery_date}."
+        yield HostFinding(now.kind, name, "battery", detail)
+    if now.protected_date and "raid0" in layouts:
+        detail = f"One drive's failure would now stop it. On {now.protected_date} none would have."
+        yield HostFinding(now.kind, name, "unprotected", detail)
 
 
 def _placed(group: Group, day: HostDay) -> PlacedArray:
@@ -84,21 +96,9 @@ def _drive_of(slot_or_serial: str | None, day: HostDay) -> str | None:
     return track.drive.name if track else None
 
 
-def _lost_battery(tool: str, part: Part, day: HostDay) -> Iterator[HostFinding]:
-    """Only history tells a battery that has died away from one that was never there."""
-    earlier = day.memory.parts.get(part.name)
-    if earlier and earlier.battery_date and good_words.has_battery(part.values) is False:
-        detail = f"{tool} says that it has none, but it had one on {earlier.battery_date}."
-        yield HostFinding(part.kind, part.name, "battery", detail)
-
-
-def _has_moved(known: KnownPart, today: dict[str, KnownPart], day: HostDay) -> bool:
-    """md and controllers are numbered anew at boot, and a pool may go to another host."""
-    drives = known.drives
-    newcomers = (part for name, part in today.items() if name not in day.memory.parts)
-    return any(drives & part.drives for part in newcomers) or (
-        bool(drives) and all(day.fleet.tracks[name].host != day.host for name in drives)
-    )
+def _has_moved(known: KnownPart, day: HostDay) -> bool:
+    hosts = {day.fleet.tracks[name].host for name in known.drives}
+    return bool(hosts) and day.host not in hosts
 
 
 def _is_still_named(known: KnownPart, today: dict[str, KnownPart], day: HostDay) -> bool:
@@ -143,7 +143,7 @@ def _vanished(name: str, known: KnownPart, day: HostDay) -> HostFinding:
     )
 
 
-def _record(findings: list[HostFinding], unheard: set[str], day: HostDay) -> None:
+def _record(findings: list[HostFinding], unheard: Container[str], day: HostDay) -> None:
     today = {finding.key: finding for finding in findings}
     for episode in day.memory.episodes:
         if episode.end_date:
@@ -151,7 +151,7 @@ def _record(findings: list[HostFinding], unheard: set[str], day: HostDay) -> Non
         was = episode.finding
         now, part = today.get(was.key), day.memory.parts.get(was.name)
         # The battery has a command of its own, which may fail alone.
-        is_unasked = was.trouble == "battery" and part and not part.shows_battery
+        is_unasked = was.trouble == "battery" and part and part.has_battery is None
         is_recent = day.date - episode.last_date <= LONGEST_SILENCE
         if now and now.trouble == was.trouble:
             episode.finding, episode.last_date = today.pop(was.key), day.date

@@ -92,7 +92,8 @@ def judge_redundancy(
         return "degraded", short
     has_target = any(len(each.down) > len(each.lost) for each in short)
     # md keeps the target of a rebuild that is not running.
-    if has_target and "places" in part.values and "action" not in part.values:
+    is_idle = part.values.get("state") in ("clean, degraded", "active, degraded")
+    if has_target and (is_idle or ("places" in part.values and "action" not in part.values)):
         return "degraded", short
     if has_target or ("rebuilding" in said and not _has_lost_log(part)):
         return "rebuilding", short

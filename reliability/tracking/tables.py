@@ -187,6 +187,11 @@ def standing(fleet: FleetMemory) -> dict[str, pl.DataFrame]:
             # Where its tool has fallen silent, what is known of its drives is newer.
             if part.is_stopped or part.last_date == host.parts_date
             for array in part.arrays
+        ]
+        + [
+            (name, None, array, None, [], [], False)
+            for name, host in hosts.items()
+            for array in sorted(host.former_arrays)
         ],
     }
     return {name: pl.DataFrame(rows[name], TRACKED_TABLES[name], orient="row") for name in rows}

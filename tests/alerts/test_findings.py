@@ -44,13 +44,18 @@ def test_an_array_that_an_earlier_release_told_of_is_not_told_again(publisher):
     assert news(publisher, 1, finding("degraded", 0, 1, extent=1), raid_risk=rows) == []
 
 
+def test_a_finding_is_not_told_again_under_its_arrays_new_name(publisher):
+    assert news(publisher, 0, finding("degraded", extent=1)) == ["array_degraded"]
+    assert news(publisher, 1, finding("degraded", 0, 1, extent=1, name="md127")) == []
+
+
 @pytest.mark.parametrize(
     ("later", "kind"),
     [
         (finding("degraded", 0, 2, extent=2), "array_degraded"),
         (finding("stopped", 2, 2, extent=1), "array_stopped"),
         (finding("degraded", 2, 2, extent=1), "array_degraded"),
-        (finding("degraded", 0, 1, end=2, extent=1), "array_restored"),
+        (finding("degraded", 0, 1, end=2, extent=1), "finding_ended"),
     ],
 )
 def test_an_acknowledgement_lasts_until_it_gets_worse_returns_or_ends(publisher, later, kind):

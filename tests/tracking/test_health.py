@@ -74,6 +74,8 @@ CASES = {
     "a scrub that found damage": (pool(scan="scrub repaired 0B in 1h with 2 errors"), "attention"),
     "errors of a whole group": (pool("mirror-0 ONLINE 0 0 9", *MIRROR[1:]), "attention"),
     "in colour": (pool(state="\x1b[0;31mSUSPENDED\x1b[0m"), "stopped"),
+    "errata": (pool(status="Errata #4 detected. It has an on-disk incompatibility."), "attention"),
+    "a lost single log": (pool(*MIRROR, "logs", GONE, state="DEGRADED"), "degraded"),
     "features": (pool(status="Some supported and requested features are not enabled."), None),
     "a scrub": (pool(scan="scrub in progress since Mon\n\t0B repaired, 40.00% done"), None),
     "a resilver that is over": (pool(scan="resilvered 1G in 00:01:00 with 0 errors on Mon"), None),
@@ -111,6 +113,12 @@ CASES = {
     "md unused": (md(head="active (auto-read-only) raid5", action="resync=PENDING"), None),
     "md write-mostly": (md("sda1[0](W) sdb1[1]", "[2/2] [UU]", "active raid1"), None),
     "mdadm checking": (md_detail("active, checking"), None),
+    "mdadm stalled": (
+        md_detail(
+            "clean, degraded", *["active sync   /dev/sda"] * 2, "spare rebuilding   /dev/sdc"
+        ),
+        "degraded",
+    ),
     "mdadm failed": (md_detail("clean, FAILED"), "stopped"),
     "mdadm inactive": (md_detail("inactive", "-"), "stopped"),
     "MegaCli offline": (megacli("Offline"), "stopped"),
@@ -119,6 +127,8 @@ CASES = {
         megacli("Degraded", drives=[A, B, replace(C, is_failed=True)]).replace("Failed", "Rebuild"),
         "rebuilding",
     ),
+    "MegaCli blocked": (megacli("Optimal\nCurrent Access Policy: Blocked"), "stopped"),
+    "a battery that charges": (battery("Degraded(Charging)", voltage="Low"), None),
     "MegaCli punctured": (megacli(bad_blocks="Yes"), "data_lost"),
     "MegaCli write-through": (megacli(cache="WriteThrough"), "cache"),
     "a worn battery": (battery(replace="Yes"), "battery"),
@@ -191,6 +201,12 @@ def test_a_finding_names_the_member_the_array_and_the_progress():
         ([CASES["storcli rebuild"][0], rebuild], "37%"),
     ):
         assert done in findings(*texts)[0].detail
+
+
+def test_a_draid_rebuild_takes_one_member_down_though_it_flags_all():
+    rows = [f"  sd{letter} {OK}  (resilvering)" for letter in "abc"]
+    text = pool(f"draid1:2d:4c:1s-0 {DEGRADED}", *rows, *taking_over("spare"), scan=RESILVER)
+    assert [(each.trouble, each.extent) for each in findings(text)] == [("rebuilding", 1)]
 
 
 def test_text_and_json_give_the_same_pool_and_keep_the_last_scrub():

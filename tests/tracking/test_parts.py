@@ -4,9 +4,10 @@ import pytest
 
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking import tables
+from tests.host_outputs.samples import mdstat
 from tests.tools import outputs
 from tests.tools.site import Site, date_of
-from tests.tracking.storage import DRIVES, NO_BATTERY, battery, md, megacli, pool, storcli
+from tests.tracking.storage import DRIVES, NO_BATTERY, OK, battery, md, megacli, pool, storcli
 
 SMART = {f"s{each.slot}": outputs.smartctl(each) for each in DRIVES}
 TWO = {name: SMART[name] for name in ("s0", "s1")}
@@ -80,6 +81,41 @@ def test_an_array_that_is_renumbered_or_moved_has_not_vanished(site):
     site.write(3, "store2", md=md(), **SMART)
     site.write(3, other=outputs.smartctl(outputs.Drive("ZB100009", 9)))
     assert follow(site) == []
+
+
+def mirrors(**members):
+    lines = (f"{name} : active raid1 {a}[0] {b}[1]" for name, (a, b) in members.items())
+    return {"md": mdstat(*((line, "9 blocks [2/2] [UU]") for line in lines))}
+
+
+def test_a_finding_goes_on_under_a_new_name(site):
+    days = [{"md": SHORT.replace("md0", name)} | TWO for name in ("md0", "md127")]
+    assert follow(site, *days) == [("md127", "degraded", 1, 2, None)]
+    assert [row[0] for row in arrays(site)] == ["md127", "md0"]
+    assert arrays(site)[1][2] == []
+
+
+def test_one_new_name_does_not_excuse_two_arrays(site):
+    both = mirrors(md0=("sda1", "sdb1"), md1=("sda2", "sdb2"))
+    assert follow(site, both | TWO, mirrors(md127=("sda1", "sdb1")) | TWO) == [
+        ("md1", "vanished", 2, 2, None)
+    ]
+
+
+def test_an_array_that_takes_a_lost_ones_name_does_not_hide_it(site):
+    both = mirrors(md127=("sda1", "sdb1"), md126=("sdc1", "sdd1"))
+    after = mirrors(md127=("sdc1", "sdd1"))
+    assert follow(site, both, after, after) == [("md127@2024-03-01", "vanished", 2, 3, None)]
+
+
+def test_a_mirror_that_is_detached_is_a_finding_and_no_array(site):
+    mirror = pool(f"mirror-0 {OK}", f"  sda {OK}", f"  sdb {OK}")
+    days = [{"zpool": text} | TWO for text in (mirror, pool(f"sda {OK}"), pool(f"sda {OK}"))]
+    assert follow(site, *days) == [("tank", "unprotected", 2, 3, None)]
+    assert [row[::2] for row in arrays(site)] == [
+        ("tank", [DRIVES[0].serial]),
+        ("tank/mirror-0", []),
+    ]
 
 
 def test_a_battery_that_was_there_may_not_go(site):

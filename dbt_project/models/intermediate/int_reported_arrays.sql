@@ -15,8 +15,11 @@ select
     arrays.members,
     arrays.is_down,
     arrays.is_stopped,
-    gone.name is not null and arrays.is_stopped
-    or hosts.status = 'retired' and not arrays.is_stopped as is_gone
+    case
+        when arrays.is_stopped then gone.name is not null
+        -- One that belongs to no pool or volume was taken apart or renamed.
+        else arrays.name is null or hosts.status = 'retired'
+    end as is_gone
 from {{ ref('stg_arrays') }} as arrays
 left join gone using (fleet, host, name)
 left join {{ ref('host_status') }} as hosts using (fleet, host)

@@ -79,6 +79,12 @@ def read_pools(pools: list[Pool], output: Output) -> None:
 def _read_tree(part: Part, roots: list[Vdev], output: Output) -> None:
     def add(name: str, layout: str, vdev: Vdev, is_log: bool = False) -> None:
         members = tuple(_place(place, part) for place in vdev.children)
+        if vdev.name.startswith("draid") and any(place.children for place in vdev.children):
+            # A rebuild onto its distributed spare writes to every member, and flags them all.
+            members = tuple(
+                member if place.children else replace(member, state=str(member.state).split()[0])
+                for place, member in zip(vdev.children, members, strict=True)
+            )
         state = vdev.row.state if vdev.row else None
         part.groups.append(Group(name, layout, members, state, is_log))
         output.arrays.append(Array(name, layout, tuple(str(leaf.slot) for leaf in vdev.leaves())))

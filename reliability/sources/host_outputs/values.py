@@ -21,7 +21,7 @@ _MEASURE = re.compile(
 )
 _STATE = re.compile(
     r"stat(?:e|us)|cache|batter|bbu|bad block|stripes|segments|errors|learn|capacity low|replace"
-    r"|safe mode|temperature$|^voltage$|soh|^access$|operations|progress"
+    r"|safe mode|temperature$|^voltage$|soh|access|offload|progress"
 )
 _COUNTED = {key for counter in COUNTERS for keys in counter.sums for key in keys}
 SMARTCTL_PATHS = [path for c in COUNTERS for paths in c.smartctl for path in paths.split(" + ")]
