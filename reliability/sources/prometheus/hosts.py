@@ -105,7 +105,7 @@ def _each_drive_once(readings: Sequence[Reading]) -> Iterator[tuple[Labels, Repo
         twin = next((i for i, other in namesakes if not _differ_in_age(report, other)), None)
         if twin is None:
             namesakes.append((reading.identity, report))
-        yield reading.identity, report, twin and _name(twin)
+        yield reading.identity, report, _name(twin) if twin else None
 
 
 def _hours(report: Report) -> int:
