@@ -34,27 +34,29 @@ unit_tests:
     model: int_drive_names
     given:
       - input: ref('int_model_names')
-        format: csv
-        rows: |
-          fleet,reported_model,model_key,model
-          f,OLD,OLD,OLD
-          f,NEWER,NEWER,NEWER
+        rows:
+          - {fleet: f, reported_model: OLD, model_key: OLD, model: OLD}
+          - {fleet: f, reported_model: NEWER, model_key: NEWER, model: NEWER}
+          - {fleet: f, reported_model: "", model_key: "", model: unknown}
       - input: ref('int_spells')
-        format: csv
+        format: sql
         rows: |
-          fleet,serial_number,model,first_date,last_date,readings,first_hours,last_hours
-          f,A,OLD,2020-01-01,2020-01-02,2,100,124
-          f,A,NEWER,2020-01-03,2020-01-04,2,148,172
-          f,B,OLD,2020-01-01,2020-01-02,2,100,124
-          f,B,NEWER,2020-01-03,2020-01-04,2,9000,9024
+          select 'f' as fleet, 2 as readings, *, first_date + 1 as last_date, first_hours + 24 as last_hours
+          from (
+            values
+              ('A', 'OLD', date '2020-01-01', 100), ('A', 'NEWER', date '2020-01-03', 148),
+              ('B', 'OLD', date '2020-01-01', 100), ('B', 'NEWER', date '2020-01-03', 9000),
+              ('C', '', date '2020-01-01', 100)
+          ) as spells (serial_number, model, first_date, first_hours)
     expect:
       format: csv
       rows: |
-        drive_id,serial_number,reported_model,model
-        1,A,OLD,NEWER
-        1,A,NEWER,NEWER
-        2,B,NEWER,NEWER
-        3,B,OLD,OLD
+        drive_id,serial_number,model
+        1,A,NEWER
+        1,A,NEWER
+        2,B,NEWER
+        3,B,OLD
+        4,C,unknown
 
   - name: a_logged_slot_means_the_drive_that_was_taken_out
     description: Bay 4 is on two controllers, so it names no one drive. BRIEF lasted two days.

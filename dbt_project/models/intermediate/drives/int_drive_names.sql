@@ -54,7 +54,7 @@ resolved as (
                 or principals.first_date > named.last_date and {{ hours_follow(
                     'named.last_hours', 'principals.first_hours', 'principals.first_date - named.last_date'
                 ) }}
-                then principals.model
+                then coalesce(principals.model, named.model)
             else named.model
         end as model
     from named
