@@ -60,7 +60,10 @@ def remove(
     ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Take a wrongly loaded file or fleet out of the lake. Your own files are not touched."""
+    """Take a wrongly loaded file or fleet out of the lake, for good.
+
+    Your own files are not touched. If a host's days have left the inbox, `unpack` them first.
+    """
     from reliability import pipeline
 
     files = pipeline.remove(Home.find(home), fleet, source)
@@ -102,7 +105,7 @@ def unpack(
     ] = None,
     home: HomeOption = None,
 ) -> None:
-    """Write what your hosts' tools printed out of the lake, byte for byte, as an inbox."""
+    """Write what your hosts' tools printed out of the lake, as an inbox. Gzip is unpacked."""
     from reliability.pipeline import unpacking
 
     written, lacking = unpacking.unpack(Home.find(home), folder, host, date and date.date())

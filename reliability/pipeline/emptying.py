@@ -51,7 +51,7 @@ def empty_inbox(home: Home, inbox: Path, context: ReadContext) -> None:
         # What is hidden goes first, to make way for a day that has come again.
         for name, folder in sorted(folders):
             files = reports.files_of(stored[name]) if name in stored else []
-            held = {(file.name.removesuffix(".gz"), file.content) for file in files}
+            held = {(file.name, file.content) for file in files}
             try:
                 _delete(folder, held, context.settings)
                 deleted += 1

@@ -1,5 +1,6 @@
 """Out of the lake and back: what was loaded by mistake, and what a later load replaced."""
 
+import logging
 import shutil
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -13,6 +14,8 @@ from reliability.warehouse import lake, lake_hosts, lake_index
 from reliability.warehouse.lake import IngestSummary
 from reliability.warehouse.lake_files import remove_file
 from reliability.warehouse.lake_index import REJECTED_SUFFIX, LakeFile, read_label
+
+log = logging.getLogger(__name__)
 
 _MOST_LISTED = 20
 
@@ -56,10 +59,16 @@ def _given_by(home: Home, files: list[LakeFile], source: str) -> list[LakeFile]:
         or f"/{file.input_place}".endswith(f"/{wanted}")
         or f"/{file.source}".endswith(f"/{wanted}")
     ]
+    named = [part for file in files if not file.place and (part := _part_from(file, source))]
+    # Earlier versions kept no path, so the bare name is all that their tables go by.
+    if named and not (found and "/" in wanted):
+        if found:
+            others = _listed({str(root / file.input_place) for file in found})
+            log.warning("Kept, though of the same name: %s. Give a path to remove one.", others)
+        return named
     if len({file.input_place for file in found}) > 1:
         names = _listed({str(root / file.input_place) for file in found})
         raise UserError(f"Several sources are named {source!r}: {names}. Give the path of one.")
-    found += [part for file in files if not file.place and (part := _part_from(file, source))]
     if not found:
         names = _listed(set(lake_index.rows_by_source(files)))
         raise UserError(
@@ -116,7 +125,7 @@ def restore(home: Home, name: str) -> IngestSummary:
     if load is None:
         raise UserError(f"No load named {name!r} replaced anything. `restore` alone lists them.")
     with lake.open_writer(home) as writer:
-        summary = writer.commit([writer.stage_copy(path) for path in load.paths])
+        summary = writer.commit([writer.stage_copy(path) for path in load.paths], is_whole=False)
     for folder in {path.parent for path in load.paths}:
         shutil.rmtree(folder)
     return summary

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reliability.errors import UserError
 from reliability.home import Home
-from reliability.sources.inbox import reports
+from reliability.sources.inbox import layout, reports
 from reliability.warehouse import lake_hosts, lake_index
 
 
@@ -29,14 +29,21 @@ def unpack(home: Home, folder: Path, host: str | None, day: dt.date | None) -> t
                 if file.content is None:
                     lacking += 1
                 else:
-                    _write(folder.joinpath(*parts), file.name.removesuffix(".gz"), file.content)
+                    _write(folder.joinpath(*parts), _path_in_day(file), file.content)
                     written += 1
     if not written + lacking:
         raise UserError("The lake has no such outputs. `status` lists its hosts and days.")
     return written, lacking
 
 
-def _write(folder: Path, name: str, content: bytes) -> None:
+def _path_in_day(file: reports.File) -> Path:
+    above = Path(file.path).parent.parts
+    days = [at for at, name in enumerate(above) if layout.folder_day(name)]
+    subfolders = [name for name in above[days[-1] + 1 :] if name != ".."] if days else []
+    return Path(*subfolders, file.name + ".gz" * file.is_packed)
+
+
+def _write(folder: Path, name: Path, content: bytes) -> None:
     """A file's name can say which drive it is of, so a namesake gets a folder and not a number."""
     others = (folder / str(number) / name for number in itertools.count(2))
     path = next(path for path in itertools.chain([folder / name], others) if not path.exists())

@@ -98,7 +98,8 @@ class LakeWriter:
         copy_file(path, staged.path)
         return staged
 
-    def commit(self, staged_files: Iterable[Staged]) -> IngestSummary:
+    def commit(self, staged_files: Iterable[Staged], *, is_whole: bool = True) -> IngestSummary:
+        """`is_whole` if the files are all that their sources hold."""
         labelled = [(staged, read_label(staged.path)) for staged in staged_files]
         ledger = Ledger(self._home)
         skipped = [*(file.label for file in self._held), *self._held_reports]
@@ -107,8 +108,9 @@ class LakeWriter:
         with self.turn():
             lake_index.mark_format(self._home)
             tables = [TableFile(s.path, of) for s, of in labelled if of["origin"] == TABLE_ORIGIN]
-            held = {file.path for file in self._held}
-            growth = lake_tables.place_tables(self._home, tables, held, ledger)
+            growth = lake_tables.place_tables(self._home, tables, self._held, ledger)
+            if is_whole:
+                lake_tables.tell_of_rest(self._home, tables + self._held, ledger)
             for staged, label in labelled:
                 if label["origin"] not in (TABLE_ORIGIN, HOSTS):
                     growth += self._place(staged, label, ledger)

@@ -58,6 +58,7 @@ def write_day(path: Path, reports: Iterable[Entry]) -> None:
         "digest": hashlib.sha256(digests.encode()).hexdigest(),
         "findings": label_findings(findings),
         "hosts": {report.host: report.row_count for report in reports},
+        "rejected_by_host": {each.host: len(each.rejected) for each in reports if each.rejected},
         "readers": sorted({report.readers for report in reports}),
     }
     labels = {

@@ -57,8 +57,9 @@ class LakeFile:
     days: list[str] = field(default_factory=list)
     # A table's full path, or its path from the home. Formats 1 and 2 did not keep it.
     place: str = ""
-    # For a day of hosts: each host's readings, and the readers that made its records.
+    # For a day of hosts: each host's readings and rejected files, and who made the records.
     hosts: dict[str, int] = field(default_factory=dict)
+    rejected_by_host: dict[str, int] = field(default_factory=dict)
     readers: list[str] = field(default_factory=list)
 
     @property
@@ -83,11 +84,11 @@ def folders_of_namesakes(files: Iterable[LakeFile]) -> dict[str, str]:
     """By place, where sources share a name: as much of its folder as tells it apart, as `ams/`."""
     namesakes: dict[tuple[str, str], set[str]] = defaultdict(set)
     for file in files:
-        if file.place:
+        if file.origin == "tables":
             namesakes[file.fleet, file.input_name].add(file.input_place)
     folders = {}
     for places in (places for places in namesakes.values() if len(places) > 1):
-        paths = {place: place.rpartition("/")[0].split("/") for place in places}
+        paths = {place: place.rpartition("/")[0].split("/") for place in places if place}
         levels = zip(*paths.values(), strict=False)
         shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
         for place, parts in paths.items():
@@ -99,11 +100,11 @@ def rows_by_source(files: Sequence[LakeFile], *, rejected: bool = False) -> Coun
     """Under the names that `remove --source` takes: of hosts, files and archives."""
     folders, rows = folders_of_namesakes(files), Counter[str]()
     for file in files:
-        name = folders.get(file.input_place, "") + (file.source if rejected else file.input_name)
+        folder = folders.get(file.input_place, "")
         if rejected:
-            rows[f"{name}/{file.day}" if file.hosts else name] += file.rejected_rows
+            rows.update(file.rejected_by_host or {folder + file.source: file.rejected_rows})
         else:
-            rows.update(file.hosts or {name: file.rows})
+            rows.update(file.hosts or {folder + file.input_name: file.rows})
     return rows
 
 

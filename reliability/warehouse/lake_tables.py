@@ -4,9 +4,10 @@ A source is a place: a file's full path. Only a later load of the same place rep
 """
 
 import itertools
+import logging
 import re
-from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,7 +32,11 @@ from reliability.warehouse.lake_index import (
     read_label,
 )
 from reliability.warehouse.lake_ledger import Ledger
+from reliability.words import counted
 
+log = logging.getLogger(__name__)
+
+_ARCHIVE = re.compile(r".*\.zip(?=/)", re.IGNORECASE)
 _SHORTEST_MAKERS_SERIAL = 8
 # A file's name starts with its day or its kind.
 _GROUP = re.compile(r"[\d-]+|[a-z]+")
@@ -98,33 +103,50 @@ def _labelled(paths: Iterable[Path]) -> list[TableFile]:
     return files
 
 
-def place_tables(home: Home, given: list[TableFile], held: Container[Path], ledger: Ledger) -> int:
+def place_tables(home: Home, given: list[TableFile], held: list[TableFile], ledger: Ledger) -> int:
     """Returns how many rows the lake gained. `held` are stored files that this load gave again."""
     groups: dict[tuple[str, str], list[TableFile]] = defaultdict(list)
     for file in given:
         groups[file.label["fleet"], file.label["day"] or file.label["kind"]].append(file)
-    tables, growth = Tables(home), 0
+    tables, held_paths, growth = Tables(home), {file.path for file in held}, 0
     for (fleet, day_or_kind), files in groups.items():
         stored = tables.rivals(fleet, day_or_kind)
         growth -= sum(file.label["rows"] for file in stored)
-        _place_rivals(home, files, stored, [file for file in stored if file.path in held], ledger)
+        _place_rivals(
+            home, files, stored, [old for old in stored if old.path in held_paths], ledger
+        )
         paths = {file.path for file in stored} | {file.path for file in files if file.is_loaded}
         growth += sum(file.label["rows"] for file in _labelled(paths))
-    _tell_of_other_kinds(home, given, ledger)
     return growth
 
 
-def _tell_of_other_kinds(home: Home, given: list[TableFile], ledger: Ledger) -> None:
-    """A path may have been misread before, or be used for one export after another."""
-    kinds: dict[tuple[str, str], set[str]] = defaultdict(set)
+def tell_of_rest(home: Home, given: list[TableFile], ledger: Ledger) -> None:
+    """Of days, members and kinds of table that a changed file gave before, and gives no more."""
+    sources: dict[tuple[str, str], list[TableFile]] = defaultdict(list)
     for file in given:
-        if file.is_loaded and file.place and not file.is_daily:
-            kinds[file.label["fleet"], file.place].add(file.label["kind"])
-    for file in given:
-        kinds.get((file.label["fleet"], file.place), set()).add(file.label["kind"])
-    for old in list_files(home) if kinds else ():
-        if old.rows and old.kind not in kinds.get((old.fleet, old.place), [old.kind]):
-            ledger.remark(old.rows, _KEPT.format(old.place, f"it now holds no {old.kind}"))
+        if file.place and (_archive_or_file(file.place) != file.place or not file.is_daily):
+            sources[file.label["fleet"], _archive_or_file(file.place)].append(file)
+    parts = {(file.place, file.label["kind"], file.label["day"]) for file in given}
+    moved_on: Counter[str] = Counter()
+    for old in list_files(home) if sources else ():
+        source = _archive_or_file(old.place)
+        files = sources.get((old.fleet, source), [])
+        if not (files and old.rows) or (old.place, old.kind, old.day) in parts:
+            continue
+        days = [file.label["day"] for file in files if file.label["day"]]
+        if old.day and days and old.day < min(days):
+            moved_on[source] += old.rows
+        elif source != old.place or any(file.is_loaded for file in files):
+            lacking = "their days" if old.day and days else "their table"
+            ledger.remark(old.rows, _KEPT.format(source, f"it no longer has {lacking}"))
+    # An export of the latest days does this every night, so it is no warning.
+    for source, rows in moved_on.items():
+        log.info("%s that %s gave for earlier days: kept.", counted(rows, "row"), source)
+
+
+def _archive_or_file(place: str) -> str:
+    archive = _ARCHIVE.match(place)
+    return archive[0] if archive else place
 
 
 def _place_rivals(
@@ -163,7 +185,8 @@ def _place_rivals(
         if twin and not earlier:
             ledger.unchanged(label)
             if label["rows"] and not (label["day"] and twin.place == file.place):
-                ledger.remark(label["rows"], _COPY.format(_input(file), _input(twin)))
+                cure = _UNLESS_OTHERS if label["kind"] == "lives" else ""
+                ledger.remark(label["rows"], _COPY.format(_input(file), _input(twin)) + cure)
             continue
         _tell_of_overlap(file, stored, ledger)
         final = earlier[0].path if earlier else _free_path(usual_path(home, label))
@@ -176,9 +199,14 @@ def _place_rivals(
 
 
 _COPY = "of {}: the same as {} gave, and so loaded once."
+_UNLESS_OTHERS = " If they are other drives, give them serial numbers."
 _OVERLAP = (
     "of {}: the same drives are in {}. Both are kept, and each drive counts once, with any "
     "failure that either gives it. If one corrects the other, `remove --source` the wrong one."
+)
+_OF_NO_PLACE = (
+    "that an earlier version loaded from some {0}: kept, as {1} is not like them. If it takes "
+    "their place, run `remove --source {0}`."
 )
 _KEPT = (
     "that {} gave earlier: kept, as {}. If they were wrong, `remove --source` it and load it again."
@@ -207,13 +235,16 @@ def _is_there(home: Home, place: str) -> bool:
 def _corrects(file: TableFile, old: TableFile) -> bool:
     """A file with none of the earlier drives goes on from them, like a log that was begun anew."""
     if file.place and old.place:
-        is_same_source, least_shared = file.place == old.place, 1.0
-    else:
-        is_same_source = base_name(file.label) == base_name(old.label)
-        least_shared = old.label["rows"] / 2
-    if not (is_same_source and old.label["rows"]):
-        return is_same_source
-    return old.drives.is_in(file.drives.implode()).sum() >= least_shared
+        return file.place == old.place and (
+            not old.label["rows"] or old.drives.is_in(file.drives.implode()).any()
+        )
+    # With no place to go by, it takes the same name and most of the same drives.
+    if base_name(file.label) != base_name(old.label):
+        return False
+    if old.label["kind"] == "lives" and old.known_drives.is_empty():
+        lives = [read_rows(each.path).drop("serial_number").hash_rows() for each in (old, file)]
+        return 2 * lives[0].is_in(lives[1].implode()).sum() >= old.label["rows"]
+    return 2 * old.drives.is_in(file.drives.implode()).sum() >= old.label["rows"]
 
 
 def _keep(old: TableFile, ledger: Ledger) -> None:
@@ -233,6 +264,8 @@ def _tell_of_overlap(file: TableFile, others: list[TableFile], ledger: Ledger) -
         if file.place and file.place == other.place:
             why = "it now has none of the same drives"
             ledger.remark(other.label["rows"], _KEPT.format(_input(file), why))
+        elif not other.place and base_name(file.label) == base_name(other.label):
+            ledger.remark(other.label["rows"], _OF_NO_PLACE.format(other.shown, _input(file)))
 
 
 def _input(file: TableFile) -> str:

@@ -64,11 +64,12 @@ def test_every_files_bytes_come_back_and_a_day_is_one_file(home, site):
     odd = {"empty": b"", "binary": bytes(range(256)), "cut.gz": gzip.compress(b"x" * 99)[:-9]}
     for name, content in odd.items():
         (folder / name).write_bytes(content)
-    (folder / "utf16").write_bytes(smartctl(B).encode("utf-16"))
+    (folder / "sub").mkdir()
+    (folder / "sub/utf16").write_bytes(smartctl(B).encode("utf-16"))
     summary = pipeline.ingest(home, site.folder)
     assert (summary.rows, summary.rejected_rows) == (13, 3)
-    given = {name.removesuffix(".gz"): content for name, content in files_in(site.folder).items()}
-    assert unpacked(home) == given
+    assert unpacked(home) == files_in(site.folder)
+    assert +lake_index.rows_by_source(lake_index.list_files(home), rejected=True) == {"host11": 3}
     assert len(lake_index.list_files(home)) == 2
 
 
@@ -204,6 +205,9 @@ def test_emptying_leaves_the_latest_day_and_whatever_the_lake_lacks(home, site, 
 
     site.write(1, a=smartctl(on(1, A)))
     assert pipeline.ingest(home, site.folder, settings=EMPTYING).replaced_rows == 0
+    (site.write(1) / "junk.gz").write_bytes(gzip.compress(smartctl(B).encode()))
+    pipeline.ingest(home, site.folder, settings=EMPTYING)
+    assert [file.rejected_rows for file in lake_index.list_files(home) if file.day] == [0, 1, 1, 1]
     assert readings(home) == ["1A", "1B", "2A", "3A", "4A"]
 
 

@@ -14,7 +14,7 @@ from reliability.home import Home
 from reliability.pipeline import removing
 from reliability.settings import Settings
 from reliability.warehouse import lake, lake_index, lake_ledger, lake_sources, lake_tables
-from tests.flow.support import csv_text, day, row, write_zip
+from tests.flow.support import csv_text, day, row, write_archive, write_zip
 
 COMPARED = ["date", "serial_number", "model", "media_errors"]
 
@@ -117,7 +117,7 @@ def test_a_path_that_gives_another_kind_of_table_keeps_the_first(home, write, ca
     for kind in ("inventory", "replacements", "replacements"):
         pipeline.ingest(home, path, settings=Settings(tables={"kind": kind}))
     assert stored(home) == {"A": 2}
-    assert caplog.text.count("holds no inventory") == 1
+    assert caplog.text.count("no longer has their table") == 1
 
 
 def test_what_is_passed_over_is_told(home, write, caplog):
@@ -160,6 +160,32 @@ def test_loading_again_mends_what_format_2_lost(home, write, monkeypatch, loads)
     for name in loads:
         pipeline.ingest(home, survivor.parents[1] / name)
     assert stored(home).total() == 25
+
+
+def test_what_format_2_loaded_is_not_taken_for_its_namesake(home, write, monkeypatch, caplog):
+    with monkeypatch.context() as patch:
+        patch.setattr(lake.LakeWriter, "_placed", lambda *_: "")
+        pipeline.ingest(home, write("ams/lives.csv", lives_of(5)))
+    pipeline.ingest(home, write("fra/lives.csv", lives_of(20, 7000)))
+    assert "remove --source lives.csv" in caplog.text
+    sources = lake_index.rows_by_source(lake_index.list_files(home))
+    assert sources == {"lives.csv": 5, "fra/lives.csv": 20}
+    pipeline.remove(home, "local", "lives.csv")
+    assert stored(home).total() == 20
+
+
+@pytest.mark.parametrize("is_archive", [False, True])
+@pytest.mark.parametrize(("days", "level"), [((0, 1), "WARNING"), ((1, 2, 3), "INFO")])
+def test_days_that_a_file_no_longer_has_stay_and_are_told(
+    home, write, tmp_path, caplog, is_archive, days, level
+):
+    caplog.set_level("INFO")
+    for given in ((0, 1, 2), days):
+        rows = [row(number, "A") for number in given]
+        path = write("readings.csv", csv_text(rows))
+        pipeline.ingest(home, write_archive(tmp_path / "a.zip", rows) if is_archive else path)
+    assert stored(home) == {"A": len({0, 1, 2, *days})}
+    assert [each.levelname for each in caplog.records if ": kept" in each.message] == [level]
 
 
 def test_a_load_notices_when_a_file_is_overwritten(home, write, monkeypatch):

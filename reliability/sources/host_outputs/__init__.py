@@ -21,7 +21,7 @@ from reliability.sources.host_outputs.output import Format, Output, Text
 from reliability.sources.host_outputs.syntax import COLLECT_AGAIN
 from reliability.sources.host_outputs.unread import REFUSALS
 
-_GZIP_MARK = b"\x1f\x8b"
+GZIP_MARK = b"\x1f\x8b"
 # People often save these commands' text in one file.
 _RUN_TOGETHER = ("smartctl", "zpool", "mdadm", "ssacli")
 _HOLE = re.compile(b"\0{4,}")
@@ -42,7 +42,7 @@ def formats() -> tuple[Format, ...]:
 
 def format_of(head: bytes) -> Format | None:
     """The format whose signature shows in the start of a file."""
-    if head.startswith(_GZIP_MARK):
+    if head.startswith(GZIP_MARK):
         try:
             head = zlib.decompressobj(wbits=31).decompress(head, HEAD_BYTES)
         except zlib.error:
@@ -74,7 +74,7 @@ def load_packed(path: Path, settings: Settings) -> bytes:
 
 
 def unpacked(name: Path | str, content: bytes, settings: Settings) -> bytes:
-    if content.startswith(_GZIP_MARK):
+    if content.startswith(GZIP_MARK):
         most = settings.limits.tool_output_mb * 10**6
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)

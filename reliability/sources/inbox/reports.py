@@ -15,6 +15,7 @@ from pathlib import PurePath
 from reliability.entries import HOST_ORIGIN, Entry, Merged, RejectedRow
 from reliability.names import serial_key
 from reliability.sources import format_1
+from reliability.sources.host_outputs import GZIP_MARK
 from reliability.sources.host_outputs.output import Output, Sighting
 from reliability.sources.inbox import records
 from reliability.sources.inbox.notes import OUTPUT_WITH_REMARKS, OUTPUT_WITHOUT_DRIVES, SET_ASIDE
@@ -47,7 +48,13 @@ class File:
 
     @property
     def name(self) -> str:
-        return PurePath(self.path).name
+        """The same whether or not it was gzipped."""
+        return PurePath(self.path).name.removesuffix(".gz")
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether it is gzip that could not be unpacked."""
+        return (self.content or b"").startswith(GZIP_MARK)
 
     @property
     def is_empty(self) -> bool:
@@ -62,7 +69,7 @@ def digest_of(day: dt.date, contents: Iterable[tuple[str, bytes | None]]) -> str
     """Of files' names and bytes. It is as format 2 made it, so that its days are recognised."""
     digest = hashlib.sha256(f"3 {day}".encode())
     for name, content in contents:
-        digest.update(ascii((name.removesuffix(".gz"), len(content or b""))).encode())
+        digest.update(ascii((name, len(content or b""))).encode())
         digest.update(content or b"")
     return digest.hexdigest()
 
@@ -131,10 +138,13 @@ def _pack(files: Sequence[File]) -> bytes:
 
 def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False) -> Merged:
     """`is_whole` if the files given are all that their day's folder ever had."""
-    is_same = stored.digest.removesuffix("-partial") == given.digest
-    if is_same and stored.files:
+    assert given.day
+    if stored.digest == given.digest and stored.files:
         return Merged(stored)
     old, new = files_of(stored), files_of(given)
+    # Format 2 took a damaged gzip file for an empty one, and marked the digest of such a day.
+    as_before = ((file.name, None if file.is_packed else file.content) for file in new)
+    is_same = not stored.files and stored.digest.startswith(digest_of(given.day, as_before))
     had = {(file.name, file.content) for file in old}
     if is_loose and all((file.name, file.content) in had for file in new):
         return Merged(stored)
@@ -150,7 +160,6 @@ def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False
             is_loss |= not is_same
         else:
             kept.append(file)
-    assert given.day
     host = Host(given.fleet, given.host)
     # Records that other readers made must still be read again.
     readers = stored.readers if any(file.content is not None for file in kept) else given.readers
@@ -162,7 +171,8 @@ def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False
 def _is_same_report(old: list[File], new: list[File]) -> bool:
     """If not, the files came late to a folder that was emptied, or are of a host's namesake."""
     return any(
-        file.path in (other.path, other.name) or file.sightings & other.sightings
+        file.path.removesuffix(".gz") in (other.path.removesuffix(".gz"), other.name)
+        or file.sightings & other.sightings
         for file in old
         for other in new
     )
@@ -170,7 +180,7 @@ def _is_same_report(old: list[File], new: list[File]) -> bool:
 
 def _continues(new: File, old: File) -> bool:
     """Whether nothing is lost with the old file: the new one is the same, or a longer log."""
-    if new.name.removesuffix(".gz") != old.name.removesuffix(".gz"):
+    if new.name != old.name:
         return False
     if old.content is None or new.content is None:
         return old.is_empty and old.content is None
