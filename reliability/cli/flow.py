@@ -78,7 +78,7 @@ def _telling_of_failure(home: Home) -> Iterator[None]:
     except Exception as error:
         from reliability.notify import notify_failure
 
-        cause = str(error) if isinstance(error, UserError | OSError) else repr(error)
+        cause = str(error) if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
         where = f"The home is {home.root} on {platform.node()}."
         notify_failure(
             home, dag="drive-reliability", task="run", cause=f"{cause}\n{where}", log_url=""

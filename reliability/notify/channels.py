@@ -26,6 +26,8 @@ _LOOK_ALIKES = str.maketrans("<>|@", "‹›¦＠")
 _DISCORD = re.compile(
     r"https://(?:\w+\.)?discord(?:app)?\.com/api(?:/v\d+)?/webhooks/(\d+/[\w-]+)/?(?:\?(.*))?", re.I
 )
+# An HTTP or SMTP code, as Apprise and smtplib write it.
+_REFUSAL = re.compile(r"(?:error=|Exception: .*?\()([45]\d\d)\b")
 _TEAMS_WORKFLOW = re.compile(r"https://[^/]+/.*\bworkflows/[^/]+/triggers/manual/paths/invoke")
 
 
@@ -46,7 +48,7 @@ class Channel:
 
     # By service and position, as the metrics have it: "webhook", "mailto", "mailto 2".
     name: str
-    # For people: "mailto 2 (recipient 3)".
+    # For people: "mailto 2 (ops@example.org)".
     label: str
     # The service and a digest of the address. It stays when others are added, moved or deleted.
     key: str
@@ -107,7 +109,9 @@ def _through_apprise(name: str, url: str) -> Iterator[Channel]:
         own = copy(service)
         for attribute, value in only.items():
             setattr(own, attribute, value)
-        which = f"{label} (recipient {number})" if len(recipients) > 1 else label
+        # A mail address is no secret, but another service's topic or room may be.
+        who = recipient if service.protocol == "mailto" else f"recipient {number}"
+        which = f"{label} ({who})" if len(recipients) > 1 else label
         yield Channel(
             name, which, _key(name, f"{service.url_id()} {recipient}"), partial(_tell, own)
         )
@@ -159,13 +163,20 @@ def _service(url: str) -> "NotifyBase | None":
 def _tell(service: "NotifyBase", message: Message) -> str | None:
     import apprise
 
-    is_sent = apprise.Apprise(service).notify(
-        title=message.title,
-        body=_MARKUP.sub("\N{ZERO WIDTH SPACE}", message.body.translate(_LOOK_ALIKES)),
-        body_format=apprise.NotifyFormat.TEXT,
-        notify_type=apprise.NotifyType.WARNING if message.is_urgent else apprise.NotifyType.INFO,
-    )
-    return None if is_sent else "it could not be reached, or refused the message"
+    with apprise.LogCapture(level=logging.DEBUG) as said:
+        is_sent = apprise.Apprise(service).notify(
+            title=message.title,
+            body=_MARKUP.sub("\N{ZERO WIDTH SPACE}", message.body.translate(_LOOK_ALIKES)),
+            body_format=apprise.NotifyFormat.TEXT,
+            notify_type=apprise.NotifyType.WARNING
+            if message.is_urgent
+            else apprise.NotifyType.INFO,
+        )
+        # The rest of its log may hold the address.
+        code = _REFUSAL.search(said.getvalue())
+    if is_sent:
+        return None
+    return f"it answered {code[1]}" if code else "it could not be reached, or refused the message"
 
 
 def _post(url: str, defaults: Mapping[str, Any], message: Message) -> str | None:

@@ -70,7 +70,7 @@ def load_prometheus(home: Home, url: str, fleet: str | None, settings: Settings)
         )
     summary = IngestSummary(*map(sum, zip(*map(astuple, summaries), strict=True)))
     log.info("%s: %s. Its latest readings are of %s.", source, summary, read_until)
-    log.info("  No exporter gives a drive's self-tests, error log or Device Statistics.")
+    log.info("  By default, no exporter gives self-tests, logged errors or Device Statistics.")
     for reason, devices in sorted(remarks.items()):
         named = sorted(devices)[: None if log.isEnabledFor(logging.DEBUG) else _MOST_NAMED]
         more = len(devices) - len(named)

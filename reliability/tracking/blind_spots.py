@@ -16,7 +16,7 @@ _RUN_BY_HAND = "Run the collector there by hand, as root, and mend what it repor
 _LOOK_AT_DRIVE = "Look at the drive and its cable. If it is dead, replace it."
 _LOOK_AT_SOURCE = (
     "Run smartctl on the drive by hand. If it does not answer, replace it. If it does, it was "
-    "asleep, or the exporter or script that repeats the reading needs a restart."
+    "asleep, has SMART switched off, or its exporter or script needs a restart."
 )
 _WAKE = (
     "Run `smartctl -x` on the drive, which wakes it. If it does not answer, replace it. If it "
@@ -77,7 +77,7 @@ def _repeating(day: HostDay) -> Iterator[Problem]:
     if own := [t.drive for t in tracks if t and t.host == day.host and not t.has_failed]:
         since = max(day.repeating[drive.name] for drive in own)
         names = ", ".join(f"{d.name} ({d.slot})" if d.slot else d.name for d in own)
-        detail = f"The same reading, hours and all, has come since {since} for {names}."
+        detail = f"No new reading since {since}, only the same one or one with no data: {names}."
         yield Problem("tool_fails", detail, _LOOK_AT_SOURCE)
 
 

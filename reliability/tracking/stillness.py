@@ -22,7 +22,13 @@ def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
     _note_sleep(drives, day)
     clocks, kept = day.memory.clocks, []
     for drive in drives:
-        if drive.power_on_hours and not drive.is_failed:
+        is_bare = drive.name in clocks and _has_no_data(drive)
+        if is_bare:
+            # No real clock is at 0 here, so that marks the days without one.
+            if clocks[drive.name].hours:
+                clocks[drive.name] = Clock(0, day.date, None)
+            day.repeating[drive.name] = clocks[drive.name].since
+        elif drive.power_on_hours and not drive.is_failed:
             clock = clocks[drive.name] = _tick(clocks.get(drive.name), drive, day)
             if day.date - clock.since >= _REPEATED_FOR:
                 day.repeating[drive.name] = clock.since
@@ -33,7 +39,7 @@ def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
             drive.warnings_by_tool[_RULE] = _warning(since) if since else ()
         # One last reading carries the warning. What a pool or a controller says is still news.
         has_moved = track is not None and track.host != day.host
-        if not (since and (is_warned or has_moved) and drive.views <= _OWN_VIEWS):
+        if is_bare or not (since and (is_warned or has_moved) and drive.views <= _OWN_VIEWS):
             kept.append(drive)
     for track in day.before.values():
         if since := day.oversleeping.get(track.drive.slot or ""):
@@ -46,6 +52,13 @@ def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
     """Whether nothing follows from its absence. If all drives repeat, the fault is the source's."""
     fresh = (d for d in day.listing.drives if SMART in d.views and d.name not in day.repeating)
     return absent.name in day.repeating and not any(fresh)
+
+
+def _has_no_data(drive: Drive) -> bool:
+    """A dying drive may go on giving its name, and no longer its hours or its counts."""
+    counted = drive.reported.get(SMART, {}).keys() - {"smart_warnings"}
+    is_polled = SMART in drive.views and not drive.controller
+    return is_polled and not (drive.power_on_hours or counted or drive.is_failed)
 
 
 def _warning(since: dt.date) -> tuple[Note, ...]:

@@ -154,7 +154,7 @@ def test_a_refused_recipient_waits_alone(publisher, mail, caplog, others):
     publisher.send()
     publisher.send()
     assert mail.take() == {"a@x.org": 1, "c@x.org": 1}
-    assert "mailto (recipient 2)" in caplog.text
+    assert "mailto (b@x.org): it answered 550" in caplog.text
 
     mail.use(f"{others}&bcc=c@x.org".replace("b@", "corrected@"))
     publisher.now += dt.timedelta(90)

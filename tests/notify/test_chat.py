@@ -88,6 +88,6 @@ def test_each_room_of_one_address_is_a_channel(server):
     first, second = channels("drives_apprise_urls", "ntfy://chat.example.org/a/b?mode=private")
     server.faults.append(Fault(403))
     short = Message("News", "Replace A", {})
-    assert first.send(short) is not None
+    assert "403" in first.send(short)
     assert second.send(short) is None
     assert sorted(json.loads(post)["topic"] for post in server.posts) == ["a", "b"]

@@ -135,3 +135,12 @@ def test_a_sas_drive_behind_a_controller_is_said_to_lack_its_counters():
     identity = EXPORTER | {"device": "bus_0_megaraid_5", "protocol": "SCSI"}
     assert "no counters" in shortfall(identity, report_of(identity, []))
     assert shortfall(EXPORTER, report_of(EXPORTER, [])) is None
+
+
+def test_self_tests_and_statistics_are_used_where_the_exporter_has_read_them():
+    labels = {"statistic_name": "Number of Reported Uncorrectable Errors"}
+    stated = ("smartctl_device_statistics", labels | {"statistic_flags_long": "valid"}, 40)
+    found = sighting(EXPORTER, stated, smartctl_device_smartctl_exit_status=192).evidence
+    assert found.counters["uncorrectable_errors"] == 40
+    assert "self_test_failed" in found.warnings
+    assert not sighting(EXPORTER, smartctl_device_smartctl_exit_status=64).evidence.warnings

@@ -85,3 +85,14 @@ def test_one_fault_does_not_hide_another_and_a_pool_does_not_answer_for_its_memb
     more = {"c": smartctl_document("/dev/sdc", smartctl=said), "pool": zpool("sdc ONLINE 0 0 0")}
     detail = problem(site, lambda _: smartctl(OTHER), range(1, 5), **more)
     assert ("/dev/sdc" in detail, OTHER.serial in detail) == (True, True)
+
+
+def test_a_drive_that_now_gives_only_its_name_is_a_blind_spot(site):
+    def bare(_):
+        return smartctl(OTHER, ata_smart_attributes={}, power_on_time={}, smart_status={})
+
+    assert problem(site, lambda day: aged(OTHER, day), [1]) is None
+    detail = problem(site, bare, [2, 3])
+    assert (OTHER.serial in detail, "2024-03-02" in detail) == (True, True)
+    assert "no_new_reading" in site.rows(3, "host_detail")[OTHER.serial]
+    assert problem(site, lambda day: aged(OTHER, day), [4]) is None

@@ -25,7 +25,7 @@ SIGNS = (*IDENTITIES, IS_AWAKE, RUN_TIME, "smartctl_device_smartctl_exit_status"
 
 _EXIT_STATUS, _HEALTH = "smartctl.exit_status", "smart_status.passed"
 _IS_AVAILABLE, _IS_ENABLED = "smart_support.available", "smart_support.enabled"
-_DISK_FAILING_BIT = 8
+_DISK_FAILING_BIT, _SELF_TEST_BIT = 8, 128
 # smartmon.sh prints seven digits, so a larger number has lost its low ones, which hold the count.
 _FIRST_ROUNDED = 10**7
 # After a device of any other type, smartmon.sh ends.
@@ -92,7 +92,8 @@ _ATTRIBUTE_NUMBERS = {
 }
 # Patterns for the names of everything that `report_of` reads.
 MEASURES = (
-    "smartctl_device_(attribute|capacity_bytes|power_on_seconds|temperature)",
+    "smartctl_device_(attribute|capacity_bytes|error_log_count|power_on_seconds|statistics)",
+    "smartctl_device_temperature",
     "smartmon_.+_(value|worst|threshold)",
     *_FOR_ANY_DRIVE,
     *(name for names in _BY_PROTOCOL.values() for name in names),
@@ -141,6 +142,9 @@ def report_of(identity: Mapping[str, str], measures: Sequence[Series]) -> Report
         if math.isfinite(value := samples[-1][1]):
             _record(report, labels, round(value), plain)
     _mark_failing_attributes(report.values)
+    # smartctl sets this bit for a failed test that no later long one has made good.
+    if (parse.count(report.values.get(_EXIT_STATUS)) or 0) & _SELF_TEST_BIT:
+        report.record("self_test.status", "failed")
     _forget_made_up_zeros(report, protocol)
     return report
 
@@ -192,6 +196,10 @@ def _record(
         report.record_attribute(
             labels.get("attribute_id"), name=labels.get("attribute_name"), **parts
         )
+    elif name == "smartctl_device_statistics" and "valid" in labels.get("statistic_flags_long", ""):
+        report.record_statistic(labels.get("statistic_name", ""), value)
+    elif name == "smartctl_device_error_log_count":
+        report.record(f"ata_smart_error_log.{labels.get('error_log_type')}.count", value)
     elif name == "smartctl_device_capacity_bytes":
         report.capacity_bytes = parse.count(value)
     elif name == "smartctl_device_power_on_seconds" and value:

@@ -36,13 +36,14 @@ class HostSeries:
     def output(self, day: dt.date) -> Output:
         """Each remark is a device, a colon and a sentence."""
         output, remarks = Output("smartctl", day=day), []
-        for identity, report, twin in _each_drive_once(self.readings):
-            said = (
-                f"Left out, as it is the drive at {twin}."
-                if twin
-                else _add(identity, report, output)
-            )
-            remarks += [f"{_name(identity)}: {said}"] if said else []
+        for reading, report, twin in _each_drive_once(self.readings):
+            name, said = _name(reading.identity), None
+            if twin is None:
+                said = _add(reading.identity, report, output)
+            # Nothing is left out of a device that two exporters show, or that was only renamed.
+            elif twin != name and not reading.is_displaced:
+                said = f"Left out, as it is the same drive as {twin}, which is loaded."
+            remarks += [f"{name}: {said}"] if said else []
         for labels in self.inactive:
             device, option = exporters.device_of(labels)
             add_report(Report(device=device, options=option, messages=["standby mode"]), output)
@@ -91,7 +92,7 @@ def _add(identity: Labels, report: Report, output: Output) -> str | None:
     return "Left out on some days, as smartctl could not read it."
 
 
-def _each_drive_once(readings: Sequence[Reading]) -> Iterator[tuple[Labels, Report, str | None]]:
+def _each_drive_once(readings: Sequence[Reading]) -> Iterator[tuple[Reading, Report, str | None]]:
     """Two devices or two exporters may show one drive. Each but the latest names its twin."""
     reports = [(each, exporters.report_of(each.identity, each.measures)) for each in readings]
     reports.sort(key=lambda r: (r[0].is_displaced, -_hours(r[1]), -len(r[1].values)))
@@ -105,7 +106,7 @@ def _each_drive_once(readings: Sequence[Reading]) -> Iterator[tuple[Labels, Repo
         twin = next((i for i, other in namesakes if not _differ_in_age(report, other)), None)
         if twin is None:
             namesakes.append((reading.identity, report))
-        yield reading.identity, report, _name(twin) if twin else None
+        yield reading, report, _name(twin) if twin else None
 
 
 def _hours(report: Report) -> int:
