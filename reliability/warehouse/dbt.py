@@ -115,7 +115,8 @@ def _dbt(
 
 def _follow(lines: Iterable[bytes]) -> tuple[list[Node], list[str]]:
     """Show the progress of dbt's log. Returns what it finished, and its words on what failed."""
-    nodes, errors, last_words = [], [], []
+    nodes, errors = [], []
+    last_words: list[str] = []
     with track_steps() as report:
         for line in lines:
             try:

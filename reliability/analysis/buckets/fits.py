@@ -36,7 +36,7 @@ class ModelBuckets:
 def bucket_fit_rows(model: ModelBuckets, snapshot: Snapshot | None) -> tuple[list[Row], list[Row]]:
     spells = with_comparable_ages(model.spells, model.spells)
     fits, correlations = [], []
-    for method, cohort in (("snapshot", snapshot and snapshot.cohort), ("exposure", None)):
+    for method, cohort in (("snapshot", snapshot.cohort if snapshot else None), ("exposure", None)):
         tests = []
         for counter in COUNTER_NAMES:
             key = {"counter": counter, "method": method}

@@ -47,7 +47,7 @@ class CounterFit:
 
     @property
     def is_significant(self) -> bool | None:
-        return self.line and self.line.p_value < _SIGNIFICANCE
+        return self.line.p_value < _SIGNIFICANCE if self.line else None
 
 
 def writable(life: GroupLife | str) -> GroupLife | str:

@@ -5,6 +5,10 @@
     first_date, last_date + gap_days::int as next_date,
     first_age_hours, end_age_hours, exposure_days, ends_in_failure
 {%- endset %}
+{% set own_counts = [] %}
+{% for counter in var('counters') %}
+    {% set _ = own_counts.append("(host_detail ->> 'controller_" ~ counter ~ "')::bigint") %}
+{% endfor %}
 
 -- Drives that were never read have negative ids, and spells that only mark their dates.
 with spells as not materialized (
@@ -17,12 +21,7 @@ narrowed_fleets as (
     from spells
     where
         (select bucket_counters from {{ source('lake', 'settings') }}) = 'controller'
-        and coalesce(
-            {% for counter in var('counters') %}
-                host_detail ->> 'controller_{{ counter }}',
-            {% endfor %}
-            null
-        ) is not null
+        and coalesce({{ own_counts | join(', ') }}) is not null
 )
 
 select
@@ -36,8 +35,6 @@ select
     {{ of_spell }},
     true as is_controllers_own,
     true as is_chosen,
-    {% for counter in var('counters') %}
-        (host_detail ->> 'controller_{{ counter }}')::bigint{{ ',' if not loop.last }}
-    {% endfor %}
+    {{ own_counts | join(', ') }}
 from spells
 semi join narrowed_fleets using (fleet)
