@@ -27,6 +27,8 @@ class HostReading:
     problem: Problem | None
     # Those that stand after the last report.
     findings: list[HostFinding]
+    # The same, but with each array that has vanished as it was last shown.
+    findings_as_shown: list[HostFinding]
 
 
 def read_host(
@@ -45,11 +47,17 @@ def read_host(
     fleet = FleetMemory()
     days = [(date, follow(fleet, date, {host: by_day[date]})) for date in sorted(by_day)]
     memory = fleet.hosts.get(host)
+    episodes = memory.episodes if memory else []
+    standing = [each for each in episodes if not each.end_date]
+    gone = {(e.finding.key, e.first_date) for e in standing if e.finding.trouble == "vanished"}
+    shown = [each for each in standing if each.finding.trouble != "vanished"]
+    shown += [each for each in episodes if (each.finding.key, each.end_date) in gone]
     return HostReading(
         days=[(date, followed.readings[host]) for date, followed in days],
         drives=[fleet.tracks[name].drive for name in memory.present] if memory else [],
         problem=memory.problem if memory else None,
-        findings=[e.finding for e in memory.episodes if not e.end_date] if memory else [],
+        findings=[each.finding for each in standing],
+        findings_as_shown=[each.finding for each in shown],
     )
 
 

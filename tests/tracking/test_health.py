@@ -268,6 +268,16 @@ def test_check_leads_with_the_worst(tmp_path, texts, code, first_line):
     assert (found, said[: len(first_line)]) == (code, first_line)
 
 
+@pytest.mark.parametrize(
+    ("text", "code"), [(pool(), 0), (raidz2(f"  {GONE}"), 2)], ids=["ok", "bad"]
+)
+def test_files_picked_by_hand_cannot_show_that_a_pool_has_vanished(tmp_path, text, code):
+    (tmp_path / "zpool-2024-03-01").write_text(text)
+    (tmp_path / "sda-2024-03-09").write_text(*smart("a"))
+    found, said = check(tmp_path)
+    assert (found, "vanished" in said) == (code, False)
+
+
 def test_check_gives_a_finding_as_an_object_with_every_key(tmp_path):
     _, said = check(tmp_path, raidz2(f"  {GONE}"), options=["--json"])
     finding, *drives = json.loads(said)

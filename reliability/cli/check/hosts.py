@@ -48,7 +48,7 @@ class Report(NamedTuple):
 
 
 def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
-    """If each report `is_whole`, a drive that the last one lacks has left the host."""
+    """If each report `is_whole`, a drive or an array that the last one lacks is gone."""
     host = read_host(reports)
     past = [drive for _, drives in host.days for drive in drives]
     outputs = reports[max(reports)] if is_whole else list(chain(*reports.values()))
@@ -69,8 +69,9 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
         for drive in (*past, *host.drives)
         if drive.name in latest
     ]
-    others = [*map(_of_finding, host.findings), *_unread(host, outputs)]
-    named = {finding.name for finding in host.findings}
+    findings = host.findings if is_whole else host.findings_as_shown
+    others = [*map(_of_finding, findings), *_unread(host, outputs)]
+    named = {finding.name for finding in findings}
     parts = (part for output in reports[max(reports)] for part in output.parts)
     sound = (f"{p.kind} {p.name}" for p in parts if p.kind in STORES and p.name not in named)
     others = [{"source": source} | row for row in others]
