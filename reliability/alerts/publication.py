@@ -22,6 +22,15 @@ from reliability.rows import Row, query
 from reliability.warehouse import catalog, run_log
 from reliability.warehouse.frames import write_table
 
+# A fleet has no last day until a drive is read, but its hosts may have news before that.
+_FLEETS = """
+    select fleets.* replace (coalesce(last_date, last_report_date) as last_date)
+    from marts.fleets left join (
+        select fleet, max(last_report_date) as last_report_date
+        from marts.host_status group by fleet
+    ) using (fleet)
+    where coalesce(last_date, last_report_date) is not null order by fleet
+"""
 _ARRAYS = """
     select
         fleet, array_name, host, drives, failed_drives, loss_probability_30d,
@@ -55,7 +64,7 @@ def write_alert_tables(
     acknowledged: list[Row] = []
     # A look at the past is no news, and must leave the memory of the present alone.
     if run.as_of is None:
-        fleets = query(connection, "from marts.fleets where last_date is not null order by fleet")
+        fleets = query(connection, _FLEETS)
         acknowledged = _remember(connection, home, memory, fleets, run.run_id)
         memory.write(memory_path(staged))
         risk = history.with_present_risk(connection, risk)

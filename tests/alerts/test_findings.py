@@ -44,6 +44,11 @@ def test_an_array_that_an_earlier_release_told_of_is_not_told_again(publisher):
     assert news(publisher, 1, finding("degraded", 0, 1, extent=1), raid_risk=rows) == []
 
 
+def test_a_fleet_with_no_drive_that_was_read_is_told_of_too(publisher):
+    tables = {"fleets": [{"last_date": None}], "host_status": [{"last_report_date": day(0)}]}
+    assert news(publisher, 0, finding("data_lost"), **tables) == ["data_lost"]
+
+
 def test_a_finding_is_not_told_again_under_its_arrays_new_name(publisher):
     assert news(publisher, 0, finding("degraded", extent=1)) == ["array_degraded"]
     assert news(publisher, 1, finding("degraded", 0, 1, extent=1, name="md127")) == []

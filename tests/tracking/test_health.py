@@ -269,7 +269,7 @@ def test_check_leads_with_the_worst(tmp_path, texts, code, first_line):
 
 
 @pytest.mark.parametrize(
-    ("text", "code"), [(pool(), 0), (raidz2(f"  {GONE}"), 2)], ids=["ok", "bad"]
+    ("text", "code"), [(pool(), 3), (raidz2(f"  {GONE}"), 2)], ids=["ok", "bad"]
 )
 def test_files_picked_by_hand_cannot_show_that_a_pool_has_vanished(tmp_path, text, code):
     (tmp_path / "zpool-2024-03-01").write_text(text)
