@@ -53,18 +53,19 @@ def _faults(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Iterator[
     # A pool that lists a drive has not read its health.
     read = {d.slot for d in drives if d.is_failed or d.controller or SMART in d.views}
     slots = [slot for slot in sorted(_unanswering(day) - read) if not _is_dead(slot, day)]
-    if day.listing.volumes and _are_only_boot_drives(drives or day.listing.drives):
+    has_only_volumes = day.listing.volumes and _are_only_boot_drives(drives or day.listing.drives)
+    if has_only_volumes:
         models = ", ".join(sorted({volume.model or "unnamed" for volume in day.listing.volumes}))
         detail = f"It shows RAID volumes or virtual disks ({models}), and no drive behind them."
         yield Problem("only_volumes", detail, _SEE_BEHIND_VOLUMES)
-    elif errors:
+    if errors:
         tool, cause, _, cure = errors[0]
         who = "" if tool and cause.startswith(tool) else f"{tool or 'A tool'} fails: "
         yield Problem("tool_fails", f"{who}{cause.rstrip('.')}.", cure or _RUN_BY_HAND)
-    elif hidden and not slots:
+    elif hidden and not (slots or has_only_volumes):
         detail = f"Its last report lacks the output that shows {counted(len(hidden), 'drive')}."
         yield Problem("tool_fails", detail, _RUN_BY_HAND)
-    elif is_empty and not (slots or day.listing.views):
+    elif is_empty and not (slots or has_only_volumes or day.listing.views):
         yield Problem("tool_fails", "Its last report shows no drive.", _RUN_BY_HAND)
     # Where no drive answers, the tool's error is the cause.
     if slots and not (errors and is_empty):

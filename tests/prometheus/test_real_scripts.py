@@ -62,7 +62,11 @@ def loaded(reference_data, tmp_path_factory):
     run_smartmon(folder / "real", {name: (type_of(text), text) for name, text in reports.items()})
     scrapes.add(TODAY, 0, "real:9100", scrape(folder / "real"))
 
-    sata = next(report for report in reports.values() if type_of(report) == "sat")
+    sata = next(
+        report
+        for report in reports.values()
+        if type_of(report) == "sat" and "is: Enabled" in report
+    )
     cut = {"sda": ("usbjmicron", sata.replace("REAL", "USB")), "sdb": ("sat", sata)}
     for host, devices in (("dead", {"sda": ("sat", None)}), ("cut", cut)):
         run_smartmon(folder / host, devices)
