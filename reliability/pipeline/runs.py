@@ -121,7 +121,8 @@ def _fingerprint(
 ) -> str:
     parts = [
         code_digest(),
-        settings.model_dump(mode="json"),
+        # A run that is skipped still sends its messages, so they need no new tables.
+        settings.model_dump(mode="json", exclude={"notify"}),
         # The dump masks it, and another database needs its own copy.
         settings.publish.postgres_url and settings.publish.postgres_url.get_secret_value(),
         [file.stamp for file in files],
