@@ -51,6 +51,7 @@ exposures:
       - ref('counter_history')
       - ref('drive_risk')
       - ref('fleets')
+      - ref('host_findings')
       - ref('host_status')
       - ref('raid_risk')
       - ref('rate_alarms')

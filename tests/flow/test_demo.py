@@ -16,7 +16,7 @@ from reliability.warehouse import catalog, run_log, validation
 from tests.flow.support import select
 
 GATED = catalog.dbt_tables() | catalog.result_tables()
-UNFILLED = ("bathtub_fits", "drive_counts", "host_status", "unclassified_removals")
+UNFILLED = ("bathtub_fits", "drive_counts", "host_findings", "host_status", "unclassified_removals")
 
 
 @pytest.fixture(scope="module")

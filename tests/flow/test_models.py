@@ -197,6 +197,7 @@ def test_a_life_table_gives_lives_with_no_dates(built):
     assert found == [(500, True, None), (900, False, None)]
 
 
+@pytest.mark.system
 def test_late_and_corrected_days_and_as_of_equal_a_full_rebuild(built, tmp_path):
     drives, home = random_drives(), Home(tmp_path / "home")
 
@@ -209,9 +210,11 @@ def test_late_and_corrected_days_and_as_of_equal_a_full_rebuild(built, tmp_path)
 
     late = {10, 31, 32, 60}
     wrong = [row(20, serial, failure=1) for serial in drives]
-    load("first.zip", rows_of(drives, set(range(DAYS)) - late - {20}) + wrong)
+    load("first.zip", rows_of(drives, set(range(DAYS)) - late - {20}))
+    load("corrected.zip", wrong)
     load("future.zip", [row(DAYS + 20, "R1", failure=1)])
     pipeline.build(home)
-    load("late.zip", rows_of(drives, late | {20}))
+    load("late.zip", rows_of(drives, late))
+    load("corrected.zip", rows_of(drives, {20}))
     pipeline.build(home, as_of=day(DAYS - 1))
     assert_same_tables(marts(home), marts(built))

@@ -54,8 +54,9 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("page", PAGES)
 def test_commands_in_running_text_exist_with_their_flags(page):
     known = set(command_lines())
-    for name, rest in re.findall(r"`drive-reliability ([a-z]+)([^`]*)`", text_of(page)):
-        flags = re.findall(r"--[a-z-]+", rest)
+    for name, rest in re.findall(r"`drive-reliability ([a-z][a-z-]*)([^`]*)`", text_of(page)):
+        # dbt's flags are its own.
+        flags = [] if name == "dbt" else re.findall(r"--[a-z-]+", rest)
         assert {f"command {name}", *(f"command {name} {flag}" for flag in flags)} <= known
 
 
@@ -65,6 +66,11 @@ def test_settings_load(settings, tmp_path):
     defaults = load_settings(home)
     home.config.write_text(settings)
     assert load_settings(home) != defaults
+
+
+def own_commands(page):
+    """tests/flow/test_card.py runs dbt's."""
+    return [words for words in commands(page) if words[0] != "dbt"]
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +99,7 @@ def test_queries_give_rows(desk, query):
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("arguments", examples(commands))
+@pytest.mark.parametrize("arguments", examples(own_commands))
 def test_commands_run(desk, arguments, tmp_path, monkeypatch):
     shutil.copytree(desk, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("work"))
     if arguments[0] == "run":
