@@ -69,7 +69,7 @@ def interpret(tool: str, model: str | None, state: str | None, values: Values) -
     most_wear = wear.most_believable(values, hours)
     known = _interpret_steady(tool, model or "", state, steady, bool(hours), most_wear)
     celsius, counters, notes = temperature.celsius_of(values), known.counters, known.notes
-    if "now" in values.values():
+    if "now" in values.values() or "past" in values.values():
         notes += tuple(health.failing_attributes(values))
     if error_log.KINDS in values or values.get(error_log.STATISTIC):
         count, logged = error_log.failed_reads(
@@ -118,7 +118,7 @@ def _interpret_steady(
     return Evidence(
         power_on_hours=None,
         temperature_c=None,
-        notes=(*notes, *of_flash, *health.unknown_result(values), *of_helium, *of_counts),
+        notes=(*notes, *of_flash, *health.lesser_results(values), *of_helium, *of_counts),
         source=source,
         counters=counters,
         packed_smart_188=counts.packed_188(values),
@@ -140,4 +140,6 @@ def _flash(
     wear_percent, of_wear = wear.wear_percent(model, values, most_wear)
     # Some NVMe drives give a blank log, of zeros but for a wear of 255.
     spare, of_spare = (None, []) if of_wear and not has_hours else reserves.spare(values)
+    if wear_percent is None and not of_wear and values.get("rotation_rate") == 0:
+        of_wear = [Note("", "It does not show its wear in a way that this program knows.")]
     return wear_percent, spare, of_spare + of_wear

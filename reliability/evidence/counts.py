@@ -11,8 +11,23 @@ LARGEST_COUNT = 2**63 - 1
 _SUMS = [(counter.name, keys) for counter in COUNTERS for keys in counter.sums]
 _ATTRIBUTES = {c.smart_attribute: c.name for c in COUNTERS if c.smart_attribute}
 _REALLOCATION_EVENTS = "ata.196.raw"
-KEYS = {_REALLOCATION_EVENTS, *(key for _, keys in _SUMS for key in keys)}.union(
-    *(attribute_keys(attribute, "raw", "string", "name", "value") for attribute in _ATTRIBUTES)
+UNREPAIRED, INVALID_WORDS = "scsi_background_scan.unrepaired", "scsi_sas_phys.invalid_dword_count"
+# Where a hard drive's usual count is 0, these may know better. Some are in other units.
+_ALSO_COUNTED = {
+    "media_errors": ("device_statistics.number of reallocated logical sectors",),
+    "pending_sectors": (
+        "device_statistics.number of realloc. candidate logical sectors",
+        "ata_pending_defects_log.count",
+        UNREPAIRED,
+    ),
+}
+# Many of WD's drives put the attribute's normalised value there.
+_BEST_SCORES = (100, 200, 253)
+# A sound SAS link garbles a few words whenever it starts.
+_FEWEST_INVALID_WORDS = 100
+KEYS = {_REALLOCATION_EVENTS, INVALID_WORDS, *(key for _, keys in _SUMS for key in keys)}.union(
+    *(attribute_keys(attribute, "raw", "string", "name", "value") for attribute in _ATTRIBUTES),
+    *_ALSO_COUNTED.values(),
 )
 
 # Some SSDs use the number of an error count for traffic, for defects that they were made with, for
@@ -58,6 +73,11 @@ def counts(model: str, values: Values, is_ssd: bool) -> tuple[dict[str, int], li
         if not is_filler(name, f"ata.{attribute}.raw"):
             count = _attribute_count(attribute, model, values, is_ssd or "SSD" in model)
             found |= {} if count is None else {name: count}
+    for name, keys in _ALSO_COUNTED.items() if not is_ssd else ():
+        if not found.get(name) and (count := max(number(values, key) or 0 for key in keys)):
+            found |= {} if count >> 31 or count in _BEST_SCORES else {name: count}
+    if (words := number(values, INVALID_WORDS)) is not None:
+        found["link_failures"] = words if words >= _FEWEST_INVALID_WORDS else 0
     return found, notes
 
 

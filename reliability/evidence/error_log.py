@@ -15,6 +15,8 @@ STATISTIC = "device_statistics.number of reported uncorrectable errors"
 _TOTALS = ("ata_smart_error_log.extended.count", "ata_smart_error_log.summary.count")
 # smartctl calls the same bit WP where the last queued command was a write. ICRC is the link's.
 _FAILED_READ = re.compile(r"^(?!.*icrc).*\b(?:unc|wp|amnf)\b")
+# An address that was not found, or a link error. Aborted commands alone are mostly probes.
+_OTHER_FAULT = re.compile("idnf|icrc")
 _NEW_DAYS = 30
 _MOST_UNLOGGED = 10
 # An entry's clock has 16 bits, and may be a little ahead of the drive's last saved hours.
@@ -32,6 +34,9 @@ def failed_reads(
     counts = [by_attribute, stated or None, len(logged) or None]
     if logged:
         total = max(len(kinds), *(number(values, key) or 0 for key in _TOTALS))
+        if by_attribute is stated is None and len(logged) == len(kinds):
+            # The log keeps only a few, so only its total can show growth.
+            counts.append(total)
         text = f"Its error log has {counted(len(logged), 'failed read')}"
         if total > len(kinds):
             text += f" among the last {len(kinds)} of {total:,} errors"
@@ -48,6 +53,11 @@ def failed_reads(
             notes.append(Note("", f"{text} over a year ago."))
             # What the log cannot account for may be newer.
             counts = [by_attribute, stated if (stated or 0) > total else None]
+    elif _OTHER_FAULT.search(kinds[0]) and (at := word(values, HOURS).split(";")[0]).isdecimal():
+        ago = _hours_ago(int(at), hours)
+        if ago is not None and ago <= _NEW_DAYS * HOURS_PER_DAY:
+            text = f"Its error log has an entry from the last {_NEW_DAYS} days: {kinds[0].upper()}."
+            notes.append(Note("", text))
     return max((count for count in counts if count is not None), default=None), notes
 
 

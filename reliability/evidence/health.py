@@ -28,6 +28,7 @@ _NVME_CAUSES = {
     0x20: "its persistent memory has become read-only",
 }
 SAS_CAUSE = "smart_status.scsi.ie_string"
+_SAS_WARNING = re.compile(r"^warning(?!.*(?:self.test|medium error))|\(false\)")
 _SAS_CODES = ("smart_status.scsi.asc", "smart_status.scsi.ascq")
 _WHEN_FAILED = {f"ata.{attribute}.when_failed" for attribute in ATTRIBUTE_IDS} - set(
     temperature.ATTRIBUTES
@@ -57,7 +58,12 @@ def has_failed_health_check(values: Values) -> bool | None:
         # smartctl fails an NVMe drive that is merely hot, which passes when it cools.
         return bool(_nvme_faults(values, bits))
     has_passed = number(values, "smart_status.passed")
-    return None if has_passed is None else not has_passed
+    return None if has_passed is None else not (has_passed or _is_mere_warning(values))
+
+
+def _is_mere_warning(values: Values) -> bool:
+    """smartctl fails a SAS drive for these too, though they are of its surroundings or a test."""
+    return bool(_SAS_WARNING.search(word(values, SAS_CAUSE)))
 
 
 def has_alert(values: Values) -> bool | None:
@@ -88,7 +94,11 @@ def stated_cause(values: Values) -> str:
     return f"It gives the cause as {values[SAS_CAUSE]}{codes}."
 
 
-def unknown_result(values: Values) -> list[Note]:
+def lesser_results(values: Values) -> list[Note]:
+    """Results of the health check that are neither a pass nor a failure."""
+    if _is_mere_warning(values):
+        code = "too_hot" if "temperature" in word(values, SAS_CAUSE) else "sas_warning"
+        return [Note(code, f"Its health check gives a warning. {stated_cause(values)}")]
     result = values.get("smart_status.passed")
     text = f"The result of its health check is {result}."
     return [Note("unknown_state", text)] if isinstance(result, str) else []
@@ -102,11 +112,13 @@ def _nvme_faults(values: Values, bits: int) -> int:
 
 def failing_attributes(values: Values) -> list[Note]:
     notes, failing = [], []
-    for key in sorted(key for key in _WHEN_FAILED.intersection(values) if values[key] == "now"):
+    for key in sorted(key for key in _WHEN_FAILED.intersection(values) if values[key]):
         attribute = key.removesuffix("when_failed")
         name, value, limit = (values.get(attribute + part) for part in ("name", "value", "thresh"))
         called = f"attribute {attribute[4:-1]}" + (f" ({name})" if name else "")
-        if value == limit == 100:
+        if values[key] != "now":
+            notes.append(Note("", f"SMART {called} has failed in the past."))
+        elif value == limit == 100:
             notes.append(
                 no_evidence(f"the failure of {called}", "whose threshold is its best value")
             )

@@ -16,7 +16,7 @@ WARNINGS = {
 }
 # These have no fixed sentence, as each note gives its own figures.
 WORDED_WARNINGS = (
-    *("attribute_failing", "failed_reads", "too_hot"),
+    *("attribute_failing", "failed_reads", "too_hot", "sas_warning"),
     *("helium_low", "spare_used", "running_out", "no_new_reading"),
 )
 

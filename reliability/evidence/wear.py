@@ -29,6 +29,8 @@ _LIFE_BY_MAKER = {
     202: re.compile(r"micron|crucial|MTFD|^CT\d", re.I),
     233: re.compile(r"intel|solidigm|^SSDSC", re.I),
 }
+_SANDISK = re.compile(r"sandisk|\bWDS\d|\bWD (?:blue|red|green)", re.I)
+_TOSHIBA = re.compile(r"toshiba|THNS", re.I)
 _LITE_ON = re.compile(r"lite-?on", re.I)
 # Some of these count the normalised value up. The raw value is the life left on all of them.
 _LIFE_IN_RAW = re.compile(r"KINGSTON SA400", re.I)
@@ -46,7 +48,7 @@ KEYS = {*_PERCENT_USED, *_PERCENT_LEFT, _STATISTIC}.union(
     *(attribute_keys(each, "name", "value", "thresh") for each in (*_LIFE_IDS, *_LIFE_BY_MAKER)),
     *(attribute_keys(each, "value") for each in (*_PHISON_IDS, *_SILICON_MOTION_IDS)),
     *(attribute_keys(each, "name", "raw", "string", "thresh") for each in _ERASE_IDS),
-    *(attribute_keys(each, "raw") for each in (165, 166, 169, 202, 231)),
+    *(attribute_keys(each, "raw") for each in (165, 166, 169, 202, 209, 230, 231)),
 )
 
 
@@ -83,11 +85,26 @@ def wear_percent(model: str, values: Values, most: int) -> tuple[int | None, lis
     notes = [no_evidence(f"a wear of {max(refused)} %", why)] if refused else []
     used, by_attribute, statistic = (None if wear in refused else wear for wear in wears)
     if used is not None or by_attribute is None:
-        return (statistic if used is None else used), notes
+        known = (used, statistic, None if refused else _last_resort(model, values))
+        return next((wear for wear in known if wear is not None), None), notes
     # The statistic may run wild. But only it can pass 100, and an attribute may be stuck.
     if statistic and (by_attribute == 100 or (by_attribute == 0 and erases)):
         return max(by_attribute, statistic), notes
     return by_attribute, notes
+
+
+def _last_resort(model: str, values: Values) -> int | None:
+    """Attributes that repeat the statistic, for a report without it."""
+    raw, left = number(values, "ata.230.raw") or 0, number(values, "ata.173.value")
+    if _SANDISK.search(model) and raw >> 32:
+        # Three figures of wear, each a byte of percent and one of hundredths.
+        return raw >> 24 & 0xFF
+    if _TOSHIBA.search(model) and left and 100 < left <= 200:
+        return 200 - left
+    # Indilinx gives no normalised value.
+    raw_left = number(values, "ata.209.raw")
+    is_named = _LIFE_NAME.search(word(values, "ata.209.name"))
+    return 100 - raw_left if is_named and raw_left is not None and raw_left <= 100 else None
 
 
 def _attribute_wears(model: str, values: Values, erases: int | None) -> list[int]:

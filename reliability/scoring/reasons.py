@@ -74,7 +74,9 @@ def reason() -> pl.Expr:
     )
     unread = pl.when(pl.col("wear_pct").is_not_null()).then(wear)
     remarks = pl.when(~is_warned).then("notes")
-    otherwise = join(remarks, pl.coalesce("clean_sentence", unread, pl.lit(NO_COUNTERS)))
+    is_clean = pl.col("clean_sentence").is_not_null()
+    clean = pl.when(is_clean & remarks.is_not_null()).then(pl.lit("It counts no other errors."))
+    otherwise = join(remarks, pl.coalesce(clean, "clean_sentence", unread, pl.lit(NO_COUNTERS)))
     return pl.when(findings.is_null()).then(otherwise).otherwise(join(findings, remarks))
 
 
@@ -93,6 +95,9 @@ def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
             pl.when(pl.col("watched_days") < SETTLING_DAYS)
             .then(pl.format("{}: too soon to tell if growing.", capitalised))
             .otherwise(pl.format("Not growing: {}.", still)),
+            pl.when("rose_unseen").then(
+                pl.lit("Its damage grew during a long gap in its readings.")
+            ),
             pl.when(has_paused).then(
                 pl.format("Its damage last grew {} days ago.", "days_since_growth")
             ),

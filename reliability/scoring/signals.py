@@ -66,7 +66,9 @@ class Signals:
 
         # Running totals of the rises. They may wrap around; differences of them stay exact.
         self._risen: dict[str, Ints] = {}
-        self._has_risen, has_grown, has_link_grown = np.zeros((3, len(drive)), dtype=bool)
+        self._has_risen, has_grown, has_link_grown, rose_unseen = np.zeros(
+            (4, len(drive)), dtype=bool
+        )
         self._begins_watch = ~follows
         for counter in COUNTERS:
             values = self._counts[counter.name]
@@ -79,10 +81,12 @@ class Signals:
                 has_link_grown |= rises > 0
             if counter.name in DAMAGE_COUNTERS:
                 has_grown |= rises > 0
+                rose_unseen |= _rises(values, ~is_first & ~follows, is_gauge=True) > 0
                 # However long other counters were read, this damage has only now come to light.
                 is_found = (values.fill_null(0) > 0) & values.shift().is_null()
                 self._begins_watch |= is_found.to_numpy()
         self._read_since = first[_latest(~follows)]
+        self._rose_unseen = rose_unseen[_latest(~follows)]
         self._watched_since = first[_latest(self._begins_watch)]
         self._grew_on, self._link_grew_on = (
             np.where(grew, first, -_LONG_AGO_DAYS)[_latest(grew | is_first)]
@@ -106,6 +110,7 @@ class Signals:
             growth_days=np.minimum(day - self._read_since[spell], min(MONTH_DAYS, seen_days)),
             days_since_growth=np.where(since_growth < seen_days, since_growth, _LONG_AGO_DAYS),
             days_since_link_growth=np.minimum(day - self._link_grew_on[spell], _LONG_AGO_DAYS),
+            rose_unseen=self._rose_unseen[spell] & (day - self._read_since[spell] < MONTH_DAYS),
             watched_days=np.minimum(day - self._watched_since[spell], seen_days),
         )
 

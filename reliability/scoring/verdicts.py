@@ -38,7 +38,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
     flags = signals.select(
         has_predicted_failure=HAS_PREDICTED_FAILURE,
         has_damage=HAS_DAMAGE,
-        is_growing=grew_within(MONTH_DAYS),
+        is_growing=grew_within(MONTH_DAYS) | pl.col("rose_unseen"),
         is_notable_and_new=HAS_NOTABLE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
         is_link_suspect=HAS_LINK_GROWTH,
         is_link_unsettled=IS_LINK_UNSETTLED,

@@ -36,6 +36,9 @@ _AT_ONCE = dt.timedelta(7)
 _SETTLING = dt.timedelta(SETTLING_DAYS)
 # Counts are alike within this factor. Among fewer members, the factor is their number.
 _ALIKE = 4
+# A link that resets fails the commands in its queue, of which there are at most this many.
+_MOST_A_LINK_ERROR = 32
+_OF_POOL = (Note("", "ZFS has counted errors, but the drive itself reports no unreadable sector."),)
 _CAUSES = {
     "cable": "that came with link errors, which points to its cable",
     "host": "like those on its array's other members, which points to the host",
@@ -93,13 +96,14 @@ def _note_suspects(track: Track, news: Counter[Key], today: dt.date) -> None:
 
 def _blame_host(members: list[_Member], today: dt.date) -> None:
     for key in (*_ON_THE_WAY, *_LINKS):
-        tallies = [member.track.tally for member in members]
-        counts = [sum(s.number for s in tally.suspects if s.key == key) for tally in tallies]
-        least = min(counts)
-        most = least * min(len(members), _ALIKE) + 1
-        alike = sum(m.is_sound and n <= most for m, n in zip(members, counts, strict=True))
-        if least and alike > max(len(members) / 2, 1):
-            for tally, count in zip(tallies, counts, strict=True):
+        hit = [(member, n) for member in members if (n := total(member.track.tally.suspects)[key])]
+        least = min((n for _, n in hit), default=0)
+        most = least * min(len(hit), _ALIKE) + 1
+        alike = sum(member.is_sound and n <= most for member, n in hit)
+        # Some of the members may share a cable or a power lead, but two may be chance.
+        if alike > len(hit) / 2 and alike >= (2 if len(hit) == len(members) else 3):
+            for member, count in hit:
+                tally = member.track.tally
                 # A member with many more than the others keeps its excess.
                 tally.excuses.append(Errors(today, key, count if count <= most else least, "host"))
                 tally.suspects = [each for each in tally.suspects if each.key != key]
@@ -107,9 +111,9 @@ def _blame_host(members: list[_Member], today: dt.date) -> None:
 
 def _blame_cable(member: _Member, today: dt.date) -> None:
     tally = member.track.tally
-    is_linked = any(member.news[key] for key in _LINKS) and not member.own_rise
+    links = 0 if member.own_rise else max(member.news[key] for key in _LINKS)
     for new in [each for each in tally.suspects if each.day == today and each.key in _ON_THE_WAY]:
-        if is_linked:
+        if new.number <= links * _MOST_A_LINK_ERROR:
             tally.suspects.remove(new)
             tally.excuses.append(new._replace(cause="cable"))
         else:
@@ -123,6 +127,10 @@ def _blame_cable(member: _Member, today: dt.date) -> None:
 
 def _apply(member: _Member, today: dt.date) -> None:
     track, drive = member.track, member.track.drive
+    of_pool, own = (track.tally.by_source.get(source, {}) for source in ("zfs", SMART))
+    is_pools_alone = own and member.is_sound and any(of_pool.values())
+    if of_pool:
+        drive.warnings_by_tool["pool"] = _OF_POOL * bool(is_pools_alone and not track.tally.excuses)
     if not (track.tally.excuses or track.tally.excused):
         return
     track.tally.apply_excuses()
@@ -152,4 +160,5 @@ def _shared_lately(array: str, members: list[_Member], today: dt.date) -> Iterat
             )
             is_io = key == "zfs.uncorrectable_errors"
             label = "read or write errors" if is_io else COUNTER_LABELS[counter_of(key)]
-            yield f"All {len(counts)} members of {array} have had {label}: {span} each."
+            who = f"{len(counts)} of the {len(members)} members of {array}"
+            yield f"{who} share {label}: {span} each."

@@ -46,6 +46,8 @@ def silicon_motion(left, erases):
         ("EX", ata(231, name="SSD_Life_Left", value=100, raw=0, thresh=10) | hours(50_000), 0),
         ("CT512MX100", ata(202, value=112, raw=244) | hours(50_000), 244),
         ("LITEON CV", ata(173, value=97, raw=80, thresh=5) | {STATISTIC: 97} | hours(9000), 3),
+        ("WDC WDS100T2B0A", ata(230, value=95, raw=0x5F185F005F18), 95),
+        ("TOSHIBA THNSNJ", ata(173, value=130), 70),
         ("EX", {STATISTIC: 100} | hours(30), None),
         ("EX", {STATISTIC: 100} | hours(30_000), 100),
         ("EX", nvme(percentage_used=255, power_on_hours=50), None),
@@ -71,6 +73,12 @@ def test_a_filler_is_no_count_and_is_named(filler):
     evidence = smart(ata(197, raw=filler) | ata(5, raw=0x6464))
     assert evidence.counters == {"media_errors": 0x6464}
     assert hex(filler) in said(evidence)
+
+
+def test_the_statistics_stand_in_for_an_attribute_at_0_unless_they_repeat_its_score():
+    key = "device_statistics.number of reallocated logical sectors"
+    found = [smart(ata(5, raw=0) | {key: count}).counters["media_errors"] for count in (96, 200)]
+    assert found == [96, 0]
 
 
 def test_only_a_hard_drives_187_is_packed():
@@ -167,3 +175,27 @@ def test_no_mixture_of_odd_values_raises_or_gives_a_negative_figure():
 def test_a_terminals_colours_hide_no_verdict():
     text = samples.SCSI_TEXT.replace("SMART Health Status", "\x1b[1;31mSMART Health Status\x1b[0m")
     assert read(text).drives[0].evidence.is_health_failed
+
+
+@pytest.mark.parametrize(
+    ("cause", "warning"),
+    [
+        ("Warning - specified temperature exceeded [asc=b, ascq=1]", "too_hot"),
+        ("Warning - enclosure degraded [asc=b, ascq=2]", "sas_warning"),
+        ("FAILURE PREDICTION THRESHOLD EXCEEDED (FALSE) [asc=5d, ascq=ff]", "sas_warning"),
+        ("FAILURE PREDICTION THRESHOLD EXCEEDED [asc=5d, ascq=0]", "health_failed"),
+    ],
+)
+def test_a_sas_drive_is_not_condemned_for_its_surroundings(cause, warning):
+    values = {"smart_status.passed": 0, "smart_status.scsi.ie_string": cause}
+    assert smart(values).warnings == (warning,)
+
+
+def test_a_sas_drives_scan_log_and_link_count():
+    text = samples.SCSI_TEXT.replace("Pending defect count:1234", "") + (
+        "  1 40990:01  0000000000abc001  [3,11,0]   Require Write or Reassign Blocks command\n"
+        "  2 40990:02  0000000000abc002  [3,11,0]   Recovered via rewrite in-place\n"
+        "    Invalid DWORD count = 900\n    Invalid DWORD count = 4\n"
+    )
+    counters = read(text).drives[0].evidence.counters
+    assert (counters["pending_sectors"], counters["link_failures"]) == (1, 904)

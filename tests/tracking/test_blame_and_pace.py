@@ -27,7 +27,7 @@ class Host:
     def report(self, day, *drives):
         smart, pool = Output("smartctl"), Output("zpool")
         for at, values in enumerate(drives):
-            slot, own = f"/dev/sd{'abcd'[at]}", {k: n for k, n in values.items() if "." in k}
+            slot, own = f"/dev/sd{'abcde'[at]}", {k: n for k, n in values.items() if "." in k}
             own = {"ata.187.raw": 0, "ata.199.raw": 0, "ata.9.raw": 9000 + 24 * day} | own
             smart.drives.append(Sighting(f"SIM0000{at}", slot=slot, tool="smartctl", values=own))
             counts = {name: values.get(name, 0) for name in ("read", "write", "cksum")}
@@ -60,6 +60,7 @@ def cabled(links, writes, own=0):
     [
         ([cabled(40, 3), cabled(900, 80), cabled(900, 0), cabled(900, 0)], 0),
         ([cabled(0, 3), cabled(0, 80)], 80),
+        ([cabled(1, 80)], 80),
         # They go on when the link errors have stopped.
         ([cabled(40, 3), cabled(900, 80), cabled(900, 85)], 85),
         # The drive itself failed to read at the same time.
@@ -83,7 +84,8 @@ def test_errors_are_the_cables_only_if_they_come_and_go_with_link_errors(host, d
         ([5, 9, 7, 4], [0, 0, 0, 0]),
         ([6, 6], [0, 0]),
         ([6, 6, 6, 900], [0, 0, 0, 894]),
-        ([14, 14, 14, 0], None),
+        ([14, 14, 14, 0, 0], [0] * 5),
+        ([14, 14, 0, 0], None),
         ([2, 900], None),
         ([1, 500, 600], None),
         ([14], None),

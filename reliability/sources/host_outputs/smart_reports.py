@@ -64,7 +64,13 @@ class Report:
         for part, value in parts.items():
             self.record(f"ata.{number}.{part}", value)
 
+    def add(self, key: str, value: Any) -> None:
+        if (more := values.count(value)) is not None:
+            self.record(key, int(self.values.get(key, 0)) + more)
+
     def record_statistic(self, name: str, value: Any) -> None:
+        if name.lower() == "specified maximum operating temperature":
+            self.record("temperature.op_limit_max", values.count(value))
         if _STATISTICS.search(name.lower()):
             self.record(f"device_statistics.{name.lower()}", values.count(value))
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from reliability.evidence.counts import INVALID_WORDS
 from reliability.evidence.record import NVME
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.smart_reports import Report, SelfTest
@@ -75,6 +76,9 @@ def report_of(document: Fields) -> Report:
             report.record_statistic(str(row.get("name")), row.get("value"))
     if "temperature.op_limit_max" not in report.values:
         report.record("temperature.op_limit_max", dig(document, "temperature", "drive_trip"))
+    for port in objects([item for key, item in document.items() if "sas_port" in key]):
+        for phy in objects(list(port.values())):
+            report.add(INVALID_WORDS, phy.get("invalid_dword_count"))
     log = document.get("ata_smart_error_log")
     for row in objects(dig(log, "extended", "table") or dig(log, "summary", "table")):
         number, hours = (values.count(row.get(key)) for key in ("error_number", "lifetime_hours"))

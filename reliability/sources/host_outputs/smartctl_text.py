@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+from reliability.evidence.counts import INVALID_WORDS, UNREPAIRED
 from reliability.evidence.health import SAS_CAUSE
 from reliability.evidence.record import NVME
 from reliability.sources.host_outputs import syntax, values
@@ -78,6 +79,12 @@ _SELF_TEST = re.compile(
     r"((?:Completed|Aborted|Interrupted|Fatal|Failed|Self.test|Unknown)\D*?)"
     r" *(?:(?:\d\d%|-|\d+) +(?=\d|NOW))?(\d+|NOW)\b"
 )
+# Its hours come before the failing address, and there is no column of percent.
+_NVME_SELF_TEST = re.compile(r"\d\d? +(Short|Extended|Vendor\D{0,10}?) +([A-Z]\D+?) +(\d+) ")
+_INVALID_WORDS = re.compile(r"Invalid DWORD count = (\d+)")
+# A medium error that the background scan found, and that the drive has not mended.
+_UNREPAIRED = re.compile(r"\d+ +\d+:\d+ +\w+ +\[3,\w+,\w+\] +(?:Require Write|.*fail|Unsucc)")
+_PENDING_DEFECT = re.compile(r"\d+ +\d+ +(?:\d+|-)")
 _SCSI_HOURS = re.compile(
     r"(?:Accumulated power on time, hours:minutes|number of hours powered up =) *(\d+)"
 )
@@ -204,10 +211,18 @@ def _record_row(line: str, report: Report) -> None:
     elif row := _ERROR_ROW.fullmatch(line):
         for column, count in zip(_ERROR_COLUMNS, [*row[2].split(), row[3]], strict=True):
             report.record(f"scsi_error_counter_log.{row[1]}.{column}", count)
-    elif row := _SELF_TEST.match(line):
+    elif row := _NVME_SELF_TEST.match(line) or _SELF_TEST.match(line):
         report.self_tests.append(SelfTest(row[1], row[2], values.count(row[3])))
     elif row := _SCSI_HOURS.match(line):
         report.record("power_on_time.hours", row[1])
+    elif row := _INVALID_WORDS.match(line):
+        report.add(INVALID_WORDS, row[1])
+    elif _UNREPAIRED.match(line):
+        report.add(UNREPAIRED, 1)
+    elif line.startswith("Index") and "LBA" in line and "Hours" in line:
+        report.record("ata_pending_defects_log.count", 0)
+    elif "ata_pending_defects_log.count" in report.values and _PENDING_DEFECT.fullmatch(line):
+        report.add("ata_pending_defects_log.count", 1)
 
 
 def _record_errors(lines: list[str], report: Report) -> None:
