@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from reliability.sources.host_outputs.output import Output
 from reliability.tracking.drive import Drive
+from reliability.tracking.failures import LONGEST_SILENCE
 from reliability.tracking.findings import HostFinding
 from reliability.tracking.fleet import follow
 from reliability.tracking.memory import FleetMemory, Problem
@@ -29,6 +30,8 @@ class HostReading:
     findings: list[HostFinding]
     # The same, but with each array that has vanished as it was last shown.
     findings_as_shown: list[HostFinding]
+    # The drives that were visibly dying, and vanished lately.
+    lost: list[Drive]
 
 
 def read_host(
@@ -58,6 +61,13 @@ def read_host(
         problem=memory.problem if memory else None,
         findings=[each.finding for each in standing],
         findings_as_shown=[each.finding for each in shown],
+        lost=[
+            track.drive
+            for track in fleet.tracks.values()
+            if track.departure
+            and track.departure.failure_evidence == "vanished_while_dying"
+            and max(by_day) - track.departure.date <= LONGEST_SILENCE
+        ],
     )
 
 

@@ -68,8 +68,8 @@ TROUBLES = {
     "shared_errors": Trouble(
         WARNING,
         "shared",
-        "has like errors on all members",
-        "Test its memory, controller and power. The drives are not to blame.",
+        "has like errors on several drives",
+        "Test its memory, controller and power, and any cable that they share.",
     ),
     "unknown_state": Trouble(
         WARNING, "state", "is in a state not known to be good", "Look it up in the tool's manual."

@@ -43,6 +43,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
             r"(?:, (?:checking|resyncing ?\((?:delayed|pending)\)))?",
             None,
         ),
+        ("container", "", "attention"),
         ("places", "[u_]+", None),
         # A check that waits for another array's is shown as a delayed resync.
         ("action", "check|(?:resync|check)=(?:delayed|pending)", None),
@@ -111,6 +112,8 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ),
         ("battery/capacitor status", _BATTERY, "battery"),
         ("cache status", "ok|not configured|not present", "cache"),
+        # Free text, which counts even while the battery charges.
+        ("cache status details", "(?!.*(?:error|fail)).*", "cache"),
         ("(?:enclosure|fan|temperature|(?:array )?multidomain) status", "ok", "attention"),
         ("drive authentication status", "ok|not supported", "attention"),
         ("power supply status", "redundant|not redundant|ok", "attention"),
@@ -120,18 +123,20 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ("health", "ok", None),
         ("operation", "(?!.*rebuild).*", None),
         ("battery (?:state|health)", _BATTERY, "battery"),
-        ("cache health", "ok", "cache"),
+        ("healthrollup", "ok", "attention"),
+        ("cache health|writecachestate", "ok|protected|unprotected", "cache"),
     ),
 }
 # What a word that is not good means. It is searched for in "field: word", and may mean several.
 _MEANINGS = {
     "stopped": r"\b(?:inactive|not started|broken|failed(?! phys| str)|faulted|unavail(?!able\b)\w*"
-    r"|suspended$|offline|ofln|removed|blocked)\b|^access: b$",
-    "data_lost": r"^errors: (?:\d|permanent)|(?:block|stripes|media errors).*: (?:yes|detected)",
+    r"|suspended$|offline|ofln|removed|blocked)\b|^access: b$|^status: disabled",
+    "data_lost": r"^errors: (?:\d|permanent|.*(?:permission|privileges))"
+    r"|(?:block|stripes|media errors).*: (?:yes|detected)",
     "degraded": r"degraded|dgrd|pdgd|suboptimal|interim|critical|warning|failed physical"
     r"|for rebuild|segments: yes",
     "rebuilding": r"rebuild(?:ing|$)(?<!for rebuild)|recover(?:ing|y$|y=)|resync|reshap|repair$"
-    r"|resilver .*in progress",
+    r"|resilver .*in progress|transforming|expanding",
     "attention": r"needs? attention| with [1-9]\d* errors",
 }
 # The fields above that are a drive's.

@@ -103,6 +103,10 @@ def _of_part(
 
     if odd := [m for m in members if m.name and m.state and state_of(m.state) is State.UNKNOWN]:
         yield found("unknown_state", f"{output.tool} says that {listed(odd)}.")
+    layouts = {group.layout for group in part.groups if not group.is_dispensable}
+    if part.kind == "pool" and "raid0" in layouts and len(layouts) > 1:
+        single = [m.name for group in part.groups if group.layout == "raid0" for m in group.members]
+        yield found("unprotected", f"It stops if {' or '.join(map(str, single[:4]))} fails.")
     if lost:
         name = "spare_lost" if all(member.role == "spare" for member in lost) else "device_lost"
         yield found(name, f"{output.tool} says that {listed(lost)}.", extent=len(lost))

@@ -80,6 +80,9 @@ class KnownPart:
     arrays: list[PlacedArray]
     # What it is known by: its drives, with the partition for md.
     places: set[str]
+    # False if those are only device names, which shift when a drive is lost.
+    has_serials: bool
+    spares: int
     # Whether the tool said, either way.
     has_battery: bool | None
     # True also once it has vanished.
@@ -87,6 +90,7 @@ class KnownPart:
     # The last days on which it had a battery, and redundancy throughout.
     battery_date: dt.date | None = None
     protected_date: dt.date | None = None
+    learning_since: dt.date | None = None
 
     @property
     def drives(self) -> set[str]:

@@ -1,5 +1,6 @@
 """A host's pools, arrays and controllers from day to day: what began, ended or vanished."""
 
+import datetime as dt
 import re
 from collections.abc import Container, Iterable, Iterator
 
@@ -10,9 +11,13 @@ from reliability.tracking.findings import HostFinding
 from reliability.tracking.memory import Episode, HostDay, KnownPart, PlacedArray
 from reliability.tracking.redundancy import Standing, is_down
 from reliability.tracking.renumbering import follow_names
+from reliability.tracking.serials import is_made_up
+from reliability.words import counted
 
 # The collector saves nothing of these tools on a host that has no pool or array.
 _SOFTWARE_RAID = ("zpool", "mdadm")
+# A learning cycle or a charge takes hours, or a day or two.
+_LONGEST_LEARNING = dt.timedelta(8)
 
 
 def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
@@ -28,7 +33,10 @@ def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
     today = dict(sorted(shown, key=lambda it: (len(it[1].arrays), it[1].has_battery is not None)))
     follow_names(memory, today)
     for name, known in today.items():
-        found += _carry_on(name, known, memory.parts.get(name, known))
+        earlier = memory.parts.get(name, known)
+        troubles = {each.trouble for each in found if each.name == name}
+        found += _carry_on(name, known, earlier, troubles)
+        found += _battery(name, known, earlier)
 
     # A part that nothing speaks of today keeps its findings, since silence mends nothing.
     unheard = {}
@@ -60,25 +68,58 @@ def _known(tool: str, part: Part, day: HostDay, *, is_stopped: bool) -> KnownPar
         drive = _drive_of(member.drive or member.name, day) or member.name
         places.add(f"{drive} {partition and partition[0]}")
     arrays = [_placed(group, day) for group in part.groups]
-    has_battery = good_words.has_battery(part.values)
-    return KnownPart(part.kind, tool, day.date, arrays, places, has_battery, is_stopped)
+    drives = (name for array in arrays for name in array.members if name)
+    return KnownPart(
+        part.kind,
+        tool,
+        day.date,
+        arrays,
+        places,
+        has_serials=not all(map(is_made_up, drives)),
+        spares=sum(member.role == "spare" for member in part.others),
+        has_battery=good_words.has_battery(part.values),
+        is_stopped=is_stopped,
+        learning_since=day.date if good_words.is_learning(part.values) else None,
+    )
 
 
-def _carry_on(name: str, now: KnownPart, earlier: KnownPart) -> Iterator[HostFinding]:
-    """Only history tells a battery or a mirror that is gone from one that was never there."""
+def _carry_on(
+    name: str, now: KnownPart, earlier: KnownPart, troubles: Container[str]
+) -> Iterator[HostFinding]:
+    """Only history tells a mirror or a spare that is gone from one that was never there."""
     layouts = {array.layout for array in now.arrays} - {None}
     # An array that is not running no longer tells its layout, nor all its members.
     if now.is_stopped and not layouts:
         now.arrays, now.places = earlier.arrays or now.arrays, earlier.places | now.places
     is_protected = layouts and "raid0" not in layouts
     now.protected_date = now.last_date if is_protected else earlier.protected_date
+    if now.protected_date and "raid0" in layouts:
+        detail = f"One drive's failure would now stop it. On {now.protected_date} none would have."
+        yield HostFinding(now.kind, name, "unprotected", detail)
+
+    if "empty_places" in troubles and len(now.arrays) == len(earlier.arrays) == 1:
+        array, whole = now.arrays[0], earlier.arrays[0]
+        if (lost := len(whole.members) - len(array.members)) > 0:
+            members, is_down = array.members + [None] * lost, array.is_down + [True] * lost
+            now.arrays = [PlacedArray(array.name, whole.layout, members, is_down)]
+            detail = f"It had {len(members)} members, and has {len(array.members)}."
+            yield HostFinding(now.kind, name, "degraded", detail, lost, array.name)
+    # With other members than before, a spare has taken over.
+    if now.places == earlier.places and now.spares < earlier.spares and not now.is_stopped:
+        detail = f"It had {counted(earlier.spares, 'spare')}, and {now.tool} lists {now.spares}."
+        yield HostFinding(now.kind, name, "spare_lost", detail, earlier.spares - now.spares)
+        now.spares = earlier.spares
+
+
+def _battery(name: str, now: KnownPart, earlier: KnownPart) -> Iterator[HostFinding]:
     now.battery_date = now.last_date if now.has_battery else earlier.battery_date
     if now.battery_date and now.has_battery is False:
         detail = f"{now.tool} says that it has none, but it had one on {now.battery_date}."
         yield HostFinding(now.kind, name, "battery", detail)
-    if now.protected_date and "raid0" in layouts:
-        detail = f"One drive's failure would now stop it. On {now.protected_date} none would have."
-        yield HostFinding(now.kind, name, "unprotected", detail)
+    now.learning_since = now.learning_since and (earlier.learning_since or now.learning_since)
+    if now.learning_since and now.last_date - now.learning_since >= _LONGEST_LEARNING:
+        detail = f"It has been charging or learning at every report since {now.learning_since}."
+        yield HostFinding(now.kind, name, "battery", detail)
 
 
 def _placed(group: Group, day: HostDay) -> PlacedArray:

@@ -11,10 +11,10 @@ def follow_names(memory: HostMemory, today: Mapping[str, KnownPart]) -> None:
     known = memory.parts
     pairs = [
         # A name stays while any member does. Else the most members in common decide.
-        (was == now and bool(old.places & new.places), len(old.places & new.places), was, now)
+        (was == now and bool(common or not old.has_serials), len(common), was, now)
         for was, old in known.items()
         for now, new in today.items()
-        if was == now or not old.places.isdisjoint(new.places)
+        if (common := old.places & new.places) or was == now
     ]
     names: dict[str, str] = {}
     for _, _, was, now in sorted(pairs, reverse=True):

@@ -12,6 +12,7 @@ from reliability.errors import InputError
 from tests.host_outputs import samples
 from tests.tools import outputs
 from tests.tools.reading import read
+from tests.tools.site import Site
 from tests.tracking.storage import (
     DRIVES,
     NO_BATTERY,
@@ -91,6 +92,10 @@ CASES = {
     "md broken": (md("sda1[0] sdb1[1]", "", "broken raid0"), "stopped"),
     "md beyond parity": (md("sda1[0] sdb1[1](F) sdc1[2](F)", "[3/1] [U__]"), "stopped"),
     "md container": (md("sda[0](S)", "super external:imsm", "inactive"), None),
+    "md idle container": (
+        md("sda[0](S) sdb[1](S)", "super external:imsm", "inactive"),
+        "attention",
+    ),
     "md short": (md("sda1[0] sdb1[1]", "[3/2] [UU_]"), "degraded"),
     "md idle spare": (md("sda1[0] sdb1[1] sdd1[3](S)", "[3/2] [UU_]"), "degraded"),
     "md recovery": (md("sda1[0] sdb1[1] sdd1[3]", "[3/2] [UU_]", action=RECOVERY), "rebuilding"),
@@ -168,6 +173,12 @@ CASES = {
     "HPE media errors": (ssacli(errors="Detected"), "data_lost"),
     "HPE cache": (ssacli(cache="Permanently Disabled"), "cache"),
     "HPE recharging": (ssacli(battery="Recharging", cache="Temporarily Disabled"), None),
+    "Redfish has no word": (redfish(None), "unknown_state"),
+    "a single drive was added": (pool(*MIRROR, f"sdc {OK}"), "unprotected"),
+    "JSON scrub errors": (
+        pool_json(scan_stats={"function": "SCRUB", "state": "FINISHED", "errors": "12"}),
+        "attention",
+    ),
     "Redfish": (redfish("Warning"), "degraded"),
 }
 
@@ -276,6 +287,19 @@ def test_files_picked_by_hand_cannot_show_that_a_pool_has_vanished(tmp_path, tex
     (tmp_path / "sda-2024-03-09").write_text(*smart("a"))
     found, said = check(tmp_path)
     assert (found, "vanished" in said) == (code, False)
+
+
+def test_a_damaged_file_is_no_vanished_pool_but_a_dying_drive_that_vanishes_is_shown(tmp_path):
+    site = Site(tmp_path)
+    site.write(1, zpool=pool(), a=outputs.smartctl(A))
+    site.write(2, zpool=pool()[:30], a=outputs.smartctl(A))
+    assert check(tmp_path)[0] == 3
+    site.write(
+        1, "other", a=outputs.smartctl(A), b=outputs.smartctl(B, smart_status={"passed": False})
+    )
+    site.write(2, "other", a=outputs.smartctl(A))
+    code, said = check(tmp_path / "lab/other")
+    assert (code, f"{B.serial} showed signs of dying" in said) == (1, True)
 
 
 def test_check_gives_a_finding_as_an_object_with_every_key(tmp_path):

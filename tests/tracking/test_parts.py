@@ -104,8 +104,33 @@ def test_one_new_name_does_not_excuse_two_arrays(site):
 
 def test_an_array_that_takes_a_lost_ones_name_does_not_hide_it(site):
     both = mirrors(md127=("sda1", "sdb1"), md126=("sdc1", "sdd1"))
-    after = mirrors(md127=("sdc1", "sdd1"))
-    assert follow(site, both, after, after) == [("md127@2024-03-01", "vanished", 2, 3, None)]
+    third = {"s2": SMART["s2"]}
+    after = mirrors(md127=("sdc1", "sdd1")) | third
+    assert follow(site, both | SMART, after, after) == [
+        ("md127@2024-03-01", "vanished", 2, 3, None)
+    ]
+
+
+def test_with_no_serial_numbers_a_name_counts_for_more_than_letters(site):
+    both = mirrors(md0=("sda1", "sdb1"), md1=("sdc1", "sdd1"))
+    assert follow(site, both, mirrors(md1=("sda1", "sdb1"))) == [("md0", "vanished", 2, 2, None)]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "trouble"),
+    [
+        (md(head="active raid1"), md("sda1[0] sdb1[1]", "[3/2] [UU_]", "active raid1"), "degraded"),
+        (md("sda1[0] sdb1[1] sdc1[2] sdd1[3](S)"), md(), "spare_lost"),
+    ],
+    ids=["a third copy", "a spare"],
+)
+def test_what_an_array_once_had_is_missed(site, before, after, trouble):
+    days = ({"md": text} | SMART for text in (before, after, after, before))
+    assert follow(site, *days) == [("md0", trouble, 2, 3, 4)]
+
+
+def test_a_battery_may_not_charge_for_ever(site):
+    assert follow(site, *[{"battery": battery("Charging")}] * 9) == [("c0", "battery", 9, 9, None)]
 
 
 def test_a_mirror_that_is_detached_is_a_finding_and_no_array(site):

@@ -62,7 +62,7 @@ def check(
     """
     limits = {"threshold_pct": threshold_pct, "watch_pct": watch_pct}
     try:
-        rows, notes = _check(files or [], limits, reference)
+        rows, notes, sound_parts = _check(files or [], limits, reference)
     except Exception as error:
         # Even a fault of this program must not end in Python's 1, which here means "watch".
         log.debug("check failed", exc_info=True)
@@ -80,7 +80,7 @@ def check(
         if as_json:
             print_json(rows)
         else:
-            typer.echo(describe(rows, notes))
+            typer.echo(describe(rows, notes, sound_parts))
     except OSError as error:
         # The exit code still holds, and a pipe that `head` has closed is no fault.
         if not isinstance(error, BrokenPipeError):
@@ -90,10 +90,10 @@ def check(
 
 def _check(
     files: list[Path], limits: dict[str, float | None], folder: Path | None
-) -> tuple[list[Row], list[str]]:
-    """The rows, worst first, and the notes that explain their figures."""
+) -> tuple[list[Row], list[str], list[str]]:
+    """The rows, worst first, the notes that explain their figures, and the sound arrays."""
     from reliability.cli.check.inputs import read_files, read_this_host
-    from reliability.cli.check.results import judge_inputs, note_on_parts, notes_on
+    from reliability.cli.check.results import judge_inputs, notes_on
     from reliability.reference.models import load_model_records
     from reliability.reference.risk import load_risk_reference
     from reliability.settings import Settings
@@ -112,4 +112,4 @@ def _check(
     rows = judge_inputs(inputs, reference, records, risk)
     if not rows:
         raise UserError("No drive was found.")
-    return rows, [*note_on_parts(inputs.sound_parts), *notes_on(rows, reference)]
+    return rows, notes_on(rows, reference), inputs.sound_parts

@@ -47,7 +47,9 @@ class Report(NamedTuple):
     sound_parts: list[str]
 
 
-def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
+def read_reports(
+    source: str, reports: Reports, is_whole: bool, *, lacks_a_file: bool = False
+) -> Report:
     """If each report `is_whole`, a drive or an array that the last one lacks is gone."""
     host = read_host(reports)
     past = [drive for _, drives in host.days for drive in drives]
@@ -69,10 +71,14 @@ def read_reports(source: str, reports: Reports, is_whole: bool) -> Report:
         for drive in (*past, *host.drives)
         if drive.name in latest
     ]
-    findings = host.findings if is_whole else host.findings_as_shown
+    findings = host.findings if is_whole and not lacks_a_file else host.findings_as_shown
     others = [*map(_of_finding, findings), *_unread(host, outputs)]
+    others += [_vanished(drive) for drive in host.lost if is_whole]
+    is_only_logged = all(drive.views == {HISTORY} for drive in past)
+    if logged and is_only_logged and dt.date.today() - logged > LONGEST_SILENCE:
+        log.warning("The last reading in %s is of %s.", source, logged)
     named = {finding.name for finding in findings}
-    parts = (part for output in reports[max(reports)] for part in output.parts)
+    parts = (part for o in reports[max(reports)] if not o.may_be_cut for part in o.parts)
     sound = (f"{p.kind} {p.name}" for p in parts if p.kind in STORES and p.name not in named)
     others = [{"source": source} | row for row in others]
     return Report(pl.DataFrame(rows, schema=READING), others, list(dict.fromkeys(sound)))
@@ -175,6 +181,11 @@ def _gap(
     return next(
         (output.tool_error for output in outputs if output.tool and output.tool_error), None
     )
+
+
+def _vanished(drive: Drive) -> Row:
+    reason = f"{drive.name} showed signs of dying on {drive.day}, and has since vanished."
+    return {"verdict": "watch", "reason": reason, "slot": drive.slot}
 
 
 def _unknown(reason: str) -> Row:

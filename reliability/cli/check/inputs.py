@@ -36,8 +36,17 @@ class Inputs:
     def cannot_tell(self, source: object, reason: str) -> None:
         self.findings.append({"source": str(source), "verdict": "unknown", "reason": reason})
 
-    def add_host(self, source: object, reports: Reports, *, is_whole: bool = False) -> None:
-        readings, findings, sound_parts = read_reports(str(source), reports, is_whole)
+    def add_host(
+        self,
+        source: object,
+        reports: Reports,
+        *,
+        is_whole: bool = False,
+        lacks_a_file: bool = False,
+    ) -> None:
+        readings, findings, sound_parts = read_reports(
+            str(source), reports, is_whole, lacks_a_file=lacks_a_file
+        )
         self.readings.append(readings)
         self.findings += findings
         self.sound_parts += sound_parts
@@ -58,14 +67,21 @@ def read_files(paths: Sequence[Path], settings: Settings) -> Inputs:
     inputs = Inputs()
     files = dict.fromkeys(file for path in paths for file in _files_in(path, settings, inputs))
     by_folder: dict[Path, dict[Path, Output]] = defaultdict(dict)
-    for file, output in _read_outputs(list(files), settings, inputs).items():
+    read = _read_outputs(list(files), settings, inputs)
+    unread = [Path(finding["source"]) for finding in inputs.findings]
+    for file, output in read.items():
         by_folder[_host_folder(file)][file] = output
     for folder, outputs in by_folder.items():
         reports = _by_day(outputs)
         if len(outputs) > 1 and not any(map(_are_of_several_hosts, reports.values())):
             # Files picked by hand may be of different drives; the collector's days show them all.
             is_whole = all(file not in paths and _day_folder(file) for file in outputs)
-            inputs.add_host(folder, reports, is_whole=is_whole)
+            # The file that could not be read may be the one that shows an array.
+            lacks_a_file = any(
+                _host_folder(file) == folder and (day_in_path(file) or dt.date.max) >= max(reports)
+                for file in unread
+            )
+            inputs.add_host(folder, reports, is_whole=is_whole, lacks_a_file=lacks_a_file)
         else:
             for file, output in outputs.items():
                 inputs.add_host(_name(file), _by_day({file: output}))

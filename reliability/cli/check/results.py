@@ -23,7 +23,6 @@ _KEYS = (
     *("finding", "kind", "name", "headline", LOWER, UPPER),
 )
 _WORST_FIRST = (CRITICAL, REPLACE, WARNING, WATCH, UNKNOWN, KEEP)
-_MOST_NAMED = 8
 NO_COUNTERS = "No error counters were read."
 
 
@@ -67,12 +66,6 @@ def _of_drive(drive: Row, records: ModelRecords) -> Row:
         | {"drive_days": record.drive_days, "last_date": record.last_date, "owner": record.owner},
         "counters": {name: drive[name] for name in COUNTER_NAMES if drive[name] is not None},
     }
-
-
-def note_on_parts(sound: list[str]) -> list[str]:
-    """So that silence about an array shows that it was read."""
-    more = f", and {len(sound) - _MOST_NAMED:,} more" if len(sound) > _MOST_NAMED else ""
-    return [f"Nothing is wrong with {', '.join(sound[:_MOST_NAMED])}{more}."] if sound else []
 
 
 def notes_on(rows: list[Row], reference: RiskReference) -> list[str]:

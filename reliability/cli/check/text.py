@@ -24,12 +24,22 @@ _VERDICTS = {
 _SEVERITIES = {"critical": "red", "warning": "yellow"}
 _INDENT = " " * (len("replace") + 2)
 _MOST_FINE_DRIVES = 60
+_MOST_NAMED = 8
 _WIDEST = 100
 
 
-def describe(rows: list[Row], notes: list[str]) -> str:
+def describe(rows: list[Row], notes: list[str], sound_parts: list[str]) -> str:
     counts = Counter(row["verdict"] for row in rows)
-    lines = [typer.style(cell(_first_line(rows, counts)), bold=True), ""]
+    first = _first_line(rows, counts)
+    if sound_parts:
+        # So that silence about an array shows that it was read.
+        more = len(sound_parts) - _MOST_NAMED
+        names = ", ".join(sound_parts[:_MOST_NAMED]) + (f", and {more:,} more" if more > 0 else "")
+        if rows[0]["verdict"] == "unknown":
+            first += f" Nothing is wrong with {names}."
+        else:
+            notes = [f"Nothing is wrong with {names}.", *notes]
+    lines = [typer.style(cell(first), bold=True), ""]
     has_sources = len({row["source"] for row in rows}) > 1
     for row in (row for row in rows if row["finding"]):
         verdict = typer.style(f"{row['verdict']:<8}", fg=_SEVERITIES[row["verdict"]], bold=True)

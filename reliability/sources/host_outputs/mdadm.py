@@ -75,6 +75,12 @@ def parse(text: Text) -> Output:
     for md in sorted(found, key=lambda md: -md.blocks):
         if md.level == "container":
             output.remarks.append(f"{md.name} is only a container, and is left out.")
+            # One with a single drive holds a spare.
+            is_idle = md.is_inactive and f"external:/{md.name}/" not in text.content.replace(
+                "-", "/"
+            )
+            if (is_idle or md.states.get("member arrays") == "") and len(md.members) > 1:
+                output.parts.append(Part("array", md.name, {"container": "no volume is running"}))
         elif md.members or md.states:
             _read(md, output)
     if not (output.drives or output.remarks or output.parts):
@@ -150,7 +156,7 @@ def _details(lines: list[str]) -> list[_Md]:
             found[-1].has_more_copies = bool(_MORE_COPIES.search(value))
         elif key == "total devices":
             found[-1].devices = values.count(value)
-        elif key == "state":
+        elif key in ("state", "member arrays"):
             found[-1].states |= values.words({key: value})
         elif key in ("rebuild status", "resync status", "reshape status"):
             found[-1].states |= values.words({"progress": value.replace("complete", "")})

@@ -9,7 +9,9 @@ from reliability.sources.host_outputs import syntax, values
 from reliability.sources.host_outputs.output import Format, Output, Part, Sighting, Text
 from reliability.sources.host_outputs.syntax import Fields, dig
 
-_KINDS = {"Volume": "volume", "StorageController": "controller", "Battery": "controller"}
+_KINDS = {"Volume": "volume"} | dict.fromkeys(
+    ("Storage", "StorageController", "Battery"), "controller"
+)
 
 
 def parse(text: Text) -> Output:
@@ -31,7 +33,7 @@ def parse(text: Text) -> Output:
 def _resources(value: Any, kind: str = "") -> Iterator[tuple[str, Fields]]:
     """Resources alone, or inside an expanded collection. A Storage holds its controllers."""
     for fields in syntax.objects(value):
-        if "status" in fields or "#Drive." in str(fields.get("@odata.type")):
+        if "status" in fields or re.match(r"#(?:Drive|Volume)\.", str(fields.get("@odata.type"))):
             yield str(fields.get("@odata.type", kind)).strip("#").partition(".")[0], fields
         for key, inner in fields.items():
             yield from _resources(inner, "StorageController" * (key == "storagecontrollers"))
@@ -41,6 +43,10 @@ def _part(kind: str, fields: Fields) -> Part:
     prefix = "battery " * (kind == "Battery")
     states = {f"{prefix}{key}": dig(fields, "status", key) for key in ("state", "health")}
     states["cache health"] = dig(fields, "cachesummary", "status", "health")
+    states["healthrollup"] = dig(fields, "status", "healthrollup")
+    states["writecachestate"] = fields.get("writecachestate")
+    if kind == "Volume":
+        states["health"] = states["health"] or "null"
     for operation in syntax.objects(fields.get("operations")):
         states["operation"] = operation.get("operationname") or operation.get("operation")
         states["progress"] = f"{operation.get('percentagecomplete')}%"

@@ -92,6 +92,7 @@ def _scan(pool: Fields) -> Fields:
     if state == "scanning" and done and whole and error_count(whole[0]):
         states["progress"] = f"{error_count(done[0]) / error_count(whole[0]):.0%}"
     if states["scan"] == "scrub finished":
+        states["scan"] += f" with {scan.get('errors', 0)} errors"
         day = values.day_of(end := scan.get("end_time"))
         # It is a number with --json-int. In another language it leaves the day unknown.
         with suppress(ValueError):
