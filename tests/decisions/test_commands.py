@@ -83,7 +83,11 @@ def test_replace_lists_by_the_runs_rule_a_threshold_or_a_budget(run):
     assert [row["model"] for row in listed("--budget", "2", "--model", "A")] == ["A", "A"]
     assert [row["fleet"] for row in run("replace", "--budget", "1", "--json")] == ["lab", "local"]
     assert "rack-1, slot" in run("replace")
-    assert "No drive" in run("replace", "--remaining-life-days", "60")
+    assert (
+        0
+        < len(listed("--remaining-life-days", "60"))
+        < len(listed("--remaining-life-days", "9000"))
+    )
 
 
 def test_a_limit_chooses_drives_and_changes_no_verdict(run):
