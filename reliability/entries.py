@@ -217,6 +217,8 @@ class Merged(NamedTuple):
     replaced: int = 0
     # Whether the stored entry must be kept aside, so that it can be got back.
     is_loss: bool = False
+    # What the user may not expect to have been kept, and why it was.
+    remark: str = ""
 
 
 # Takes the stored entry, then the given one.

@@ -4,6 +4,7 @@ A day's folder is first hidden by one rename, so a load finds it whole or not at
 compared with the lake after that, and a run that follows a kill does the same with what is hidden.
 """
 
+import datetime as dt
 import logging
 import shutil
 from collections import Counter, defaultdict
@@ -28,7 +29,7 @@ _HIDDEN = ".emptying-"
 Held = Container[tuple[str, bytes | None]]
 
 
-def empty_inbox(home: Home, inbox: Path, context: ReadContext) -> None:
+def empty_inbox(home: Home, inbox: Path, keep_days: int, context: ReadContext) -> None:
     """Each host keeps its latest day, by which the folder is still known for an inbox."""
     by_day: dict[tuple[str, str], list[tuple[str, Path]]] = defaultdict(list)
     for host, days in layout.survey(inbox, context).folders.items():
@@ -38,7 +39,7 @@ def empty_inbox(home: Home, inbox: Path, context: ReadContext) -> None:
             hidden = parent.glob(f"{_HIDDEN}*")
             found += [(d, path) for path in hidden if (d := layout.folder_day(_name_of(path)))]
         for day, folder in found:
-            is_due = day < latest and context.settings.inbox.may_be_emptied(day)
+            is_due = day < latest and (dt.date.today() - day).days > keep_days
             if is_due or folder.name.startswith(_HIDDEN):
                 by_day[host.fleet, day.isoformat()].append((host.name, folder))
 
@@ -73,6 +74,9 @@ def _delete(folder: Path, held: Held, settings: Settings) -> None:
     if folder == shown:
         # So a day that must stay is not hidden, even for a moment.
         _require_held(folder, held, settings)
+        with (record := folder.with_name(layout.EMPTIED)).open("a") as names:
+            names.write(f"{folder.name}\n")
+        flush_to_disk(record)
         folder = folder.rename(folder.with_name(_HIDDEN + folder.name))
     try:
         _require_held(folder, held, settings)

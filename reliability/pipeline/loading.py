@@ -81,7 +81,7 @@ def ingest(
         log.info("%s: %s", path.name or path, summary)
         if is_inbox and settings.inbox.keep_days:
             stamps.earlier = dict(stamps.current)
-            empty_inbox(home, path, context)
+            empty_inbox(home, path, settings.inbox.keep_days, context)
     return summary
 
 

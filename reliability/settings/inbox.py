@@ -1,5 +1,3 @@
-import datetime as dt
-
 from pydantic import Field
 
 from reliability.settings.section import Section
@@ -12,6 +10,3 @@ class InboxSettings(Section):
         description="Delete a host's day from the inbox when it is older than this, and the lake "
         "holds the bytes of all its files. By default nothing is deleted.",
     )
-
-    def may_be_emptied(self, day: dt.date) -> bool:
-        return self.keep_days is not None and (dt.date.today() - day).days > self.keep_days

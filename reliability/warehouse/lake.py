@@ -164,8 +164,8 @@ class LakeWriter:
 
 def _is_blank_note(label: Label) -> bool:
     """Such a note only clears the one before. Stored, it would be one more file for each host."""
-    is_of_host = label["kind"] == "notes" and label["origin"].startswith(HOST_ORIGIN)
-    return is_of_host and not label["findings"]
+    is_of_inbox = label["origin"] == "inbox" or label["origin"].startswith(HOST_ORIGIN)
+    return is_of_inbox and label["kind"] == "notes" and not label["findings"]
 
 
 @contextmanager

@@ -130,10 +130,13 @@ def place_day(home: Home, staged: Path, merges: Mapping[str, Merge], ledger: Led
         merge = merges.get(host)
         merged = merge(earlier, given) if merge else Merged(given, earlier.row_count, True)
         reports[host] = merged.entry
-        enter(ledger, earlier, given, merged)
+        replaced = enter(ledger, earlier, given, merged)
+        whose = f"that the host {fleet}/{host} gave for {day}"
         if merged.is_loss:
             lost.append(earlier)
-            ledger.remark(earlier.row_count, f"that the host {host} gave for {day}: replaced.")
+            ledger.remark(replaced, f"{whose}: replaced.")
+        if merged.remark:
+            ledger.remark(earlier.row_count - replaced, f"{whose}: kept. {merged.remark}")
     if lost:
         write_day(staged, lost)
         move_file(staged, ledger.path_to_keep(fleet))
@@ -144,14 +147,16 @@ def place_day(home: Home, staged: Path, merges: Mapping[str, Merge], ledger: Led
     return read_label(final)["rows"] - sum(report.row_count for report in stored.values())
 
 
-def enter(ledger: Ledger, stored: Entry, given: Entry, merged: Merged) -> None:
+def enter(ledger: Ledger, stored: Entry, given: Entry, merged: Merged) -> int:
+    """Put a merge in the account. Returns how many stored readings it replaced."""
     if merged.entry is stored:
         ledger.unchanged(label_of(given))
-        return
+        return 0
     growth = merged.entry.row_count - stored.row_count
     # A report's readings are its different drives, so old files and new can share some.
     new = min(max(growth + merged.replaced, 0), max(given.row_count, growth))
     ledger.loaded(label_of(given), new, new - growth, is_correction=new > growth)
+    return new - growth
 
 
 def gather(home: Home, fleet: str, day: str, paths: list[Path], staging: Path) -> None:

@@ -76,6 +76,17 @@ class TableFile:
         model = pl.when(serial.str.len_chars() < _SHORTEST_MAKERS_SERIAL).then("model")
         return rows.select(pl.concat_str(serial, model, separator=" ", ignore_nulls=True))[:, 0]
 
+    @cached_property
+    def nameless_lives(self) -> pl.Series:
+        """A life table with no serial numbers can be compared only by its ages and fates."""
+        if self.label["kind"] != "lives" or not self.known_drives.is_empty():
+            return pl.Series(dtype=pl.UInt64)
+        return read_rows(self.path).drop("serial_number").hash_rows()
+
+    def has_most_lives_of(self, other: "TableFile") -> bool:
+        lives = other.nameless_lives
+        return 2 * lives.is_in(self.nameless_lives.implode()).sum() >= len(lives) > 0
+
 
 class Tables:
     """The tables in a lake. A fleet has thousands of days, so its folder is listed only once."""
@@ -204,6 +215,10 @@ _OVERLAP = (
     "of {}: the same drives are in {}. Both are kept, and each drive counts once, with any "
     "failure that either gives it. If one corrects the other, `remove --source` the wrong one."
 )
+_ALIKE = (
+    "of {}: most rows of {} are among them. With no serial numbers, both count in full. If one is "
+    "a newer copy, `remove --source` the other."
+)
 _OF_NO_PLACE = (
     "that an earlier version loaded from some {0}: kept, as {1} is not like them. If it takes "
     "their place, run `remove --source {0}`."
@@ -241,9 +256,8 @@ def _corrects(file: TableFile, old: TableFile) -> bool:
     # With no place to go by, it takes the same name and most of the same drives.
     if base_name(file.label) != base_name(old.label):
         return False
-    if old.label["kind"] == "lives" and old.known_drives.is_empty():
-        lives = [read_rows(each.path).drop("serial_number").hash_rows() for each in (old, file)]
-        return 2 * lives[0].is_in(lives[1].implode()).sum() >= old.label["rows"]
+    if len(old.nameless_lives):
+        return file.has_most_lives_of(old)
     return 2 * old.drives.is_in(file.drives.implode()).sum() >= old.label["rows"]
 
 
@@ -261,7 +275,9 @@ def _tell_of_overlap(file: TableFile, others: list[TableFile], ledger: Ledger) -
             ledger.remark(int(shared), _OVERLAP.format(_input(file), _input(other)))
             # One is enough to name, and a folder may hold hundreds of exports of one log.
             return
-        if file.place and file.place == other.place:
+        if file.has_most_lives_of(other):
+            ledger.remark(file.label["rows"], _ALIKE.format(file.shown, other.shown))
+        elif file.place and file.place == other.place:
             why = "it now has none of the same drives"
             ledger.remark(other.label["rows"], _KEPT.format(_input(file), why))
         elif not other.place and base_name(file.label) == base_name(other.label):

@@ -70,7 +70,7 @@ def test_every_files_bytes_come_back_and_a_day_is_one_file(home, site):
     assert (summary.rows, summary.rejected_rows) == (13, 3)
     assert unpacked(home) == files_in(site.folder)
     assert +lake_index.rows_by_source(lake_index.list_files(home), rejected=True) == {"host11": 3}
-    assert len(lake_index.list_files(home)) == 2
+    assert len(lake_index.list_files(home)) == 1
 
 
 def test_a_mended_reader_mends_days_and_histories_with_no_inbox(home, site, monkeypatch):
@@ -211,6 +211,22 @@ def test_emptying_leaves_the_latest_day_and_whatever_the_lake_lacks(home, site, 
     assert readings(home) == ["1A", "1B", "2A", "3A", "4A"]
 
 
+def test_an_old_day_that_was_never_deleted_is_still_corrected(home, site):
+    folder = site.write(1, a=smartctl(A), stray=smartctl(B))
+    pipeline.ingest(home, site.folder, settings=EMPTYING)
+    (folder / "stray").unlink()
+    pipeline.ingest(home, site.folder, settings=EMPTYING)
+    assert readings(home) == ["1A"]
+
+
+def test_two_machines_of_one_name_are_both_kept_and_told(home, tmp_path, caplog):
+    for name, drive in (("ams", A), ("fra", B)):
+        Site(tmp_path / name).write(1, a=smartctl(drive))
+        pipeline.ingest(home, tmp_path / name)
+    assert readings(home) == ["1A", "1B"]
+    assert "two machines share a name" in caplog.text
+
+
 def test_emptying_that_is_killed_at_any_step_loses_nothing(tmp_path):
     def new_home(name):
         home = Home(tmp_path / name)
@@ -227,7 +243,7 @@ def test_emptying_that_is_killed_at_any_step_loses_nothing(tmp_path):
         pipeline.ingest(home, home.inbox)
         assert unpacked(home) == everything
         load(home)
-        assert [path.name for path in home.inbox.glob("lab/store1/*")] == [str(date_of(2))]
+        assert [path.name for path in home.inbox.glob("lab/store1/*2024*")] == [str(date_of(2))]
 
 
 def test_other_processes_give_the_same_lake_and_their_death_is_an_error(home, site, monkeypatch):

@@ -188,6 +188,14 @@ def test_days_that_a_file_no_longer_has_stay_and_are_told(
     assert [each.levelname for each in caplog.records if ": kept" in each.message] == [level]
 
 
+def test_a_longer_copy_of_a_table_with_no_serial_numbers_is_told(home, write, caplog):
+    pipeline.ingest(home, write("a/lives.csv", lives_of(9)))
+    pipeline.ingest(home, write("b/lives.csv", lives_of(9, 5000)))
+    assert "among them" not in caplog.text
+    pipeline.ingest(home, write("c/lives.csv", lives_of(10)))
+    assert "a/lives.csv are among them" in caplog.text
+
+
 def test_a_load_notices_when_a_file_is_overwritten(home, write, monkeypatch):
     monkeypatch.setattr(lake_tables, "_free_path", lambda usual: usual)
     write("ams/lives.csv", lives_of(20))

@@ -12,7 +12,7 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources import host_outputs
 from reliability.sources.host_outputs.output import Output
-from reliability.sources.inbox import reports
+from reliability.sources.inbox import layout, reports
 from reliability.sources.inbox.histories import Histories, drive_key
 from reliability.sources.inbox.notes import UNREADABLE, fault_of, in_future, is_in_future
 from reliability.sources.inbox.reports import File, Host
@@ -95,7 +95,7 @@ def read_day(
     entries = []
     if digest != stored_digest:
         files = [reader.parse(file) for file in loaded]
-        merge = partial(reports.merge, is_whole=not settings.inbox.may_be_emptied(day))
+        merge = partial(reports.merge, is_whole=not layout.was_emptied(paths[0]))
         entries = [*reader.histories.entries(), reader.report(day, files, digest, merge)]
     return entries, None if any(file.content is None for file in loaded) else digest
 

@@ -19,6 +19,8 @@ _DATE = re.compile(r"(?<![0-9A-Za-z])((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?![0-
 # Fleet, host, date, and a folder for each tool.
 _INBOX_LEVELS = 5
 _INBOX_NAME = "inbox"
+# In a host's folder: the names of the day folders that inbox.keep_days has deleted.
+EMPTIED = ".emptied"
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,13 @@ def loose_host(path: Path, context: ReadContext) -> Host:
         if folder.parent.parent.name == _INBOX_NAME:
             fleet = _fleet_named_by(folder.parent, context)
     return Host(fleet, folder.name or "localhost")
+
+
+def was_emptied(path: Path) -> bool:
+    """Whether a file's day was deleted before, so that its folder may now hold only part of it."""
+    folder = next(up for up in path.parents if folder_day(up.name))
+    record = folder.with_name(EMPTIED)
+    return record.is_file() and folder.name in record.read_text(errors="replace").splitlines()
 
 
 def day_in_path(path: Path) -> dt.date | None:

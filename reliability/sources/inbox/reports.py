@@ -164,8 +164,20 @@ def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False
     # Records that other readers made must still be read again.
     readers = stored.readers if any(file.content is not None for file in kept) else given.readers
     entry = entry_of(host, given.day, new + kept, given.digest, readers)
+    remark = "" if is_loose else _why_kept(kept, new)
     is_format_1 = stored.kind == "readings"
-    return Merged(entry, stored.row_count if is_loss or is_format_1 else 0, is_loss)
+    return Merged(entry, stored.row_count if is_loss or is_format_1 else 0, is_loss, remark)
+
+
+def _why_kept(kept: list[File], new: list[File]) -> str:
+    files = [file for file in kept if file.output.drives and file.content is not None]
+    if not files:
+        return ""
+    path = files[0].path
+    said = f"They were read from {path}{f' and {len(files) - 1} more' if files[1:] else ''}"
+    if any(PurePath(path).parent == PurePath(file.path).parent for file in new):
+        return f"{said}, now damaged or gone."
+    return f"{said}, in another folder. If two machines share a name, rename one."
 
 
 def _is_same_report(old: list[File], new: list[File]) -> bool:
