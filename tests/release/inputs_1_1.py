@@ -10,4 +10,5 @@ if __name__ == "__main__":
     for name, outputs_on in HOSTS.items():
         for day in DAYS:
             site.write(day, name.lower(), fleet="tools", **outputs_on(day))
+    site.write(1, "ma", fleet="tools", zpool="no pools available\n")
     write_attrlogs(Path("smartd"))
