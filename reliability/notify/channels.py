@@ -17,6 +17,8 @@ from reliability.settings.operations import NotifySettings
 if TYPE_CHECKING:
     from apprise import NotifyBase
 
+log = logging.getLogger(__name__)
+
 _TIMEOUT_SECONDS = 15
 # An invisible space parts a mention such as @everyone, and a Markdown link's text and address.
 _MARKUP = re.compile(r"(?<=@)|(?<=\])(?=\()")
@@ -89,19 +91,24 @@ def channels_of(settings: NotifySettings, *, with_failure_webhook: bool = False)
 
 def _webhook(name: str, url: str, defaults: Mapping[str, Any]) -> list[Channel]:
     """Discord and Teams refuse our JSON, so Apprise writes to them."""
-    is_chat = _DISCORD.fullmatch(url) or (_TEAMS_WORKFLOW.match(url) and _service(url) is not None)
+    is_chat = _DISCORD.fullmatch(url) or (
+        _TEAMS_WORKFLOW.match(url) and _service(name, url) is not None
+    )
     if is_chat:
         return list(_through_apprise(name, url))
     return [Channel(name, name, _key(name, url), partial(_post, url, defaults))]
 
 
 def _through_apprise(name: str, url: str) -> Iterator[Channel]:
-    service = _service(url)
+    service = _service(name, url)
     if service is None:
         yield Channel(name, name, _key(name, url), lambda _: "Apprise cannot use this address")
         return
     # The name of a pasted address does not say whose it is.
     label = f"{name} ({service.service_name})" if url.lower().startswith("http") else name
+    # Apprise passes over these without a word. As channels, they keep a backlog and are reported.
+    for typed in _mistyped_mail(url) if service.protocol == "mailto" else ():
+        yield Channel(name, f"{label} ({typed})", _key(name, typed), lambda _: "it is no address")
     recipients = list(_recipients(service))
     if not recipients:
         yield Channel(name, label, _key(name, url), partial(_tell, service))
@@ -125,7 +132,7 @@ def _recipients(service: Any) -> Iterator[tuple[object, dict[str, Any]]]:
     if service.protocol == "mailto":
         copied = [(False, address) for address in sorted({*service.cc, *service.bcc})]
         for target in (*service.targets, *copied):
-            yield target[1], {"targets": [target], "cc": set(), "bcc": set()}
+            yield target[1].lower(), {"targets": [target], "cc": set(), "bcc": set()}
         return
     for attribute in ("targets", "channels", "topics", "rooms"):
         targets = getattr(service, attribute, None)
@@ -135,17 +142,24 @@ def _recipients(service: Any) -> Iterator[tuple[object, dict[str, Any]]]:
             return
 
 
+def _mistyped_mail(url: str) -> list[str]:
+    options = parse_qs(url.partition("?")[2])
+    lists = (each for key in ("to", "cc", "bcc") for each in options.get(key, ()))
+    typed = (part.strip() for each in lists for part in re.split("[,;]", each))
+    return [part for part in typed if part and not re.search(r"\S@\S", part)]
+
+
 def _key(name: str, address: str) -> str:
     """The digest is short and slow, since an address may hold a weak password."""
     digest = hashlib.pbkdf2_hmac("sha256", address.encode(), b"channel", 20_000, dklen=4)
     return f"{service_of(name)}#{digest.hex()}"
 
 
-def _service(url: str) -> "NotifyBase | None":
+def _service(name: str, url: str) -> "NotifyBase | None":
     # Apprise and its HTTP client log addresses, tokens and all.
-    for name in ("apprise", "urllib3"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        logging.getLogger(name).propagate = False
+    for library in map(logging.getLogger, ("apprise", "urllib3")):
+        library.setLevel(logging.CRITICAL + 1)
+        library.propagate = False
     import apprise
 
     if pasted := _DISCORD.fullmatch(url):
@@ -153,7 +167,10 @@ def _service(url: str) -> "NotifyBase | None":
         url = f"discord://{pasted[1]}/?{urlencode(options, doseq=True)}".removesuffix("?")
     # Its pictures would be fetched from the web by whoever reads the message.
     asset = apprise.AppriseAsset(image_url_mask="", image_url_logo="")
-    service = apprise.Apprise.instantiate(url, asset=asset)
+    with apprise.LogCapture(level=logging.WARNING) as said:
+        service = apprise.Apprise.instantiate(url, asset=asset)
+        if service is not None and "invalid" in said.getvalue().lower():
+            log.warning("Apprise ignores a mistyped recipient or option in the address %s.", name)
     # Otherwise a service with a short limit would refuse the same message at every run.
     if service is not None and service.overflow_mode == apprise.OverflowMode.UPSTREAM:
         service.overflow_mode = apprise.OverflowMode.SPLIT

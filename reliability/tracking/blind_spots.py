@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reliability.tracking.drive import SMART, Drive
 from reliability.tracking.memory import HostDay, Problem, Track
 from reliability.tracking.presence import is_polled
+from reliability.tracking.stillness import oversleepers
 from reliability.words import counted
 
 _MOST_BOOT_DRIVES = 2
@@ -26,7 +27,7 @@ _WAKE = (
 
 def find_problem(day: HostDay, drives: list[Drive], hidden: list[Track]) -> Problem | None:
     """All that is wrong, under the status of the first. One fault must not hide another."""
-    still = [*_repeating(day), *_oversleeping(day)]
+    still = [*_repeating(day), *_oversleeping(day, drives)]
     if all(output.is_history for output in day.outputs):
         # A file of many days says nothing of the host's tools, so their fault stands.
         earlier = day.memory.problem
@@ -82,12 +83,12 @@ def _repeating(day: HostDay) -> Iterator[Problem]:
         yield Problem("tool_fails", detail, _LOOK_AT_SOURCE)
 
 
-def _oversleeping(day: HostDay) -> Iterator[Problem]:
+def _oversleeping(day: HostDay, drives: list[Drive]) -> Iterator[Problem]:
     if slots := [slot for slot in day.oversleeping if not _is_dead(slot, day)]:
         since = max(map(day.oversleeping.__getitem__, slots))
-        last = {track.drive.slot: name for name, track in day.before.items()}
-        names = ", ".join(f"{last[slot]} ({slot})" if slot in last else slot for slot in slots)
-        detail = f"Asleep or not answering at every report since {since}: {names}."
+        detail = f"Asleep or not answering at every report since {since}: {', '.join(slots)}."
+        if names := [track.drive.name for track, _ in oversleepers(drives, day)]:
+            detail += f" That leaves {', '.join(names)} unread."
         yield Problem("tool_fails", detail, _WAKE)
 
 

@@ -2,17 +2,20 @@
 
 import datetime as dt
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
 
 from reliability.evidence.notes import Note
 from reliability.tracking.drive import HISTORY, SMART, Drive
-from reliability.tracking.memory import Clock, HostDay
+from reliability.tracking.memory import Clock, HostDay, Track
 
 # Counted from the first repeat. Two days' reports may be minutes apart, but by then the hours
 # have stood still for at least 48.
 _REPEATED_FOR = dt.timedelta(2)
 # One cycle of a weekly collector or a weekly backup.
 _LONGEST_SLEEP = dt.timedelta(7)
+# The digest of a reading that has lost its data. No other is negative.
+_NO_DATA = -1
 _RULE = "stillness"
 _OWN_VIEWS = frozenset((SMART, HISTORY))
 
@@ -22,17 +25,19 @@ def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
     _note_sleep(drives, day)
     clocks, kept = day.memory.clocks, []
     for drive in drives:
-        is_bare = drive.name in clocks and _has_no_data(drive)
+        track, clock = day.fleet.tracks.get(drive.name), clocks.get(drive.name)
+        hours = clock.hours if clock else 0
+        is_bare = track is not None and _has_lost_its_data(drive, track.drive, bool(hours))
         if is_bare:
-            # No real clock is at 0 here, so that marks the days without one.
-            if clocks[drive.name].hours:
-                clocks[drive.name] = Clock(0, day.date, None)
+            if clock is None or clock.digest != _NO_DATA:
+                clocks[drive.name] = Clock(hours, day.date, _NO_DATA)
             day.repeating[drive.name] = clocks[drive.name].since
         elif drive.power_on_hours and not drive.is_failed:
-            clock = clocks[drive.name] = _tick(clocks.get(drive.name), drive, day)
+            clock = clocks[drive.name] = _tick(clock, drive, day)
             if day.date - clock.since >= _REPEATED_FOR:
                 day.repeating[drive.name] = clock.since
-        track = day.fleet.tracks.get(drive.name)
+        elif clock and SMART in drive.views:
+            clocks[drive.name] = Clock(hours, day.date, None)
         is_warned = bool(track and track.drive.warnings_by_tool.get(_RULE))
         since = day.repeating.get(drive.name) or day.oversleeping.get(drive.slot or "")
         if since or is_warned:
@@ -41,11 +46,28 @@ def without_repeats(drives: list[Drive], day: HostDay) -> list[Drive]:
         has_moved = track is not None and track.host != day.host
         if is_bare or not (since and (is_warned or has_moved) and drive.views <= _OWN_VIEWS):
             kept.append(drive)
-    for track in day.before.values():
-        if since := day.oversleeping.get(track.drive.slot or ""):
-            warnings = track.drive.warnings_by_tool | {_RULE: _warning(since)}
-            track.drive = replace(track.drive, warnings_by_tool=warnings)
+    for track, since in oversleepers(drives, day):
+        warnings = track.drive.warnings_by_tool | {_RULE: _warning(since)}
+        track.drive = replace(track.drive, warnings_by_tool=warnings)
     return kept
+
+
+def oversleepers(drives: list[Drive], day: HostDay) -> Iterator[tuple[Track, dt.date]]:
+    """The drives in the slots that oversleep, and since when."""
+    if not day.oversleeping:
+        return
+    read = {drive.name for drive in drives if drive.views & _OWN_VIEWS}
+    unread = [t for name, t in day.before.items() if name not in read and not t.departure]
+    slots = {track.drive.slot for track in unread}
+    # Device names change between boots, so an unknown sleeper may be any drive that is absent.
+    unknown = min((d for slot, d in day.oversleeping.items() if slot not in slots), default=None)
+    for track in unread:
+        slot = track.drive.slot or ""
+        may_have_moved = SMART in track.drive.views and not track.drive.controller
+        if slot in day.oversleeping:
+            yield track, day.oversleeping[slot]
+        elif unknown and may_have_moved and slot not in day.memory.asleep_since:
+            yield track, unknown
 
 
 def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
@@ -54,11 +76,13 @@ def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
     return absent.name in day.repeating and not any(fresh)
 
 
-def _has_no_data(drive: Drive) -> bool:
+def _has_lost_its_data(drive: Drive, known: Drive, had_hours: bool) -> bool:
     """A dying drive may go on giving its name, and no longer its hours or its counts."""
-    counted = drive.reported.get(SMART, {}).keys() - {"smart_warnings"}
-    is_polled = SMART in drive.views and not drive.controller
-    return is_polled and not (drive.power_on_hours or counted or drive.is_failed)
+    given = drive.reported.get(SMART, {}).keys()
+    if drive.power_on_hours or given - {"smart_warnings"} or drive.is_failed:
+        return False
+    had_more = had_hours or bool(known.counts.get(SMART, {}).keys() - given)
+    return had_more and SMART in drive.views and not drive.controller
 
 
 def _warning(since: dt.date) -> tuple[Note, ...]:

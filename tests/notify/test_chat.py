@@ -91,3 +91,12 @@ def test_each_room_of_one_address_is_a_channel(server):
     assert "403" in first.send(short)
     assert second.send(short) is None
     assert sorted(json.loads(post)["topic"] for post in server.posts) == ["a", "b"]
+
+
+def test_a_mistyped_recipient_is_not_dropped_in_silence(caplog):
+    address = "mailto://127.0.0.1?from=drives@x.org&to=a@x.org,A@x.org,b.x.org"
+    mistyped, _ = channels("drives_apprise_urls", address)
+    assert ("b.x.org" in mistyped.label, mistyped.send(LONG)) == (True, "it is no address")
+    assert caplog.text == ""
+    channels("drives_apprise_urls", "ntfy://127.0.0.1/a/no!topic?mode=private")
+    assert "mistyped recipient" in caplog.text

@@ -96,3 +96,22 @@ def test_a_drive_that_now_gives_only_its_name_is_a_blind_spot(site):
     assert (OTHER.serial in detail, "2024-03-02" in detail) == (True, True)
     assert "no_new_reading" in site.rows(3, "host_detail")[OTHER.serial]
     assert problem(site, lambda day: aged(OTHER, day), [4]) is None
+
+
+@pytest.mark.parametrize("lost", ["ata_smart_attributes", "smart_status"])
+def test_so_is_one_that_never_gave_hours_and_loses_what_it_gave(site, lost):
+    given = {"power_on_time": {}} | ({"ata_smart_attributes": {}} if "status" in lost else {})
+    assert problem(site, lambda _: smartctl(OTHER, **given), [1, 2]) is None
+    assert OTHER.serial in problem(site, lambda _: smartctl(OTHER, **given | {lost: {}}), [3, 4])
+    assert problem(site, lambda _: smartctl(OTHER, **given), [5]) is None
+
+
+def test_a_drive_that_dies_over_a_reboot_is_named_though_its_device_is_anothers(site):
+    problem(site, lambda day: aged(OTHER, day), [1])
+    for day in range(2, 10):
+        site.write(day, a=smartctl_asleep("/dev/sda"), b=aged(LIVE, day, device="/dev/sdb"))
+    site.load()
+    detail = site.memory.hosts["store1"].problem.detail
+    assert (OTHER.serial in detail, LIVE.serial in detail) == (True, False)
+    warned = {name for name, row in site.rows(9, "host_detail").items() if "no_new_reading" in row}
+    assert warned == {OTHER.serial}
