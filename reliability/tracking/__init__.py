@@ -32,6 +32,8 @@ class HostReading:
     findings_as_shown: list[HostFinding]
     # The drives that were visibly dying, and vanished lately.
     lost: list[Drive]
+    # The arrays that an earlier report showed, and of which the last says nothing.
+    unheard: list[str]
 
 
 def read_host(
@@ -61,6 +63,14 @@ def read_host(
         problem=memory.problem if memory else None,
         findings=[each.finding for each in standing],
         findings_as_shown=[each.finding for each in shown],
+        unheard=[
+            f"{part.kind} {name}"
+            for name, part in (memory.parts.items() if memory else ())
+            if part.arrays
+            and not part.is_stopped
+            and memory
+            and part.last_date != memory.parts_date
+        ],
         lost=[
             track.drive
             for track in fleet.tracks.values()

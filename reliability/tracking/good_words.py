@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 
 _NO_BATTERY = "not present|not installed|absent|not supported|not applicable"
-_LEARNING = r"(?:re|dis)?charging|learning.*|.*learn cycle.*|.*\((?:dis)?charging\)"
+_LEARNING = r"(?:re|dis)?charging|preparing|learning.*|.*learn cycle.*|.*\((?:dis)?charging\)"
 _BATTERY = (
     f"optimal|ok|operational|ready|zmm optimal|enabled|(?:zmm )?(?:{_NO_BATTERY})|{_LEARNING}"
 )
@@ -51,7 +51,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
     "MegaCli": (
         ("state", _MEGARAID, None),
         ("bad blocks exist", "no", None),
-        ("current access policy", "read/write|read only", None),
+        ("current access policy", "read/write", None),
         ("current cache policy", "write(?:back|through).*", None),
         # Old versions leave it blank.
         ("battery state", f"{_BATTERY}|", "battery"),
@@ -64,7 +64,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
     ),
     "storcli": (
         ("state", _MEGARAID, None),
-        ("access", "rw|ro|r|hd", None),
+        ("access", "rw|hd", None),
         ("bad blocks? exists?", "no", None),
         ("controller status", "optimal|ok", None),
         ("memory uncorrectable errors", "0", "attention"),
@@ -73,6 +73,7 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         # A number whose bits are not documented. The battery's own state says more.
         ("bbu status", r"\d+|n/?a", "battery"),
         ("enclosure state", "ok", "attention"),
+        ("foreign state", "none", "attention"),
         ("command status", "success|failure", None),
         # Why a command gave nothing.
         (
@@ -82,7 +83,8 @@ _GOOD: dict[str, tuple[tuple[str, str, str | None], ...]] = {
         ),
     ),
     "arcconf": (
-        ("state|status of logical (?:device|drive)", "optimal|okay|ok", None),
+        ("state|status of logical (?:device|drive)", r"optimal(?:\W+verify.*)?|okay|ok", None),
+        ("unrecoverable media errors", "none", None),
         ("(?:failed|defunct) stripes|defunct segments", "no", None),
         ("controller status", "optimal|okay|ok", None),
         ("logical (?:devices|drives)/.*", r"\d+/0/0", "attention"),
@@ -134,9 +136,9 @@ _MEANINGS = {
     "data_lost": r"^errors: (?:\d|permanent|.*(?:permission|privileges))"
     r"|(?:block|stripes|media errors).*: (?:yes|detected)",
     "degraded": r"degraded|dgrd|pdgd|suboptimal|interim|critical|warning|failed physical"
-    r"|for rebuild|segments: yes",
-    "rebuilding": r"rebuild(?:ing|$)(?<!for rebuild)|recover(?:ing|y$|y=)|resync|reshap|repair$"
-    r"|resilver .*in progress|transforming|expanding",
+    r"|for rebuild|for recovery|segments: yes",
+    "rebuilding": r"rebuild(?:ing|$)(?<!for rebuild)|(?<!for )recover(?:ing|y$|y=)"
+    r"|resync|reshap|repair$|resilver .*in progress|transforming|expanding",
     "attention": r"needs? attention| with [1-9]\d* errors",
 }
 # The fields above that are a drive's.

@@ -111,7 +111,7 @@ def _of_part(
         name = "spare_lost" if all(member.role == "spare" for member in lost) else "device_lost"
         yield found(name, f"{output.tool} says that {listed(lost)}.", extent=len(lost))
     for what, (stated, shown) in part.totals.items():
-        if shown < stated and not output.may_be_cut:
+        if shown < stated and not (output.may_be_cut or trouble):
             yield found("unlisted", f"{output.tool} counts {stated} {what}, and lists {shown}.")
             break
 

@@ -101,7 +101,7 @@ def judge_redundancy(
         return "empty_places", short
     if "degraded" not in said:
         return None, short
-    if is_mending and not part.groups:
+    if is_mending and not part.groups and all(has >= due for due, has in part.totals.values()):
         return "rebuilding", short
     # A pool is called degraded for as long as a spare stands in, though it is whole.
     is_covered = any(each.role == "former member" and is_down(each) for each in part.others)

@@ -145,6 +145,9 @@ CASES = {
         outputs.storcli_response({}, "Failure", Description="Controller is in fault state"),
         "attention",
     ),
+    "storcli foreign": (outputs.storcli([A]).replace('"DG": 0', '"DG": "F"'), "attention"),
+    "arcconf waits": (arcconf("Ready For Recovery"), "degraded"),
+    "arcconf verifies": (arcconf("Optimal ( Verify with fix : 12 % )"), None),
     "storcli offline": (storcli("OfLn"), "stopped"),
     "storcli attention": (storcli(controller="Needs Attention"), "attention"),
     "storcli cachevault": (storcli(cachevault="Dgd (Needs Attention)"), "battery"),
@@ -300,6 +303,13 @@ def test_a_damaged_file_is_no_vanished_pool_but_a_dying_drive_that_vanishes_is_s
     site.write(2, "other", a=outputs.smartctl(A))
     code, said = check(tmp_path / "lab/other")
     assert (code, f"{B.serial} showed signs of dying" in said) == (1, True)
+
+
+def test_a_volume_that_the_last_report_lacks_is_not_fine(tmp_path):
+    Site(tmp_path).write(1, drives=outputs.storcli(DRIVES), volumes=storcli())
+    Site(tmp_path).write(2, drives=outputs.storcli([A, B]))
+    code, said = check(tmp_path)
+    assert (code, "does not show volume c0/vd0" in said) == (3, True)
 
 
 def test_check_gives_a_finding_as_an_object_with_every_key(tmp_path):

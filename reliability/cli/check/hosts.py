@@ -73,7 +73,9 @@ def read_reports(
     ]
     findings = host.findings if is_whole and not lacks_a_file else host.findings_as_shown
     others = [*map(_of_finding, findings), *_unread(host, outputs)]
-    others += [_vanished(drive) for drive in host.lost if is_whole]
+    if is_whole:
+        others += map(_vanished, host.lost)
+        others += [_unknown(f"The last report does not show {name}.") for name in host.unheard]
     is_only_logged = all(drive.views == {HISTORY} for drive in past)
     if logged and is_only_logged and dt.date.today() - logged > LONGEST_SILENCE:
         log.warning("The last reading in %s is of %s.", source, logged)

@@ -148,6 +148,8 @@ def _drive(slot: str | None, fields: Fields) -> Sighting:
     )
     if (group := values.count(fields.get("dg"))) is not None:
         drive.array_name = f"{drive.controller}/dg{group}"
+    elif fields.get("dg") == "F":
+        drive.values["foreign state"] = "Foreign"
     return drive
 
 
@@ -214,22 +216,29 @@ def _parts(number: int, data: Fields, groups: dict[int, list[Group]]) -> Iterato
         yield Part("enclosure", f"{name}/e{values.count(row.get('eid'))}", values.words(state))
 
     bare = dict(groups)
-    for fields in _volumes(data):
+    for fields, listed in _volumes(data):
         on, _, volume = str(fields.get("dg/vd")).partition("/")
         spans = next((each for key, each in groups.items() if str(key) == on), [])
         bare = {key: value for key, value in bare.items() if value is not spans}
-        yield Part("volume", f"{name}/vd{values.count(volume)}", values.states(fields), spans)
+        part = Part("volume", f"{name}/vd{values.count(volume)}", values.states(fields), spans)
+        width, depth = map(
+            values.count, map(fields.get, ("number of drives per span", "span depth"))
+        )
+        if width and listed:
+            part.totals["members"] = width * (depth or 1), listed
+        yield part
     yield from (Part("array", f"{name}/dg{group}", groups=spans) for group, spans in bare.items())
 
 
-def _volumes(data: Fields) -> Iterator[Fields]:
-    """`/call/vall show all J` adds the write cache that was asked for, and bad blocks."""
-    yield from objects(data.get("vd list"))
+def _volumes(data: Fields) -> Iterator[tuple[Fields, int]]:
+    """Each with how many drives are listed under it, as `/call/vall show all J` does."""
+    yield from ((row, 0) for row in objects(data.get("vd list")))
     for key, rows in data.items():
         if path := _VOLUME_PATH.fullmatch(key):
-            yield _gather([*objects(rows), data.get(f"vd{path[1]} properties")], {})
+            fields = _gather([*objects(rows), data.get(f"vd{path[1]} properties")], {})
+            yield fields, len(objects(data.get(f"pds for vd {path[1]}")))
     for volume in objects(data.get("virtual drives")):
-        yield _gather([volume.get("vd info"), volume.get("vd properties")], {})
+        yield _gather([volume.get("vd info"), volume.get("vd properties")], {}), 0
 
 
 def _day(basics: Any) -> dt.date | None:
