@@ -97,6 +97,8 @@ def _attribute_count(attribute: int, model: str, values: Values, is_ssd: bool) -
         return number(values, _REALLOCATION_EVENTS) or count // _SECTORS_A_BLOCK
     is_whole = _MICRON.search(model) or (is_ssd and attribute == 187)
     is_narrow = attribute == 188 or (attribute in _SIXTEEN_BITS and not is_whole)
+    # A score this low shows that the upper bits are part of the count.
+    is_narrow &= attribute != 5 or (number(values, "ata.5.value") or 100) > 20 or raw != count
     if is_narrow or count >> 32:
         return count & PACKED_COUNT_MASK
     # Firmware that counts down past zero leaves a number just under 2**32.
@@ -110,4 +112,5 @@ def _means_something_else(attribute: int, model: str, values: Values, count: int
     score = number(values, f"ata.{attribute}.value") or 0
     is_rate = attribute in (187, 198) and 100 < score <= 120 and count > PACKED_COUNT_MASK
     is_renamed = _OTHER_MEANING.search(word(values, f"ata.{attribute}.name"))
-    return bool(is_rate or is_renamed or (models and models.search(model)))
+    is_quirk = models and models.search(model) and (attribute != 197 or count <= 1)
+    return bool(is_rate or is_renamed or is_quirk)

@@ -58,9 +58,9 @@ def spare(values: Values) -> tuple[Reserve | None, list[Note]]:
     notes = []
     for left_key, limit_key in pairs:
         left, limit = number(values, left_key), number(values, limit_key) or 0
-        if (left or 0) > 100 and left_key.startswith(NVME):
-            notes.append(no_evidence(f"a spare of {left} %", "which is impossible"))
-        # An attribute may be on a scale other than percent, and a blank log has 0 for both.
+        if left_key.startswith(NVME) and left is not None and (left > 100 or not (left or limit)):
+            notes.append(no_evidence(f"a spare of {left} %", "which is blank or impossible"))
+        # An attribute may be on a scale other than percent.
         if left is None or left > 100 or not (left or limit):
             continue
         if limit > 100:

@@ -41,7 +41,8 @@ def too_hot(values: Values, celsius: int | None) -> Note | None:
         "now" in map(values.get, ATTRIBUTES) and (celsius is None or celsius > _COOL)
     ):
         now = f", at {celsius} °C" if celsius else ""
-        return Note("too_hot", f"It says that it is too hot{now}. Look at the cooling.")
+        how = "too hot" if (celsius or 0) > _COOL else "outside its temperature range"
+        return Note("too_hot", f"It says that it is {how}{now}. Look at the cooling.")
     if celsius is None or celsius <= _BELIEVABLE_LIMITS.start:
         return None
     limit, whose = number(values, "temperature.op_limit_max") or 0, "its"

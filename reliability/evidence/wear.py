@@ -88,8 +88,12 @@ def wear_percent(model: str, values: Values, most: int) -> tuple[int | None, lis
         known = (used, statistic, None if refused else _last_resort(model, values))
         return next((wear for wear in known if wear is not None), None), notes
     # The statistic may run wild. But only it can pass 100, and an attribute may be stuck.
-    if statistic and (by_attribute == 100 or (by_attribute == 0 and erases)):
+    # Dell's firmware keeps the life left in 245.
+    is_borne_out = erases or values.get("ata.245.value") == 100 - (statistic or 0)
+    if statistic and (by_attribute == 100 or (by_attribute == 0 and is_borne_out)):
         return max(by_attribute, statistic), notes
+    if statistic and statistic >= by_attribute + _SLIGHT_WEAR:
+        notes = [no_evidence(f"a wear of {statistic} %", f"as its attribute says {by_attribute} %")]
     return by_attribute, notes
 
 
@@ -98,7 +102,7 @@ def _last_resort(model: str, values: Values) -> int | None:
     raw, left = number(values, "ata.230.raw") or 0, number(values, "ata.173.value")
     if _SANDISK.search(model) and raw >> 32:
         # Three figures of wear, each a byte of percent and one of hundredths.
-        return raw >> 24 & 0xFF
+        return max(raw >> bits & 0xFF for bits in (8, 24, 40))
     if _TOSHIBA.search(model) and left and 100 < left <= 200:
         return 200 - left
     # Indilinx gives no normalised value.
@@ -135,7 +139,7 @@ def _is_life(attribute: int, model: str, values: Values) -> bool:
     return bool(
         _LIFE_NAME.search(name)
         or (maker and maker.search(model) and (not name or "wear" in name))
-        or (attribute == 231 and is_phison(values))
+        or (attribute == 231 and (is_phison(values) or _LIFE_IN_RAW.search(model)))
         or (attribute == 169 and _is_silicon_motion(values))
     )
 

@@ -92,7 +92,9 @@ def counter_sentences(signals: pl.DataFrame) -> pl.DataFrame:
     return signals.select(
         counts_sentence=join(
             pl.format("Growing: {}.", growing),
-            pl.when(pl.col("watched_days") < SETTLING_DAYS)
+            pl.when("rose_unseen")
+            .then(pl.format("{}.", capitalised))
+            .when(pl.col("watched_days") < SETTLING_DAYS)
             .then(pl.format("{}: too soon to tell if growing.", capitalised))
             .otherwise(pl.format("Not growing: {}.", still)),
             pl.when("rose_unseen").then(

@@ -111,18 +111,21 @@ def _blame_host(members: list[_Member], today: dt.date) -> None:
 
 def _blame_cable(member: _Member, today: dt.date) -> None:
     tally = member.track.tally
-    links = 0 if member.own_rise else max(member.news[key] for key in _LINKS)
     for new in [each for each in tally.suspects if each.day == today and each.key in _ON_THE_WAY]:
+        # The first may come some days late, as with the next scrub.
+        has_begun = any(_is_cables(old, new.key, today) for old in tally.excuses)
+        rises = member.news if has_begun else total(tally.suspects)
+        links = 0 if member.own_rise else max(rises[key] for key in _LINKS)
         if new.number <= links * _MOST_A_LINK_ERROR:
             tally.suspects.remove(new)
             tally.excuses.append(new._replace(cause="cable"))
         else:
             # They have not stopped with the link errors, so those were not their cause.
-            tally.excuses = [
-                old
-                for old in tally.excuses
-                if (old.cause, old.key) != ("cable", new.key) or today - old.day > _SETTLING
-            ]
+            tally.excuses = [old for old in tally.excuses if not _is_cables(old, new.key, today)]
+
+
+def _is_cables(excuse: Errors, key: Key, today: dt.date) -> bool:
+    return (excuse.cause, excuse.key) == ("cable", key) and today - excuse.day <= _SETTLING
 
 
 def _apply(member: _Member, today: dt.date) -> None:

@@ -61,6 +61,8 @@ def cabled(links, writes, own=0):
         ([cabled(40, 3), cabled(900, 80), cabled(900, 0), cabled(900, 0)], 0),
         ([cabled(0, 3), cabled(0, 80)], 80),
         ([cabled(1, 80)], 80),
+        ([cabled(90, 0), cabled(90, 80)], 0),
+        ([cabled(90, 0), cabled(90, 80), cabled(90, 85)], 85),
         # They go on when the link errors have stopped.
         ([cabled(40, 3), cabled(900, 80), cabled(900, 85)], 85),
         # The drive itself failed to read at the same time.
