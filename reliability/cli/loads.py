@@ -69,6 +69,8 @@ def remove(
     files = pipeline.remove(Home.find(home), fleet, source)
     days = {day for file in files for day in (file.day, *file.days) if day}
     say(f"Removed {sum(file.rows for file in files):,} rows on {len(days):,} days from {fleet}.")
+    if source and any(file.place for file in files):
+        say("Copies of a file are stored once. If you loaded one that should stay, load it again.")
     say("Run `drive-reliability run` to publish the warehouse without them.")
 
 

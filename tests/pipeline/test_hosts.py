@@ -225,6 +225,16 @@ def test_two_machines_of_one_name_are_both_kept_and_told(home, tmp_path, caplog)
         pipeline.ingest(home, tmp_path / name)
     assert readings(home) == ["1A", "1B"]
     assert "two machines share a name" in caplog.text
+    Site(tmp_path / "fra").write(1, a=smartctl(C))
+    assert pipeline.ingest(home, tmp_path / "fra").replaced_rows == 1
+    assert readings(home) == ["1A", "1C"]
+
+
+def test_another_drives_file_adds_to_an_emptied_day_whatever_its_name(home, site):
+    for day, drive in ((2, C), (1, A), (1, B)):
+        site.write(day, a=smartctl(drive))
+        pipeline.ingest(home, site.folder, settings=EMPTYING)
+    assert readings(home) == ["1A", "1B", "2C"]
 
 
 def test_emptying_that_is_killed_at_any_step_loses_nothing(tmp_path):

@@ -148,9 +148,11 @@ def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False
     had = {(file.name, file.content) for file in old}
     if is_loose and all((file.name, file.content) in had for file in new):
         return Merged(stored)
-    is_replacement = is_whole and _is_same_report(old, new)
+    folders = _folders_given_again(old, new) if is_whole else set()
     kept, is_loss = [], False
     for file in old:
+        folder = PurePath(file.path).parent
+        is_replacement = any(folder.is_relative_to(f) or f.parent == folder for f in folders)
         if file.output.tool == format_1.TOOL:
             lacking = file.output.drives if is_loose else _lacking(file.output.drives, new)
             kept += [replace(file, output=replace(file.output, drives=lacking))] * bool(lacking)
@@ -164,7 +166,7 @@ def merge(stored: Entry, given: Entry, *, is_whole: bool, is_loose: bool = False
     # Records that other readers made must still be read again.
     readers = stored.readers if any(file.content is not None for file in kept) else given.readers
     entry = entry_of(host, given.day, new + kept, given.digest, readers)
-    remark = "" if is_loose else _why_kept(kept, new)
+    remark = _why_kept(kept, new) if is_whole else ""
     is_format_1 = stored.kind == "readings"
     return Merged(entry, stored.row_count if is_loss or is_format_1 else 0, is_loss, remark)
 
@@ -180,14 +182,15 @@ def _why_kept(kept: list[File], new: list[File]) -> str:
     return f"{said}, in another folder. If two machines share a name, rename one."
 
 
-def _is_same_report(old: list[File], new: list[File]) -> bool:
-    """If not, the files came late to a folder that was emptied, or are of a host's namesake."""
-    return any(
-        file.path.removesuffix(".gz") in (other.path.removesuffix(".gz"), other.name)
-        or file.sightings & other.sightings
+def _folders_given_again(old: list[File], new: list[File]) -> set[PurePath]:
+    """Any others are of a host's namesake, or were deleted before these files came late."""
+    return {
+        PurePath(file.path).parent
         for file in old
         for other in new
-    )
+        if file.path.removesuffix(".gz") in (other.path.removesuffix(".gz"), other.name)
+        or file.sightings & other.sightings
+    }
 
 
 def _continues(new: File, old: File) -> bool:
@@ -207,7 +210,9 @@ def _is_superseded(old: File, new: list[File], *, is_replacement: bool, is_loose
     if old.drives:
         return any(file.drives == old.drives for file in namesakes)
     return is_replacement or any(
-        file.sightings == old.sightings or old.is_empty or (file.path == old.path and not is_loose)
+        file.sightings == old.sightings
+        or old.is_empty
+        or (file.path == old.path and file.sightings & old.sightings and not is_loose)
         for file in namesakes
     )
 
