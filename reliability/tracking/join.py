@@ -145,6 +145,9 @@ class _Joined:
         drive = self._by_slot.get(seen.slot or "") or self._behind_megaraid(seen)
         if drive is None or _contradict(drive, seen) or _has_lost_its_device(seen):
             return None
+        # Only controllers cut serial numbers short, so these are a drive and its replacement.
+        if SMART in drive.views & seen.views and drive.trusted_serial and seen.trusted_serial:
+            return None
         # Backplanes repeat slot numbers, and arcconf may not say which controller it lists.
         is_other_bay = seen.controller and (
             drive.is_failed != seen.is_failed or len({drive.device_id, seen.device_id} - {None}) > 1

@@ -77,11 +77,12 @@ def is_out_of_sight(absent: Drive, day: HostDay) -> bool:
 
 
 def _has_lost_its_data(drive: Drive, known: Drive, had_hours: bool) -> bool:
-    """A dying drive may go on giving its name, and no longer its hours or its counts."""
+    """A dying drive may go on giving its name, or its hours too, and no longer its counts."""
     given = drive.reported.get(SMART, {}).keys()
-    if drive.power_on_hours or given - {"smart_warnings"} or drive.is_failed:
+    if given - {"smart_warnings"} or drive.is_failed:
         return False
-    had_more = had_hours or bool(known.counts.get(SMART, {}).keys() - given)
+    lost = known.counts.get(SMART, {}).keys() - given
+    had_more = bool(lost - {"smart_warnings"} if drive.power_on_hours else had_hours or lost)
     return had_more and SMART in drive.views and not drive.controller
 
 

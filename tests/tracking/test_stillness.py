@@ -115,3 +115,16 @@ def test_a_drive_that_dies_over_a_reboot_is_named_though_its_device_is_anothers(
     assert (OTHER.serial in detail, LIVE.serial in detail) == (True, False)
     warned = {name for name, row in site.rows(9, "host_detail").items() if "no_new_reading" in row}
     assert warned == {OTHER.serial}
+
+
+def test_a_drive_that_loses_its_counts_is_a_blind_spot_though_its_hours_go_on(site):
+    assert problem(site, lambda day: aged(OTHER, day), [1]) is None
+    assert OTHER.serial in problem(site, lambda day: aged(OTHER, day, ata_smart_attributes={}), [2])
+    assert problem(site, lambda day: aged(OTHER, day), [3]) is None
+
+
+def test_a_replacement_on_the_same_day_takes_no_damage_from_a_like_serial_number(site):
+    old = replace(OTHER, counters={"media_errors": 257})
+    site.write(1, old=smartctl(old), new=smartctl(Drive(f"{OTHER.serial}2", 1, hours=16)))
+    site.load()
+    assert site.rows(1, "media_errors") == {OTHER.serial: 257, f"{OTHER.serial}2": 0}
