@@ -72,6 +72,8 @@ def check_tables(
     checks = []
     for table in tables:
         path = suite_path(home, table.name)
+        if path.parent == home.expectations:
+            log.info("Checking %s with your own suite, %s", table.name, path)
         try:
             expectations = json.loads(path.read_text("utf-8-sig"))["expectations"]
             suite = gx.ExpectationSuite(name=table.name, expectations=expectations)

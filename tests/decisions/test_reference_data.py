@@ -1,6 +1,7 @@
 """The decisions on Backblaze's ST4000DM000 drives in 2018, and on its fleet of 2013 to 2015."""
 
 import datetime as dt
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -10,9 +11,8 @@ from evaluation.datasets import FIRST_DAY, Datasets
 from evaluation.reference import rebuild
 from reliability import pipeline
 from reliability.analysis import decisions
-from reliability.analysis.decisions import backtests
 from reliability.analysis.decisions.risk_reference import fleet_periods
-from reliability.analysis.decisions.timeline import Timeline, to_day
+from reliability.analysis.decisions.timeline import Timeline
 from reliability.reference import SHIPPED
 from reliability.reference.risk import load_risk_reference
 from reliability.settings import Settings
@@ -113,12 +113,10 @@ def test_the_st3000dm001_raises_an_alarm_before_nine_tenths_of_its_failures(data
     assert "ST4000DM000" not in raised
 
 
-def test_ten_days_of_other_models_rank_better_than_either_rule(data, history, monkeypatch):
+def test_ten_days_of_other_models_rank_better_than_either_rule(data):
     fleet = data.history("2013")
     # No month end has 30 days after it.
-    monkeypatch.setattr(
-        backtests, "_cutoffs", lambda *_: [(to_day(dt.date(2013, 4, 19)), {30: 30})]
-    )
+    fleet = replace(fleet, cutoffs=pl.DataFrame([(dt.date(2013, 4, 19), 30, 30)], orient="row"))
     rows = decisions.analyse({"2013": fleet}, Settings(), {})["backtests"]
 
     caught = dict(rows.filter(question="caught_in_top_1_pct").select("method", "actual").rows())

@@ -32,7 +32,7 @@ models:
         description: Drives in the bucket. Under exposure a drive counts in every bucket that it passed through.
       - name: drive_days
         data_type: bigint
-        description: Days of observation in the bucket.
+        description: Days of observation in the bucket. The snapshot counts the base date too.
       - name: failures
         data_type: bigint
         description: Failures in the bucket.
