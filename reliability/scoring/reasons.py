@@ -4,7 +4,14 @@ import polars as pl
 
 from reliability.counters import COUNTER_LABELS, COUNTER_NAMES, COUNTERS
 from reliability.evidence.notes import WORDED_WARNINGS
-from reliability.scoring.rules import FAILING_RULES, SENTENCES, WATCH_WEAR_PCT, WEAR_RULES, holds
+from reliability.scoring.rules import (
+    FAILING_RULES,
+    REPLACE_RULES,
+    SENTENCES,
+    WATCH_WEAR_PCT,
+    WEAR_RULES,
+    holds,
+)
 from reliability.scoring.signals import (
     DAMAGE_COUNTERS,
     GROWTH_WINDOWS_DAYS,
@@ -39,7 +46,7 @@ _TWINS_LABEL = "pending and offline uncorrectable sectors"
 
 def reason() -> pl.Expr:
     """For the drives inside `verdicts.judge`."""
-    rules = (*FAILING_RULES, *WEAR_RULES)
+    rules = REPLACE_RULES
     ruled, warned = (
         join(*(pl.when(holds(code)).then(pl.lit(SENTENCES[code])) for code in codes))
         for codes in (rules, [code for code in SENTENCES if code not in rules])

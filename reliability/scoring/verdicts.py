@@ -5,10 +5,11 @@ import polars as pl
 from reliability.scoring import reasons
 from reliability.scoring.rules import (
     FAILING_RULES,
+    HAS_HEAVY_DAMAGE,
     HAS_PREDICTED_FAILURE,
+    REPLACE_RULES,
     WATCH_WARNINGS,
     WATCH_WEAR_PCT,
-    WEAR_RULES,
     holds,
 )
 from reliability.scoring.signals import (
@@ -37,6 +38,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
     """
     flags = signals.select(
         has_predicted_failure=HAS_PREDICTED_FAILURE,
+        has_heavy_damage=HAS_HEAVY_DAMAGE,
         has_damage=HAS_DAMAGE,
         is_growing=grew_within(MONTH_DAYS) | pl.col("rose_unseen"),
         is_notable_and_new=HAS_NOTABLE_DAMAGE & (pl.col("watched_days") < MONTH_DAYS),
@@ -48,7 +50,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
     blanks = (
         pl.lit(None, kind).alias(name) for name, kind in _HEALTH.items() if name not in drives
     )
-    rules = (pl.when(holds(code)).then(pl.lit(code)) for code in (*FAILING_RULES, *WEAR_RULES))
+    rules = (pl.when(holds(code)).then(pl.lit(code)) for code in REPLACE_RULES)
     judged = (
         drives.hstack([column.gather(row).fill_null(False) for column in flags])
         .with_columns(blanks)
@@ -58,7 +60,7 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
         .with_columns(verdict=_verdict(settings))
     )
     # Most of a large fleet share a few reasons, and wording one is the costly part.
-    facts = ["signal_row", "has_predicted_failure", "has_damage", *_HEALTH]
+    facts = ["signal_row", "has_predicted_failure", "has_heavy_damage", "has_damage", *_HEALTH]
     cases = judged.select(facts).unique()
     sentences = reasons.counter_sentences(signals)
     cases = cases.hstack([column.gather(cases["signal_row"]) for column in sentences])
@@ -67,11 +69,11 @@ def judge(drives: pl.DataFrame, signals: pl.DataFrame, settings: RiskSettings) -
 
 
 def _standing(settings: RiskSettings) -> pl.Expr:
-    """A failing drive comes first. A worn one comes after those that are likely to fail."""
+    """A failing drive comes first. Any other rule counts as a risk at the threshold."""
     return (
         pl.when(pl.any_horizontal(map(holds, FAILING_RULES)))
         .then(1 + _PROBABILITY)
-        .when(pl.any_horizontal(map(holds, WEAR_RULES)))
+        .when(pl.any_horizontal(map(holds, REPLACE_RULES)))
         .then(_PROBABILITY.clip(settings.threshold_pct / 100))
         .otherwise(_PROBABILITY)
     )

@@ -74,8 +74,8 @@ models:
         data_type: varchar
         description: >-
           The rules that call for replacing the drive whatever its probability, joined by
-          commas: health_failed, smart_alert, self_test_failed, worn_out, spare_low. NULL if
-          none does.
+          commas: health_failed, smart_alert, self_test_failed, heavy_damage, worn_out, spare_low.
+          NULL if none does.
       - name: model_afr_pct
         data_type: double
         description: >-

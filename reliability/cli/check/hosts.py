@@ -2,7 +2,7 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ READING = pl.Schema(
         **dict.fromkeys(("array_name", "state", "warnings", "notes"), pl.String),
         **dict.fromkeys(("power_on_hours", "wear_pct", "spare_pct"), pl.Int64),
         **dict.fromkeys((*COUNTER_NAMES, CONTROLLER_ERRORS), pl.Int64),
-        "is_ssd": pl.Boolean,
+        **dict.fromkeys(("is_ssd", "has_vanished"), pl.Boolean),
     }
 )
 
@@ -66,24 +66,50 @@ def read_reports(
     for drive in {d.name: d for d in past if d.name not in latest and not is_whole}.values():
         log.warning("%s has left: its log ended on %s.", drive.name, drive.day)
     latest = {name: drive for name, drive in latest.items() if not _is_stand_in(drive)}
+    gone = _unexplained(host, past, latest, max(reports)) if is_whole else {}
+    latest |= gone
     rows = [
-        _reading(drive) | {"identity": _identity(latest[drive.name], source), "source": source}
+        _reading(drive)
+        | {"identity": _identity(latest[drive.name], source), "source": source}
+        | {"has_vanished": drive.name in gone}
         for drive in (*past, *host.drives)
         if drive.name in latest
     ]
     findings = host.findings if is_whole and not lacks_a_file else host.findings_as_shown
     others = [*map(_of_finding, findings), *_unread(host, outputs)]
     if is_whole:
-        others += map(_vanished, host.lost)
+        others += [vanished(d.name, d.day, d.slot) for d in host.lost if not _is_swapped(d, past)]
         others += [_unknown(f"The last report does not show {name}.") for name in host.unheard]
-    is_only_logged = all(drive.views == {HISTORY} for drive in past)
-    if logged and is_only_logged and dt.date.today() - logged > LONGEST_SILENCE:
-        log.warning("The last reading in %s is of %s.", source, logged)
+    # One report may be old on purpose. A series that ended long ago has lost its collector.
+    is_series = (is_whole and len(reports) > 1) or all(d.views == {HISTORY} for d in past)
+    last = max((drive.day for drive in past), default=dt.date.max)
+    if is_series and dt.date.today() - last > LONGEST_SILENCE:
+        log.warning("The last reading in %s is of %s.", source, last)
     named = {finding.name for finding in findings}
     parts = (part for o in reports[max(reports)] if not o.may_be_cut for part in o.parts)
     sound = (f"{p.kind} {p.name}" for p in parts if p.kind in STORES and p.name not in named)
     others = [{"source": source} | row for row in others]
     return Report(pl.DataFrame(rows, schema=READING), others, list(dict.fromkeys(sound)))
+
+
+def _unexplained(
+    host: HostReading, past: Sequence[Drive], present: Collection[str], day: dt.date
+) -> dict[str, Drive]:
+    """Drives that left lately, of which no array and no sign of dying speaks."""
+    told = {*present, *(drive.name for drive in host.lost)}
+    return {
+        name: drive
+        for name, drive in {d.name: d for d in past if d.name not in told}.items()
+        if day - drive.day <= LONGEST_SILENCE
+        and not (drive.array_name or drive.is_failed or is_made_up(name))
+        and not _is_swapped(drive, past)
+    }
+
+
+def _is_swapped(gone: Drive, past: Sequence[Drive]) -> bool:
+    """Whether a drive that the host never had has since taken its slot."""
+    known = {drive.name for drive in past if drive.day <= gone.day}
+    return bool(gone.slot) and any(d.slot == gone.slot and d.name not in known for d in past)
 
 
 def _is_stand_in(drive: Drive) -> bool:
@@ -185,9 +211,9 @@ def _gap(
     )
 
 
-def _vanished(drive: Drive) -> Row:
-    reason = f"{drive.name} showed signs of dying on {drive.day}, and has since vanished."
-    return {"verdict": "watch", "reason": reason, "slot": drive.slot}
+def vanished(name: str, day: dt.date, slot: str | None) -> Row:
+    reason = f"{name} showed signs of dying on {day}, and has since vanished."
+    return {"verdict": "watch", "reason": reason, "slot": slot}
 
 
 def _unknown(reason: str) -> Row:

@@ -11,6 +11,7 @@ import polars as pl
 
 from reliability.cli.check.hosts import READING, Reports, read_reports
 from reliability.errors import InputError, UserError
+from reliability.names import is_masked
 from reliability.rows import Row
 from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.settings import Settings
@@ -83,9 +84,25 @@ def read_files(paths: Sequence[Path], settings: Settings) -> Inputs:
             )
             inputs.add_host(folder, reports, is_whole=is_whole, lacks_a_file=lacks_a_file)
         else:
-            for file, output in outputs.items():
-                inputs.add_host(_name(file), _by_day({file: output}))
+            for file, series in _by_drive(outputs):
+                inputs.add_host(_name(file), series)
     return inputs
+
+
+def _by_drive(outputs: Mapping[Path, Output]) -> Iterator[tuple[Path, Reports]]:
+    """Each file by itself, but one drive's days together, so that the pace of its wear shows."""
+    groups: dict[object, list[tuple[Path, Reports]]] = defaultdict(list)
+    for file, output in outputs.items():
+        drive = output.drives[0] if len(output.drives) == 1 else None
+        is_named = drive and drive.serial_number and not is_masked(drive.serial_number)
+        key = (output.tool, drive.serial_number, drive.model) if drive and is_named else file
+        groups[key].append((file, _by_day({file: output})))
+    for group in groups.values():
+        days = {day: report for _, reports in group for day, report in reports.items()}
+        if len(days) == len(group):
+            yield max(group, key=lambda each: max(each[1]))[0], days
+        else:
+            yield from group
 
 
 def _files_in(path: Path, settings: Settings, inputs: Inputs) -> list[Path]:

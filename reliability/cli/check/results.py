@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from reliability.cli.check.hosts import READING
+from reliability.cli.check.hosts import READING, vanished
 from reliability.cli.check.inputs import Inputs
 from reliability.counters import COUNTER_NAMES
 from reliability.reference.models import ModelRecords
@@ -39,7 +39,13 @@ def judge_inputs(
             pl.col("warnings").str.join(",").over("identity", "date"),
         )
         drives = judge_readings(readings, reference, records, settings).to_dicts()
-    rows = [*(_of_drive(drive, records) for drive in drives), *inputs.findings]
+    rows = [_of_drive(drive, records) for drive in drives if not drive["has_vanished"]]
+    rows += [
+        vanished(drive["serial_number"], drive["date"], drive["slot"]) | {"source": drive["source"]}
+        for drive in drives
+        if drive["has_vanished"] and drive["verdict"] == REPLACE
+    ]
+    rows += inputs.findings
     rows.sort(key=lambda row: RANKS.get(row.get("finding", ""), 0))
     rows.sort(key=lambda row: _WORST_FIRST.index(row["verdict"]))
     return [{key: row.get(key) for key in _KEYS} for row in rows]
