@@ -14,6 +14,7 @@ from reliability.home import Home
 from reliability.settings import load_settings
 from tests.documented import PAGES, REPOSITORY, blocks, commands, text_of
 from tests.flow.support import row, write_archive
+from tests.host_outputs.samples import zpool
 from tests.ops.archive_server import serving
 from tests.release.interface import command_lines
 from tests.tools.outputs import Drive, megacli
@@ -80,6 +81,8 @@ def desk(tmp_path_factory):
     drives = [Drive(f"DRIVE00{slot}", slot) for slot in range(3)]
     for day in (1, 2):
         Site(folder / "srv/inbox").write(day, listing=megacli(drives[day - 1 :]))
+    mirror = zpool("mirror-0 DEGRADED 0 0 0", "  sda ONLINE 0 0 0", "  sdb REMOVED 0 0 0")
+    Site(folder / "srv/inbox").write(2, "nas", zpool=mirror)
     (folder / "pd.txt").write_text(megacli(drives))
     (folder / "lives.csv").write_text(blocks("docs/tables-you-keep.md", "csv")[1])
     (folder / "readings.csv").write_text("date,serial,media_errors\n2024-03-01,A,0\n")
