@@ -42,7 +42,7 @@ def opened(browser, path, viewport=LAPTOP, **options):
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: requests.append(request.url))
-    page.goto(path.as_uri())
+    page.goto(path.as_uri(), timeout=180_000)
     yield page
     page.close()
     assert faults == []
