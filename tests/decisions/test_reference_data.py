@@ -113,14 +113,14 @@ def test_the_st3000dm001_raises_an_alarm_before_nine_tenths_of_its_failures(data
     assert "ST4000DM000" not in raised
 
 
-def test_ten_days_of_other_models_rank_better_than_either_rule(data):
+def test_ten_days_of_other_models_rank_better_than_backblazes_rule(data):
     fleet = data.history("2013")
-    # No month end has 30 days after it.
+    # No month end has 30 days after it. dbt has no cohort for this day, so the paper's rule is out.
     fleet = replace(fleet, cutoffs=pl.DataFrame([(dt.date(2013, 4, 19), 30, 30)], orient="row"))
     rows = decisions.analyse({"2013": fleet}, Settings(), {})["backtests"]
 
     caught = dict(rows.filter(question="caught_in_top_1_pct").select("method", "actual").rows())
-    assert caught["risk_model"] > max(caught["paper_rule"], caught["backblaze_rule"])
+    assert caught["risk_model"] > caught["backblaze_rule"]
     assert rows.filter(method="forecast")["is_within_interval"].mean() > 0.9
     whole = rows.filter(question="calibration").row(0, named=True)
     assert 1 / 2 < whole["predicted"] / whole["actual"] < 2

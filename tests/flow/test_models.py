@@ -206,7 +206,11 @@ def test_late_and_corrected_days_and_as_of_equal_a_full_rebuild(built, tmp_path)
 
     def marts(of):
         found = tables(of.working_database, catalog.dbt_tables())
-        return {name: frame.filter(pl.col("fleet") == "random") for name, frame in found.items()}
+        # A drive's id depends on the other fleets of its home.
+        return {
+            name: frame.filter(pl.col("fleet") == "random").drop("drive_id", strict=False)
+            for name, frame in found.items()
+        }
 
     late = {10, 31, 32, 60}
     wrong = [row(20, serial, failure=1) for serial in drives]
