@@ -170,7 +170,9 @@ def test_the_report_is_in_the_ui_and_only_for_those_who_log_in(cluster, backfill
 
 def test_services_pass_their_health_checks_and_listen_on_loopback(cluster, backfill):
     names = {*cluster.services, cluster.workers[0]} - {"migrate", "worker"}
-    assert [name for name in names if not cluster.is_healthy(name)] == []
+    # Compose asks again too: on a busy machine a heartbeat can be late.
+    for name in names:
+        cluster.wait_until_healthy(name)
     assert listening_addresses(*cluster.processes.values()) == {"127.0.0.1"}
 
 
