@@ -93,7 +93,9 @@ def test_a_fall_or_a_missing_value_is_not_growth(name, rows, chance):
 @pytest.mark.parametrize("name", ["new", "returned", "late"])
 def test_a_count_of_unknown_age_lies_between_still_and_growing(name, rows, chance):
     assert chance["still"] < chance[name] < chance["growing"]
-    assert rows[name]["reason"].startswith("Media errors 2,400: too soon to tell if growing.")
+    doubt = "grew during a long gap" if name == "returned" else "too soon to tell if growing"
+    assert rows[name]["reason"].startswith("Media errors 2,400")
+    assert doubt in rows[name]["reason"]
 
 
 def test_link_errors_blame_the_cable(rows, chance):
