@@ -1,8 +1,13 @@
 {{ config(materialized='view') }}
 
-with counts as (
+with chosen as (
+    select * from {{ ref('int_spell_counts') }}
+    where is_chosen
+),
+
+counts as (
     select *
-    from (select * from {{ ref('int_spell_counts') }} where is_chosen)
+    from chosen
     unpivot (value for counter in ({{ counter_columns() }}))
 ),
 
