@@ -50,6 +50,10 @@ class Acknowledgement(_Silence):
     damage: Damage
 
 
+def key_of(finding: Row) -> str:
+    return f"{finding['subject']} {finding['topic']}"
+
+
 class FindingAcknowledgement(_Silence):
     subject: str
     topic: str
@@ -65,7 +69,7 @@ class Acknowledgements(Stored):
 
     def of_findings(self, fleet: str) -> dict[str, FindingAcknowledgement]:
         """The latest of each subject and topic."""
-        return {f"{a.subject} {a.topic}": a for a in self.findings if a.fleet == fleet}
+        return {key_of(vars(a)): a for a in self.findings if a.fleet == fleet}
 
     def finding_rows(self, fleet: str, memory: FleetMemory) -> list[Row]:
         return [each.as_row(vars(each), memory) for each in self.of_findings(fleet).values()]

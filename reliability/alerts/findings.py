@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 
-from reliability.alerts.acknowledgements import FindingAcknowledgement
+from reliability.alerts.acknowledgements import FindingAcknowledgement, key_of
 from reliability.alerts.changes import Change, change
 from reliability.alerts.memory import FleetMemory, ToldFinding
 from reliability.alerts.surroundings import loss_in_words
@@ -17,10 +17,6 @@ _KINDS = {
     "data_lost": "data_lost",
     "degraded": "array_degraded",
 }
-
-
-def key_of(finding: Row) -> str:
-    return f"{finding['subject']} {finding['topic']}"
 
 
 def as_told(finding: Row) -> ToldFinding:

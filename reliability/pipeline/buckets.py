@@ -1,5 +1,6 @@
 """The cohorts and buckets that dbt built, in the shape that the fits take."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import duckdb
@@ -38,14 +39,19 @@ _SPELLS = """
 """
 
 
+def fleets_with_drives(connection: duckdb.DuckDBPyConnection) -> list[tuple[str, dt.date | None]]:
+    """Each with its latest day."""
+    sql = "select fleet, last_date from marts.fleets where drives > 0 order by fleet"
+    return connection.sql(sql).fetchall()
+
+
 def read_cohorts(connection: duckdb.DuckDBPyConnection, fleet: str) -> pl.DataFrame:
     return read_frame(connection, _COHORTS, [fleet])
 
 
 def read_buckets(connection: duckdb.DuckDBPyConnection) -> Iterator[FleetBuckets]:
     """Of every fleet that has a drive."""
-    sql = "select fleet, last_date from marts.fleets where drives > 0 order by fleet"
-    for fleet, today in connection.sql(sql).fetchall():
+    for fleet, today in fleets_with_drives(connection):
         cohorts = cohorts_on(read_cohorts(connection, fleet), today)
         yield FleetBuckets(fleet, cohorts, _models(connection, fleet))
 

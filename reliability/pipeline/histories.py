@@ -7,15 +7,14 @@ import polars as pl
 
 from reliability.analysis.history import History
 from reliability.counters import COUNTER_NAMES
-from reliability.pipeline.buckets import read_cohorts
+from reliability.pipeline.buckets import fleets_with_drives, read_cohorts
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import read_frame
 
 
 def read_histories(connection: duckdb.DuckDBPyConnection) -> dict[str, History]:
     """Of every fleet that has a drive."""
-    sql = "select fleet, last_date from marts.fleets where drives > 0 order by fleet"
-    fleets = connection.sql(sql).fetchall()
+    fleets = fleets_with_drives(connection)
     return {fleet: _history(connection, fleet, last_date) for fleet, last_date in fleets}
 
 
