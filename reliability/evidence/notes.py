@@ -12,6 +12,8 @@ WARNINGS = {
     "SMART was reset, as on a used drive that is sold as new, or its clock has wrapped.",
     "older_than_shown": "A self-test is logged at more hours than the drive now shows, so its "
     "clock was reset or has wrapped.",
+    "reading_repeats": "Its latest readings are all the same, hours too, so it may have stopped "
+    "answering. Run smartctl on it.",
     "unknown_state": "The tool gives a state that this program does not know.",
 }
 # These have no fixed sentence, as each note gives its own figures.

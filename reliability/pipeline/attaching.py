@@ -23,6 +23,7 @@ from reliability.entries import TRACKED_READINGS
 from reliability.files import replace_file
 from reliability.home import Home
 from reliability.progress import track
+from reliability.scoring import repeats
 from reliability.tracking import FleetMemory, tables
 from reliability.tracking.fleet import FleetDay
 from reliability.warehouse import lake_sources
@@ -33,6 +34,8 @@ from reliability.warehouse.lake_index import LakeFile
 
 # Format 1 counted these as it loaded a day. Following the day counts them now.
 _FOUND_AGAIN = ("failed_at_first_sight", "packed_smart_188")
+# Enough for two readings of a drive that is read monthly. A larger fleet is read daily.
+_MOST_RECENT_DAYS, _MOST_RECENT_ROWS = 62, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,29 @@ def attach(
         if path.stem not in used:
             path.unlink()
     lake_sources.attach_lake(connection, home, shown, as_of=as_of, tracked=tracked)
+    connection.register("frame", _repeating(files).to_arrow())
+    connection.execute("create or replace table lake.repeating as from frame")
+
+
+def _repeating(files: Sequence[LakeFile]) -> pl.DataFrame:
+    """The drives of each fleet whose rows in its latest tables only repeat."""
+    tables_of: dict[str, list[LakeFile]] = defaultdict(list)
+    for file in sorted(files, key=lambda file: str(file.day), reverse=True):
+        if file.kind == "readings" and file.rows and not file.is_of_host:
+            tables_of[file.fleet].append(file)
+    found = [pl.DataFrame(schema={"serial_number": pl.String, "fleet": pl.String})]
+    for fleet, newest_first in tables_of.items():
+        frames, columns = [], ["serial_number", "date", *repeats.SIGNS_OF_LIFE]
+        last_day, days = dt.date.fromisoformat(str(newest_first[0].day)), 0
+        for file in newest_first:
+            is_enough = sum(map(len, frames)) > _MOST_RECENT_ROWS or days > _MOST_RECENT_DAYS
+            if is_enough and days >= repeats.STILL_FOR_DAYS:
+                break
+            frames.append(read_rows(file.path, columns))
+            days = (last_day - dt.date.fromisoformat(str(file.day))).days
+        drives = repeats.repeating(pl.concat(frames), "serial_number")
+        found.append(drives.to_frame().with_columns(fleet=pl.lit(fleet)))
+    return pl.concat(found)
 
 
 def _months(folder: Path, files: list[LakeFile], as_of: dt.date | None) -> Iterator[_Month]:

@@ -18,7 +18,9 @@ drives as (
         fleet,
         host,
         count(*) as drives_in_service,
-        count(*) filter (where is_silent) as drives_silent
+        count(*) filter (where is_silent) as drives_silent,
+        string_agg(serial_number, ', ' order by serial_number)
+            filter (where warnings = 'reading_repeats') as repeating
     from {{ ref('int_lives') }}
     where exit_reason = 'in_service' and has_readings
     group by all
@@ -35,6 +37,7 @@ judged as (
         hosts.*,
         coalesce(drives.drives_in_service, 0) as in_service,
         coalesce(drives.drives_silent, 0) as silent,
+        drives.repeating,
         max(hosts.last_report_date) over (partition by fleet) - hosts.last_report_date as days,
         -- Hosts report at different hours, so one day more than usual is not yet late.
         days > hosts.interval_days + 1 as is_late,
@@ -46,7 +49,7 @@ judged as (
                 then 'retired'
             when is_late then 'silent'
             when hosts.problem is not null then hosts.problem
-            when silent > 0 then 'tool_fails'
+            when silent > 0 or drives.repeating is not null then 'tool_fails'
             else 'fine'
         end as status
     from hosts
@@ -67,16 +70,25 @@ select
         when renamed_to is not null then 'Its drives now report from ' || renamed_to || '.'
         when status = 'silent' then 'It last reported on ' || last_report_date || '.'
         when status = 'retired' then 'It no longer has a drive in service.'
-        when status != 'fine' then coalesce(detail, 'Its reports no longer show all its drives.')
+        when status != 'fine'
+            then coalesce(
+                detail,
+                'No new reading, only the same one: ' || repeating || '.',
+                'Its reports no longer show all its drives.'
+            )
     end as detail,
     case
         when status = 'silent'
             then
-                'Check that the collector runs there and that its files reach the inbox. '
+                'Check that the collector or exporter runs there, and that its readings arrive. '
                 || 'If the host is gone, run `drive-reliability mark --host NAME retired`.'
         when is_blind_spot
             then coalesce(
                 cure,
+                case
+                    when repeating is not null
+                        then 'Run smartctl on the drive by hand. If it does not answer, replace it.'
+                end,
                 'Check that every tool is still installed there. If the drives are gone, '
                 || 'run `drive-reliability mark SERIAL retired`.'
             )

@@ -7,6 +7,8 @@ sources:
         description: One row per time that something was wrong with a pool, array or controller.
       - name: arrays
         description: One row per array of each pool or volume, as its tool last showed it.
+      - name: repeating
+        description: One row per drive of a table whose latest readings are all the same.
 
 models:
   - name: int_reported_arrays

@@ -8,7 +8,7 @@ from reliability.counters import COUNTER_NAMES
 from reliability.reference.models import ModelRecords
 from reliability.reference.risk import RiskReference
 from reliability.rows import Row
-from reliability.scoring import reasons
+from reliability.scoring import reasons, repeats
 from reliability.scoring.readings import judge_readings
 from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.scoring.verdicts import KEEP, REPLACE, UNKNOWN, WATCH
@@ -38,6 +38,7 @@ def judge_inputs(
             pl.col(*COUNTER_NAMES, "wear_pct").max().over("identity", "date"),
             pl.col("warnings").str.join(",").over("identity", "date"),
         )
+        readings = _warn_of_repeats(readings)
         drives = judge_readings(readings, reference, records, settings).to_dicts()
     rows = [_of_drive(drive, records) for drive in drives if not drive["has_vanished"]]
     rows += [
@@ -49,6 +50,13 @@ def judge_inputs(
     rows.sort(key=lambda row: RANKS.get(row.get("finding", ""), 0))
     rows.sort(key=lambda row: _WORST_FIRST.index(row["verdict"]))
     return [{key: row.get(key) for key in _KEYS} for row in rows]
+
+
+def _warn_of_repeats(readings: pl.DataFrame) -> pl.DataFrame:
+    of_tables = readings.filter(pl.col("identity").str.ends_with("\ntable"))
+    is_still = pl.col("drive").is_in(repeats.repeating(of_tables, "drive").implode())
+    warned = pl.concat_str("warnings", pl.lit(repeats.WARNING), separator=",", ignore_nulls=True)
+    return readings.with_columns(warnings=pl.when(is_still).then(warned).otherwise("warnings"))
 
 
 def _of_drive(drive: Row, records: ModelRecords) -> Row:
