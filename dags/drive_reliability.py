@@ -172,8 +172,11 @@ def nightly() -> None:
     loads. The analysis is triggered even when nothing is new, so it also picks up changed settings
     and tries again after a failure.
 
+    With 200 or more hosts' days to read, `ingest_hosts` shares them among the workers, a group of
+    hosts to each task. `ingest_inbox` then loads whatever is left, even if a group has failed.
+
     `ingest_prometheus` reads the server in the setting `prometheus.url`, and is skipped without
-    one. Neither task waits for the other, so a server that is down holds nothing else up.
+    one. No task waits for it, so a server that is down holds nothing else up.
     """
 
     @task(outlets=[INBOX])
@@ -190,20 +193,40 @@ def nightly() -> None:
             summary = load_prometheus(home, url, None, settings)
         get_current_context()["outlet_events"][INBOX].extra = asdict(summary)
 
-    @task(outlets=[INBOX])
-    def ingest_inbox() -> None:
-        from reliability import pipeline
+    @task
+    def group_hosts() -> list:
+        from reliability.pipeline import sharing
 
         home = Home.find()
+        with explained():
+            return sharing.host_groups(home) if any(home.inbox.glob("[!.]*")) else []
+
+    @task
+    def ingest_hosts(hosts: list) -> dict:
+        from reliability.pipeline import sharing
+
+        with explained():
+            return asdict(sharing.ingest_group(Home.find(), hosts))
+
+    @task(outlets=[INBOX], trigger_rule="all_done")
+    def ingest_inbox() -> None:
+        from reliability import pipeline
+        from reliability.pipeline import sharing
+
+        home, context = Home.find(), get_current_context()
         if not any(home.inbox.glob("[!.]*")):
             log.info("There is nothing in %s.", home.inbox)
             return
         with explained():
-            summary = pipeline.ingest(home, home.inbox)
-        get_current_context()["outlet_events"][INBOX].extra = asdict(summary)
+            whole = pipeline.ingest(home, home.inbox)
+        groups = context["ti"].xcom_pull("ingest_hosts") or []
+        # A single value does not come in a list.
+        groups = [groups] if isinstance(groups, dict) else filter(None, groups)
+        summary = sharing.together((sharing.IngestSummary(**each) for each in groups), whole)
+        context["outlet_events"][INBOX].extra = asdict(summary)
 
     ingest_prometheus()
-    ingest_inbox()
+    ingest_hosts.expand(hosts=group_hosts()) >> ingest_inbox()
 
 
 @contextmanager

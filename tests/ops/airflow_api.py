@@ -37,7 +37,9 @@ class AirflowApi:
     def tasks(self, run):
         """By name, with the archive in brackets for a mapped task."""
         return {
-            task["task_id"] + f"[{task['rendered_map_index']}]" * (task["map_index"] >= 0): task
+            task["task_id"]
+            + f"[{task['rendered_map_index'] or task['map_index']}]"
+            * (task["map_index"] >= 0): task
             for task in self.get(f"{path_of(run)}/taskInstances")["task_instances"]
         }
 

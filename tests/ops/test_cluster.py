@@ -3,6 +3,7 @@
 Starting it is slow, so the tests share one cluster, and most of them one undisturbed backfill.
 """
 
+import fcntl
 import json
 import os
 import re
@@ -12,6 +13,7 @@ import sys
 import threading
 import zipfile
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import duckdb
@@ -20,7 +22,9 @@ import psutil
 import psycopg
 import pytest
 
+from reliability.home import Home
 from reliability.sources.simulated import write_fleet
+from reliability.warehouse import lake_index
 from tests.documented import sql_blocks
 from tests.flow.support import OF_PAST_RUNS
 from tests.ops import airflow_ui
@@ -92,13 +96,14 @@ def assert_same_tables(expected, actual):
         assert (len(found), sorted(differences)[:4]) == (len(wanted), []), name
 
 
-def worker_holding(cluster, path):
+def workers_holding(cluster, path):
+    found = set()
     for worker in cluster.workers:
         for process in family(cluster.processes[worker]):
             with suppress(psutil.Error):
                 if any(file.path == str(path.resolve()) for file in process.open_files()):
-                    return worker
-    return None
+                    found.add(worker)
+    return found
 
 
 def test_the_dags_publish_what_the_command_publishes(cluster, backfill, by_command):
@@ -200,7 +205,7 @@ def test_killed_workers_end_in_the_same_tables(cluster, server, backfill, by_com
     run = cluster.api.trigger(QUARTERLY, period=PERIOD)
     parts = [cluster.home / "archives/.partial" / f"{name}.part" for name in server.files]
     wait_for(lambda: all(p.exists() and p.stat().st_size for p in parts), "both downloads", 300)
-    assert {worker_holding(cluster, part) for part in parts} == set(cluster.workers)
+    assert set().union(*(workers_holding(cluster, part) for part in parts)) == set(cluster.workers)
     cluster.kill(cluster.workers[0])
     release.set()
     cluster.start(cluster.workers[0])  # As its restart policy would.
@@ -208,7 +213,7 @@ def test_killed_workers_end_in_the_same_tables(cluster, server, backfill, by_com
     analysis = cluster.api.analysis_after(run)
     assert [first > 0 for _, first in server.downloads] == [False, False, True, True]
     building = cluster.home / "work/build.duckdb.wal"
-    victim = wait_for(lambda: worker_holding(cluster, building), "the build", 300, every=0.2)
+    (victim,) = wait_for(lambda: workers_holding(cluster, building), "the build", 300, every=0.2)
     cluster.kill(victim)
 
     assert cluster.api.finished(analysis)["state"] == "success"
@@ -220,31 +225,55 @@ def test_killed_workers_end_in_the_same_tables(cluster, server, backfill, by_com
     assert server.posts == [], "a failure that a retry mends is not worth waking anyone"
 
 
-def test_a_failed_expectation_stops_the_run_and_says_why(cluster, server, backfill, by_command):
-    inbox = cluster.home / "inbox/lab/host-1/2018-06-30"
-    inbox.mkdir(parents=True)
-    reading = {
-        "json_format_version": [1, 0],
-        "smartctl": {"version": [7, 4], "exit_status": 0},
-        "device": {"name": "/dev/sda", "protocol": "ATA"},
-        "model_name": "LAB-1",
-        "serial_number": "LAB00001",
-        "power_on_time": {"hours": 1000},
-        "smart_status": {"passed": True},
-    }
-    (inbox / "smartctl-sda.json").write_text(json.dumps(reading))
-    rule = {
-        "type": "expect_column_values_to_be_between",
-        "kwargs": {"column": "drives", "min_value": 100},
-        "meta": {"why": "Each of our fleets has at least 100 drives."},
-    }
+RULE = {
+    "type": "expect_column_values_to_be_between",
+    "kwargs": {"column": "drives", "min_value": 101},
+    "meta": {"why": "Each of our fleets has over 100 drives."},
+}
+
+
+@pytest.fixture(scope="module")
+def night(cluster, backfill):
+    """Two days of 100 hosts, during which a worker dies. They are too few for the home's suite."""
+    for host, day in product(range(100), (29, 30)):
+        folder = cluster.home / f"inbox/lab/host-{host}/2018-06-{day}"
+        folder.mkdir(parents=True)
+        reading = {
+            "json_format_version": [1, 0],
+            "smartctl": {"version": [7, 4], "exit_status": 0},
+            "device": {"name": "/dev/sda", "protocol": "ATA"},
+            "model_name": "LAB-1",
+            "serial_number": f"LAB1{host:04}",
+            "power_on_time": {"hours": 24 * day},
+            "smart_status": {"passed": True},
+        }
+        (folder / "smartctl-sda.json").write_text(json.dumps(reading))
     (cluster.home / "expectations").mkdir()
-    (cluster.home / "expectations/fleets.json").write_text(json.dumps({"expectations": [rule]}))
+    (cluster.home / "expectations/fleets.json").write_text(json.dumps({"expectations": [RULE]}))
 
-    nightly = cluster.api.trigger(NIGHTLY)
-    analysis = cluster.api.finished(cluster.api.analysis_after(nightly))
+    # While we hold the lake's lock, each group reads its hosts and then waits to store them.
+    with (lock := cluster.home / ".lake-lock").open("a") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        nightly = cluster.api.trigger(NIGHTLY)
+        wait_for(lambda: len(workers_holding(cluster, lock)) == 2, "a group on each worker", 400)
+        cluster.kill(cluster.workers[0])
+    cluster.start(cluster.workers[0])
+    return nightly, cluster.api.finished(cluster.api.analysis_after(nightly))
 
-    assert cluster.api.events(nightly)[0]["extra"]["rows"] == 1
+
+def test_the_workers_share_a_night_and_a_killed_one_loses_nothing(cluster, night):
+    tasks = cluster.api.tasks(night[0])
+    groups = [task for task in tasks.values() if task["task_id"] == "ingest_hosts"]
+    assert {task["state"] for task in groups} == {"success"}
+    assert sorted(task["try_number"] for task in groups) == [1, 2]
+    counts = cluster.api.events(night[0])[0]["extra"]
+    assert (counts["rows"], counts["days"], counts["unchanged_days"]) == (200, 200, 0)
+    days = [f for f in lake_index.list_files(Home(cluster.home)) if f.fleet == "lab"]
+    assert [len(day.hosts) for day in days] == [100, 100]
+
+
+def test_a_failed_expectation_stops_the_run_and_says_why(cluster, server, night, by_command):
+    analysis = night[1]
     validation = cluster.api.tasks(analysis)["validate_tables"]
     assert (validation["state"], validation["try_number"]) == ("failed", 1)
     assert cluster.api.states(analysis)["publish"] == "upstream_failed"
@@ -253,7 +282,7 @@ def test_a_failed_expectation_stops_the_run_and_says_why(cluster, server, backfi
 
     (message,) = map(json.loads, wait_for(lambda: server.posts, "the notification"))
     assert (message["dag"], message["task"]) == (ANALYSIS, "validate_tables")
-    assert rule["meta"]["why"] in message["cause"]
+    assert RULE["meta"]["why"] in message["cause"]
     with airflow_ui.logged_in(cluster.api) as page:
         page.goto(message["log_url"])
-        page.get_by_text(rule["meta"]["why"]).first.wait_for()
+        page.get_by_text(RULE["meta"]["why"]).first.wait_for()

@@ -23,7 +23,7 @@ from reliability.sources.inbox.notes import (
 )
 from reliability.sources.inbox.reports import File, Host
 
-__all__ = ["is_inbox", "plan_again", "plan_inbox", "read_loose_outputs"]
+__all__ = ["is_inbox", "plan_again", "plan_inbox", "read_loose_outputs", "unread_days"]
 
 # The folder of each report that has one to itself, and so can be known by its stamp.
 _Folders = Mapping[tuple[Host, dt.date], str]
@@ -38,10 +38,10 @@ def plan_inbox(folder: Path, context: ReadContext) -> list[Job]:
     stamped = {}
     for host, days in contents.folders.items():
         unread = contents.hosts.setdefault(host, {})
-        for day, (first, *others) in days.items():
-            if first in context.stamps.current and context.stored:
+        for day, folders in days.items():
+            if (first := folders[0]) in context.stamps.current and context.stored:
                 context.stored.count_unchanged(host.fleet, host.name, day)
-            elif day in unread and not others and first not in contents.mixed:
+            elif day in unread and len(folders) == 1 and first not in contents.mixed:
                 stamped[host, day] = first
     return jobs + _plan_hosts(contents.hosts, stamped, context)
 
@@ -49,6 +49,12 @@ def plan_inbox(folder: Path, context: ReadContext) -> list[Job]:
 def read_inbox(folder: Path, context: ReadContext) -> Iterator[Entry]:
     for job in plan_inbox(folder, context):
         yield from job()
+
+
+def unread_days(folder: Path, context: ReadContext) -> dict[Host, int]:
+    """How many days of each host a load would open."""
+    hosts = layout.survey(folder, context).hosts
+    return {host: len(days) for host, days in hosts.items() if days}
 
 
 def plan_again(
