@@ -77,8 +77,8 @@ def build(
         run = start_run(home, settings, files, as_of)
         with stage(home, run.run_id, "build"):
             log.info("Building lives and buckets")
-            _attach_sources(home, settings, files, as_of)
-            nodes = dbt.build_models(home, settings, meanwhile)
+            attach_sources = partial(_attach_sources, home, settings, files, as_of)
+            nodes = dbt.build_models(home, settings, attach_sources, meanwhile)
             if story.is_told():
                 with working.open_working(home, settings) as connection:
                     story.of_build(connection, nodes)

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,12 +54,19 @@ def run_command(home: Home, settings: Settings, arguments: Sequence[str]) -> int
     """Any command of dbt's, with its own output. Returns its exit status."""
     folder, database = home.work / "dbt_command", home.working_database
     with _dbt(arguments, settings, folder, database) as process:
+        _let_start(process)
         return process.wait()
 
 
-def build_models(home: Home, settings: Settings, meanwhile: Callable[[], None]) -> list[Node]:
-    """Every model and its nightly tests. `meanwhile` is done here while dbt works."""
+def build_models(
+    home: Home, settings: Settings, first: Callable[[], None], meanwhile: Callable[[], None]
+) -> list[Node]:
+    """Every model and its nightly tests.
+
+    `first` is done here while dbt loads, and `meanwhile` while it works.
+    """
     folder = home.work / "dbt"
+    folder.mkdir(parents=True, exist_ok=True)
     # dbt parses anew when the database's path changes, and this one is the same in a moved home.
     database = Path(home.working_database.name)
     options = {"cwd": home.work, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
@@ -67,6 +74,8 @@ def build_models(home: Home, settings: Settings, meanwhile: Callable[[], None]) 
         ThreadPoolExecutor(1) as pool,
         _dbt(_BUILD.split(), settings, folder, database, **options) as process,
     ):
+        first()
+        _let_start(process)
         followed = pool.submit(_follow, process.stdout or ())
         meanwhile()
         nodes, errors = followed.result()
@@ -111,6 +120,13 @@ def _dbt(
             yield process
         finally:
             process.kill()
+
+
+def _let_start(process: subprocess.Popen[bytes]) -> None:
+    assert process.stdin
+    # If it has ended already, its status and its last words say why.
+    with suppress(BrokenPipeError):
+        os.write(process.stdin.fileno(), b"\n")
 
 
 def _follow(lines: Iterable[bytes]) -> tuple[list[Node], list[str]]:

@@ -1,19 +1,26 @@
-"""dbt's own command, which ends when its standard input closes.
+"""dbt's own command. It starts at a byte on its standard input, and ends when that closes.
 
-The system closes that when the parent dies, so a killed run leaves no build going on without it.
+So it can load its libraries while the parent still has the database. The system closes the input
+when the parent dies, so a killed run leaves no build going on without it.
 """
 
+import importlib
 import os
 import threading
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
+def _follow_parent(may_start: threading.Event) -> None:
+    while os.read(0, 1):
+        may_start.set()
     os._exit(1)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    may_start = threading.Event()
+    threading.Thread(target=_follow_parent, args=[may_start], daemon=True).start()
     from dbt.cli.main import cli
 
+    if not may_start.is_set():
+        importlib.import_module("reliability.warehouse.dbt_functions")
+    may_start.wait()
     cli(prog_name="drive-reliability dbt")
