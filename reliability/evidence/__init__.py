@@ -23,6 +23,7 @@ _SOURCES = {
 }
 # All that is read but what changes daily, which would defeat the cache.
 _STEADY_KEYS = frozenset(counts.KEYS | devices.KEYS | health.KEYS | reserves.KEYS | wear.KEYS)
+_TIMES_OF_FAILING = frozenset(("now", "past"))
 _FAILED_READS = "uncorrectable_errors"
 
 
@@ -63,13 +64,17 @@ class Evidence(NamedTuple):
         return "worn_out" in self.warnings or "spare_low" in self.warnings
 
 
+def source_of(tool: str) -> str:
+    return _SOURCES.get(tool, "controller")
+
+
 def interpret(tool: str, model: str | None, state: str | None, values: Values) -> Evidence:
     hours, doubts = power_on_hours(values)
     steady = frozenset([(key, values[key]) for key in _STEADY_KEYS.intersection(values)])
     most_wear = wear.most_believable(values, hours)
     known = _interpret_steady(tool, model or "", state, steady, bool(hours), most_wear)
     celsius, counters, notes = temperature.celsius_of(values), known.counters, known.notes
-    if "now" in values.values() or "past" in values.values():
+    if not _TIMES_OF_FAILING.isdisjoint(values.values()):
         notes += tuple(health.failing_attributes(values))
     if error_log.KINDS in values or values.get(error_log.STATISTIC):
         count, logged = error_log.failed_reads(
@@ -94,7 +99,7 @@ def _interpret_steady(
     most_wear: int,
 ) -> Evidence:
     values = dict(steady)
-    source = _SOURCES.get(tool, "controller")
+    source = source_of(tool)
     state = State.UNKNOWN if source == "smart" else state_of(state_word)
     wear_percent, spare, of_flash = _flash(model, values, has_hours, most_wear)
     is_ssd = devices.is_ssd(values) or wear_percent is not None

@@ -80,6 +80,12 @@ TROUBLES = {
     "attention": Trouble(
         WARNING, "attention", "needs attention", "Run the tool by hand, and read its log."
     ),
+    "unscrubbed": Trouble(
+        WARNING,
+        "scrub",
+        "has not been scrubbed for long",
+        "Run `zpool scrub`, and schedule it monthly, so that no rebuild meets a bad sector first.",
+    ),
 }
 RANKS = {name: rank for rank, name in enumerate(TROUBLES, start=1)}
 

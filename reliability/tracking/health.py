@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from reliability.evidence import State, state_of
+from reliability.evidence import State, source_of, state_of
 from reliability.sources.host_outputs.output import Output, Part, controller_of
 from reliability.tracking import good_words
 from reliability.tracking.findings import RANKS, TROUBLES, HostFinding
@@ -54,7 +54,7 @@ def find(outputs: Sequence[Output]) -> Iterator[HostFinding]:
             troubles = good_words.troubles_of(tool, field, str(each.values[field]))
             yield from (HostFinding("slot", name, trouble, said) for trouble in troubles)
         is_odd = each.state and state_of(each.state) is State.UNKNOWN
-        if is_odd and each.evidence.source == "controller" and (each.slot, each.state) not in told:
+        if is_odd and source_of(each.tool) == "controller" and (each.slot, each.state) not in told:
             yield HostFinding("slot", name, "unknown_state", f'{tool} says "{each.state}".')
 
 
@@ -148,7 +148,9 @@ def worst_of_each(findings: Iterable[HostFinding]) -> list[HostFinding]:
         adds = TROUBLES[finding.trouble].topic in ("cache", "state") and len(first.detail) < 300
         if adds and finding.detail not in first.detail:
             kept[finding.key] = replace(first, detail=f"{first.detail} {finding.detail}")
-    causes = [each.name for each in kept.values() if each.trouble != "attention"]
+    causes = [
+        each.name for each in kept.values() if each.trouble not in ("attention", "unscrubbed")
+    ]
     # A summary such as "Needs Attention" adds nothing to a finding that says why.
     return [
         each

@@ -91,6 +91,7 @@ class KnownPart:
     battery_date: dt.date | None = None
     protected_date: dt.date | None = None
     learning_since: dt.date | None = None
+    unscrubbed_since: dt.date | None = None
 
     @property
     def drives(self) -> set[str]:

@@ -11,6 +11,7 @@ from reliability.tracking.findings import HostFinding
 from reliability.tracking.memory import Episode, HostDay, KnownPart, PlacedArray
 from reliability.tracking.redundancy import Standing, is_down
 from reliability.tracking.renumbering import follow_names
+from reliability.tracking.scrubs import follow_scrubs
 from reliability.tracking.serials import is_made_up
 from reliability.words import counted
 
@@ -32,11 +33,14 @@ def follow_parts(day: HostDay, more: Iterable[HostFinding] = ()) -> None:
     # Of two tools that show one part, the one that says more.
     today = dict(sorted(shown, key=lambda it: (len(it[1].arrays), it[1].has_battery is not None)))
     follow_names(memory, today)
+    pools = {part.name: part for o in day.outputs if o.tool == "zpool" for part in o.parts}
     for name, known in today.items():
         earlier = memory.parts.get(name, known)
         troubles = {each.trouble for each in found if each.name == name}
         found += _carry_on(name, known, earlier, troubles)
         found += _battery(name, known, earlier)
+        if name in pools:
+            found += follow_scrubs(name, pools[name].values, known, earlier)
 
     # A part that nothing speaks of today keeps its findings, since silence mends nothing.
     unheard = {}

@@ -1,5 +1,6 @@
 """Made-up output about pools, arrays and controllers. With no arguments, each is healthy."""
 
+import datetime as dt
 import json
 
 from reliability.tracking import read_host
@@ -9,7 +10,9 @@ from tests.tools.outputs import Drive
 from tests.tools.reading import read
 
 OK = "ONLINE 0 0 0"
-SCRUBBED = "scrub repaired 0B in 05:00:00 with 0 errors on Sun Feb  4 05:24:00 2024"
+# An undated report is today's, and a healthy pool has been scrubbed lately.
+LATELY = dt.datetime.combine(dt.date.today() - dt.timedelta(3), dt.time(12), dt.UTC)
+SCRUBBED = f"scrub repaired 0B in 05:00:00 with 0 errors on {LATELY.ctime()}"
 DRIVES = [Drive(f"ZA10000{slot}", slot) for slot in range(3)]
 
 
@@ -38,7 +41,11 @@ def pool_json(*tops, state="ONLINE", **more):
     tops = tops or [vdev("mirror-0", "ONLINE", vdev("ata-EX_ZA100000"), vdev("ata-EX_ZA100001"))]
     tank = {
         **{"name": "Tank", "state": state, "error_count": "0"},
-        "scan_stats": {"function": "SCRUB", "state": "FINISHED", "end_time": 1707024240},
+        "scan_stats": {
+            "function": "SCRUB",
+            "state": "FINISHED",
+            "end_time": int(LATELY.timestamp()),
+        },
         "vdevs": {"Tank": vdev("Tank", state, *tops, vdev_type="root")},
     }
     document = {"output_version": {"command": "zpool status"}, "pools": {"Tank": tank | more}}

@@ -108,6 +108,8 @@ REAL_TROUBLES = {
     "mdstat-issue43-recovery.txt": ["rebuilding"],
     "mdstat-issue43-reshape.txt": ["degraded"],
     "mdstat-pr28_1.txt": ["degraded", "rebuilding"],
+    # It has no date, so it counts as today's, and its scrubs are of 2022.
+    "zpool-status-v.txt": ["unscrubbed"] * 3,
     "zpool-status-v2.txt": ["degraded"],
     "zpool-status-v3.txt": ["stopped", "data_lost"],
     "ssacli-P400i-unassigned.txt": ["battery"],

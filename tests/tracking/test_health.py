@@ -15,6 +15,7 @@ from tests.tools.reading import read
 from tests.tools.site import Site
 from tests.tracking.storage import (
     DRIVES,
+    LATELY,
     NO_BATTERY,
     OK,
     arcconf,
@@ -237,8 +238,8 @@ def test_text_and_json_give_the_same_pool_and_keep_the_last_scrub():
     for other in (read(pool_json()), read(json.dumps(flat))):
         assert other.drives == text.drives
         assert other.arrays == [replace(text.arrays[0], name="Tank/mirror-0")]
-        assert other.parts[0].values["last scrub"] == "2024-02-04"
-    assert text.parts[0].values["last scrub"] == "2024-02-04"
+        assert other.parts[0].values["last scrub"] == str(LATELY.date())
+    assert text.parts[0].values["last scrub"] == str(LATELY.date())
 
 
 @pytest.mark.parametrize(

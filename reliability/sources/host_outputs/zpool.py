@@ -19,7 +19,11 @@ _BARE_ROW = re.compile(r"(\S+) +(\S+)()()()(.*)")
 _WAS = re.compile(r"\bwas (/\S+)")
 _RESILVERING = re.compile(r"\((resilvering|awaiting resilver)\)")
 _PROGRESS = re.compile(r"([\d.,]+ ?%) done")
-_SCRUBBED = re.compile(r"scrub (?:repaired|completed) .* on \w+ (\w+ +\d+) [\d:]+ (\d{4})")
+_DAY = r" \w+ (\w+ +\d+) [\d:]+ (\d{4})"
+_SCAN_DAYS = {
+    "last scrub": re.compile(rf"scrub (?:repaired|completed) .*? on{_DAY}"),
+    "last scan": re.compile(rf" (?:on|paused since){_DAY}"),
+}
 # The output for a pool that cannot be opened has no line of errors.
 _UNOPENED = ("FAULTED", "UNAVAIL")
 
@@ -72,11 +76,12 @@ def _pool(said: dict[str, str], roots: list[Vdev]) -> Pool:
         states["scan"] = re.sub(r"( in progress).*", r"\1", scan)
         if progress := _PROGRESS.search(scan):
             states["progress"] = progress[1]
-        if scrubbed := _SCRUBBED.match(scan):
-            # A date in another language leaves the day unknown. "scan" keeps the words.
-            with suppress(ValueError):
-                day = dt.datetime.strptime(" ".join(scrubbed.groups()), "%b %d %Y")
-                states["last scrub"] = day.date().isoformat()
+        for key, pattern in _SCAN_DAYS.items():
+            if dated := pattern.search(scan):
+                # A date in another language leaves the day unknown. "scan" keeps the words.
+                with suppress(ValueError):
+                    day = dt.datetime.strptime(" ".join(dated.groups()), "%b %d %Y")
+                    states[key] = day.date().isoformat()
     name = said.get("pool") or (roots[0].name if roots else "")
     return Pool(values.text(name) or "pool", values.words(states), roots)
 

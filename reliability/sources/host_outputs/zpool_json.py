@@ -91,12 +91,14 @@ def _scan(pool: Fields) -> Fields:
     done, whole = (_NUMBER.match(str(scan.get(key))) for key in ("issued", "to_examine"))
     if state == "scanning" and done and whole and error_count(whole[0]):
         states["progress"] = f"{error_count(done[0]) / error_count(whole[0]):.0%}"
+    day = values.day_of(end := scan.get("end_time"))
+    # It is a number with --json-int. In another language it leaves the day unknown.
+    with suppress(ValueError):
+        day = dt.datetime.strptime(str(end), "%a %b %d %H:%M:%S %Y").date()
+    if day and state in ("finished", "canceled"):
+        states["last scan"] = day.isoformat()
     if states["scan"] == "scrub finished":
         states["scan"] += f" with {scan.get('errors', 0)} errors"
-        day = values.day_of(end := scan.get("end_time"))
-        # It is a number with --json-int. In another language it leaves the day unknown.
-        with suppress(ValueError):
-            day = dt.datetime.strptime(str(end), "%a %b %d %H:%M:%S %Y").date()
         if day:
             states["last scrub"] = day.isoformat()
     return states
