@@ -22,8 +22,10 @@ class State(StrEnum):
 
     @property
     def is_out(self) -> bool:
-        return self in (State.FAILED, State.OFFLINE, State.MISSING)
+        return self in _OUT
 
+
+_OUT = frozenset((State.FAILED, State.OFFLINE, State.MISSING))
 
 # The first match decides, so that of two words, as in StorCLI2's `Conf/Failed` or mdadm's
 # `faulty spare`, the worse one counts.

@@ -6,30 +6,31 @@ in place. So the newest folders are compared file by file, and the rest by their
 
 import datetime as dt
 import hashlib
-import json
+import heapq
 import os
 import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+
+import msgspec
 
 from reliability.files import write_text_atomically
 from reliability.home import Home
 
-# With 24 files in each, these take a third of a second.
-FOLDERS_COMPARED_BY_FILE = 4000
+# With 24 files in each, these take a quarter of a second.
+FOLDERS_COMPARED_BY_FILE = 1200
 # Some file systems keep whole seconds, so a change this soon after another may not show.
 _SETTLED_SECONDS = 2
 
 
-class Stamp(NamedTuple):
-    subfolders: list[str]
+class Stamp(msgspec.Struct, array_like=True):
+    subfolders: tuple[str, ...]
     of_folders: int
     of_files: str
     # Of the report that was then read in it.
-    day: str = ""
+    day: dt.date = dt.date.min
     digest: str = ""
 
 
@@ -49,9 +50,10 @@ def _stamp_of(folder: str, before: float) -> Stamp | None:
         times = [os.stat(folder + subfolder) for subfolder in folders]  # noqa: PTH116
     except OSError:
         return None
-    if _last_change(times + files) > before * 1e9:
+    # JSON cannot hold a name that is not UTF-8.
+    if _last_change(times + files) > before * 1e9 or not (folder + "".join(folders)).isprintable():
         return None
-    return Stamp(sorted(folders[1:]), _last_change(times), _digest(files))
+    return Stamp(tuple(sorted(folders[1:])), _last_change(times), _digest(files))
 
 
 def _last_change(statuses: Iterable[os.stat_result]) -> int:
@@ -79,31 +81,37 @@ class Stamps:
         self.earlier: dict[str, Stamp] = {}
         self.current: dict[str, Stamp] = {}
         # With no stamps, every day is read and compared by its bytes.
-        with suppress(OSError, ValueError, TypeError, AttributeError):
-            stored = json.loads(kept_in.read_bytes()) if kept_in else {}
-            self.earlier = {folder: Stamp(*stamp) for folder, stamp in stored.items()}
+        with suppress(OSError, ValueError, msgspec.DecodeError):
+            if kept_in:
+                self.earlier = msgspec.json.decode(kept_in.read_bytes(), type=dict[str, Stamp])
 
     def take(self, folder: str, day: dt.date, digest: str) -> None:
         if stamp := _stamp_of(folder, self._settled_at):
-            self.current[folder] = stamp._replace(day=day.isoformat(), digest=digest)
+            stamp.day, stamp.digest = day, digest
+            self.current[folder] = stamp
 
-    def is_unchanged(self, folder: str) -> bool:
-        stamp = self.earlier[folder]
+    def if_unchanged(self, folder: str) -> Stamp | None:
+        stamp = self.earlier.get(folder)
+        if stamp is None:
+            return None
         if folder in self._newest:
             now = _stamp_of(folder, self._settled_at)
-            return now is not None and now[:3] == stamp[:3]
+            is_same = now and (now.of_folders, now.of_files) == (stamp.of_folders, stamp.of_files)
+            return stamp if is_same else None
         try:
-            times = [os.stat(folder + sub) for sub in ("", *stamp.subfolders)]  # noqa: PTH116
+            changed = os.stat(folder).st_ctime_ns  # noqa: PTH116
+            for subfolder in stamp.subfolders:
+                changed = max(changed, os.stat(folder + subfolder).st_ctime_ns)  # noqa: PTH116
         except OSError:
-            return False
-        return _last_change(times) == stamp.of_folders
+            return None
+        return stamp if changed == stamp.of_folders else None
 
     @cached_property
     def _newest(self) -> set[str]:
         days = {folder: stamp.day for folder, stamp in self.earlier.items()}
-        return set(sorted(days, key=days.__getitem__, reverse=True)[:FOLDERS_COMPARED_BY_FILE])
+        return set(heapq.nlargest(FOLDERS_COMPARED_BY_FILE, days, key=days.__getitem__))
 
     def save(self) -> None:
         if self._kept_in and self.current != self.earlier:
             with suppress(OSError):
-                write_text_atomically(self._kept_in, json.dumps(self.current))
+                write_text_atomically(self._kept_in, msgspec.json.encode(self.current).decode())

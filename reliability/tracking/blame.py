@@ -68,7 +68,9 @@ def settle(day: HostDay, drives: list[Drive]) -> list[HostFinding]:
         # Link errors wait for the next word from the pool, to be set against its errors.
         is_heard = "zfs" in drive.reported or "zfs" not in track.tally.by_source
         if track.drive is drive and is_heard:
-            news, track.tally.news = track.tally.news, Counter()
+            news = track.tally.news
+            if news:
+                track.tally.news = Counter()
             array = None if drive.state is State.SPARE else drive.array_name
             arrays[array].append(_Member(track, news))
             _note_suspects(track, news, day.date)

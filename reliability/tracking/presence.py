@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from dataclasses import replace
 
-from reliability.evidence import interpret
+from reliability.evidence import source_of
 from reliability.sources.format_1 import TOOL as FORMAT_1
 from reliability.sources.host_outputs.output import Output, controller_of
 from reliability.tracking import failures, stillness
@@ -109,7 +109,7 @@ class Absences:
         outputs = self._day.outputs
         failed = {o.tool for o in outputs if o.tool_error and not (o.drives or o.unread_slots)}
         if view == SMART:
-            return any(not tool or _source(tool) == SMART for tool in failed)
+            return any(not tool or source_of(tool) == SMART for tool in failed)
         return any(
             controller_of(sighting.slot) == view
             for output in outputs
@@ -137,10 +137,6 @@ class Absences:
 def is_polled(track: Track) -> bool:
     """Whether some listing has shown the drive, and not only a file of many days."""
     return track.drive.views != {HISTORY}
-
-
-def _source(tool: str) -> str:
-    return interpret(tool, None, None, {}).source
 
 
 def _may_be_cut_off(absent: Drive, output: Output) -> bool:

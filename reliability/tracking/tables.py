@@ -6,7 +6,8 @@ import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, replace
-from itertools import pairwise
+from functools import lru_cache
+from itertools import chain, pairwise
 from statistics import median_low
 from typing import Any
 
@@ -99,11 +100,10 @@ def follow_days(
     for date in sorted(day for day in {*parts, *day_files} if day <= (until or dt.date.max)):
         hosts: dict[str, list[Output]] = defaultdict(list)
         frames = (*day_files.get(date, ()), *parts.pop(date, ()))
-        for rows in (part for frame in frames for part in frame.partition_by("host")):
+        for host, days in (found for frame in frames for found in records.by_host(frame)):
             # A day's folder that brought only a history says nothing of that day.
-            outputs = [o for _, o in records.from_rows(rows)[date] if o.drives or not o.is_history]
-            if outputs:
-                hosts[rows["host"][0]] += outputs
+            if outputs := [o for _, o in days[date] if o.drives or not o.is_history]:
+                hosts[host] += outputs
         yield date, follow(fleet, date, hosts)
 
 
@@ -116,21 +116,39 @@ def _row(drive: Drive, host: str) -> tuple[Any, ...]:
     own = drive.counts.get("controller", {})
     # A controller names the array that a spare is kept for.
     is_member = drive.array_name and drive.state is not State.SPARE
-    detail = {
-        "wear_pct": drive.wear_pct,
-        "spare_pct": drive.spare_pct,
-        "warnings": ",".join(drive.warnings) or None,
-        "notes": drive.notes,
-        "is_failure": drive.is_failed,
-        "is_rebuilding": drive.state is State.REBUILDING,
-        **{f"controller_{name}": own[name] for name in sorted(own)},
-    }
+    is_failed = drive.is_failed
+    state = (drive.wear_pct, drive.spare_pct, is_failed, drive.state is State.REBUILDING)
+    notes = (drive.warnings, drive.notes) if any(drive.warnings_by_tool.values()) else ((), None)
     return (
-        *(drive.day, drive.serial_number, drive.model, drive.capacity_bytes, drive.is_failed),
+        *(drive.day, drive.serial_number, drive.model, drive.capacity_bytes, is_failed),
         *(drive.power_on_hours, drive.temperature_c, *map(drive.counters.get, COUNTER_NAMES)),
         *(drive.packed_smart_188, *_NO_LOCATION, host, drive.slot),
         *((f"{host}/{drive.array_name}", drive.array_layout) if is_member else (None, None)),
-        json.dumps(detail),
+        _detail(*state, *notes, tuple(own.items())),
+    )
+
+
+@lru_cache(maxsize=4096)
+def _detail(
+    wear_pct: int | None,
+    spare_pct: int | None,
+    is_failed: bool,
+    is_rebuilding: bool,
+    warnings: tuple[str, ...],
+    notes: str | None,
+    own_counts: tuple[tuple[str, int], ...],
+) -> str:
+    """Most of a fleet's drives have the same."""
+    return json.dumps(
+        {
+            "wear_pct": wear_pct,
+            "spare_pct": spare_pct,
+            "warnings": ",".join(warnings) or None,
+            "notes": notes,
+            "is_failure": is_failed,
+            "is_rebuilding": is_rebuilding,
+            **{f"controller_{name}": count for name, count in sorted(own_counts)},
+        }
     )
 
 
@@ -142,12 +160,12 @@ def smart_stand_ins(day: FleetDay) -> list[str]:
     """The counters that only SMART gave for at least half of some host's drives that have them."""
     found: set[str] = set()
     for drives in day.readings.values():
-        having = Counter(name for drive in drives for name in drive.counters)
+        having = Counter(chain.from_iterable(drive.counters for drive in drives))
         by_smart = Counter(
-            name
-            for drive in drives
-            for name in drive.counts.get(SMART, ())
-            if name not in drive.counts.get("controller", ())
+            chain.from_iterable(
+                drive.counts.get(SMART, {}).keys() - drive.counts.get("controller", ())
+                for drive in drives
+            )
         )
         found.update(name for name, count in by_smart.items() if 2 * count >= having[name])
     return sorted(found)

@@ -71,9 +71,7 @@ class LakeWriter:
         return label["digest"] if label and label["readers"] else None
 
     def count_unchanged(self, fleet: str, host: str, day: dt.date) -> None:
-        own = self._reports[fleet, day][host]
-        label = {"day": day, "rows": own["rows"], "rejected_rows": len(own["rejected"])}
-        self._held_reports.append(label)
+        self._held_reports.append(self._reports[fleet, day][host])
 
     def stage(self, entry: Entry) -> Staged:
         return self.stage_all([entry])[0]
@@ -102,7 +100,7 @@ class LakeWriter:
         """`is_whole` if the files are all that their sources hold."""
         labelled = [(staged, read_label(staged.path)) for staged in staged_files]
         ledger = Ledger(self._home)
-        skipped = [*(file.label for file in self._held), *self._held_reports]
+        skipped = [*(file.label for file in self._held), _as_one(self._held_reports)]
         for label in skipped:
             ledger.unchanged(label)
         with self.turn():
@@ -160,6 +158,12 @@ class LakeWriter:
     def _placed(self, place: str) -> str:
         """What lies in the home moves with it, and may be mounted elsewhere on another machine."""
         return place.removeprefix(f"{self._home.root.resolve()}/")
+
+
+def _as_one(reports: list[Label]) -> Label:
+    """An inbox with a year in it has a hundred thousand."""
+    rows, rejected = (own["rows"] for own in reports), (len(own["rejected"]) for own in reports)
+    return {"day": None, "days": reports, "rows": sum(rows), "rejected_rows": sum(rejected)}
 
 
 def _is_blank_note(label: Label) -> bool:

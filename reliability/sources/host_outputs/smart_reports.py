@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from reliability.evidence import error_log
+from reliability.evidence.counts import LARGEST_COUNT
 from reliability.evidence.record import ATTRIBUTE_IDS
 from reliability.sources.host_outputs import values
 from reliability.sources.host_outputs.output import Output, Sighting
@@ -61,8 +62,13 @@ class Report:
             return
         if str(parts.get("string")) == str(parts.get("raw")):
             parts.pop("string", None)
+        prefix = f"ata.{number}."
         for part, value in parts.items():
-            self.record(f"ata.{number}.{part}", value)
+            # Most are plain numbers, and a fleet has a million of them a day.
+            if type(value) is int and 0 <= value <= LARGEST_COUNT:
+                self.values[prefix + part] = value
+            elif value != "":
+                self.record(prefix + part, value)
 
     def add(self, key: str, value: Any) -> None:
         if (more := values.count(value)) is not None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 from reliability.evidence.counts import INVALID_WORDS
@@ -31,6 +32,8 @@ _RECORDED = (
     "scsi_percentage_used_endurance_indicator",
     NVME,
 )
+_KEYS_OF_PATHS = {path: path.split(".") for path in (*_RECORDED, *values.SMARTCTL_PATHS)}
+_SCSI_SELF_TESTS = [f"scsi_self_test_{index}" for index in range(20)]
 _MODEL_KEYS = ("model_name", "scsi_model_name", "scsi_product", "product")
 # smartd names a drive in one line: `MODEL, S/N:..., WWN:5-000c50-0a1b2c3d4, FW:..., 4.00 TB`, or
 # for SCSI `[VENDOR   PRODUCT          REV ], lu id: 0x..., S/N: ..., 4.00 TB`.
@@ -60,17 +63,23 @@ def report_of(document: Fields) -> Report:
         messages=[said for message in messages if (said := values.text(message.get("string")))],
         self_tests=list(_self_tests(document)),
     )
-    for path in (*_RECORDED, *values.SMARTCTL_PATHS):
-        _record(report, path, dig(document, *path.split(".")))
+    for path, keys in _KEYS_OF_PATHS.items():
+        if keys[0] in document:
+            _record(report, path, dig(document, *keys))
     if not report.values.get("temperature.current"):
         sensor = dig(document, "scsi_environmental_reports", "temperature_1", "current")
         report.record("temperature.current", sensor)
     for row in objects(dig(document, "ata_smart_attributes", "table")):
-        parts = {
-            part: row.get(part) for part in ("name", "value", "worst", "thresh", "when_failed")
-        }
-        raw, shown = dig(row, "raw", "value"), dig(row, "raw", "string")
-        report.record_attribute(row.get("id"), raw=raw, string=shown, **parts)
+        report.record_attribute(
+            row.get("id"),
+            raw=dig(row, "raw", "value"),
+            string=dig(row, "raw", "string"),
+            name=row.get("name"),
+            value=row.get("value"),
+            worst=row.get("worst"),
+            thresh=row.get("thresh"),
+            when_failed=row.get("when_failed"),
+        )
     for page in objects(dig(document, "ata_device_statistics", "pages")):
         for row in objects(page.get("table")):
             report.record_statistic(str(row.get("name")), row.get("value"))
@@ -118,11 +127,13 @@ def _farm_hours(log: Any) -> Any:
 def _self_tests(document: Fields) -> Iterator[SelfTest]:
     """Newest first."""
     log = document.get("ata_smart_self_test_log")
-    for row in objects(dig(log, "extended", "table") or dig(log, "standard", "table")):
+    rows = objects(dig(log, "extended", "table") or dig(log, "standard", "table"))
+    # Of a run of like tests, only the newest says anything.
+    for _, (row, *_) in groupby(rows, lambda row: (row.get("type"), row.get("status"))):
         yield _self_test(row, "type", "status", row.get("lifetime_hours"))
     for row in objects(dig(document, "nvme_self_test_log", "table")):
         yield _self_test(row, "self_test_code", "self_test_result", row.get("power_on_hours"))
-    for row in objects([document.get(f"scsi_self_test_{index}") for index in range(20)]):
+    for row in objects(list(map(document.get, _SCSI_SELF_TESTS))):
         yield _self_test(row, "code", "result", dig(row, "power_on_time", "hours"))
 
 

@@ -2,9 +2,13 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
+from itertools import chain, compress
 from typing import Any
+
+import msgspec
 
 from reliability.errors import InputError
 from reliability.sources.host_outputs.output import Output, Text
@@ -21,7 +25,7 @@ _SAFE_IF_CUT = re.compile(r"[:.] 0 *$|^Inquiry Data")
 _JSON_START = re.compile(r'(?:^|(?<=\}))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
 # As zpool prints with ZFS_COLOR, and grep with --color.
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}[mK]")
-_NESTED = (dict, list)
+_NESTED = frozenset((dict, list))
 _JSON = json.JSONDecoder(strict=False)
 
 
@@ -73,6 +77,20 @@ def field(line: str) -> tuple[str, str]:
 def json_documents(text: Text) -> list[dict[str, Any]]:
     """Every JSON object of a file, among any banners, with keys in lower case."""
     documents: list[Any] = []
+    for found in _json_values(text):
+        keys = "".join(_keys(found, text))
+        document = found if keys.lower().split() == [keys] else _lower_keys(found)
+        documents += document if isinstance(document, list) else [document]
+    return objects(documents)
+
+
+def _json_values(text: Text) -> Iterator[Any]:
+    # Most files are one sound document, which msgspec reads three times as fast. The rest are
+    # read below, with their faults named.
+    with suppress(ValueError, RecursionError, msgspec.DecodeError):
+        if _JSON_START.match(text.content):
+            yield msgspec.json.decode(text.content)
+            return
     position = 0
     while start := _JSON_START.search(text.content, position):
         try:
@@ -84,9 +102,7 @@ def json_documents(text: Text) -> list[dict[str, Any]]:
             cause = f"not valid JSON ({fault})"
             line = getattr(error, "lineno", None)
             raise InputError(text.name, cause, line=line, cure=COLLECT_AGAIN) from None
-        document = _lower_keys(document, text, text.limits.nesting)
-        documents += document if isinstance(document, list) else [document]
-    return objects(documents)
+        yield document
 
 
 def too_deep(text: Text) -> InputError:
@@ -94,25 +110,35 @@ def too_deep(text: Text) -> InputError:
     return InputError(text.name, cause, cure="Check the file, or raise limits.nesting.")
 
 
-def _lower_keys(value: Any, text: Text, levels_left: int) -> Any:
-    if type(value) not in _NESTED:
-        return value
-    if not levels_left:
-        raise too_deep(text)
+def _keys(document: Any, text: Text) -> set[str]:
+    """At any depth, which must be within the limit."""
+    keys: set[str] = set()
+    level = [document]
+    for _ in range(text.limits.nesting):
+        maps = [each for each in level if type(each) is dict]
+        keys.update(*maps)
+        items = [*chain(*map(dict.values, maps), *(each for each in level if type(each) is list))]
+        # A loop of our own over every item would take longer than the parsing did.
+        level = [*compress(items, map(_NESTED.__contains__, map(type, items)))]
+        if not level:
+            return keys
+    raise too_deep(text)
+
+
+def _lower_keys(value: Any) -> Any:
     if isinstance(value, list):
-        return [_lower_keys(item, text, levels_left - 1) for item in value]
+        return [_lower_keys(item) if type(item) in _NESTED else item for item in value]
     return {
-        # Most items are plain, and a call for each would take longer than the parsing did.
-        key.strip().lower(): _lower_keys(item, text, levels_left - 1)
-        if type(item) in _NESTED
-        else item
+        key.strip().lower(): _lower_keys(item) if type(item) in _NESTED else item
         for key, item in value.items()
     }
 
 
 def dig(value: Any, *keys: str) -> Any:
     for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
+        if not isinstance(value, dict):
+            return None
+        value = value.get(key)
     return value
 
 

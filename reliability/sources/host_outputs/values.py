@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import Any
 
 from reliability.counters import COUNTERS
+from reliability.evidence.counts import LARGEST_COUNT
 
 _NOT_GIVEN = {"", "-", "n/a", "na", "none", "unknown", "not available", "not applicable"}
-_LARGEST_COUNT = 2**63 - 1
 _SECTORS = re.compile(r"\[0x([0-9a-f]{1,12}) Sectors\]", re.IGNORECASE)
 _SIZE = re.compile(r"\s*(\d{1,12}(?:\.\d{1,6})?)\s*([KMGT])i?B", re.IGNORECASE)
 _WWN = re.compile(r"[1-9a-f][0-9a-f]{15}(?:[0-9a-f]{16})?")
@@ -64,16 +64,20 @@ def count(value: Any) -> int | None:
         value = int(digits) if digits.isdecimal() and len(digits) < 20 else None
     elif isinstance(value, float) and value.is_integer():
         value = int(value)
-    return value if type(value) is int and 0 <= value <= _LARGEST_COUNT else None
+    return value if type(value) is int and 0 <= value <= LARGEST_COUNT else None
 
 
 def recordable(value: Any) -> int | str | None:
     """A whole number if it is one, else a few words. True and false are 1 and 0."""
-    if isinstance(value, bool):
-        return int(value)
-    if (number := count(value)) is not None or not isinstance(value, str):
-        return number
-    return text(value[:200])
+    if isinstance(value, str):
+        return _recordable_text(value)
+    return int(value) if isinstance(value, bool) else count(value)
+
+
+@lru_cache(maxsize=4096)
+def _recordable_text(value: str) -> int | str | None:
+    number = count(value)
+    return text(value[:200]) if number is None else number
 
 
 def measures(fields: Mapping[str, Any]) -> dict[str, int | str]:

@@ -70,25 +70,25 @@ def survey(folder: Path, context: ReadContext) -> Contents:
     undated = []
 
     @cache
-    def host_of(parent: str) -> Host:
+    def host_of(parent: str) -> tuple[Host, dict[dt.date, list[str]]]:
         above = Path(parent).parent
         fleets[above] = _fleet_named_by(above, context)
         contents.strays.setdefault(fleets[above], [])
-        return Host(fleets[above], Path(parent).name)
+        host = Host(fleets[above], Path(parent).name)
+        return host, contents.folders.setdefault(host, {})
 
     def enter(day_folder: str, day: dt.date) -> Host:
-        host = host_of(day_folder.rpartition("/")[0])
-        known = contents.folders.setdefault(host, {}).setdefault(day, [])
-        known += [day_folder] * (day_folder not in known)
+        host, days = host_of(day_folder.rpartition("/")[0])
+        if day_folder not in days.setdefault(day, []):
+            days[day].append(day_folder)
         return host
 
     def is_known(path: str) -> bool:
-        stamp = context.stamps.earlier.get(path)
-        if not (stamp and context.stored and context.stamps.is_unchanged(path)):
+        stamp = context.stamps.if_unchanged(path)
+        if stamp is None or context.stored is None:
             return False
-        day = dt.date.fromisoformat(stamp.day)
-        host = enter(path, day)
-        is_stored = context.stored.report_digest(host.fleet, host.name, day) == stamp.digest
+        host = enter(path, stamp.day)
+        is_stored = context.stored.report_digest(host.fleet, host.name, stamp.day) == stamp.digest
         if is_stored:
             context.stamps.current[path] = stamp
         return is_stored

@@ -16,9 +16,11 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, fields, replace
-from operator import attrgetter
+from itertools import groupby
+from operator import attrgetter, itemgetter
 from typing import Any, get_type_hints
 
+import msgspec
 import polars as pl
 from pydantic import TypeAdapter
 
@@ -59,8 +61,11 @@ class _OtherFields:
         }
 
     def load(self, stored: dict[str, Any]) -> dict[str, Any]:
-        known = stored.keys() & self._adapters.keys()
-        return {name: self._adapters[name].validate_python(stored[name]) for name in known}
+        return {
+            name: self._adapters[name].validate_python(value)
+            for name, value in stored.items()
+            if name in self._adapters and value != self._defaults[name]
+        }
 
 
 _OUTPUT = _OtherFields(Output, ("tool", *_LISTS.values(), "arrays", "logs", "day"))
@@ -107,18 +112,33 @@ def _sightings(
         yield record, sighting, {**sighting.values, _MORE: more} if more else sighting.values
 
 
+def by_host(rows: pl.DataFrame) -> Iterator[tuple[str, dict[dt.date, list[Named]]]]:
+    """A host's records lie together."""
+    if "record" not in rows.columns:
+        yield from ((part["host"][0], from_rows(part)) for part in rows.partition_by("host"))
+        return
+    for host, own in groupby(rows.rows(), itemgetter(1)):
+        yield host, _outputs_of(own)
+
+
 def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
     """The outputs of each day in one file of the lake, whichever format it has."""
-    days: dict[dt.date, list[Named]] = defaultdict(list)
     if "record" not in rows.columns:
-        days[rows["date"][0]].append(("", format_1.output_of(rows.iter_rows(named=True))))
-        return days
+        return {rows["date"][0]: [("", format_1.output_of(rows.iter_rows(named=True)))]}
+    return _outputs_of(rows.iter_rows())
+
+
+def _outputs_of(rows: Iterable[tuple[Any, ...]]) -> dict[dt.date, list[Named]]:
+    days: dict[dt.date, list[Named]] = defaultdict(list)
     current = None
-    for day, _, number, record, tool, *cells, text in rows.iter_rows():
-        values = json.loads(text)
+    for day, _, number, record, tool, *cells, text in rows:
+        values = _from_json(text)
         if (day, number) != current:
             current, output = (day, number), Output(tool=tool, is_history=record == "history")
             days[day].append((values.pop("file") if record == "output" else "", output))
+        if record == "output":
+            vars(output).update(_OUTPUT.load({"lacks_parts": "format" not in values} | values))
+            continue
         shown = Sighting(**dict(zip(_OF_SIGHTING, cells, strict=True)), tool=tool, values=values)
         if _MORE in values:
             vars(shown).update(_SIGHTING.load(values.pop(_MORE)))
@@ -127,8 +147,6 @@ def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
         elif record == "history":
             shown.day = day
             output.drives.append(shown)
-        elif record == "output":
-            vars(output).update(_OUTPUT.load({"lacks_parts": "format" not in values} | values))
         elif record == "array":
             members, name = tuple(values["members"]), shown.array_name or ""
             array = Array(name, shown.array_layout, members, values["is_short"])
@@ -140,6 +158,14 @@ def from_rows(rows: pl.DataFrame) -> dict[dt.date, list[Named]]:
         else:
             output.logs[-1] = replace(output.logs[-1], entries=(*output.logs[-1].entries, shown))
     return days
+
+
+def _from_json(text: str) -> Any:
+    try:
+        return msgspec.json.decode(text)
+    except msgspec.DecodeError:
+        # It refuses a file's name that was not UTF-8.
+        return json.loads(text)
 
 
 def count_drives(outputs: Iterable[Named]) -> int:
