@@ -11,11 +11,22 @@ from pathlib import Path
 import psutil
 
 from benchmarks.bench import Bench
-from benchmarks.cases import dirty, fit, growth, loaders, night, partial, quarter, small, years
+from benchmarks.cases import (
+    dirty,
+    fit,
+    growth,
+    hosts,
+    loaders,
+    night,
+    partial,
+    quarter,
+    small,
+    years,
+)
 from benchmarks.measure import BenchmarkError
 from benchmarks.rows import HEADER
 
-_USUAL = (small, night, quarter, partial, dirty, years)
+_USUAL = (small, hosts, night, quarter, partial, dirty, years)
 _BY_NAME = (fit, loaders, growth)
 CASES = {case.__name__.rpartition(".")[2]: case for case in (*_USUAL, *_BY_NAME)}
 
@@ -23,7 +34,9 @@ CASES = {case.__name__.rpartition(".")[2]: case for case in (*_USUAL, *_BY_NAME)
 def main() -> None:
     options = _parse_options()
     logging.basicConfig(format="%(message)s", level=logging.INFO)
-    bench = Bench(options.work.absolute(), options.data, options.repeats, options.small)
+    bench = Bench(
+        options.work.absolute(), options.data, options.repeats, options.small, options.release
+    )
     print(f"{_hardware()}; load average {os.getloadavg()[0]:.2f} at the start.")
     print(f"The simulated fleet has {bench.drives:,} drives.")
     if options.data is None:
@@ -50,8 +63,8 @@ def _parse_options() -> argparse.Namespace:
     others = [text for text in described.values() if text not in usual]
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        description="Time this checkout beside release 1 and other tools. The exit status is 1 if\n"
-        "a command fails or the results differ.",
+        description="Time this checkout beside other tools. The exit status is 1 if a command\n"
+        "fails or the results differ.",
         epilog="\n".join(["cases:", *usual, "", "cases that run only when named:", *others]),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -62,6 +75,9 @@ def _parse_options() -> argparse.Namespace:
         metavar="FOLDER",
         default=os.environ.get("DRIVE_RELIABILITY_REFERENCE_DATA") or None,
         help="the public data; default: $DRIVE_RELIABILITY_REFERENCE_DATA",
+    )
+    parser.add_argument(
+        "--release", action="store_true", help="also time the latest release, and compare results"
     )
     parser.add_argument("--small", action="store_true", help="a quick trial on small inputs")
     parser.add_argument(

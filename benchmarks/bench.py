@@ -6,17 +6,18 @@ import shutil
 import subprocess
 import sys
 import tarfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from benchmarks import simulated
 from benchmarks.folders import emptied, made_once
 from benchmarks.measure import BenchmarkError, Measurement, measure
+from benchmarks.results import differing_tables
 from reliability.home import Home
 
-RELEASE_1 = "682e46f"
+LATEST_RELEASE = "15f1f36"
 _REPOSITORY = Path(__file__).parent.parent
 _PEERS = Path(__file__).parent / "peers"
 
@@ -50,6 +51,7 @@ class Bench:
     data: Path | None
     repeats: int
     is_small: bool
+    with_release: bool
 
     @property
     def drives(self) -> int:
@@ -64,16 +66,33 @@ class Bench:
         return self._warmed(Program("now", _REPOSITORY, self.work))
 
     @cached_property
-    def release_1(self) -> Program:
-        tree = made_once(self.work / f"release_{RELEASE_1}", _check_out_release_1)
-        return self._warmed(Program("release_1", tree, self.work))
+    def release(self) -> Program | None:
+        if not self.with_release:
+            return None
+        tree = made_once(self.work / f"release_{LATEST_RELEASE}", _check_out_release)
+        return self._warmed(Program("release", tree, self.work))
 
     @property
-    def programs(self) -> tuple[Program, Program]:
-        return self.release_1, self.ours
+    def programs(self) -> list[Program]:
+        """Ours comes first."""
+        return [self.ours, self.release] if self.release else [self.ours]
+
+    def with_a_changed_reader(self) -> Program:
+        tree = self.scratch("changed_reader")
+        for folder in ("reliability", "dbt_project", "expectations"):
+            shutil.copytree(_REPOSITORY / folder, tree / folder)
+        with (tree / "reliability/sources/host_outputs/smartctl.py").open("a") as reader:
+            reader.write("# Changed.\n")
+        return Program("changed", tree, self.work)
 
     def new_home(self, program: Program, name: str = "home") -> Home:
         return Home(self.scratch(f"{name}_{program.name}"))
+
+    def new_homes(self) -> dict[Program, Home]:
+        return {program: self.new_home(program) for program in self.programs}
+
+    def differences(self, homes: Mapping[Program, Home]) -> list[str] | None:
+        return differing_tables(*homes.values()) if self.release else None
 
     def scratch(self, name: str) -> Path:
         """An empty folder, which goes when the benchmark ends."""
@@ -86,6 +105,9 @@ class Bench:
         """The slower of the middle two, if there are two."""
         runs = sorted((attempt() for _ in range(self.repeats)), key=lambda run: run.seconds)
         return runs[self.repeats // 2]
+
+    def medians(self, attempt: Callable[[Program], Measurement]) -> list[Measurement]:
+        return [self.median(partial(attempt, program)) for program in self.programs]
 
     def peer(self, label: str, script: str, *arguments: object) -> Measurement:
         command = [self._peers_python, _PEERS / script, *arguments]
@@ -115,9 +137,13 @@ def link_lake(source: Home, target: Home) -> None:
     shutil.copytree(source.lake, target.lake, copy_function=os.link)
 
 
-def _check_out_release_1(folder: Path) -> None:
-    archive = subprocess.run(["git", "archive", RELEASE_1], cwd=_REPOSITORY, capture_output=True)
+def _check_out_release(folder: Path) -> None:
+    archive = subprocess.run(
+        ["git", "archive", LATEST_RELEASE], cwd=_REPOSITORY, capture_output=True
+    )
     if archive.returncode:
-        raise BenchmarkError(f"This clone lacks commit {RELEASE_1}; try `git fetch --unshallow`.")
+        raise BenchmarkError(
+            f"This clone lacks commit {LATEST_RELEASE}; try `git fetch --unshallow`."
+        )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")

@@ -1,7 +1,10 @@
 """The rows of the table that the benchmarks print."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from operator import attrgetter
+
+from benchmarks.measure import Measurement
 
 REAL, REBUILT, SIMULATED = "real", "rebuilt from real", "simulated"
 HEADER = "| Work | Data | Now | Against | Which takes | Ratio | Results |\n" + "|---" * 7 + "|"
@@ -15,7 +18,7 @@ class Row:
     theirs: float | None = None
     # The results that differ; None where nothing was compared.
     differences: Sequence[str] | None = None
-    against: str = "release 1"
+    against: str = "the latest release"
     # In gigabytes, where the other rows are in seconds.
     is_memory: bool = False
     note: str = ""
@@ -37,6 +40,21 @@ class Row:
         if self.ours > theirs:
             return f"{self.ours / theirs:.2f}x as long"
         return f"{theirs / self.ours:.1f}x faster"
+
+
+def compared(
+    work: str,
+    data: str,
+    runs: Sequence[Measurement],
+    differences: Sequence[str] | None = None,
+    of: Callable[[Measurement], float] = attrgetter("seconds"),
+) -> Row:
+    """`runs` are ours and then, if it was asked for, the release's."""
+    return Row(work, data, of(runs[0]), of(runs[1]) if runs[1:] else None, differences)
+
+
+def peak_memory(runs: Sequence[Measurement]) -> Row:
+    return replace(compared("Its peak memory", "", runs, of=attrgetter("peak_gb")), is_memory=True)
 
 
 def duration(seconds: float) -> str:

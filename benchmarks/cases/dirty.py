@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks import real
 from benchmarks.bench import Bench
 from benchmarks.results import differing_days
-from benchmarks.rows import REAL, SIMULATED, Row
+from benchmarks.rows import REAL, SIMULATED, Row, compared
 from benchmarks.simulated import DIRTY_DAYS, spoil_one_row
 
 
@@ -35,12 +35,9 @@ def run(bench: Bench) -> Iterator[Row]:
 
 
 def _compare(bench: Bench, work: str, data: str, clean: Path, dirty: Path) -> Iterator[Row]:
-    def ours(label: str, archive: Path) -> float:
-        program = bench.ours
-        return bench.median(lambda: program.ingest(label, bench.new_home(program), archive)).seconds
-
-    their_home, our_home = map(bench.new_home, bench.programs)
-    theirs = bench.release_1.ingest("dirty_days", their_home, dirty).seconds
-    clean_seconds, seconds = ours("clean_days", clean), ours("dirty_days", dirty)
-    yield Row(work, data, seconds, theirs, differing_days(their_home, our_home))
-    yield Row("", "", seconds, clean_seconds, against="clean days")
+    ours, homes = bench.ours, bench.new_homes()
+    quick = bench.median(lambda: ours.ingest("clean_days", bench.new_home(ours), clean))
+    runs = bench.medians(lambda p: p.ingest("dirty_days", bench.new_home(p), dirty))
+    yield Row(work, data, runs[0].seconds, quick.seconds, against="clean days")
+    if bench.release:
+        yield compared("", "", runs, differing_days(*homes.values()))

@@ -8,8 +8,7 @@ from pathlib import Path
 from benchmarks import real
 from benchmarks.bench import Bench, Program
 from benchmarks.measure import Measurement
-from benchmarks.results import differing_tables
-from benchmarks.rows import REAL, Row
+from benchmarks.rows import REAL, Row, compared
 from reliability.home import Home
 
 
@@ -20,13 +19,13 @@ def run(bench: Bench) -> Iterator[Row]:
     name, content = next(real.days_in(real.find(bench.data, "backblaze/ST4000DM000_2018Q2.zip")))
     day = bench.scratch("day") / name
     day.write_bytes(content)
-    homes = {program: bench.new_home(program) for program in bench.programs}
+    homes = bench.new_homes()
 
-    theirs, ours = (p.run("real_quarter", home, quarter).seconds for p, home in homes.items())
-    differences = differing_tables(*homes.values())
-    yield Row("A quarter of 2.8 million rows, zip to warehouse", REAL, ours, theirs, differences)
-    theirs, ours = (_night(bench, program, home, day).seconds for program, home in homes.items())
-    yield Row("One more day on it", REAL, ours, theirs, differing_tables(*homes.values()))
+    runs = [program.run("real_quarter", home, quarter) for program, home in homes.items()]
+    work = "A quarter of 2.8 million rows, zip to warehouse"
+    yield compared(work, REAL, runs, bench.differences(homes))
+    runs = [_night(bench, program, home, day) for program, home in homes.items()]
+    yield compared("One more day on it", REAL, runs, bench.differences(homes))
     ours = bench.median(partial(bench.ours.run, "real_unchanged", homes[bench.ours], day)).seconds
     yield Row("`run` again, with nothing new", REAL, ours)
 

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from benchmarks.bench import Bench, link_lake
 from benchmarks.measure import Measurement
-from benchmarks.results import differing_tables
-from benchmarks.rows import SIMULATED, Row
+from benchmarks.rows import SIMULATED, Row, compared
 
 _CLEAN = "a clean month"
 
 
 def run(bench: Bench) -> Iterator[Row]:
     archives = bench.archives
-    homes = {program: bench.new_home(program) for program in bench.programs}
+    homes = bench.new_homes()
     for program, home in homes.items():
         program.ingest("month", home, archives.month)
     clean_home = bench.new_home(bench.ours, "clean")
@@ -21,15 +20,13 @@ def run(bench: Bench) -> Iterator[Row]:
         program.ingest("partial_day", home, archives.partial_day)
 
     clean = bench.ours.run("clean_month", clean_home)
-    theirs, ours = (program.run("partial_month", home) for program, home in homes.items())
-    work, differences = (
-        "A month with a partial day, lake to warehouse",
-        differing_tables(*homes.values()),
-    )
-    yield Row(work, SIMULATED, ours.seconds, theirs.seconds, differences)
-    yield Row("", "", ours.seconds, clean.seconds, against=_CLEAN)
-    yield Row("Of that, reducing days to spells", SIMULATED, _reducing(ours), _reducing(theirs))
-    yield Row("", "", _reducing(ours), _reducing(clean), against=_CLEAN)
+    runs = [program.run("partial_month", home) for program, home in homes.items()]
+    work = "A month with a partial day, lake to warehouse"
+    yield Row(work, SIMULATED, runs[0].seconds, clean.seconds, against=_CLEAN)
+    if bench.release:
+        yield compared("", "", runs, bench.differences(homes))
+    work = "Of that, reducing days to spells"
+    yield Row(work, SIMULATED, _reducing(runs[0]), _reducing(clean), against=_CLEAN)
 
 
 def _reducing(run: Measurement) -> float:

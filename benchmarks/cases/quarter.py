@@ -8,9 +8,9 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.bench import Bench
-from benchmarks.measure import require
-from benchmarks.results import differing_tables, require_same_rows
-from benchmarks.rows import SIMULATED, Row
+from benchmarks.measure import Measurement, require
+from benchmarks.results import require_same_rows
+from benchmarks.rows import SIMULATED, Row, compared, peak_memory
 from reliability.home import Home
 
 # With fewer failures the likelihood is so flat that two right answers can differ.
@@ -21,19 +21,23 @@ _LIKELIHOOD_TOLERANCE = 0.1
 
 def run(bench: Bench) -> Iterator[Row]:
     archives = bench.archives
-    homes = {program: bench.new_home(program) for program in bench.programs}
-    theirs, ours = (p.run("quarter", home, archives.quarter) for p, home in homes.items())
+    homes = bench.new_homes()
+    runs = [program.run("quarter", home, archives.quarter) for program, home in homes.items()]
     work = f"A clean quarter of {bench.drives:,} drives, zip to warehouse"
-    yield Row(work, SIMULATED, ours.seconds, theirs.seconds, differing_tables(*homes.values()))
-    yield Row("Its peak memory", SIMULATED, ours.peak_gb, theirs.peak_gb, is_memory=True)
+    yield compared(work, SIMULATED, runs, bench.differences(homes))
+    yield peak_memory(runs)
 
-    loaded_at = ours.seconds_until(" new rows")
-    yield Row("Of that, zip to Parquet", SIMULATED, loaded_at, theirs.seconds_until(" new rows"))
-    yield from _against_peers(bench, archives.quarter, homes[bench.ours], loaded_at, ours.seconds)
+    loading = compared("Of that, zip to Parquet", SIMULATED, runs, of=_loaded_at)
+    yield loading
+    home = homes[bench.ours]
+    yield from _against_peers(bench, archives.quarter, home, loading.ours, runs[0].seconds)
 
-    theirs, ours = (p.run("quarter_night", home, archives.next_day) for p, home in homes.items())
-    differences = differing_tables(*homes.values())
-    yield Row("One more day on that quarter", SIMULATED, ours.seconds, theirs.seconds, differences)
+    runs = [p.run("quarter_night", home, archives.next_day) for p, home in homes.items()]
+    yield compared("One more day on that quarter", SIMULATED, runs, bench.differences(homes))
+
+
+def _loaded_at(run: Measurement) -> float:
+    return run.seconds_until(" new rows")
 
 
 def _against_peers(

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from benchmarks import real
 from benchmarks.bench import Bench
-from benchmarks.results import differing_tables
-from benchmarks.rows import REBUILT, Row
+from benchmarks.rows import REBUILT, Row, compared, peak_memory
 from reliability.warehouse import lake_index
 
 _CUTOFFS = 140
@@ -18,19 +17,18 @@ def run(bench: Bench) -> Iterator[Row]:
     days, last_day = real.years(
         bench.data, bench.work, _DAYS_IN_A_TRIAL if bench.is_small else None
     )
-    homes = {program: bench.new_home(program) for program in bench.programs}
+    homes = bench.new_homes()
     for home in homes.values():
         home.config.write_text(f"[risk]\nbacktest_cutoffs = {_CUTOFFS}\n")
 
-    theirs, ours = (program.ingest("years_ingest", home, days) for program, home in homes.items())
+    runs = [program.ingest("years_ingest", home, days) for program, home in homes.items()]
     files = lake_index.list_files(homes[bench.ours])
     size = f"{len(files):,} narrow daily files, {sum(f.rows for f in files) / 1e6:.0f} million rows"
-    yield Row(f"Ingest of {size}", REBUILT, ours.seconds, theirs.seconds)
-    yield Row("The same, in processor time", REBUILT, ours.cpu_seconds, theirs.cpu_seconds)
+    yield compared(f"Ingest of {size}", REBUILT, runs)
 
-    theirs, ours = (program.run("years", home) for program, home in homes.items())
+    runs = [program.run("years", home) for program, home in homes.items()]
     work = f"Publishing them, with up to {_CUTOFFS} backtests"
-    yield Row(work, REBUILT, ours.seconds, theirs.seconds, differing_tables(*homes.values()))
-    yield Row("Its peak memory", REBUILT, ours.peak_gb, theirs.peak_gb, is_memory=True)
+    yield compared(work, REBUILT, runs, bench.differences(homes))
+    yield peak_memory(runs)
     night = bench.ours.run("years_night", homes[bench.ours], last_day)
     yield Row("One more day on them", REBUILT, night.seconds)

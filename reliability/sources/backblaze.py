@@ -26,9 +26,9 @@ _PLAIN_SERIAL = r"^ *[0-9A-Za-z][0-9A-Za-z_-]* *$"
 _NO_SERIAL = r"(?i-u)^ *(nan|nat|null|none|unknown) *$"
 _LARGEST_EXACT_FLOAT = 2**53
 _SAMPLE_BYTES = 1 << 16
-# An odd piece is parsed twice, and each piece costs two milliseconds besides its rows.
-_PIECE_BYTES = 1 << 23
-_PARTS_OF_AN_ODD_PIECE = 16
+# An odd piece is parsed twice, and each piece costs ten milliseconds besides its rows.
+_PIECE_BYTES = 30_000_000
+_PARTS_OF_AN_ODD_PIECE = 24
 _SMALLEST_PART_BYTES = 1 << 16
 
 
