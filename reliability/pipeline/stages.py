@@ -45,7 +45,7 @@ class RunSummary:
 def refresh(home: Home, as_of: dt.date | None = None) -> RunSummary:
     """Every stage after ingest, with no other run in between."""
     with exclusive(home):
-        run_id = build(home, as_of, meanwhile=partial(preload, home))
+        run_id = build(home, as_of, meanwhile=preload)
         validate_tables(home, run_id)
         fit_buckets(home, run_id)
         analyse(home, run_id)

@@ -12,6 +12,9 @@ from reliability.home import Home
 from reliability.warehouse.catalog import published_tables
 from reliability.warehouse.working import text_literal
 
+# Nobody reads a larger table from the top, and sorting it takes twice as long as writing it.
+_MOST_SORTED_ROWS = 500_000
+
 
 @contextmanager
 def staged_home(home: Home) -> Iterator[Home]:
@@ -37,11 +40,17 @@ def write_outputs(connection: duckdb.DuckDBPyConnection, staged: Home) -> None:
     connection.execute("create schema next.marts")
     for table in published_tables().values():
         target = f"next.marts.{table.name}"
-        connection.execute(f"create table {target} as from marts.{table.name} order by all")
-        connection.execute(f"comment on table {target} is {text_literal(table.description)}")
-        for column in table.columns:
-            comment = text_literal(column.description)
-            connection.execute(f'comment on column {target}."{column.name}" is {comment}')
+        ((rows,),) = connection.sql(f"select count(*) from marts.{table.name}").fetchall()
+        order = "order by all" if rows <= _MOST_SORTED_ROWS else ""
+        connection.execute(f"create table {target} as from marts.{table.name} {order}")
+        comments = {f"table {target}": table.description} | {
+            f'column {target}."{column.name}"': column.description for column in table.columns
+        }
+        connection.execute(
+            ";".join(
+                f"comment on {name} is {text_literal(text)}" for name, text in comments.items()
+            )
+        )
     connection.commit()
     for name in published_tables():
         path = text_literal(staged.parquet / f"{name}.parquet")
