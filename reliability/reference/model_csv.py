@@ -12,7 +12,11 @@ from reliability.errors import InputError
 
 _Made = TypeVar("_Made")
 
-_HEADINGS = {"failed": "failures", "drive_failures": "failures", "model_name": "model"}
+_HEADINGS = {
+    **dict.fromkeys(("failed", "drive_failures"), "failures"),
+    "model_name": "model",
+    "size_tb": "capacity_tb",
+}
 # A point is refused, since 1.500 may mean either number.
 _COUNT = re.compile(r"[0-9]{1,3}(,[0-9]{3})+|[0-9]+")
 
@@ -46,6 +50,12 @@ def read_rows(
     if not made:
         raise InputError(path, "it lists no model", cure=cure)
     return made
+
+
+def capacity_tb(row: dict[str, str]) -> float | None:
+    """The column is optional, and only prices need it, so what is no size counts as unknown."""
+    size = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(?:TB)?", row.get("capacity_tb", ""))
+    return (float(size[1]) or None) if size else None
 
 
 def whole_number(text: str) -> int:

@@ -4,12 +4,12 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reliability.errors import InputError
 from reliability.names import model_key
-from reliability.reference.model_csv import read_rows, whole_number
+from reliability.reference.model_csv import capacity_tb, read_rows, whole_number
 from reliability.reference.models import ModelRecord, ModelRecords, add_records
 
 BACKBLAZE = "Backblaze"
@@ -42,7 +42,9 @@ def read_published_table(path: Path) -> list[Tally]:
         drive_days, failures = whole_number(row["drive_days"]), whole_number(row["failures"])
         if key in ("", "TOTAL", "TOTALS") or not (drive_days or failures):
             return None
-        return ModelRecord(key, drive_days, failures, last_date, BACKBLAZE, source)
+        return ModelRecord(
+            key, drive_days, failures, last_date, BACKBLAZE, source, capacity_tb(row)
+        )
 
     by_model = defaultdict(list)
     for record in filter(None, read_rows(path, ("model", "drive_days", "failures"), record_of)):
@@ -53,13 +55,17 @@ def read_published_table(path: Path) -> list[Tally]:
 def combine(published: Iterable[Tally], own: Iterable[Tally] = ()) -> ModelRecords:
     """Add up each model's tallies, but no day twice: the largest published one comes first."""
     kept: dict[str, list[Tally]] = defaultdict(list)
+    sizes: dict[str, float | None] = {}
     for tally in [*sorted(published, key=lambda tally: -tally.record.drive_days), *own]:
-        if not any(map(tally.overlaps, kept[tally.record.model])):
-            kept[tally.record.model].append(tally)
-    return ModelRecords(
+        model = tally.record.model
+        sizes[model] = sizes.get(model) or tally.record.capacity_tb
+        if not any(map(tally.overlaps, kept[model])):
+            kept[model].append(tally)
+    records = (
         add_records([tally.record for tally in sorted(parts, key=lambda tally: tally.first_date)])
         for parts in kept.values()
     )
+    return ModelRecords(replace(one, capacity_tb=sizes[one.model]) for one in records)
 
 
 def _period(path: Path) -> tuple[dt.date, dt.date, str]:

@@ -8,11 +8,13 @@ import datetime as dt
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
+from difflib import get_close_matches
 from pathlib import Path
 
+from reliability.errors import UserError
 from reliability.names import model_key
 from reliability.reference import reference_file
-from reliability.reference.model_csv import read_rows, whole_number
+from reliability.reference.model_csv import capacity_tb, read_rows, whole_number
 from reliability.units import DAYS_PER_YEAR
 from reliability.words import counted
 
@@ -32,6 +34,7 @@ class ModelRecord:
     last_date: dt.date
     owner: str
     source: str
+    capacity_tb: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.failures <= self.drive_days > 0:
@@ -65,6 +68,18 @@ class ModelRecords:
         family = [record for whole, record in self._by_key.items() if whole.startswith(key)]
         return add_records(family) if family and len(key) >= _LEAST_CUT_KEY else None
 
+    def named(self, model: str, others: Iterable[str] = ()) -> ModelRecord:
+        """The record of a model that a user typed. `others` are further names to suggest."""
+        if record := self.find(model):
+            return record
+        key, names = model_key(model), sorted({*self._by_key, *others})
+        near = [name for name in names if key in model_key(name)][:8]
+        near = near or get_close_matches(key, names, n=8, cutoff=0.5)
+        raise UserError(
+            f"No model is called {model!r}. The nearest: {', '.join(near) or 'none'}. "
+            "`drive-reliability compare` lists those that have a record."
+        )
+
     def known_on(self, date: dt.date) -> "ModelRecords":
         """Without the records that hold later days, which a backtest must not see."""
         return ModelRecords(record for record in self if record.last_date <= date)
@@ -81,6 +96,7 @@ def add_records(records: Sequence[ModelRecord]) -> ModelRecord:
     def joined(word: str, texts: Iterable[str]) -> str:
         return word.join(dict.fromkeys(texts))
 
+    sizes = {record.capacity_tb for record in records}
     return ModelRecord(
         model=joined(" or ", (record.model for record in records)),
         drive_days=sum(record.drive_days for record in records),
@@ -88,12 +104,13 @@ def add_records(records: Sequence[ModelRecord]) -> ModelRecord:
         last_date=max(record.last_date for record in records),
         owner=joined(" and ", (record.owner for record in records)),
         source=joined("; ", (part for record in records for part in record.source.split("; "))),
+        capacity_tb=sizes.pop() if len(sizes) == 1 else None,
     )
 
 
 def load_model_records(folder: Path | None = None) -> ModelRecords:
     """Those of the user's reference folder, or else those that ship."""
-    columns = [field.name for field in fields(ModelRecord)]
+    columns = [field.name for field in fields(ModelRecord) if field.name != "capacity_tb"]
     cure = "`drive-reliability reference` writes this file anew."
     return ModelRecords(read_rows(reference_file(MODELS_FILE, folder), columns, _record, cure))
 
@@ -101,7 +118,8 @@ def load_model_records(folder: Path | None = None) -> ModelRecords:
 def _record(row: dict[str, str]) -> ModelRecord:
     drive_days, failures = whole_number(row["drive_days"]), whole_number(row["failures"])
     last_date = dt.date.fromisoformat(row["last_date"])
-    return ModelRecord(row["model"], drive_days, failures, last_date, row["owner"], row["source"])
+    credit = row["owner"], row["source"]
+    return ModelRecord(row["model"], drive_days, failures, last_date, *credit, capacity_tb(row))
 
 
 def _may_be_cut(model: str) -> bool:

@@ -64,7 +64,7 @@ def test_a_folder_takes_the_place_of_the_shipped_records(tmp_path):
     mine = ModelRecords([record('Odd, "quoted"', 1)])
     (tmp_path / "models.csv").write_text(mine.to_csv())
     assert list(load_model_records(tmp_path)) == list(mine)
-    (tmp_path / "models.csv").write_text(mine.to_csv() + "B,0,0,2020-01-01,Lab,x\n")
+    (tmp_path / "models.csv").write_text(mine.to_csv() + "B,0,0,2020-01-01,Lab,x,\n")
     with pytest.raises(InputError, match=r"models.csv, line 3: 0 drive-days"):
         load_model_records(tmp_path)
     with pytest.raises(UserError, match="no reference folder"):
@@ -138,3 +138,16 @@ def test_other_models_tell_of_the_site_but_one_bad_model_does_not():
     assert prior(**dict.fromkeys("BCDEFG", tripled)) == pytest.approx(3, rel=0.3)
     assert prior(**dict.fromkeys("BCDEF", usual), G=(5000, 365 * 10_000)) < 1.25
     assert prior_rates({"A": tripled}, records)["A"].afr_pct == pytest.approx(1, rel=0.01)
+
+
+def test_a_size_comes_from_any_table_and_an_older_reference_has_none(tmp_path):
+    (tmp_path / "afr_to_2025.csv").write_text("model,drive_days,failures\nA,900,1\nB,900,1\n")
+    (tmp_path / "afr_2025.csv").write_text("model,size_tb,drive_days,failures\nA,16TB,9,0\nB,?,9,0")
+    tallies = [tally for path in tmp_path.iterdir() for tally in read_published_table(path)]
+    assert {one.model: one.capacity_tb for one in combine(tallies)} == {"A": 16, "B": None}
+    (tmp_path / "models.csv").write_text(
+        "model,drive_days,failures,last_date,owner,source\nA,9,0,2020-01-01,Lab,x\n"
+    )
+    assert load_model_records(tmp_path).named("a").capacity_tb is None
+    with pytest.raises(UserError, match="nearest: ST16000NM001G"):
+        load_model_records().named("ST16000NM01G")
