@@ -74,7 +74,7 @@ class Datasets:
         log.info("Loading %s", name)
         scratch.mkdir(parents=True, exist_ok=True)
         if name == "2018":
-            paths = [self._file(f"backblaze/ST4000DM000_2018Q{quarter}.zip") for quarter in (1, 2)]
+            paths = [self.file(f"backblaze/ST4000DM000_2018Q{quarter}.zip") for quarter in (1, 2)]
         elif name == "long":
             paths = [_write_life_table(self.read("history/long_drives"), scratch)]
         else:
@@ -88,9 +88,9 @@ class Datasets:
         done.touch()
 
     def read(self, name: str) -> pl.DataFrame:
-        return pl.read_parquet(self._file(f"{name}.parquet"))
+        return pl.read_parquet(self.file(f"{name}.parquet"))
 
-    def _file(self, name: str) -> Path:
+    def file(self, name: str) -> Path:
         if not (self.folder / name).is_file():
             raise UserError(
                 f"{self.folder} has no {name}. docs/evaluation.md says where it is found."

@@ -1,7 +1,8 @@
 """The names that people give to array layouts, for flags, settings and inventories alike.
 
-A standard name is raid0, raid1, raid5, raid6, raid10, raid50, raid60, raidz1, raidz2, raidz3, or
-data+parity as in 17+3. `Layout.parse` turns one into drives, parity and groups.
+A standard name is raid0, raid1, raid5, raid6, raid10, raid50, raid60, raidz1, raidz2, raidz3,
+data+parity as in 17+3, or a dRAID as ZFS writes it, such as draid2:8d:90c:2s. `Layout.parse` turns
+one into drives, parity and groups.
 """
 
 import re
@@ -32,7 +33,7 @@ _CODES = (
 _MIRRORED_SETS = ("0+1", "01", "0/1", "5+1", "51", "6+1", "61", "1+5", "1+6")
 _CHOICES = (
     "Use raid0, raid1, raid5, raid6, raid10, raid50, raid60, raidz1, raidz2, raidz3, "
-    "or data+parity such as 17+3."
+    "data+parity such as 17+3, or a dRAID such as draid2:8d:90c:2s."
 )
 
 
@@ -53,8 +54,10 @@ def standard_layout(text: str) -> str:
             f"The layout {text!r} nests a mirror and another level, which cannot be assessed. "
             "For striped mirrors use raid10, and for data+parity leave out the word RAID."
         )
-    if distributed := re.fullmatch(r"draid([123]?)(?::\d+[dcs])*", level):
-        return f"raidz{distributed[1] or 1}"
+    # zpool ends the name with the group's number.
+    distributed = re.fullmatch(r"draid([123]?)(?:((?::\d{1,6}[dcs])+)\d*)?", level)
+    if distributed and not re.search(r"([dcs]).*\1", sizes := distributed[2] or ""):
+        return f"draid{distributed[1] or 1}{sizes}"
     for pattern in _CODES:
         if code := re.fullmatch(pattern, level):
             name = f"{int(code[1])}+{int(code[2])}"

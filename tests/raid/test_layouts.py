@@ -12,7 +12,8 @@ TYPED = {
     "raid50": ["5+0", "RAID 5+0", "50"],
     "raid60": ["6+0", "RAID60"],
     "raidz1": ["raidz", "RAID-Z1", "SHR"],
-    "raidz2": ["z2", "ZFS RAIDZ2", "draid2:8d:24c:1s"],
+    "raidz2": ["z2", "ZFS RAIDZ2"],
+    "draid2:8d:24c:1s": ["dRAID2:8d:24c:1s-0"],
     "raidz3": ["RAID-TEC"],
     "1+2": ["3-way mirror", "RAID 1 (ADM)"],
     "17+3": ["17 + 3", "EC 17+3", "RS(17+3)", "k=17, m=3", "17D+3P", "raid17+3"],
@@ -28,7 +29,18 @@ def test_the_names_that_people_type(name):
 
 @pytest.mark.parametrize(
     "text",
-    ["0+1", "RAID 0+1", "raid01", "RAID 6+1", "RAID 5 (6+2)", "raid1e", "JBOD", "RS(10,4)", ""],
+    [
+        "0+1",
+        "RAID 0+1",
+        "raid01",
+        "RAID 6+1",
+        "RAID 5 (6+2)",
+        "raid1e",
+        "JBOD",
+        "RS(10,4)",
+        "",
+        "draid2:4d:8d",
+    ],
 )
 def test_what_cannot_be_assessed_is_never_read_as_something_else(text):
     with pytest.raises(UnknownLayoutError):

@@ -1,6 +1,7 @@
 """What is assessed: a layout, its members and how the array is run."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from reliability.stats.raid.checks import (
     require_days,
 )
 from reliability.stats.raid.life_curves import Life
+from reliability.units import HOURS_PER_DAY
 
 MOST_DRIVES = 1024
 MOST_PARITY = 128
@@ -27,15 +29,23 @@ _LEVELS = {
     "z3": (3, 4),
 }
 _STRIPED_LEVELS = {"50": "5", "60": "6"}
+# ZFS's default.
+_DRAID_DATA_DRIVES = 8
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`drives` in equal, consecutive `groups`, each of which survives `parity` failures."""
+    """`drives` in equal, consecutive `groups`, each of which survives `parity` failures.
+
+    In a dRAID each stripe has `stripe_data` drives of data, and the stripes are scattered over the
+    whole group, as is the room of its `spares`.
+    """
 
     drives: int
     parity: int
     groups: int = 1
+    stripe_data: int | None = None
+    spares: int = 0
 
     def __post_init__(self) -> None:
         require_count("The number of drives", self.drives, 1, MOST_DRIVES)
@@ -56,6 +66,26 @@ class Layout:
     def group_size(self) -> int:
         return self.drives // self.groups
 
+    @property
+    def data_per_stripe(self) -> int:
+        return self.stripe_data or self.group_size - self.parity
+
+    @property
+    def usable_drives(self) -> float:
+        """The room for data, in drives, before a file system takes its share."""
+        data = self.data_per_stripe
+        return (self.drives - self.groups * self.spares) * data / (data + self.parity)
+
+    @property
+    def drives_read_unprotected(self) -> float:
+        """How much a rebuild reads with no redundancy, once `parity` drives of a group are down.
+
+        Only a stripe that holds all of those drives has none left. In a dRAID, few do.
+        """
+        data = self.data_per_stripe
+        shares = ((data + self.parity - n) / (self.group_size - n) for n in range(1, self.parity))
+        return data * math.prod(shares) if self.parity else 0.0
+
     def count_by_group(self, flags: Sequence[bool]) -> list[int]:
         size = self.group_size
         return [sum(flags[first : first + size]) for first in range(0, self.drives, size)]
@@ -67,9 +97,11 @@ class Layout:
             level = standard_layout(name).removeprefix("raid")
         except UnknownLayoutError as error:
             raise ImpossibleArrayError(str(error)) from None
+        if level.startswith("draid"):
+            return cls._of_draid(level, drives, groups)
         if "+" in level:
             data, parity = map(int, level.split("+"))
-            return cls._of_code(data, parity, drives, groups)
+            return cls._of_groups(level, cls(data + parity, parity), drives, groups)
         if drives is None:
             raise ImpossibleArrayError(f"The layout raid{level} needs a number of drives.")
         if level == "10" and groups is None and drives % 2:
@@ -85,16 +117,38 @@ class Layout:
         return cls(drives, parity, groups)
 
     @classmethod
-    def _of_code(cls, data: int, parity: int, drives: int | None, groups: int | None) -> "Layout":
-        size = cls(data + parity, parity).drives
+    def _of_draid(cls, name: str, drives: int | None, groups: int | None) -> "Layout":
+        parity = int(name[len("draid")])
+        sizes = {letter: int(count) for count, letter in re.findall(r":(\d+)(\w)", name)}
+        if "c" in sizes:
+            whole = cls._of_groups(name, cls(sizes["c"], parity), drives, groups)
+        elif drives is None:
+            raise ImpossibleArrayError(f"The layout {name} needs a number of drives.")
+        else:
+            whole = cls(drives, parity, 1 if groups is None else groups)
+        spares = sizes.get("s", 0)
+        room = whole.group_size - parity - spares
+        data = sizes.get("d", min(room, _DRAID_DATA_DRIVES))
+        if not 1 <= data <= room:
+            raise ImpossibleArrayError(
+                f"The layout {name} needs at least one data drive, and room for its data, parity "
+                f"and spares among its {whole.group_size} drives."
+            )
+        return replace(whole, stripe_data=data, spares=spares)
+
+    @classmethod
+    def _of_groups(
+        cls, name: str, group: "Layout", drives: int | None, groups: int | None
+    ) -> "Layout":
+        size = group.drives
         if groups is None:
             groups = max((drives or size) // size, 1)
         if drives not in (None, size * groups):
             raise ImpossibleArrayError(
-                f"The layout {data}+{parity} needs {size} drives in each group: "
+                f"The layout {name} needs {size} drives in each group: "
                 f"{size * groups} in all, not {drives}."
             )
-        return cls(size * groups, parity, groups)
+        return cls(size * groups, group.parity, groups)
 
 
 @dataclass(frozen=True)
@@ -124,8 +178,8 @@ class Array:
     """An array over a mission. Each failure is repaired in `repair_days`, all in parallel.
 
     A healthy drive that reaches `replace_at_days` of age is copied to a new one before it leaves,
-    at no risk. `read_errors_per_drive` is the mean number of unreadable sectors met in reading one
-    whole drive; one loses data if it is met in a rebuild with no redundancy left.
+    at no risk. `read_errors_per_drive` is the mean number of bad sectors met in reading one whole
+    drive, latent defects too; one loses data if it is met in a rebuild with no redundancy left.
     """
 
     layout: Layout
@@ -187,9 +241,7 @@ class Array:
     @property
     def rebuild_read_hazard(self) -> float:
         """The mean number of read errors in a rebuild that has no redundancy left."""
-        if self.layout.parity == 0:
-            return 0.0
-        return self.read_errors_per_drive * (self.layout.group_size - self.layout.parity)
+        return self.read_errors_per_drive * self.layout.drives_read_unprotected
 
     @property
     def present_read_hazard(self) -> float:
@@ -214,6 +266,21 @@ def read_errors_per_drive(errors_per_bit: float, capacity_bytes: float) -> float
     require_between("The rate of read errors per bit", errors_per_bit, 0, 1e-6)
     require_between("A drive's capacity in bytes", capacity_bytes, 1, 1e17)
     return errors_per_bit * 8 * capacity_bytes
+
+
+def latent_defects_per_drive(scrub_days: float | None, defects_per_hour: float | None) -> float:
+    """The mean number of sectors that have gone bad unnoticed, after Elerath and Pecht.
+
+    In their model a defect lasts six hours and then a Weibull time of shape 3, whose scale is the
+    time between scrubs. Defects come at a steady rate, so only the mean of that time matters.
+    With no `scrub_days` they are left out, and with no rate it is that of their base case.
+    """
+    if scrub_days is None:
+        return 0.0
+    defects_per_hour = 1.08e-4 if defects_per_hour is None else defects_per_hour
+    require_days("The time between scrubs", scrub_days, _LONGEST_PLAN_DAYS)
+    require_between("The rate of defects per drive-hour", defects_per_hour, 0, 1)
+    return defects_per_hour * (6 + math.gamma(1 + 1 / 3) * scrub_days * HOURS_PER_DAY)
 
 
 def _require_one_each(what: str, values: Sequence[object], drives: int) -> None:

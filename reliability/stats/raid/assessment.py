@@ -1,5 +1,6 @@
 """Choosing the route to an array's risk."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +14,7 @@ from reliability.stats.raid.checks import ImpossibleArrayError, require_count
 from reliability.stats.raid.life_curves import WeibullLife
 from reliability.stats.raid.overlaps import SMALLEST
 from reliability.stats.raid.renewal import renewal_risk
-from reliability.stats.raid.results import ArrayRisk, Estimate
+from reliability.stats.raid.results import ArrayRisk, Estimate, scaled
 from reliability.stats.raid.simulation import simulate_loss, simulate_mttdl
 
 # The renewal equation is in its range while it puts its own error below this.
@@ -63,7 +64,8 @@ def assess(array: Array, method: Method = AUTO) -> ArrayRisk:
         method, fast.mttdl_days, partial(simulate_mttdl, array, trials, method.seed, mttdl_draws)
     )
     notes = _note("loss probability", loss, method), _note("MTTDL", mttdl, method)
-    return ArrayRisk(loss, mttdl, fast.costs, " ".join(filter(None, notes)))
+    note, correlated = " ".join(filter(None, notes)), _correlated(loss, fast)
+    return ArrayRisk(loss, mttdl, fast.costs, note, loss_probability_correlated=correlated)
 
 
 def assess_array(
@@ -79,7 +81,7 @@ def assess_array(
     mission_days: float = 1826.0,
     replace_at_days: float | None = None,
 ) -> ArrayRisk:
-    """The risk of an array whose drives fail independently, with one Weibull life.
+    """The risk of an array whose drives have one Weibull life.
 
     drives, parity, groups: the drives form equal groups, each of which survives `parity` failures.
     shape, scale_days:      R(t) = exp(−(t / scale_days)^shape).
@@ -112,6 +114,18 @@ def _choose(method: Method, fast: Estimate, simulate: Callable[[], Estimate]) ->
     if method.name == "renewal" or is_in_range(fast):
         return fast
     return min(fast, simulate(), key=lambda estimate: estimate.relative_error)
+
+
+def _correlated(loss: Estimate, fast: ArrayRisk) -> Estimate:
+    """The simulation draws independent drives, so its hazard is raised as the equation's is."""
+    alone, together = fast.loss_probability.value, fast.loss_probability_correlated.value
+    if loss.method == "renewal" or not (loss.value and alone and together):
+        return fast.loss_probability_correlated
+    if together == 1:
+        return replace(loss, value=1.0, upper=1.0)
+    factor = math.log1p(-together) / math.log1p(-alone)
+    value, lower, upper = (scaled(end, factor) for end in (loss.value, loss.lower, loss.upper or 1))
+    return Estimate(value, lower, upper, loss.method)
 
 
 def _note(figure: str, estimate: Estimate, method: Method) -> str:

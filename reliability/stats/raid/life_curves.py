@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability.stats.raid.checks import require_between, require_days
-from reliability.units import HOURS_PER_DAY
+from reliability.units import DAYS_PER_YEAR, HOURS_PER_DAY
 
 Floats = NDArray[np.float64]
 
@@ -20,6 +20,8 @@ Floats = NDArray[np.float64]
 CERTAIN_FAILURE = 700.0
 # Beyond this many standard deviations the normal tail follows its asymptotic series.
 _FAR_TAIL = 30.0
+# A hazard can be endless at age 0, so the present one is that of the next so many days.
+_PRESENT_DAYS = 30.0
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,23 @@ class BathtubLife:
 
 
 Life = WeibullLife | TwoPhaseLife | BathtubLife
+
+
+def at_rate(
+    life: WeibullLife | BathtubLife, ages_days: Floats, afr_pct: float
+) -> WeibullLife | BathtubLife:
+    """`life`, with its hazard scaled so that drives of these ages now fail at `afr_pct`."""
+    hazards = life.hazard_over(ages_days, np.array(_PRESENT_DAYS))
+    if not hazards.any():
+        return life
+    factor = afr_pct / 100 * _PRESENT_DAYS / DAYS_PER_YEAR / float(hazards.mean())
+
+    def scaled(cause: WeibullLife) -> WeibullLife:
+        return WeibullLife(cause.shape, cause.scale_days * factor ** (-1 / cause.shape))
+
+    if isinstance(life, BathtubLife):
+        return BathtubLife(scaled(life.early), scaled(life.wear_out))
+    return scaled(life)
 
 
 @lru_cache(maxsize=64)

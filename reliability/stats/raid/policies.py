@@ -76,6 +76,7 @@ class Scenario:
 
     def row(self) -> dict[str, Any]:
         array, loss, mttdl = self.array, self.risk.loss_probability, self.risk.mttdl_days
+        correlated = self.risk.loss_probability_correlated
         return {
             "scenario": self.label,
             "policy": self.policy,
@@ -98,6 +99,9 @@ class Scenario:
             "replace_at_days": array.replace_at_days,
             "rebuild_failure_probability": array.rebuild_failure_probability,
             "note": self.risk.note or None,
+            "loss_probability_correlated": correlated.value,
+            "loss_probability_correlated_lower": correlated.lower,
+            "loss_probability_correlated_upper": correlated.upper,
         }
 
 

@@ -20,6 +20,7 @@ _DRIVES_PER_BATCH = 1024
 class CoarseRisk:
     risk: ArrayRisk
     near_loss_probability: float
+    near_loss_probability_correlated: float
 
 
 def assess_many(arrays: Sequence[Array], near_days: float) -> list[CoarseRisk]:
@@ -28,8 +29,11 @@ def assess_many(arrays: Sequence[Array], near_days: float) -> list[CoarseRisk]:
     for indices in _batches(arrays):
         batch = [arrays[index] for index in indices]
         coarse, fine = (solve(batch, cells, [near_days]) for cells in (_CELLS // 2, _CELLS))
-        for index, risk, hazard in zip(indices, risks_from(coarse, fine), fine.hazard, strict=True):
-            risks[index] = CoarseRisk(risk, -math.expm1(-np.interp(near_days, fine.times, hazard)))
+        for index, risk, *hazards in zip(
+            indices, risks_from(coarse, fine), fine.hazard, fine.correlated_hazard, strict=True
+        ):
+            near = (-math.expm1(-np.interp(near_days, fine.times, each)) for each in hazards)
+            risks[index] = CoarseRisk(risk, *near)
     return [risks[index] for index in range(len(arrays))]
 
 

@@ -9,9 +9,11 @@ import numpy as np
 
 from reliability.stats.raid import slots
 from reliability.stats.raid.arrays import Array, Member
+from reliability.stats.raid.clustering import SHIPPED, clustered
 from reliability.stats.raid.life_curves import Floats
 from reliability.stats.raid.overlaps import (
     SMALLEST,
+    Overlaps,
     chance_down,
     count_overlaps,
     first_losses,
@@ -37,6 +39,9 @@ class Solution:
     mttdl_days: Floats
     mttdl_error: Floats
     costs: list[Costs]
+    # `hazard` and `mission_hazard` where failures come together.
+    correlated_hazard: Floats
+    correlated_mission_hazard: Floats
 
 
 @dataclass(frozen=True)
@@ -80,8 +85,11 @@ def solve(
     unreadable = np.array([each.rebuild_failure_probability for each in arrays])[:, None, None]
     fails_again = members.fails_again[rows].mean(axis=0)[..., None]
     losses, doubt = first_losses(overlaps, unreadable, fails_again, can_repeat)
+    together = _clustered(array, members, overlaps, can_repeat)
+    correlated, _ = first_losses(together, unreadable, fails_again, can_repeat)
     lost_before = _lost_before_rebuild(array, members, times) * can_repeat
     losses *= 1 - lost_before
+    correlated *= 1 - lost_before
     doubt += lost_before + ratio(lost_before, 1 - lost_before)
     # Losses are taken as independent of each other. That holds while few failures cause one, and
     # while drives that were replaced together seldom fail together again.
@@ -91,18 +99,23 @@ def solve(
     if array.layout.parity == 0:
         # The first failure ends it, so nothing is approximated.
         losses[..., :-1] = np.diff(members.first_hazards)[rows].sum(axis=0)
-        doubt = dependence = np.zeros_like(losses)
+        doubt = dependence = correlated = np.zeros_like(losses)
 
     steps = losses.sum(axis=1)
     at_once = np.array([each.present_read_hazard for each in arrays])
     hazard = np.cumsum(np.column_stack([at_once, steps[:, :-1]]), axis=1)
+    # Where losses are common, clustering puts several in one spell. It gets no credit for that.
+    worse = np.maximum(correlated, losses).sum(axis=1)
+    correlated = np.cumsum(np.column_stack([at_once, worse[:, :-1]]), axis=1)
     # Within a mission, one loss can bear on another only as far as drives are replaced.
     turnover = np.maximum(members.failures[:, :end].sum(axis=1), members.fails_in_mission)
     mission_doubt = doubt + dependence * np.minimum(turnover[rows].max(axis=0), 1)[..., None]
     hazard_error = ratio((losses * mission_doubt)[..., :end].sum(axis=(1, 2)), hazard[:, end])
     mttdl = _mean_time(times, hazard, steps, (losses * (doubt + dependence)).sum(axis=1))
     costs = _costs(arrays, members, times[: end + 1], overlaps.states[0].prod(axis=1))
-    return Solution(times, hazard, hazard[:, end], hazard_error, *mttdl, costs)
+    return Solution(
+        times, hazard, hazard[:, end], hazard_error, *mttdl, costs, correlated, correlated[:, end]
+    )
 
 
 def renewal_risk(array: Array) -> ArrayRisk:
@@ -125,11 +138,17 @@ def risks_from(coarse: Solution, fine: Solution) -> list[ArrayRisk]:
             1 + _LEAST_ERROR + hazard_error + fine.hazard_error,
             fine.mttdl_days,
             1 + _LEAST_ERROR + mttdl_error + fine.mttdl_error,
+            fine.correlated_mission_hazard,
         ]
     ).tolist()
     return [
-        ArrayRisk(_probability(hazard, hazard_factor), _mttdl(mttdl, mttdl_factor), costs)
-        for (hazard, hazard_factor, mttdl, mttdl_factor), costs in zip(
+        ArrayRisk(
+            _probability(hazard, hazard_factor),
+            _mttdl(mttdl, mttdl_factor),
+            costs,
+            loss_probability_correlated=_probability(correlated, hazard_factor),
+        )
+        for (hazard, hazard_factor, mttdl, mttdl_factor, correlated), costs in zip(
             figures, fine.costs, strict=True
         )
     ]
@@ -192,6 +211,16 @@ def _life_figures(slot: slots.Slot, parity: int, mission_days: float) -> tuple[f
         *slot.failed_within(np.array([spell, mission_days])),
         slots.chance_to_fail_together(slot, parity),
     )
+
+
+def _clustered(
+    array: Array, members: _Members, overlaps: Overlaps, is_past_rebuild: np.ndarray
+) -> Overlaps:
+    known = members.is_failed[members.rows].sum(axis=0)[..., None] * ~is_past_rebuild
+    down = np.maximum(members.down[members.rows].sum(axis=0) - known, 0)
+    # The drive that fails is not among those that it finds down.
+    others = down * (1 - 1 / (array.layout.group_size - known))
+    return clustered(overlaps, SHIPPED.variance(array.repair_days), known, others)
 
 
 def _lost_before_rebuild(array: Array, members: _Members, times: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What an assessment gives."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Literal
 
 Route = Literal["renewal", "simulation"]
@@ -46,3 +47,10 @@ class ArrayRisk:
     costs: Costs
     # What a reader must know to trust the figures; empty if nothing.
     note: str = ""
+    # The chance of loss where failures come together, as they do within one chassis.
+    loss_probability_correlated: Estimate = field(kw_only=True)
+
+
+def scaled(probability: float, factor: float) -> float:
+    """The chance of an event whose hazard is multiplied by `factor`."""
+    return -math.expm1(factor * math.log1p(-probability)) if probability < 1 else 1.0
