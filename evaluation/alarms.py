@@ -9,8 +9,9 @@ import polars as pl
 from evaluation.datasets import Datasets
 from evaluation.figures import Figures
 from reliability.analysis.decisions.outlook import model_outlooks
-from reliability.analysis.decisions.rate_tables import window_tests
+from reliability.analysis.decisions.rate_tables import verdict_against, window_tests
 from reliability.analysis.decisions.timeline import Timeline, to_date
+from reliability.reference.models import load_model_records
 from reliability.rows import Row
 from reliability.settings.spares import SparesSettings
 from reliability.stats.rate_alarms import PEER_MARGIN, Counts, alarm_days, compare_windows
@@ -19,6 +20,7 @@ from reliability.units import DAYS_PER_YEAR
 _SIMULATED_YEARS, _YEARS_AT_ONCE = 4000, 100
 # Many peers make the test as keen as it can be, and so give the most false alarms.
 _PEERS, _AFR = 300_000, 0.02
+_RECORD = 5000, 5000 * DAYS_PER_YEAR / _AFR
 
 
 def report(data: Datasets) -> Iterator[Figures]:
@@ -34,7 +36,7 @@ def report(data: Datasets) -> Iterator[Figures]:
         | {"alarm_within_a_year_pct": 100 * simulate(random, drives, ratio).any(axis=1).mean()}
         for drives, ratio in itertools.product((100, 3000, 100_000), (1.0, PEER_MARGIN))
     ]
-    note = f"{_SIMULATED_YEARS:,} simulated years a row, beside {_PEERS:,} drives."
+    note = f"{_SIMULATED_YEARS:,} simulated years a row, beside {_PEERS:,} drives and a record."
     yield Figures("False alarms of simulated steady models", pl.DataFrame(steady), note)
 
     rises = []
@@ -44,6 +46,26 @@ def report(data: Datasets) -> Iterator[Figures]:
         days = int(delay) if np.isfinite(delay) else None
         rises.append({"drives": drives, "rate_rises_times": rise, "median_days_to_alarm": days})
     yield Figures("Simulated models that go bad", pl.DataFrame(rises), "A dash is over a year.")
+
+    called = [
+        {"drives": drives, "called_worse_pct": 100 * called_worse(random, drives, _SIMULATED_YEARS)}
+        for drives in (4, 24, 200, 2000, 20_000)
+    ]
+    title = "Simulated fleets at exactly Backblaze's rate, on any night of their first year"
+    yield Figures(title, pl.DataFrame(called))
+
+
+def called_worse(random: np.random.Generator, drives: int, fleets: int) -> float:
+    record = load_model_records().find("ST12000NM0008")
+    assert record
+    # The fewest failures that are called worse, on each night.
+    limits, least = [], 0
+    for night in range(1, DAYS_PER_YEAR + 1):
+        while verdict_against(record, least, drives * night) != "worse":
+            least += 1
+        limits.append(least)
+    daily = random.poisson(drives * record.failures / record.drive_days, (fleets, DAYS_PER_YEAR))
+    return float((daily.cumsum(axis=1) >= limits).any(axis=1).mean())
 
 
 def simulate(
@@ -62,7 +84,7 @@ def simulate(
     usual = np.full(3 * DAYS_PER_YEAR, _AFR)
     own = usual * rate_over_peers * np.repeat([rise, 1, 1], DAYS_PER_YEAR)
     batches = (
-        alarm_days(compare_windows(counts(drives, own), counts(_PEERS, usual)))
+        alarm_days(compare_windows(counts(drives, own), counts(_PEERS, usual), _RECORD))
         for _ in range(years // _YEARS_AT_ONCE)
     )
     return np.concatenate([batch[:, :DAYS_PER_YEAR] for batch in batches])

@@ -9,6 +9,7 @@ import polars as pl
 from evaluation.datasets import Datasets, counters_of
 from evaluation.figures import Figures
 from reliability.analysis.decisions.borrowing import RiskFitter
+from reliability.analysis.decisions.outlook import model_outlooks
 from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.risk_reference import fit_reference, range_factor
 from reliability.analysis.decisions.timeline import Timeline, to_day
@@ -20,6 +21,7 @@ from reliability.scoring.model import HORIZON_DAYS
 from reliability.scoring.readings import judge_readings
 from reliability.scoring.signals import CONTROLLER_ERRORS
 from reliability.settings.risk import RiskSettings
+from reliability.settings.spares import SparesSettings
 
 # The days before the cut-off on which the drives were read.
 _READINGS = {
@@ -109,7 +111,8 @@ def score_month_ends(
             _SETTINGS,
         )
         signals = data.signals.on(known.spell[drives], known.last_read[drives])
-        own = fitter.fit(data, known).probabilities(
+        outlooks = model_outlooks(timeline, known, SparesSettings())
+        own = fitter.fit(data, known, outlooks).probabilities(
             signals.distinct,
             signals.row,
             timeline.models,

@@ -1,6 +1,6 @@
 """The failure rate to expect of a model before its own failures speak: its prior.
 
-Spares, the risk of a drive and the risk of an array all start from `prior_rates`.
+A model's one rate, in `stats/drifting_rate.py`, starts from `prior_rates`.
 """
 
 import math
@@ -29,6 +29,11 @@ class Rate:
     afr_pct: float
     failures: float
 
+    @property
+    def drive_days(self) -> float:
+        """The time in which it expects the failures that it is worth."""
+        return self.failures / self.expected(1)
+
     def expected(self, drive_days: float) -> float:
         return self.afr_pct / 100 * drive_days / DAYS_PER_YEAR
 
@@ -44,6 +49,8 @@ class PriorRate(Rate):
     source: str
     origin: str
     record: ModelRecord | None = None
+    # What the fleet's other models have multiplied the rate by.
+    site_factor: float = 1.0
 
 
 def prior_rates(
@@ -55,7 +62,7 @@ def prior_rates(
 
     A model starts from its record, or else from the spread of all models; `assumed_afr_pct` takes
     the place of both. That rate is scaled by how the fleet's other models fared against theirs.
-    A model's own failures are not in its prior: add them with `after`.
+    A model's own failures are not in its prior.
     """
     if assumed_afr_pct is None:
         spread = _spread_of_models(records)
@@ -80,7 +87,9 @@ def prior_rates(
         origin = start.origin
         if abs(site - 1) >= 0.05:
             origin += f", times {site:.2g} as this fleet's other models suggest"
-        priors[model] = replace(start, afr_pct=start.afr_pct * site, origin=origin)
+        priors[model] = replace(
+            start, afr_pct=start.afr_pct * site, origin=origin, site_factor=site
+        )
     return priors
 
 

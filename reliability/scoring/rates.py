@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from reliability.reference.model_priors import prior_rates
+from reliability.reference.model_priors import PriorRate, prior_rates
 from reliability.reference.models import ModelRecords
 from reliability.scoring.model import ModelRate
 from reliability.words import counted
@@ -11,12 +11,15 @@ from reliability.words import counted
 def model_rates(
     seen: Mapping[str, tuple[float, float]], records: ModelRecords
 ) -> dict[str, ModelRate]:
-    """From each model's record, and the (failures, drive-days) that it has shown in this fleet."""
-    rates = {}
-    for model, prior in prior_rates(seen, records).items():
-        failures, drive_days = seen[model]
-        basis = f"It starts from {prior.origin}"
-        if drive_days:
-            basis += f", and adds {counted(round(failures), 'failure')} in this fleet"
-        rates[model] = ModelRate(prior.after(failures, drive_days).afr_pct, f"{basis}.")
-    return rates
+    """Where there are no days to follow: from each model's (failures, drive-days) in all."""
+    return {
+        model: model_rate(prior.after(*seen[model]).afr_pct, prior, *seen[model])
+        for model, prior in prior_rates(seen, records).items()
+    }
+
+
+def model_rate(afr_pct: float, prior: PriorRate, failures: float, drive_days: float) -> ModelRate:
+    basis = f"It starts from {prior.origin}"
+    if drive_days:
+        basis += f", and adds {counted(round(failures), 'failure')} in this fleet"
+    return ModelRate(afr_pct, f"{basis}.")

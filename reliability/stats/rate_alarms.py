@@ -1,4 +1,4 @@
-"""Whether a model's recent failure rate is well above its own past, or above its peers.
+"""Whether a model's recent failure rate is well above its own past, its peers or its record.
 
 Daily counts run backwards: element 0 is the latest day. Every day is tested as a run on that day
 would have tested it, so the start of an alarm is known as well.
@@ -17,9 +17,12 @@ WINDOWS_DAYS = (30, 90, 365)
 PAST_MARGIN = 1.5
 PEER_MARGIN = 2.0
 _PEER_DAYS = 365
-# Of one test on one day. It is this small because there are six tests on each of 365 nights.
+# People start watching because a drive is dying, so the first failures come sooner than by chance.
+LEAST_FAILURES = 3
+# Of one test on one day. It is this small because there are nine tests on each of 365 nights.
 _SIGNIFICANCE = 5e-5
-# The most that this adds up to in a year, for a steady model right at the peers' margin.
+# The most that this adds up to in a year, for a steady model right at the margin of both its
+# peers and its record.
 # `python -m evaluation DATA alarms` measures it by simulation.
 FALSE_ALARM_PCT = 2.0
 
@@ -54,6 +57,7 @@ class WindowTest:
     peers: Counts
     p_past: Floats
     p_peers: Floats
+    p_record: Floats
 
     @property
     def is_above_past(self) -> Flags:
@@ -63,26 +67,35 @@ class WindowTest:
     def is_above_peers(self) -> Flags:
         return self.p_peers < _SIGNIFICANCE
 
+    @property
+    def is_above_record(self) -> Flags:
+        return self.p_record < _SIGNIFICANCE
 
-def compare_windows(own: Counts, others: Counts) -> list[WindowTest]:
-    """One for each of WINDOWS_DAYS."""
+
+def compare_windows(own: Counts, others: Counts, record: tuple[float, float]) -> list[WindowTest]:
+    """One for each of WINDOWS_DAYS. `record` is the model's failures and drive-days elsewhere."""
+    elsewhere = Counts(*(np.full(own.failures.shape, total) for total in record))
     peers, quarter = others.within(0, _PEER_DAYS), own.within(0, WINDOWS_DAYS[1])
     tests = []
     for days in WINDOWS_DAYS:
         recent, past = own.within(0, days), own.within(days)
         p_values = []
-        for usual, margin in ((past, PAST_MARGIN), (peers, PEER_MARGIN)):
+        for usual, margin in ((past, PAST_MARGIN), (peers, PEER_MARGIN), (elsewhere, PEER_MARGIN)):
             p_value = _p_value(recent, usual, margin)
             if days > WINDOWS_DAYS[1]:
                 # A bad spell that has ended would otherwise keep its alarm for a year.
                 p_value[~_is_above(quarter, usual, margin)] = 1
+            p_value[recent.failures < LEAST_FAILURES] = 1
             p_values.append(p_value)
         tests.append(WindowTest(days, recent, past, peers, *p_values))
     return tests
 
 
 def alarm_days(tests: list[WindowTest]) -> Flags:
-    return np.logical_or.reduce([test.is_above_past | test.is_above_peers for test in tests])
+    return (
+        np.min([(test.p_past, test.p_peers, test.p_record) for test in tests], (0, 1))
+        < _SIGNIFICANCE
+    )
 
 
 def _is_above(recent: Counts, usual: Counts, margin: float) -> Flags:

@@ -17,13 +17,13 @@ def poisson_interval(events: float, confidence: float = 0.95) -> tuple[float, fl
 
 
 def rate_ratio_interval(
-    events: int, exposure: float, other_events: int, other_exposure: float
+    events: int, exposure: float, other_events: int, other_exposure: float, tail: float = 0.025
 ) -> tuple[float, float]:
-    """The exact 95 % interval of one Poisson rate over another, from Clopper and Pearson's."""
+    """Clopper and Pearson's exact bounds on one Poisson rate over another; by default 95 %."""
     if exposure <= 0:
         return 0.0, math.inf
-    low = special.betaincinv(events, other_events + 1, 0.025) if events else 0.0
-    high = special.betaincinv(events + 1, other_events, 0.975) if other_events else 1.0
+    low = special.betaincinv(events, other_events + 1, tail) if events else 0.0
+    high = special.betaincinv(events + 1, other_events, 1 - tail) if other_events else 1.0
     scale = other_exposure / exposure
     return float(scale * low / (1 - low)), float(
         scale * high / (1 - high)

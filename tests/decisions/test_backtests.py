@@ -103,7 +103,8 @@ def test_a_backtest_scores_the_list_that_a_run_on_that_day_gave(rows):
     ):
         row = scored.filter(question=question).row(0, named=True)
         assert row["drives"] == listed.height
-        assert row["predicted"] == pytest.approx(listed["failure_probability_30d"].sum())
+        # The run has the reference's later records to start from, and the backtest has not.
+        assert row["predicted"] == pytest.approx(listed["failure_probability_30d"].sum(), rel=2e-3)
         assert row["actual"] == listed.join(failed, on="serial_number").height > 0
 
 

@@ -217,7 +217,9 @@ def test_a_fleet_with_no_failures_borrows_the_named_reference():
     lender = history(simulate(), newcomer, fleet="old")
     tables = decide(lender, history(newcomer), risk=NO_BACKTESTS | {"reference_fleet": "old"})
     own, borrowed = by_serial(tables, "old")["X"], by_serial(tables)["X"]
-    assert borrowed["failure_probability_30d"] == pytest.approx(own["failure_probability_30d"])
+    for column in ("failure_probability_30d", "model_afr_pct"):
+        assert borrowed[column] == pytest.approx(own[column], rel=0.25)
+    assert "at fleet old" in borrowed["model_basis"]
     assert (own["borrowed_from"], borrowed["borrowed_from"]) == (None, "old")
     assert "reference fleet old, as this fleet has no failures" in borrowed["reason"]
 

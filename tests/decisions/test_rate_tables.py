@@ -29,7 +29,7 @@ def test_the_p_value_is_scipys_binomial_test():
     failures = np.zeros(230)
     failures[[0, 3, 29]], failures[[30, 229]] = 3, 2
     own = Counts(failures, np.full(230, 100.0))
-    month = compare_windows(own, Counts(np.zeros(230), np.zeros(230)))[0]
+    month = compare_windows(own, Counts(np.zeros(230), np.zeros(230)), (0, 0))[0]
     expected = stats.binomtest(9, 13, 45 / (45 + 200), alternative="greater").pvalue
     assert month.p_past[0] == pytest.approx(expected)
     assert month.p_peers[0] == 1

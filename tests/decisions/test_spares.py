@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from reliability.stats.counts import CountForecast, estimate_rate_variation
+from reliability.stats.counts import CountForecast
 from reliability.stats.lifedata import LifeData
 from reliability.stats.spares import SparesModel, cohort_failures, forecast_spares
 
@@ -103,15 +103,6 @@ def test_a_very_bad_model_of_few_drives_is_believed():
     forecast = forecast_spares(lives, lives.time[~lives.failed], 30)
     own_rate = lives.failures / lives.exposure * 30 * 24 * lives.censored
     assert forecast.expected == pytest.approx(own_rate, rel=0.3)
-
-
-@pytest.mark.parametrize("truth", [0.15, 0.4])
-def test_rate_variation_is_recovered(truth):
-    random = np.random.default_rng(0)
-    exposure = random.uniform(100, 3000, (60, 8))
-    failures = random.poisson(0.1 * exposure * random.gamma(truth**-2, truth**2, (60, 8)))
-    assert estimate_rate_variation(failures, exposure, 0.2) == pytest.approx(truth, rel=0.15)
-    assert estimate_rate_variation(failures[:, :1], exposure[:, :1], 0.2) == pytest.approx(0.2)
 
 
 ages = st.floats(0, 1e9)

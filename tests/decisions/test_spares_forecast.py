@@ -8,7 +8,7 @@ from scipy import stats
 from reliability.analysis.life.cohorts import cohorts_on
 from reliability.analysis.life.plots import plot_rows
 from reliability.settings import Settings
-from reliability.stats.recent_rates import RateOutlook
+from reliability.stats.rate_forecast import forecast_failures
 from tests.bucketing import bucketed
 from tests.decisions.fleets import day, decide, drive, history, life_table, simulate
 from tests.decisions.rate_fleets import with_rates
@@ -142,7 +142,8 @@ def test_bought_drives_fail_from_their_day_and_retired_ones_no_longer(steady):
     bought = spares(steady, purchases=change(93, drives))
     assert bought["planned_purchases"].to_list() == [0, 0, drives]
     extra = bought["expected_failures"] - usual["expected_failures"]
-    assert extra.to_list() == pytest.approx([0, 0, drives * 0.04 * 273 / 365], rel=0.06)
+    yearly = drives * usual["afr_pct"][0] / 100
+    assert extra.to_list() == pytest.approx([0, 0, yearly * 273 / 365], rel=1e-3)
 
     gone = spares(steady, retirements=change(93, 10 * drives, model="a"))
     assert gone["expected_failures"][2] == pytest.approx(usual["expected_failures"][1])
@@ -176,9 +177,8 @@ def test_a_plan_that_cannot_apply_is_left_out_with_a_warning(steady, caplog, pla
     st.floats(0, 1),
 )
 def test_any_plan_gives_a_forecast_that_grows_with_the_horizon(drives, changes, rate):
-    outlook = RateOutlook(rate, rate / 2, np.zeros, rate / 3, 0.001, failures=1, variation=0.2)
     short, long = (
-        outlook.forecast(drives, days, with_replacements=True, changes=changes)
+        forecast_failures(drives, np.full(days, rate), 1, 0.2, retirement=0.001, changes=changes)
         for days in (92, 365)
     )
     assert 0 <= short.expected <= long.expected + 1e-9

@@ -4,7 +4,7 @@ models:
   - name: rate_alarms
     description: >-
       One row per model with drives in service: whether its recent failure rate is well above
-      its own past or the rate of the fleet's other models.
+      its own past, the fleet's other models, or its record.
     columns:
       - name: fleet
         data_type: varchar
@@ -20,7 +20,7 @@ models:
         description: Drives in service.
       - name: is_alarm
         data_type: boolean
-        description: Whether is_above_past or is_above_peers is true.
+        description: Whether is_above_past, is_above_peers or is_above_record is true.
       - name: is_above_past
         data_type: boolean
         description: Whether the recent rate is significantly above past_afr_pct.
@@ -62,3 +62,12 @@ models:
       - name: reason
         data_type: varchar
         description: The finding in a sentence, with its figures.
+      - name: is_above_record
+        data_type: boolean
+        description: Whether the recent rate is significantly above record_afr_pct.
+      - name: record_afr_pct
+        data_type: double
+        description: The model's rate in the reference, or else the rate assumed for it.
+      - name: current_afr_pct
+        data_type: double
+        description: The model's rate today, as afr_pct in spares_forecast.

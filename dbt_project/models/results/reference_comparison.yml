@@ -71,9 +71,12 @@ models:
       - name: verdict
         data_type: varchar
         description: >-
-          worse or better where the ratio's bounds exclude 1 and the ratio is at least 1.25 or
-          at most 0.8. Otherwise similar where the bounds lie between 0.5 and 2, and else
-          too_few_failures. no_reference for a model with no record.
+          worse or better where the ratio is at least 1.25 or at most 0.8, and chance gives that
+          less than 1 time in 250; worse takes 3 failures. Otherwise similar where the bounds lie
+          between 0.5 and 2, and else too_few_failures. no_reference for a model with no record.
       - name: reason
         data_type: varchar
         description: The verdict in a sentence, with its figures.
+      - name: current_afr_pct
+        data_type: double
+        description: The model's rate today, as afr_pct in spares_forecast.

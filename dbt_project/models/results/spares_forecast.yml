@@ -60,8 +60,7 @@ models:
       - name: rate_variation
         data_type: double
         description: >-
-          The fleet's quarter-to-quarter variation in failure rate, as a share of the rate. The
-          interval includes it.
+          How far the model's rate may move in a quarter, as a share of it. The interval includes it.
       - name: basis
         data_type: varchar
         description: How much evidence the forecast rests on, in plain words.
@@ -77,3 +76,11 @@ models:
       - name: planned_purchases
         data_type: bigint
         description: The drives that spares.purchases adds within the horizon.
+      - name: afr_pct
+        data_type: double
+        description: >-
+          The model's annual failure rate today, from its prior and its own failures, the latest
+          counting most. Orders and the risks of drives and arrays use it too.
+      - name: afr_worth_failures
+        data_type: double
+        description: How many failures that rate is as certain as.

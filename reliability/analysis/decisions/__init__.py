@@ -54,9 +54,10 @@ def analyse(
         past = backtester.backtest(name)
 
         known = timeline.known_on(timeline.today)
-        outlooks = model_outlooks(timeline, known, settings.spares, records, plans[name])
+        starts = fitter.with_lent(records, data, known.day)
+        outlooks = model_outlooks(timeline, known, settings.spares, starts, plans[name])
         cohorts = CohortFits(timeline, known, settings.fits)
-        model = fitter.fit(data, known)
+        model = fitter.fit(data, known, outlooks)
         assessed = assess(data, known, model, outlooks, cohorts)
         outlooks = with_counters(outlooks, assessed.drives, model)
         made = (

@@ -10,7 +10,7 @@ from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.risk_fitting import RiskData
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay
-from reliability.scoring.model import HORIZON_DAYS, RiskModel
+from reliability.scoring.model import RiskModel
 
 _PROBABILITY_DIGITS = 10
 
@@ -51,10 +51,9 @@ def assess(
         )
     ]
     for outlook in outlooks:
-        unread = outlook.drives[~is_read[outlook.drives]]
-        if len(unread):
-            chance = outlook.posterior.failure_probability(known.age_hours[unread], HORIZON_DAYS)
-            parts.append(pl.DataFrame({"drive": unread, "probability": chance}))
+        if (is_unread := ~is_read[outlook.drives]).any():
+            chance = outlook.failure_probabilities()[is_unread]
+            parts.append(pl.DataFrame({"drive": outlook.drives[is_unread], "probability": chance}))
 
     drives = pl.concat(parts, how="diagonal")
     drives = drives.with_columns(

@@ -18,7 +18,7 @@ from reliability.settings.risk import RiskSettings
 from reliability.stats.counts import CountForecast, poisson_forecast
 from reliability.stats.fitting import fit_life
 from reliability.stats.lifedata import FitError
-from reliability.stats.recent_rates import moving_average_failures
+from reliability.stats.rate_forecast import moving_average_failures
 from reliability.stats.spares import RATE_VARIATION
 from reliability.units import HOURS_PER_DAY
 

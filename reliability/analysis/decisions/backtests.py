@@ -97,9 +97,10 @@ class Backtester:
             return pl.DataFrame(schema=_SCHEMA)
         log.debug("Backtesting %s from %s", timeline.history.fleet, date)
         days_to_failure = timeline.failure_day - known.day
-        outlooks = model_outlooks(timeline, known, settings.spares, self._records.known_on(date))
+        records = self._fitter.with_lent(self._records.known_on(date), data, known.day)
+        outlooks = model_outlooks(timeline, known, settings.spares, records)
         cohorts = CohortFits(timeline, known, settings.fits)
-        model = self._fitter.fit(data, known)
+        model = self._fitter.fit(data, known, outlooks)
         assessed = assess(data, known, model, outlooks, cohorts)
         outlooks = with_counters(outlooks, assessed.drives, model)
         rows = [

@@ -2,17 +2,24 @@
 
 import datetime as dt
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from reliability.analysis.decisions.risk_fitting import RiskData, fit_coefficients, rates_in
+import numpy as np
+
+from reliability.analysis.decisions.outlook import FEW_FAILURES, ModelOutlook, model_outlooks
+from reliability.analysis.decisions.rate_history import RateHistory
+from reliability.analysis.decisions.risk_fitting import RiskData, fit_coefficients
 from reliability.analysis.decisions.timeline import NEVER, FleetOnDay, to_date
 from reliability.analysis.decisions.training import TrainingSet
-from reliability.reference.models import load_model_records
+from reliability.reference.models import ModelRecord, ModelRecords, load_model_records
 from reliability.reference.risk import load_risk_reference
-from reliability.scoring.model import RiskModel, starting_coefficients
+from reliability.scoring.model import ModelRate, RiskModel, starting_coefficients
 from reliability.scoring.ranges import narrowed
+from reliability.scoring.rates import model_rate
 from reliability.settings.risk import RiskSettings
+from reliability.settings.spares import SparesSettings
 
 log = logging.getLogger(__name__)
 
@@ -37,39 +44,67 @@ class RiskFitter:
                 ", ".join(map(repr, fleets)),
             )
 
-    def fit(self, data: RiskData, known: FleetOnDay) -> RiskModel:
-        training = data.training_set(known, self._settings.training_days)
-        if own := self._fit_own(training, known.day):
+    def with_lent(self, records: ModelRecords, data: RiskData, day: int) -> ModelRecords:
+        """The reference fleet's own record stands in for each model that has no other."""
+        name = self._settings.reference_fleet
+        if self._fleets.get(name, data) is data:
+            return records
+        lender = self._fleets[name].timeline
+        day = min(day, lender.today) if day < data.timeline.today else lender.today
+        past = RateHistory(lender, lender.known_on(day), len(lender.models))
+        lent = (
+            ModelRecord(model, int(days), int(failures), date, f"fleet {name}", "its own drives")
+            for model, failures, days in zip(
+                lender.models, past.total_failures, past.total_drive_days, strict=True
+            )
+            if days >= max(failures, 1) and (date := to_date(day))
+        )
+        return ModelRecords([*lent, *records])
+
+    def fit(self, data: RiskData, known: FleetOnDay, outlooks: Sequence[ModelOutlook]) -> RiskModel:
+        training = self._training_set(data, known, outlooks)
+        if own := self._fit_own(training, known.day, outlooks):
             return own
         # A backtest may borrow only what the other fleet knew by then.
         is_past = known.day < data.timeline.today
-        rates = rates_in(training, self._records)
         start: Mapping = starting_coefficients(self._reference.coefficients)
         if lender := self._lender(known.day if is_past else NEVER):
-            # Its offset for a model is measured from its own rate for that model.
-            rates = {model: lender.rates.get(model, rate) for model, rate in rates.items()}
             start = lender.coefficients
-        dates = [record.last_date for record in self._records]
-        latest = max([*dates, dt.date.min if lender else self._reference.last_date])
+        is_later = self._reference.last_date > (to_date(known.day) or dt.date.min)
+        rates = _rates(outlooks)
         return RiskModel(
-            # So few failures cannot tell the effect of age.
-            fit_coefficients(training, rates, start, fits_age=False),
+            fit_coefficients(training, rates, start, None),
             rates,
             training.failed_drives,
             borrowed_from=self._settings.reference_fleet if lender else self._reference.name,
-            looks_ahead=is_past and latest > (to_date(known.day) or dt.date.min),
+            looks_ahead=is_past and is_later and not lender,
             range_factor=self._range_factor(training),
         )
 
-    def _fit_own(self, training: TrainingSet, day: int) -> RiskModel | None:
+    def _training_set(
+        self, data: RiskData, known: FleetOnDay, outlooks: Sequence[ModelOutlook]
+    ) -> TrainingSet:
+        """A burst has a cause of its own, which no counter foretold and the survivors escaped."""
+        model = data.timeline.model[data.timeline.intervals.drive]
+        is_failure = known.is_failure.copy()
+        for each in (each for each in outlooks if len(each.burst_days_ago)):
+            is_failure[
+                (model == each.code) & np.isin(known.day - known.end, each.burst_days_ago)
+            ] = 0
+        known = replace(known, is_failure=is_failure)
+        return data.training_set(known, self._settings.training_days)
+
+    def _fit_own(
+        self, training: TrainingSet, day: int, outlooks: Sequence[ModelOutlook]
+    ) -> RiskModel | None:
         """A fleet with enough failures starts only from what the reference knew by that day."""
         if training.failed_drives < self._settings.min_failures:
             return None
-        date = to_date(day) or dt.date.max
-        is_known = self._reference.last_date < date
+        is_known = self._reference.last_date < (to_date(day) or dt.date.max)
         start = starting_coefficients(self._reference.coefficients if is_known else {})
-        rates = rates_in(training, self._records.known_on(date))
-        coefficients = fit_coefficients(training, rates, start, fits_age=True)
+        rates = _rates(outlooks)
+        tried = {each.name for each in outlooks if each.failures - each.repeats >= FEW_FAILURES}
+        coefficients = fit_coefficients(training, rates, start, tried)
         factor = self._range_factor(training)
         return RiskModel(coefficients, rates, training.failed_drives, range_factor=factor)
 
@@ -82,6 +117,16 @@ class RiskFitter:
             return None
         day = min(day, data.timeline.today)
         if day not in self._lenders:
-            training = data.training_set(data.timeline.known_on(day), self._settings.training_days)
-            self._lenders[day] = self._fit_own(training, day)
+            known = data.timeline.known_on(day)
+            records = self._records.known_on(to_date(day) or dt.date.max)
+            outlooks = model_outlooks(data.timeline, known, SparesSettings(), records)
+            training = self._training_set(data, known, outlooks)
+            self._lenders[day] = self._fit_own(training, day, outlooks)
         return self._lenders[day]
+
+
+def _rates(outlooks: Sequence[ModelOutlook]) -> dict[str, ModelRate]:
+    return {
+        each.name: model_rate(each.afr_pct, each.prior, each.failures, each.drive_days)
+        for each in outlooks
+    }

@@ -1,4 +1,4 @@
-"""Each drive model's past, and what it foretells."""
+"""Each drive model's one failure rate, and what it foretells."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,22 +10,20 @@ import polars as pl
 
 from reliability.analysis.decisions.rate_history import RateHistory, split_by_model
 from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
-from reliability.reference.model_priors import PriorRate, prior_rates
+from reliability.reference.model_priors import PriorRate
 from reliability.reference.models import ModelRecords
 from reliability.scoring.model import HORIZON_DAYS, RiskModel
 from reliability.settings.risk import RiskSettings
 from reliability.settings.spares import SparesSettings
-from reliability.stats.counts import estimate_rate_variation
 from reliability.stats.lifedata import Floats, Ints
-from reliability.stats.recent_rates import RateOutlook, long_run_and_recent_rates, retirement_rate
-from reliability.stats.spares import RATE_VARIATION, SparesForecast, SparesModel
+from reliability.stats.rate_forecast import forecast_failures, retirement_rate
+from reliability.stats.spares import SparesForecast, SparesModel
 from reliability.units import DAYS_PER_YEAR
 
-# In the life curve, all time before the last half year counts as at most 20 failures.
-_RECENT_DAYS, _OLDER_FAILURES = 182, 20.0
+# With fewer failures than this, a model leans on its prior, and nothing is known of its ageing.
+FEW_FAILURES = 10
 # The 30-day risk from which a drive is listed by default.
 _DYING_PROBABILITY = RiskSettings().threshold_pct / 100
-_QUARTER_DAYS, _QUARTERS = 91, 8
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,13 @@ class ModelOutlook:
     drives: Ints
     ages_hours: Floats
     prior: PriorRate
+    # As in `DriftingRates`.
+    followed_rate: float
+    worth: float
     rate_variation: float
+    # The failures that the rate saw, by day, with a burst as one; and the days of the bursts.
+    events: Floats
+    burst_days_ago: Ints
     # None where the recent pace is to go on.
     retirements_per_year: float | None
     # The daily rate that the drives' own counters imply, where that can be trusted.
@@ -49,6 +53,11 @@ class ModelOutlook:
     @property
     def failures(self) -> int:
         return int(self.history.total_failures[self.code])
+
+    @property
+    def repeats(self) -> int:
+        """The failures that the rate leaves out, because they came with another."""
+        return int(self.daily_counts[0].sum() - self.events.sum())
 
     @property
     def drive_days(self) -> float:
@@ -64,11 +73,22 @@ class ModelOutlook:
         history, code = self.history, self.code
         return history.failures[code], history.drive_days[code], history.retirements[code]
 
-    @cached_property
-    def posterior(self) -> SparesModel:
-        """The life curve."""
-        lives = self.history.discounted_lives(self.code, _RECENT_DAYS, _OLDER_FAILURES)
-        return SparesModel(lives, self.ages_hours, self.prior.afr_pct, self.prior.failures)
+    @property
+    def rate(self) -> float:
+        """Failures per drive-day, today."""
+        return float(self._hazards(1)[0])
+
+    @property
+    def afr_pct(self) -> float:
+        return 100 * DAYS_PER_YEAR * self.rate
+
+    def failure_probabilities(self) -> Floats:
+        """Of each drive, going by no counter. Age only shares the rate out among the drives."""
+        shares = np.ones(len(self.drives))
+        if self._life_curve:
+            chance = self._life_curve.failure_probability(self.ages_hours, HORIZON_DAYS)
+            shares = -np.log1p(-chance.clip(1e-300, 1 - 1e-12))
+        return -np.expm1(-self.rate * HORIZON_DAYS * shares / shares.mean())
 
     def forecast(
         self,
@@ -77,14 +97,19 @@ class ModelOutlook:
         with_replacements: bool,
         changes: Sequence[tuple[int, int]] = (),
     ) -> SparesForecast:
-        if not len(self.drives) and not changes:
-            return SparesForecast(0.0, 0.0)
-        rates = self._rates
-        if self.retirements_per_year is None and any(change < 0 for _, change in changes):
-            # The user has said which drives will go.
-            rates = replace(rates, retirement=0.0)
-        forecast = rates.forecast(
-            len(self.drives), horizon_days, with_replacements=with_replacements, changes=changes
+        _, drive_days, retirements = self.daily_counts
+        retirement = (self.retirements_per_year or 0) / DAYS_PER_YEAR
+        # Unless the user has said which drives will go.
+        if self.retirements_per_year is None and all(change > 0 for _, change in changes):
+            retirement = retirement_rate(retirements, drive_days)
+        hazards = self._hazards(horizon_days)
+        if self.rate_by_counters is not None:
+            hazards = (hazards + self.rate_by_counters) / 2
+        forecast = forecast_failures(
+            *(len(self.drives), hazards, self.worth, self.rate_variation),
+            retirement=retirement,
+            with_replacements=with_replacements,
+            changes=changes,
         )
         # However good a model's past, the stock must cover the drives that are dying now.
         retired = sum(min(change, 0) for ahead, change in changes if ahead <= HORIZON_DAYS)
@@ -94,29 +119,18 @@ class ModelOutlook:
             return replace(forecast, expected=least, sd=math.sqrt(forecast.sd**2 + lacking))
         return forecast
 
+    def _hazards(self, horizon_days: int) -> Floats:
+        # Lives without dates cannot be followed through time, so their ages must tell the present.
+        if not self.history.drive_days[self.code].any() and self._life_curve:
+            return self._life_curve.daily_hazards(horizon_days)
+        return np.full(horizon_days, self.followed_rate)
+
     @cached_property
-    def _rates(self) -> RateOutlook:
-        failures, drive_days, retirements = self.daily_counts
-        by_age = self.posterior.daily_hazards
-        long_run = recent = None
-        if drive_days.any():
-            start = by_age(HORIZON_DAYS).mean()
-            long_run, recent = long_run_and_recent_rates(
-                failures, drive_days, len(self.drives), start
-            )
-            if self.rate_by_counters is not None:
-                recent = (recent + self.rate_by_counters) / 2
-        return RateOutlook(
-            recent=recent,
-            long_run=long_run,
-            by_age=by_age,
-            of_new_drives=self.prior.after(self.failures, self.drive_days).expected(1),
-            retirement=retirement_rate(retirements, drive_days)
-            if self.retirements_per_year is None
-            else self.retirements_per_year / DAYS_PER_YEAR,
-            failures=self.posterior.failures,
-            variation=self.rate_variation,
-        )
+    def _life_curve(self) -> SparesModel | None:
+        if self.failures - self.repeats < FEW_FAILURES or not len(self.drives):
+            return None
+        lives = self.history.lives(self.code)
+        return SparesModel(lives, self.ages_hours, self.prior.afr_pct, self.prior.failures)
 
 
 def model_outlooks(
@@ -129,14 +143,9 @@ def model_outlooks(
     """One for each of `timeline.models`, then one for each model that is yet to be bought."""
     names = list(dict.fromkeys([*timeline.models, *new_models]))
     history = RateHistory(timeline, known, len(names))
-    totals = zip(history.total_failures.tolist(), history.total_drive_days.tolist(), strict=True)
-    seen = dict(zip(names, totals, strict=True))
-    priors = prior_rates(seen, records or ModelRecords(), settings.assumed_afr_pct)
-    variation = estimate_rate_variation(
-        _by_quarter(history.failures), _by_quarter(history.drive_days), RATE_VARIATION
-    )
+    found = history.follow(names, records or ModelRecords(), settings.assumed_afr_pct)
     in_service = np.flatnonzero(known.is_in_service)
-    serving = split_by_model(timeline.model[in_service], len(seen))
+    serving = split_by_model(timeline.model[in_service], len(names))
     return [
         ModelOutlook(
             name=name,
@@ -144,11 +153,15 @@ def model_outlooks(
             code=code,
             drives=in_service[serving[code]],
             ages_hours=known.age_hours[in_service[serving[code]]],
-            prior=priors[name],
-            rate_variation=variation,
+            prior=found.priors[code],
+            followed_rate=float(found.rates.daily[0, code]),
+            worth=float(found.rates.worth[0, code]),
+            rate_variation=float(found.rates.variation[0, code]),
+            events=found.events[code],
+            burst_days_ago=np.flatnonzero(found.is_burst[code]),
             retirements_per_year=settings.retirements_per_year,
         )
-        for code, name in enumerate(seen)
+        for code, name in enumerate(names)
     ]
 
 
@@ -170,9 +183,3 @@ def with_counters(
         return replace(outlook, rate_by_counters=rate, dying=dying)
 
     return list(map(informed, outlooks))
-
-
-def _by_quarter(daily: Floats) -> Floats:
-    span = _QUARTERS * _QUARTER_DAYS
-    padded = np.pad(daily[:, :span], ((0, 0), (0, max(span - daily.shape[1], 0))))
-    return padded.reshape(len(daily), _QUARTERS, _QUARTER_DAYS).sum(axis=2)

@@ -1,13 +1,30 @@
 """Each model's failures, drive-days and retirements, day by day, as one day knew them."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay, Timeline
-from reliability.stats.lifedata import Floats, Ints, LifeData
+from reliability.reference.model_priors import PriorRate, prior_rates
+from reliability.reference.models import ModelRecords
+from reliability.stats.drifting_rate import DriftingRates, count_bursts_once, follow_rates
+from reliability.stats.lifedata import Flags, Floats, Ints, LifeData
 from reliability.units import HOURS_PER_DAY
 
 # A life table may claim any age. Days before these are in the totals, but not in the daily counts.
 _MOST_DAYS = 20 * 365
+
+
+@dataclass(frozen=True)
+class FollowedRates:
+    """By model's code."""
+
+    priors: list[PriorRate]
+    rates: DriftingRates
+    # As `count_bursts_once` gives them.
+    events: Floats
+    is_burst: Flags
 
 
 class RateHistory:
@@ -24,16 +41,16 @@ class RateHistory:
         self._failed = known.is_failure[begun] & ~is_found_dead
         self._rows = split_by_model(model, models)
         is_dated = end != UNDATED
-        # Undated lives count as recent.
-        self._days_ago = np.where(is_dated, known.day - end, 0)
-        self._is_dated = is_dated
 
         days = (self._exit - self._entry) / HOURS_PER_DAY
         self.found_dead: Ints = np.bincount(model[is_found_dead], minlength=models)
         self.total_failures: Ints = np.bincount(model[self._failed], minlength=models)
         self.total_drive_days = np.bincount(model, days, models)
+        # Before the daily counts begin.
+        counted = np.where(is_dated, _MOST_DAYS - (known.day - end), 0).clip(0, days)
+        self._undated_days = np.bincount(model, days - counted, models)
 
-        model, ago = model[is_dated], self._days_ago[is_dated]
+        model, ago = model[is_dated], known.day - end[is_dated]
         began_ago = ago + days[is_dated].clip(0, _MOST_DAYS).round().astype(int)
         self._span = min(int(began_ago.max(initial=0)) + 1, _MOST_DAYS)
         has_failed = self._failed[is_dated]
@@ -48,24 +65,35 @@ class RateHistory:
         rows = self._rows[code]
         return LifeData(self._exit[rows], self._failed[rows], entry=self._entry[rows])
 
-    def discounted_lives(self, code: int, recent_days: int, older_failures: float) -> LifeData:
-        """The lives, with all time before the recent days worth at most so many failures."""
-        lives, rows = self.lives(code), self._rows[code]
-        is_recent = self._days_ago[rows] < recent_days
-        is_older_failure = lives.failed & ~is_recent
-        if is_older_failure.sum() <= older_failures:
-            return lives
-        # The age at which each life entered the recent days.
-        turn = lives.time - HOURS_PER_DAY * (recent_days - self._days_ago[rows])
-        turn = np.where(self._is_dated[rows], turn.clip(lives.entry, lives.time), lives.entry)
-        is_older = (turn > lives.entry) | ~is_recent
-        weights = [older_failures / is_older_failure.sum(), 1]
-        return LifeData(
-            np.concatenate([turn[is_older], lives.time[is_recent]]),
-            np.concatenate([is_older_failure[is_older], lives.failed[is_recent]]),
-            np.repeat(weights, [is_older.sum(), is_recent.sum()]),
-            np.concatenate([lives.entry[is_older], turn[is_recent]]),
+    def follow(
+        self,
+        names: Sequence[str],
+        records: ModelRecords,
+        assumed_afr_pct: float | None,
+        days_ago: Sequence[int] = (0,),
+    ) -> FollowedRates:
+        """The models' rates on these days. The priors are as the earliest of the days knew them."""
+
+        def priors_after(failures: Floats, days: Floats) -> tuple[list[PriorRate], Floats, Floats]:
+            seen = dict(zip(names, zip(failures.tolist(), days.tolist(), strict=True), strict=True))
+            priors = list(prior_rates(seen, records, assumed_afr_pct).values())
+            return priors, *np.array([(each.failures, each.drive_days) for each in priors]).T
+
+        # What has no date is older than any day.
+        undated = self.total_failures - self.failures.sum(axis=1)
+        undated_days = self._undated_days
+        _, worth, days = priors_after(undated, undated_days)
+        events, is_burst = count_bursts_once(
+            self.failures, self.drive_days, worth + undated, days + undated_days
         )
+        earliest = max(days_ago)
+        priors, worth, days = priors_after(
+            undated + events[:, earliest:].sum(axis=1),
+            undated_days + self.drive_days[:, earliest:].sum(axis=1),
+        )
+        start = worth + undated, days + undated_days
+        rates = follow_rates(events, self.drive_days, *start, worth, days_ago)
+        return FollowedRates(priors, rates, events, is_burst)
 
     def _by_day(self, model: Ints, days_ago: Ints) -> Floats:
         width = self._span + 1

@@ -12,6 +12,7 @@ from reliability.reference.models import ModelRecord, ModelRecords
 from reliability.rows import Row
 from reliability.stats.rate_alarms import (
     FALSE_ALARM_PCT,
+    LEAST_FAILURES,
     Counts,
     WindowTest,
     alarm_days,
@@ -25,15 +26,26 @@ from reliability.words import counted
 _SIMILAR_RATIO = 2
 # In a large fleet a smaller difference is significant too, but a year of age makes more than that.
 _LEAST_RATIO = 1.25
+# The question is asked again every night, so each night's chance of a wrong verdict must be small.
+_NIGHTLY_CHANCE = 0.004
+_VERDICTS = {
+    "worse": "Worse than",
+    "better": "Better than",
+    "similar": "Similar to",
+    "too_few_failures": "Too few failures to compare with",
+}
 
 _ALARMS = pl.Schema(
     {
         **dict.fromkeys(("model", "reason"), pl.String),
         **dict.fromkeys(("as_of_date", "alarm_since"), pl.Date),
-        **dict.fromkeys(("is_alarm", "is_above_past", "is_above_peers"), pl.Boolean),
+        **dict.fromkeys(
+            ("is_alarm", "is_above_past", "is_above_peers", "is_above_record"), pl.Boolean
+        ),
         **dict.fromkeys(("drives", "window_days", "failures"), pl.Int64),
         **dict.fromkeys(("drive_days", "afr_pct", "afr_lower_pct", "afr_upper_pct"), pl.Float64),
         **dict.fromkeys(("past_afr_pct", "peer_afr_pct", "false_alarm_pct"), pl.Float64),
+        **dict.fromkeys(("record_afr_pct", "current_afr_pct"), pl.Float64),
     }
 )
 _COMPARISONS = pl.Schema(
@@ -42,7 +54,7 @@ _COMPARISONS = pl.Schema(
         **dict.fromkeys(("verdict", "reason"), pl.String),
         **dict.fromkeys(("drives", "failures"), pl.Int64),
         **dict.fromkeys(("reference_failures", "reference_drive_days"), pl.Int64),
-        **dict.fromkeys(("drive_days", "expected_failures"), pl.Float64),
+        **dict.fromkeys(("drive_days", "expected_failures", "current_afr_pct"), pl.Float64),
         **{
             f"{whose}afr{bound}_pct": pl.Float64
             for whose in ("", "reference_")
@@ -60,7 +72,11 @@ def window_tests(outlook: ModelOutlook) -> list[WindowTest]:
         outlook.history.failures.sum(axis=0) - failures,
         outlook.history.drive_days.sum(axis=0) - drive_days,
     )
-    return compare_windows(Counts(failures, drive_days), others)
+    # The start of its rate, held as firmly as its record warrants. With no record, that is weakly.
+    prior = outlook.prior
+    recorded = prior.record.failures if prior.record else 0
+    record = recorded, (recorded + 1) * prior.site_factor / prior.expected(1)
+    return compare_windows(Counts(failures, drive_days), others, record)
 
 
 def rate_alarms(known: FleetOnDay, outlooks: Sequence[ModelOutlook]) -> pl.DataFrame:
@@ -75,7 +91,10 @@ def _alarm(known: FleetOnDay, outlook: ModelOutlook) -> Row:
     rises = [test for test in tests if test.is_above_past[0]]
     shown = tests[1]
     if is_alarm[0]:
-        shown = min(rises or tests, key=lambda test: (test.p_past if rises else test.p_peers)[0])
+        shown = min(
+            rises or tests,
+            key=lambda test: test.p_past[0] if rises else min(test.p_peers[0], test.p_record[0]),
+        )
     failures, drive_days = int(shown.recent.failures[0]), shown.recent.drive_days[0]
     lasted = int(np.append(is_alarm, False).argmin())
     row = {
@@ -93,11 +112,21 @@ def _alarm(known: FleetOnDay, outlook: ModelOutlook) -> Row:
         "past_afr_pct": _afr_pct(shown.past.failures[0], shown.past.drive_days[0]),
         "peer_afr_pct": _afr_pct(shown.peers.failures[0], shown.peers.drive_days[0]),
         "false_alarm_pct": FALSE_ALARM_PCT,
+        "is_above_record": any(test.is_above_record[0] for test in tests),
+        "record_afr_pct": outlook.prior.afr_pct / outlook.prior.site_factor,
+        "current_afr_pct": outlook.afr_pct,
     }
-    return row | {"reason": _alarm_reason(row)}
+    reason = _alarm_reason(row, "its record's" if outlook.prior.record else "an assumed")
+    burst = outlook.burst_days_ago[outlook.burst_days_ago < shown.days]
+    if together := int(outlook.daily_counts[0][burst].sum()):
+        reason += (
+            f" {together:,} came at once, from {to_date(known.day - int(burst[-1]))}, so look for "
+            "a shared cause, such as power, heat or a controller."
+        )
+    return row | {"reason": reason}
 
 
-def _alarm_reason(row: Row) -> str:
+def _alarm_reason(row: Row, of_record: str) -> str:
     if row["afr_pct"] is None:
         return f"No dated drive-days in the last {row['window_days']} days to judge by."
     recent = (
@@ -109,14 +138,13 @@ def _alarm_reason(row: Row) -> str:
         for whose, rate, is_above in (
             ("its own earlier", "past_afr_pct", "is_above_past"),
             ("the other models'", "peer_afr_pct", "is_above_peers"),
+            (of_record, "record_afr_pct", "is_above_record"),
         )
         if row[rate] is not None
     ]
     if row["is_alarm"]:
         above = " and ".join(rival for rival, is_above in rivals if is_above)
         return f"{recent}: well above {above}."
-    if not rivals:
-        return f"{recent}. It has no past and no other model to compare with."
     return f"No alarm: {recent}, against {' and '.join(rival for rival, _ in rivals)}."
 
 
@@ -130,25 +158,34 @@ def reference_comparison(outlooks: Sequence[ModelOutlook], records: ModelRecords
             "failures": outlook.failures,
             "drive_days": outlook.drive_days,
             **_afr_columns(outlook.failures, outlook.drive_days),
+            "current_afr_pct": outlook.afr_pct,
             "verdict": "no_reference",
             "reason": "The reference has no record of this model.",
         }
-        rows.append(row | _compare(row, record) if record else row)
+        rows.append(row | _compare(outlook, record) if record else row)
     return pl.DataFrame(rows, schema=_COMPARISONS)
 
 
-def _compare(ours: Row, record: ModelRecord) -> Row:
-    failures, drive_days = ours["failures"], ours["drive_days"]
+def verdict_against(record: ModelRecord, failures: int, drive_days: float) -> str:
+    counts = failures, drive_days, record.failures, record.drive_days
+    expected = record.failures * drive_days / record.drive_days
+    surely_above, surely_below = rate_ratio_interval(*counts, _NIGHTLY_CHANCE)
+    if surely_above > 1 and failures >= max(_LEAST_RATIO * expected, LEAST_FAILURES):
+        return "worse"
+    if surely_below < 1 and _LEAST_RATIO * failures <= expected:
+        return "better"
+    lower, upper = rate_ratio_interval(*counts)
+    return (
+        "similar" if lower > 1 / _SIMILAR_RATIO and upper < _SIMILAR_RATIO else "too_few_failures"
+    )
+
+
+def _compare(outlook: ModelOutlook, record: ModelRecord) -> Row:
+    failures, drive_days = outlook.failures, outlook.drive_days
     expected = record.failures * drive_days / record.drive_days
     lower, upper = rate_ratio_interval(failures, drive_days, record.failures, record.drive_days)
-    if lower > 1 and failures >= _LEAST_RATIO * expected:
-        verdict, words = "worse", "Worse than"
-    elif upper < 1 and _LEAST_RATIO * failures <= expected:
-        verdict, words = "better", "Better than"
-    elif lower > 1 / _SIMILAR_RATIO and upper < _SIMILAR_RATIO:
-        verdict, words = "similar", "Similar to"
-    else:
-        verdict, words = "too_few_failures", "Too few failures to compare with"
+    verdict = verdict_against(record, failures - outlook.repeats, drive_days)
+    once = f" ({failures - outlook.repeats:,} with those at once as one)" if outlook.repeats else ""
     theirs = _afr_columns(record.failures, record.drive_days)
     return {f"reference_{name}": value for name, value in theirs.items()} | {
         "reference_model": record.model,
@@ -161,8 +198,9 @@ def _compare(ours: Row, record: ModelRecord) -> Row:
         "rate_ratio_lower": lower if drive_days else None,
         "rate_ratio_upper": upper if math.isfinite(upper) else None,
         "verdict": verdict,
-        "reason": f"{words} {record.owner}: {counted(failures, 'failure')} here, where its "
-        f"{_percent(record.afr_pct)} a year would give {expected:,.{0 if expected >= 10 else 1}f}.",
+        "reason": f"{_VERDICTS[verdict]} {record.owner}: {counted(failures, 'failure')} here"
+        f"{once}, where its {_percent(record.afr_pct)} a year would give "
+        f"{expected:,.{0 if expected >= 10 else 1}f}.",
     }
 
 

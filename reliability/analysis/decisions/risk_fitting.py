@@ -1,6 +1,6 @@
 """Fitting the risk model: a logistic regression on every drive-day of the training window."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,11 +9,9 @@ from scipy import sparse
 from reliability.analysis.decisions.fleet_signals import FleetSignals
 from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
 from reliability.analysis.decisions.training import DriveDays, TrainingSet
-from reliability.reference.models import ModelRecords
 from reliability.scoring.model import (
     AGE,
     BASE_RATE,
-    HORIZON_DAYS,
     MODEL_AGE,
     MODEL_OFFSET,
     ON_RELIABLE_MODEL,
@@ -25,7 +23,6 @@ from reliability.scoring.model import (
     log_age,
     rate_terms,
 )
-from reliability.scoring.rates import model_rates
 from reliability.scoring.terms import TERMS
 from reliability.stats.lifedata import Floats
 from reliability.stats.risk import NormalPrior, fit_logistic
@@ -66,17 +63,6 @@ class RiskData:
         return self._days.training_set(known, since)
 
 
-def rates_in(training: TrainingSet, records: ModelRecords) -> dict[str, ModelRate]:
-    # No failures at all more often means that none are recorded than that none happen.
-    trials = training.trials * (training.failed_drives > 0)
-    failures, months = (
-        np.bincount(training.model, weights, len(training.models)).tolist()
-        for weights in (training.failures, trials)
-    )
-    seen = zip(training.models, failures, months, strict=True)
-    return model_rates({model: (f, HORIZON_DAYS * m) for model, f, m in seen}, records)
-
-
 def shared_columns(training: TrainingSet, rates: Mapping[str, ModelRate]) -> Floats:
     """The values of the terms of `UNFITTED`."""
     log_rate, reliability = rate_terms([rates[model] for model in training.models])
@@ -101,18 +87,23 @@ def fit_coefficients(
     training: TrainingSet,
     rates: Mapping[str, ModelRate],
     start: Mapping[Key, float],
-    *,
-    fits_age: bool,
+    own_levels: Container[str] | None,
 ) -> dict[Key, float]:
-    """The coefficients move from `start` as far as the fleet's failures warrant."""
+    """The coefficients move from `start` as far as the fleet's failures warrant.
+
+    `rates` already holds those failures, so fitting a level to a few of them would count them
+    twice. Only the models in `own_levels` get one, and with None the fleet gets none either.
+    """
     models = training.models
     keys: list[Key] = [(name, None) for name in UNFITTED]
     keys += [(name, model) for name in (MODEL_OFFSET, MODEL_AGE) for model in models]
     prior = prior_of(keys, start)
     best = prior.mean
     if training.failed_drives:
-        if not fits_age:
-            prior.sd[[name in (AGE, MODEL_AGE) for name, _ in keys]] = 1e-9
+        for at, (name, model) in enumerate(keys):
+            is_level = model is not None or name in (BASE_RATE, RATE, AGE)
+            if is_level and (own_levels is None or not (model is None or model in own_levels)):
+                prior.sd[at] = 1e-9
         shared = shared_columns(training, rates)
         places, shape = (np.arange(len(shared)), training.model), (len(shared), len(models))
         by_model = (sparse.csr_array((shared[:, at], places), shape=shape) for at in (0, 1))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from reliability.analysis.decisions.outlook import ModelOutlook
+from reliability.analysis.decisions.outlook import FEW_FAILURES, ModelOutlook
 from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.spares_plans import Plan
 from reliability.analysis.decisions.stock import stock_columns
@@ -12,8 +12,6 @@ from reliability.analysis.decisions.timeline import FleetOnDay, to_date
 from reliability.settings.spares import SparesSettings
 from reliability.units import DAYS_PER_YEAR
 from reliability.words import counted
-
-_FEW_FAILURES = 10
 
 
 def spares_forecast(
@@ -45,6 +43,8 @@ def spares_forecast(
                     "prior_source": outlook.prior.source,
                     "prior_afr_pct": outlook.prior.afr_pct,
                     "planned_purchases": sum(drives for drives in due if drives > 0),
+                    "afr_pct": outlook.afr_pct,
+                    "afr_worth_failures": outlook.worth,
                 }
             )
     return pl.DataFrame(
@@ -59,13 +59,15 @@ def _basis(outlook: ModelOutlook, *, is_planned: bool) -> str:
     years = days / DAYS_PER_YEAR
     watched = counted(years, "drive-year") if years >= 10 else counted(days, "drive-day")
     basis = f"{counted(failures, 'failure') if failures else 'No failures'} in {watched}"
-    if failures < _FEW_FAILURES:
+    if failures < FEW_FAILURES:
         basis += f", so it leans on a prior rate of {prior.afr_pct:.3g} % a year"
         basis += f". That starts from {prior.origin}"
+    if outlook.repeats:
+        basis += f". Failures that came at once count as one, which leaves out {outlook.repeats:,}"
     if outlook.dying:
         basis += (
-            f". It covers the drives now at high risk, of which {outlook.dying:,.2f} are expected "
-            "to fail within 30 days, but not their being replaced before that"
+            f". It includes the {outlook.dying:,.2f} failures expected within 30 days of the "
+            "drives now at high risk, but not the swaps that would head them off"
         )
     if outlook.found_dead:
         basis += f". Left out: {counted(outlook.found_dead, 'drive')} already dead when first seen"

@@ -1,0 +1,43 @@
+"""Keeping a shelf of spares: at each review, order up to what lasts until the next order comes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.stats.counts import CountForecast
+from reliability.stats.lifedata import Flags, Floats, Ints
+
+# However well a rate is known, failures clump: three weeks' count strays from it by this share.
+_CLUMPING, _CLUMPING_DAYS = 0.3, 21
+
+
+def stock_to_last(
+    expected: float, uncertainty: float, days: int, service_level_pct: float, least: int
+) -> int:
+    """The stock that meets the demand of `days`. `uncertainty` is a share of `expected`."""
+    excess = max(uncertainty**2, _CLUMPING**2 * math.sqrt(days / _CLUMPING_DAYS))
+    demand = CountForecast(expected, math.sqrt(expected + excess * expected**2))
+    return max(demand.quantile(service_level_pct / 100), least)
+
+
+@dataclass(frozen=True)
+class Shelf:
+    # By review.
+    orders: Floats
+    # By day: the spares left in the evening, and whether a failed drive was waiting for one.
+    drives: Floats
+    is_short: Flags
+
+
+def replay_orders(failures: Floats, reviews: Ints, targets: Ints, lead_days: int) -> Shelf:
+    """What ordering up to `targets` would have left on the shelf, which starts at the first.
+
+    `failures` are by day, oldest first. A review is on the eve of its day, and the first is 0.
+    Nothing is sent back, and a failure that finds no spare takes the next to come.
+    """
+    used = np.append(0, failures.cumsum())
+    bought = np.maximum.accumulate(targets + used[reviews])
+    latest = np.searchsorted(reviews + lead_days, np.arange(len(failures)), side="right") - 1
+    left = bought[latest.clip(0)] - used[1:]
+    return Shelf(np.diff(bought, prepend=bought[0]), left.clip(0), left < 0)
