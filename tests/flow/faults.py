@@ -45,7 +45,7 @@ def in_child(work, *arguments):
 
 def run(home, archive):
     for stage in STAGES:
-        _run_stage(home, archive, stage)
+        run_stage(home, archive, stage)
 
 
 def run_and_save(home, archive, folder):
@@ -53,7 +53,7 @@ def run_and_save(home, archive, folder):
     for stage in STAGES:
         shutil.copytree(home.root, folder / stage)
         started = time.monotonic()
-        _run_stage(home, archive, stage)
+        run_stage(home, archive, stage)
         (folder / f"{stage}.seconds").write_text(str(time.monotonic() - started))
 
 
@@ -61,14 +61,14 @@ def run_with_fault(home, archive, stage, fault):
     """One stage alone. A killing fault that has not struck by its end does so then."""
     fault()
     try:
-        _run_stage(home, archive, stage)
+        run_stage(home, archive, stage)
     except (UserError, OSError):
         sys.exit(REFUSED)
     if fault.func is not fill_disk:
         _die()
 
 
-def _run_stage(home, archive, stage):
+def run_stage(home, archive, stage):
     logging.disable()
     if stage == "ingest":
         pipeline.ingest(home, archive)

@@ -61,52 +61,56 @@ def home(scene):
     return scene.home
 
 
-def exit_code_with(scene, stage, fault):
-    rewind(scene, stage)
-    return faults.in_child(faults.run_with_fault, scene.home, scene.archive, stage, fault)
-
-
-def assert_whole_then_mended(scene):
+def assert_whole(scene):
     found = tables(scene.home.warehouse)
     is_old = found["fleets"].equals(scene.old["fleets"])
     assert_same_tables(found, scene.old if is_old else scene.new)
+
+
+def assert_whole_then_mended(scene):
+    assert_whole(scene)
     assert faults.in_child(faults.run, scene.home, scene.archive) == 0
     assert_same_tables(tables(scene.home.warehouse), scene.new)
     assert pipeline.is_up_to_date(scene.home)
     assert not [*scene.home.root.glob(".publishing"), *scene.home.lake.glob(".staging*/*.parquet")]
 
 
-TIMED_KILLS = [
-    (stage, round(random.Random(f"{stage}{number}").random(), 2))
-    for stage, count in zip(faults.STAGES, (2, 4, 1, 1, 1, 1, 2), strict=True)
-    for number in range(count)
-]
+# By stage: the room on a full disk, the renames to be killed at, and how many kills by the clock.
+FAULTS = {
+    "ingest": (1000, (1, 9), 2),
+    "build": (10**5, (), 4),
+    "publish": (10**5, (1, 5), 2),
+}
 
 
-@pytest.mark.parametrize(("stage", "share"), TIMED_KILLS)
-def test_a_kill_within_a_stage(scene, stage, share):
+def strike(scene, stage):
+    """One fault after another, each on what the last left behind, and none may show."""
+    room, renames, kills = FAULTS.get(stage, (None, (), 1))
     seconds = float((scene.saved / f"{stage}.seconds").read_text())
-    fault = partial(faults.kill_after, share * seconds)
-    assert exit_code_with(scene, stage, fault) == -signal.SIGKILL
+    shares = sorted(random.Random(f"{stage}{number}").random() for number in range(kills))
+    for fault in (
+        *[partial(faults.fill_disk, room)] * bool(room),
+        *(partial(faults.kill_at_rename, number) for number in renames),
+        *(partial(faults.kill_after, share * seconds) for share in shares),
+    ):
+        exit_code = faults.in_child(faults.run_with_fault, scene.home, scene.archive, stage, fault)
+        assert exit_code == (faults.REFUSED if fault.func is faults.fill_disk else -signal.SIGKILL)
+        assert_whole(scene)
+
+
+@pytest.mark.parametrize("stage", [*FAULTS, "analyse"])
+def test_a_new_run_mends_a_stage_that_was_killed_or_filled_the_disk(scene, stage):
+    rewind(scene, stage)
+    strike(scene, stage)
     assert_whole_then_mended(scene)
 
 
-@pytest.mark.parametrize(
-    ("stage", "number"), [("ingest", 1), ("ingest", 9), ("publish", 1), ("publish", 5)]
-)
-def test_a_kill_as_files_go_into_place(scene, stage, number):
-    fault = partial(faults.kill_at_rename, number)
-    assert exit_code_with(scene, stage, fault) == -signal.SIGKILL
-    assert_whole_then_mended(scene)
-
-
-@pytest.mark.parametrize(
-    ("stage", "room"), [("ingest", 1000), ("build", 10**5), ("publish", 10**5)]
-)
-def test_a_full_disk_is_a_clear_error(scene, stage, room):
-    fault = partial(faults.fill_disk, room)
-    assert exit_code_with(scene, stage, fault) == faults.REFUSED
-    assert_whole_then_mended(scene)
+def test_each_later_stage_can_be_killed_and_tried_again_as_airflow_does(scene):
+    rewind(scene, "validate_tables")
+    for stage in faults.STAGES[2:]:
+        strike(scene, stage)
+        assert faults.in_child(faults.run_stage, scene.home, scene.archive, stage) == 0
+    assert_same_tables(tables(scene.home.warehouse), scene.new)
 
 
 @pytest.fixture(scope="module")
@@ -124,29 +128,36 @@ def child_of(process, database=None):
     pytest.fail(f"dbt had no process of its own. {finish(process).stderr}")
 
 
-@pytest.mark.parametrize(
-    ("is_building", "strike", "exit_code", "message"),
-    [
-        (False, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
-        (True, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
-        (True, lambda run, dbt: os.killpg(run.pid, signal.SIGINT), 130, ""),
-        (True, lambda run, dbt: dbt.kill(), 1, "lower memory_gb"),
-    ],
-    ids=["killed at the start", "killed in the build", "ctrl-c", "dbt killed"],
-)
-def test_the_command_leaves_no_process_behind(
-    scene, home, product, is_building, strike, exit_code, message
-):
-    builds = (home.work / "dbt/dbt.log").read_text().count("Completed successfully")
-    run = product.start_run(home, scene.archive)
-    dbt = child_of(run, home.working_database if is_building else None)
-    strike(run, dbt)
-    result = finish(run)
-    wait_for(lambda: not dbt.is_running() or dbt.status() == psutil.STATUS_ZOMBIE, "dbt's end", 60)
-    assert result.returncode == exit_code
-    assert message in result.stderr
-    assert "Traceback" not in result.stderr
-    assert (home.work / "dbt/dbt.log").read_text().count("Completed successfully") == builds
+# Whether dbt is building by then, what strikes, and the exit code and message that follow.
+ENDINGS = [
+    (False, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
+    (True, lambda run, dbt: run.kill(), -signal.SIGKILL, ""),
+    (True, lambda run, dbt: os.killpg(run.pid, signal.SIGINT), 130, ""),
+    (True, lambda run, dbt: dbt.kill(), 1, "lower memory_gb"),
+]
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_the_command_leaves_no_process_behind(scene, home, product):
+    log = home.work / "dbt/dbt.log"
+    builds = log.read_text().count("Completed successfully")
+    for is_building, end, exit_code, message in ENDINGS:
+        run = product.start_run(home, scene.archive)
+        dbt = child_of(run, home.working_database if is_building else None)
+        end(run, dbt)
+        result = finish(run)
+        wait_for(partial(has_ended, dbt), "dbt's end", 60)
+        assert result.returncode == exit_code
+        assert message in result.stderr
+        assert "Traceback" not in result.stderr
+        assert log.read_text().count("Completed successfully") == builds
+        assert_whole(scene)
     assert_whole_then_mended(scene)
 
 
