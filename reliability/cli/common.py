@@ -4,9 +4,11 @@ import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+
+from reliability.errors import UserError
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -21,7 +23,19 @@ HomeOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON array and nothing else.")]
 
+_Value = TypeVar("_Value")
 _CONTROL_CHARACTERS = dict.fromkeys([*range(0x0A), *range(0x0B, 0x20), *range(0x7F, 0xA0)], "?")
+
+
+def one_each(
+    option: str, values: Sequence[_Value] | None, count: int, noun: str
+) -> Sequence[_Value | None]:
+    """Of an option that is left out, given once for all of `count` things, or once for each."""
+    if values and len(values) not in (1, count):
+        raise UserError(
+            f"Give {option} once for all, or once for each {noun}: {count}, not {len(values)}."
+        )
+    return list(values or [None]) * (count // len(values or [None]))
 
 
 def console(*, stderr: bool = False) -> "Console":

@@ -18,6 +18,7 @@ from reliability.settings.raid import RaidSettings
 from reliability.settings.risk import RiskSettings
 from reliability.settings.spares import SparesSettings
 from reliability.settings.tables import TableSettings
+from reliability.settings.warranty import WarrantySettings
 
 
 class Settings(BaseSettings):
@@ -44,6 +45,7 @@ class Settings(BaseSettings):
     spares: SparesSettings = Field(default_factory=SparesSettings)
     risk: RiskSettings = Field(default_factory=RiskSettings)
     raid: RaidSettings = Field(default_factory=RaidSettings)
+    warranty: WarrantySettings = Field(default_factory=WarrantySettings)
 
     @classmethod
     def settings_customise_sources(cls, *_: Any, **sources: Any) -> tuple[Any, ...]:

@@ -18,7 +18,8 @@ class ListedArray(Section):
         None, description="Its fleet. Default: each fleet that has its drives, model or name."
     )
     layout: str | None = Field(
-        None, description="raid0, 1, 5, 6, 10, 50, 60, z1 to z3, or data+parity such as 17+3."
+        None,
+        description="raid0, 1, 5, 6, 10, 50, 60, z1 to z3, a dRAID, or data+parity as in 17+3.",
     )
     groups: int | None = Field(None, ge=1, description="The spans of a RAID 50 or 60. Default: 2.")
     serial_numbers: tuple[str, ...] = Field((), description="Its members, group by group.")
@@ -26,6 +27,7 @@ class ListedArray(Section):
     drives: int | None = Field(None, ge=1, description="How many drives of `model` it has.")
     age_days: float = Field(0.0, ge=0, le=36_500, description="The age of those drives.")
     repair_days: Days | None = Field(None, description="Its own repair time.")
+    scrub_days: Days | None = Field(None, description="Its own time between scrubs.")
 
     @model_validator(mode="after")
     def _names_its_members_one_way(self) -> Self:
@@ -50,6 +52,12 @@ class RaidSettings(Section):
         ge=0,
         le=1e-6,
         description="Unrecoverable read errors during a rebuild, such as 1e-15. 0 leaves them out.",
+    )
+    scrub_days: Days | None = Field(
+        None, description="The time between scrubs. Without it, latent defects are left out."
+    )
+    defect_rate: float | None = Field(
+        None, ge=0, le=1, description="Latent defects per drive-hour. Default: 1.08e-4."
     )
     scenario_models: int = Field(
         3, ge=0, le=100, description="How many of a fleet's most common models get scenario rows."

@@ -134,11 +134,10 @@ def test_a_model_takes_its_bathtub_unless_a_weibull_is_swept(home):
     ("options", "reason"),
     [
         ("--model BOTH", "Choose with --fleet"),
-        ("--model THIN", "no failures"),
-        ("--model 'WDC X2'", "nearest: WDC X1"),
+        ("--model 'WDC X2'", "nearest: .*WDC X1"),
         ('''--model "x' or 1=1 --"''', "No model"),
         ("--model BOTH --fleet c", "There are: a, b"),
-        ("--model X1 --home /nonexistent", "no warehouse"),
+        ("--model X1 --fleet a --home /nonexistent", "no warehouse"),
     ],
 )
 def test_a_model_without_one_fit_is_refused(home, options, reason):
@@ -164,7 +163,11 @@ def test_a_model_without_one_fit_is_refused(home, options, reason):
         ("--failed-drives 3", "already lost"),
         ("--failed-drives 1 --start-days 5,0,0,0,0,0,0,0", "before its start day"),
         ("--read-error-rate 1e-15", "needs --capacity-tb"),
-        ("--capacity-tb 8", "only with --read-error-rate"),
+        ("--capacity-tb 0", "capacity in TB"),
+        ("--scrub-days 0", "between scrubs"),
+        ("--defect-rate 1e-5", "needs --scrub-days"),
+        ("--layout 5 --layout 6 --layout 1 --drives 4 --drives 5", "once for each layout"),
+        ("--layout 4+1 --layout 4+2 --plot x.html", "draws one array"),
         ("--delayed-drives 2", "only with --best-stagger"),
         ("--best-stagger 100 --delayed-drives 8", "from 1 to 7"),
         ("--replace-at 0", "age of replacement"),

@@ -1,14 +1,15 @@
 """The options of `raid`."""
 
 from enum import StrEnum
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from reliability.cli.common import HomeOption, JsonOption, print_json, say
+from reliability.cli.common import HomeOption, JsonOption, one_each, print_json, say
 from reliability.errors import UserError
-from reliability.home import Home
+from reliability.rows import Row
 
 commands = typer.Typer()
 
@@ -27,15 +28,20 @@ def _option(help_text: str, metavar: str | None = None) -> Any:
 @commands.command()
 def raid(
     drives: Annotated[
-        int | None, _option("Drives in the array. Default: 8, without --layout.", "N")
+        list[int] | None,
+        _option("Drives in the array, or in each --layout. Default: 8, without --layout.", "N"),
     ] = None,
     parity: Annotated[int | None, _option("Failures it survives. Default: 2.", "K")] = None,
     layout: Annotated[
-        str | None,
-        _option("Instead of --parity: a name such as raid6, 1+0, raidz2 or 17+3.", "NAME"),
+        list[str] | None,
+        _option(
+            "Instead of --parity: a name such as raid6, 1+0, raidz2, 17+3 or draid2:8d:90c:2s. "
+            "Repeat it to see layouts side by side.",
+            "NAME",
+        ),
     ] = None,
     groups: Annotated[
-        int | None, _option("Equal groups that each have this parity, as in RAID 60.", "N")
+        list[int] | None, _option("Equal groups that each have this parity, as in RAID 60.", "N")
     ] = None,
     repair_days: Annotated[float, _option("From a failure to the end of its rebuild.", "DAYS")] = 1,
     mission_days: Annotated[float, _option("How far to look ahead.", "DAYS")] = 1826,
@@ -51,7 +57,8 @@ def raid(
         float | None, _option("Lives with a constant annual failure rate.", "PCT")
     ] = None,
     model: Annotated[
-        str | None, _option("Lives from this model's fit in the warehouse.", "NAME")
+        list[str] | None,
+        _option("Lives from your drives of this model, or else its record. Repeatable.", "NAME"),
     ] = None,
     fleet: Annotated[
         str | None, _option("The fleet of --model, if several have it.", "NAME")
@@ -69,7 +76,13 @@ def raid(
         float | None, _option("Unrecoverable read errors per bit, such as 1e-15.", "RATE")
     ] = None,
     capacity_tb: Annotated[
-        float | None, _option("What a rebuild reads of each drive, for --read-error-rate.", "TB")
+        float | None, _option("The size of one drive. Default: that of --model.", "TB")
+    ] = None,
+    scrub_days: Annotated[
+        float | None, _option("Count latent defects, with a scrub this often.", "DAYS")
+    ] = None,
+    defect_rate: Annotated[
+        float | None, _option("Latent defects per drive-hour. Default: 1.08e-4.", "RATE")
     ] = None,
     stagger: Annotated[
         list[str] | None, _option("Add a scenario with these start days. Repeatable.", "DAY,...")
@@ -88,7 +101,8 @@ def raid(
         str | None,
         _option(
             "Repeat the scenarios over values, given as 1,2,3 or LOW..HIGH[:COUNT], of "
-            "repair-days, mission-days, drives, parity, age-days, read-error-rate, replace-at, "
+            "repair-days, mission-days, drives, parity, age-days, read-error-rate, scrub-days, "
+            "replace-at, "
             "best-stagger, afr, shape, scale, random-mean, wearout-mean, onset-mean or "
             "onset-sd.",
             "NAME=VALUES",
@@ -110,54 +124,72 @@ def raid(
     """How likely an array is to lose data, and what lowers that.
 
     Give the drives' lives with one of --two-phase, --weibull, --afr or --model. The first scenario
-    is the array as you describe it. Failures are taken to be independent.
+    is the array as you describe it. The chance allows for failures that come together in one
+    chassis; that for independent drives stands beside it.
     """
     from reliability.cli.raid import life_source, question, table
     from reliability.stats.raid import ImpossibleArrayError, Method
 
+    layouts: list[Any] = layout or [None]
     if plot is not None:
         from reliability.report import plots
 
+        if len(layouts) > 1 or len(model or ()) > 1:
+            raise UserError("--plot draws one array. Give one --layout and one --model.")
         plots.check_plot_path(plot)
+    # As with any other option, the last counts, unless each layout has its own.
+    sizes, spans = (
+        one_each(
+            option, values if len(layouts) > 1 else (values or [])[-1:], len(layouts), "layout"
+        )
+        for option, values in (("--drives", drives), ("--groups", groups))
+    )
+    names: Any = ("renewal", "simulation") if method is MethodName.BOTH else (method.value,)
+    rows: list[Row] = []
+    cautions: list[str] = []
     try:
-        source = life_source.choose(
+        sources = life_source.choose(
             two_phase,
             weibull,
             afr,
-            model,
+            model or [],
             fleet,
-            Home.find(home),
+            home,
             needs_weibull=question.sweeps_a_weibull(sweep),
         )
-        asked = question.Question(
-            life=source.life,
-            watched=source.watched,
-            drives=drives,
-            parity=parity,
-            layout=layout,
-            groups=groups,
-            repair_days=repair_days,
-            mission_days=mission_days,
-            start_days=question.optional_numbers("--start-days", start_days),
-            ages_days=question.optional_numbers("--ages-days", ages_days) or (0.0,),
-            failed_drives=failed_drives,
-            read_error_rate=read_error_rate,
-            capacity_tb=capacity_tb,
-            staggers=tuple(question.numbers("--stagger", days) for days in stagger or ()),
-            best_stagger=best_stagger,
-            delayed_drives=delayed_drives,
-            replace_at=tuple(replace_at or ()),
-        )
-        names: Any = ("renewal", "simulation") if method is MethodName.BOTH else (method.value,)
-        rows = question.answer(asked, sweep, [Method(name, trials, seed) for name in names])
+        for source, (name, size, span) in product(sources, zip(layouts, sizes, spans, strict=True)):
+            asked = question.Question(
+                life=source.life,
+                watched=source.watched,
+                drives=size,
+                parity=parity,
+                layout=name,
+                groups=span,
+                repair_days=repair_days,
+                mission_days=mission_days,
+                start_days=question.optional_numbers("--start-days", start_days),
+                ages_days=question.optional_numbers("--ages-days", ages_days) or (0.0,),
+                failed_drives=failed_drives,
+                read_error_rate=read_error_rate,
+                capacity_tb=source.capacity_tb if capacity_tb is None else capacity_tb,
+                scrub_days=scrub_days,
+                defect_rate=defect_rate,
+                staggers=tuple(question.numbers("--stagger", days) for days in stagger or ()),
+                best_stagger=best_stagger,
+                delayed_drives=delayed_drives,
+                replace_at=tuple(replace_at or ()),
+            )
+            answers = question.answer(asked, sweep, [Method(each, trials, seed) for each in names])
+            about = {"life_basis": source.description, "model": source.model}
+            rows += [row | about for row in answers]
+            whose = f"{source.model}: " if len(sources) > 1 else ""
+            cautions += [whose + caution for caution in source.cautions(asked.array())]
     except ImpossibleArrayError as error:
         raise UserError(str(error)) from None
-    rows = [row | {"life_basis": source.description} for row in rows]
-    cautions = list(source.cautions(asked.array()))
-    for caution in cautions:
+    for caution in dict.fromkeys(cautions):
         say(caution, stderr=True)
     if plot is not None:
-        plots.write_raid_plot(plot, rows, cautions, is_simulated=source.is_simulated)
+        plots.write_raid_plot(plot, rows, cautions, is_simulated=sources[0].is_simulated)
         say(f"Saved the plots in {plot}.", stderr=True)
     if as_json:
         print_json(rows)

@@ -1,33 +1,39 @@
 """Where `raid` takes its drives' lives from."""
 
-import difflib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from reliability.cli.common import cell
+import numpy as np
+
+from reliability.cli.common import cell, say
+from reliability.cli.known_models import KnownModel, know, own_models, rows_of
 from reliability.cli.raid.question import numbers
 from reliability.errors import UserError
 from reliability.home import Home
-from reliability.rows import query
+from reliability.reference.models import load_model_records
+from reliability.rows import Row, query
 from reliability.stats.raid import Array, TwoPhaseLife, WeibullLife
 from reliability.stats.raid.extrapolation import WatchedAges, unwatched_ages
-from reliability.stats.raid.life_curves import BathtubLife, Life
+from reliability.stats.raid.life_curves import BathtubLife, Life, at_rate
 from reliability.units import HOURS_PER_DAY
 
 _FITS = """
     select
         fleet, model, fits.shape, fits.shape_lower, fits.shape_upper, fits.scale_hours,
-        fits.failures, fits.oldest_age_hours, fits.is_recommended, fits.status, is_simulated,
+        fits.failures, fits.oldest_age_hours,
         coalesce(ranking.youngest_age_hours, 0) as youngest_age_hours,
         ranking.fit_warning,
+        (
+            select list(age_days order by age_days) from marts.drive_risk as drives
+            where (drives.fleet, drives.model) = (fits.fleet, fits.model) and age_days >= 0
+        ) as ages_days,
         bathtub.* exclude (fleet, model, failures, status)
     from marts.lifetime_fits as fits
-    inner join marts.fleets using (fleet)
     left join marts.model_ranking as ranking using (fleet, model)
     left join marts.bathtub_fits as bathtub using (fleet, model)
-    where fits.distribution = 'weibull' and fits.method = 'truncated'
-    order by fleet, model
+    where fits.distribution = 'weibull' and fits.method = 'truncated' and fits.is_recommended
 """
 
 
@@ -35,11 +41,20 @@ _FITS = """
 class LifeSource:
     life: Life
     description: str
+    known: KnownModel | None = None
     fit: dict[str, Any] | None = None
 
     @property
+    def model(self) -> str | None:
+        return self.known.name if self.known else None
+
+    @property
+    def capacity_tb(self) -> float | None:
+        return self.known.capacity_tb if self.known else None
+
+    @property
     def is_simulated(self) -> bool:
-        return self.fit is not None and self.fit["is_simulated"]
+        return bool(self.known and self.known.own and self.known.own["is_simulated"])
 
     @property
     def watched(self) -> WatchedAges | None:
@@ -51,6 +66,11 @@ class LifeSource:
         )
 
     def cautions(self, array: Array) -> Iterator[str]:
+        if self.known and not self.fit:
+            yield (
+                "The rate is taken as exact, and the same at every age. It could well be half or "
+                "twice that: `--sweep afr=LOW,HIGH` shows what follows."
+            )
         if self.fit is None or self.watched is None:
             return
         is_bathtub = isinstance(self.life, BathtubLife)
@@ -72,18 +92,22 @@ def choose(
     two_phase: str | None,
     weibull: str | None,
     afr: float | None,
-    model: str | None,
+    models: list[str],
     fleet: str | None,
-    home: Home,
+    home: Path | None,
     *,
     needs_weibull: bool,
-) -> LifeSource:
-    if sum(option is not None for option in (two_phase, weibull, afr, model)) > 1:
+) -> list[LifeSource]:
+    if sum(option is not None for option in (two_phase, weibull, afr, models or None)) > 1:
         raise UserError("Give only one of --two-phase, --weibull, --afr and --model.")
-    if model is not None:
-        return _fitted(model, fleet, home, needs_weibull=needs_weibull)
+    if models:
+        return list(_of_models(models, fleet, home, needs_weibull=needs_weibull))
     if fleet is not None:
         raise UserError("--fleet matters only with --model.")
+    return [_as_given(two_phase, weibull, afr)]
+
+
+def _as_given(two_phase: str | None, weibull: str | None, afr: float | None) -> LifeSource:
     if two_phase is not None:
         given = numbers("--two-phase", two_phase, "RANDOM_MEAN,WEAROUT_MEAN,ONSET_MEAN,ONSET_SD")
         wording = "a mean of {:g} days, then of {:g} from an onset at {:g} ± {:g} days"
@@ -103,50 +127,46 @@ def _weibull_words(life: WeibullLife) -> str:
     return f"Weibull, shape {life.shape:.4g} and scale {life.scale_days:,.6g} days"
 
 
-def _fitted(model: str, fleet: str | None, home: Home, *, needs_weibull: bool) -> LifeSource:
+def _of_models(
+    models: list[str], fleet: str | None, chosen_home: Path | None, *, needs_weibull: bool
+) -> Iterator[LifeSource]:
+    from reliability.settings import load_settings
+
+    home = Home.find(chosen_home)
+    records, own = load_model_records(load_settings(home).reference_folder), own_models(home, fleet)
+    if chosen_home and not home.warehouse.exists():
+        say(f"There is no warehouse in {home.root}, so only the record is used.", stderr=True)
+    fits = _fits(home) if own else {}
+    for model in models:
+        # Of several fleets that have the model, one with a fit knows it best.
+        fitted = [row for row in rows_of(model, own) if (row["fleet"], row["model"]) in fits]
+        known = know(model, fitted or own, records)
+        about = known.name + (f" in the fleet {known.own['fleet']}" if known.own else "")
+        if known.own and (fit := fits.get((known.own["fleet"], known.name))):
+            life, words = _fitted(fit, known.own["afr_pct"], needs_weibull=needs_weibull)
+            yield LifeSource(life, f"{about}: {words}", known, fit)
+        else:
+            words = f"a constant AFR of {known.afr_pct:.3g} %. {known.basis}"
+            yield LifeSource(WeibullLife.from_afr(known.afr_pct), f"{about}: {words}", known)
+
+
+def _fits(home: Home) -> dict[tuple[str, str], Row]:
     from reliability.warehouse.published import open_published
 
     with open_published(home) as connection:
-        fits = query(connection, _FITS)
-    fleets = sorted({fit["fleet"] for fit in fits})
-    if fleet is not None and fleet not in fleets:
-        raise UserError(f"No fleet is called {fleet!r}. There are: {', '.join(fleets) or 'none'}.")
-    fit = _find(model, [fit for fit in fits if fleet in (None, fit["fleet"])])
-    if not fit["is_recommended"]:
-        raise UserError(
-            f"{fit['model']} has no fit in the fleet {fit['fleet']}: {fit['status'].rstrip('.')}. "
-            "Give its lives with --afr or --weibull instead."
-        )
-    about = f"{fit['model']} in the fleet {fit['fleet']}"
+        return {(fit["fleet"], fit["model"]): fit for fit in query(connection, _FITS)}
+
+
+def _fitted(fit: Row, afr_pct: float | None, *, needs_weibull: bool) -> tuple[Life, str]:
+    """The fit says how the rate changes with age, and the model's rate where it stands today."""
+    life: WeibullLife | BathtubLife = WeibullLife(fit["shape"], fit["scale_hours"] / HOURS_PER_DAY)
     if fit["is_in_use"] and not needs_weibull:
-        bathtub = BathtubLife.from_row(fit)
-        causes = _weibull_words(bathtub.early), _weibull_words(bathtub.wear_out)
-        return LifeSource(
-            bathtub,
-            f"{about}: a bathtub of early failures ({causes[0]}) and wear-out ({causes[1]})",
-            fit,
-        )
-    life = WeibullLife(fit["shape"], fit["scale_hours"] / HOURS_PER_DAY)
-    return LifeSource(life, f"{about}: {_weibull_words(life)}", fit)
-
-
-def _find(model: str, fits: list[dict[str, Any]]) -> dict[str, Any]:
-    """The fit of `model`, which may be written in any case and with or without its maker."""
-    words = model.upper().split()
-
-    def differs_by_maker(name: str) -> bool:
-        known = name.upper().split()
-        return known[1:] == words or known == words[1:]
-
-    found = [fit for fit in fits if fit["model"].upper().split() == words] or [
-        fit for fit in fits if words and differs_by_maker(fit["model"])
-    ]
-    if not found:
-        names = sorted({fit["model"] for fit in fits})
-        close = difflib.get_close_matches(model.upper(), names, n=8, cutoff=0)
-        raise UserError(f"No model is called {model!r}. The nearest: {', '.join(close) or 'none'}.")
-    found = [fit for fit in found if fit["is_recommended"]] or found[:1]
-    if len(found) > 1:
-        places = "; ".join(f"{fit['model']} in {fit['fleet']}" for fit in found)
-        raise UserError(f"{model!r} could be {places}. Choose with --fleet or the full name.")
-    return found[0]
+        life = BathtubLife.from_row(fit)
+    level = ""
+    if afr_pct and fit["ages_days"]:
+        life = at_rate(life, np.array(fit["ages_days"]), afr_pct)
+        level = f", set to today's AFR of {afr_pct:.3g} %"
+    if isinstance(life, WeibullLife):
+        return life, _weibull_words(life) + level
+    causes = _weibull_words(life.early), _weibull_words(life.wear_out)
+    return life, f"a bathtub of early failures ({causes[0]}) and wear-out ({causes[1]}){level}"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from reliability.errors import UserError
+from reliability.layouts import standard_layout
 from reliability.stats.raid import (
     Array,
     BestStagger,
@@ -19,7 +20,8 @@ from reliability.stats.raid import (
     WeibullLife,
     compare,
 )
-from reliability.stats.raid.arrays import read_errors_per_drive
+from reliability.stats.raid.arrays import latent_defects_per_drive, read_errors_per_drive
+from reliability.stats.raid.checks import require_between
 from reliability.stats.raid.extrapolation import WatchedAges, unwatched_ages
 from reliability.stats.raid.life_curves import Life
 from reliability.stats.raid.policies import Policy
@@ -35,7 +37,7 @@ _LIFE_FIELDS = {
     "onset-sd": "onset_sd_days",
 }
 _COUNTS = ("drives", "parity")
-_AMOUNTS = ("repair-days", "mission-days", "read-error-rate", "best-stagger")
+_AMOUNTS = ("repair-days", "mission-days", "read-error-rate", "scrub-days", "best-stagger")
 SWEPT_NAMES = (*_COUNTS, *_AMOUNTS, "age-days", "replace-at", "afr", *_LIFE_FIELDS)
 
 
@@ -55,17 +57,21 @@ class Question:
     failed_drives: int
     read_error_rate: float | None
     capacity_tb: float | None
+    scrub_days: float | None
+    defect_rate: float | None
     staggers: tuple[tuple[float, ...], ...]
     best_stagger: float | None
     delayed_drives: int | None
     replace_at: tuple[float, ...]
 
     def array(self) -> Array:
-        read_errors = 0.0
+        read_errors = latent_defects_per_drive(self.scrub_days, self.defect_rate)
+        if self.capacity_tb is not None:
+            require_between("A drive's capacity in TB", self.capacity_tb, 1e-12, 1e5)
         if self.read_error_rate is not None:
             if self.capacity_tb is None:
                 raise UserError("--read-error-rate needs --capacity-tb, the size of one drive.")
-            read_errors = read_errors_per_drive(self.read_error_rate, self.capacity_tb * 1e12)
+            read_errors += read_errors_per_drive(self.read_error_rate, self.capacity_tb * 1e12)
         return Array.of(
             self._layout(),
             self.life,
@@ -103,26 +109,26 @@ class Question:
 def answer(asked: Question, sweep: str | None, methods: Sequence[Method]) -> list[dict[str, Any]]:
     """A row per scenario and method: first as asked, then at each value of the sweep."""
     name, values = _parse_sweep(sweep) if sweep is not None else (None, ())
-    if (
-        asked.capacity_tb is not None
-        and asked.read_error_rate is None
-        and name != "read-error-rate"
-    ):
-        raise UserError("--capacity-tb matters only with --read-error-rate, such as 1e-15.")
+    if asked.defect_rate is not None and asked.scrub_days is None:
+        raise UserError("--defect-rate needs --scrub-days, the time between scrubs.")
     if asked.delayed_drives is not None and asked.best_stagger is None and name != "best-stagger":
         raise UserError("--delayed-drives matters only with --best-stagger.")
     variants = [(None, asked), *((value, _varied(asked, name, value)) for value in values if name)]
     # Every variant is checked before any is assessed.
-    plans = [(value, each.array(), each.policies()) for value, each in variants]
+    plans = [(value, each, each.array(), each.policies()) for value, each in variants]
     return [
         scenario.row()
         | {
             "swept_parameter": None if value is None else name,
             "swept_value": value,
             "is_extrapolation": _is_extrapolation(array, asked.watched),
+            "layout": each.layout and standard_layout(each.layout),
+            "usable_drives": array.layout.usable_drives,
+            "usable_tb": each.capacity_tb and each.capacity_tb * array.layout.usable_drives,
+            "scrub_days": each.scrub_days,
         }
-        for value, array, policies in plans
-        for by_method in zip(*(compare(array, policies, each) for each in methods), strict=True)
+        for value, each, array, policies in plans
+        for by_method in zip(*(compare(array, policies, one) for one in methods), strict=True)
         for scenario in by_method
     ]
 

@@ -1,53 +1,90 @@
 """The scenarios of `raid`, for a person."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from reliability.cli.common import cell, print_table, say
+from reliability.report.formats import chance
 from reliability.rows import Row
+from reliability.words import counted
+
+Columns = dict[str, Callable[[Row], Any]]
 
 
 def show(rows: Sequence[Row]) -> None:
     first = rows[0]
-    groups = first["parity_groups"]
-    say(
-        f"{first['drives']} drives{f' in {groups} groups' if groups > 1 else ''}, "
-        f"parity {first['parity']}, {first['repair_days']:g}-day repair, "
-        f"{first['mission_days']:,g}-day mission.\n{first['life_basis']}."
+    arrays = {(row["model"], _layout(row)) for row in rows if row["swept_parameter"] is None}
+    is_one = len(arrays) == 1
+    timing = f"{first['repair_days']:g}-day repair, {first['mission_days']:,g}-day mission."
+    say(f"{_layout(first)}, {_usable(first)} usable, {timing}" if is_one else timing)
+    for basis in dict.fromkeys(row["life_basis"] for row in rows):
+        say(f"{basis}.")
+    if first["scrub_days"]:
+        say(f"Latent defects are counted, with a scrub every {first['scrub_days']:g} days.")
+    if is_one and (share := first["rebuild_failure_probability"]):
+        say(f"Bad sectors end {100 * share:.3g} % of rebuilds that have no redundancy left.")
+
+    names: Columns = {}
+    if len({model for model, _ in arrays}) > 1:
+        names["Model"] = lambda row: row["model"]
+    if not is_one:
+        names["Layout"] = _layout
+    has_scenarios = is_one or len(set(map(_label, rows))) > 1 or first["policy"] != "none"
+    if has_scenarios:
+        names["Scenario"] = _label
+    risks: Columns = {"Chance of loss": _correlated, "If independent": _independent}
+    mttdl: Columns = {
+        "MTTDL (days)": _mttdl,
+        "Gain (days)": lambda row: row["mttdl_gain_days"] or None,
+        "Method": lambda row: ", ".join(dict.fromkeys((row["method"], row["mttdl_method"]))),
+    }
+    _table(rows, names | (risks | mttdl if is_one else {"Usable": _usable} | risks))
+    costs: Columns = {
+        "Failures": lambda row: row["expected_failures"],
+        "Healthy drives replaced": lambda row: row["planned_replacements"] or None,
+        "Days degraded": lambda row: row["degraded_days"],
+        "Days short of drives": lambda row: row["days_until_complete"] or None,
+    }
+    if has_scenarios:
+        _table(rows, names | costs)
+    notes = (
+        f"{', '.join(of(row) for of in names.values())}: {_note(row)}"
+        for row in filter(_note, rows)
     )
-    if chance := first["rebuild_failure_probability"]:
-        say(f"Read errors end {100 * chance:.3g} % of rebuilds that have no redundancy left.")
-    _table(
-        rows,
-        {
-            "Chance of loss": _chance,
-            "MTTDL (days)": _mttdl,
-            "Gain (days)": lambda row: row["mttdl_gain_days"] or None,
-            "Method": lambda row: ", ".join(dict.fromkeys((row["method"], row["mttdl_method"]))),
-        },
-    )
-    _table(
-        rows,
-        {
-            "Failures": lambda row: row["expected_failures"],
-            "Healthy drives replaced": lambda row: row["planned_replacements"] or None,
-            "Days degraded": lambda row: row["degraded_days"],
-            "Days short of drives": lambda row: row["days_until_complete"] or None,
-        },
-    )
-    for note in dict.fromkeys(filter(None, map(_note, rows))):
+    for note in dict.fromkeys([*notes, *_cautions(rows)]):
         say(note)
+
+
+def _cautions(rows: Sequence[Row]) -> Iterator[str]:
     if any(row["days_until_complete"] for row in rows):
-        say("A drive that has not started cannot fail: part of a stagger's gain is fewer drives.")
-    say("Failures are taken as independent. Shared causes make real arrays riskier.")
+        yield "A drive that has not started cannot fail: part of a stagger's gain is fewer drives."
+    yield (
+        "The chance of loss allows for failures that come together, as they do in one chassis. "
+        "For drives in separate chassis, the independent figure is nearer."
+    )
+    if any(row["parity"] > 2 for row in rows):
+        yield "How often four or more fail together is extrapolated: the data have too few."
+    if not any(row["rebuild_failure_probability"] or row["scrub_days"] for row in rows):
+        yield "Bad sectors are left out. Count them with --scrub-days or --read-error-rate."
 
 
-def _table(rows: Sequence[Row], columns: dict[str, Callable[[Row], Any]]) -> None:
-    lines = [[_label(row), *(read(row) for read in columns.values())] for row in rows]
-    headers = ["Scenario", *columns]
+def _table(rows: Sequence[Row], columns: Columns) -> None:
+    lines = [[read(row) for read in columns.values()] for row in rows]
+    headers = list(columns)
     shown = [at for at in range(len(headers)) if any(line[at] is not None for line in lines)]
     distinct = dict.fromkeys(tuple(line[at] for at in shown) for line in lines)
     print_table("", [headers[at] for at in shown], list(distinct))
+
+
+def _layout(row: Row) -> str:
+    groups = f" in {row['parity_groups']} groups" if row["parity_groups"] > 1 else ""
+    drives = counted(row["drives"], "drive") + groups
+    return f"{row['layout']}, {drives}" if row["layout"] else f"{drives}, parity {row['parity']}"
+
+
+def _usable(row: Row) -> str:
+    share = f"{100 * row['usable_drives'] / row['drives']:.0f} %"
+    return f"{cell(row['usable_tb'])} TB ({share})" if row["usable_tb"] else share
 
 
 def _label(row: Row) -> str:
@@ -59,11 +96,17 @@ def _label(row: Row) -> str:
 def _note(row: Row) -> str:
     if row["scenario"].startswith("Best"):
         days = ",".join(f"{day:g}" for day in row["start_days"])
-        return f"{_label(row)}: start on days {days}. {row['note'] or ''}".rstrip()
-    return f"{_label(row)}: {row['note']}" if row["note"] else ""
+        return f"start on days {days}. {row['note'] or ''}".rstrip()
+    return row["note"] or ""
 
 
-def _chance(row: Row) -> str:
+def _correlated(row: Row) -> str:
+    if not (value := row["loss_probability_correlated"]):
+        return f"under {row['loss_probability_correlated_upper']:.1e}"
+    return f"{chance(value)} ({value:.2e})" if value < 0.1 else chance(value)
+
+
+def _independent(row: Row) -> str:
     value, upper = row["loss_probability"], row["loss_probability_upper"]
     if not value:
         return f"under {upper:.1e}"
