@@ -7,6 +7,7 @@ from reliability.alerts.acknowledgements import Acknowledgement
 from reliability.alerts.changes import Change, change
 from reliability.alerts.memory import Damage, FleetMemory, ToldDrive
 from reliability.counters import COUNTERS
+from reliability.report.swaps import warranty_in_words
 from reliability.report.wording import FAILURE_EVIDENCE, describe
 from reliability.rows import Row
 from reliability.scoring.wording import risk_in_words
@@ -23,6 +24,7 @@ _TO_DO = {
     **dict.fromkeys(("running_out", "helium_low", "spare_used"), "Have a replacement at hand."),
     **dict.fromkeys(("failed_reads", "attribute_failing"), "Run a long self-test on it."),
     "too_hot": "Check its fans and air flow.",
+    "reading_repeats": "Run smartctl on it by hand. If it does not answer, replace it.",
 }
 
 
@@ -38,6 +40,7 @@ def drive_changes(
     for drive in drives:
         key = drive["drive_key"]
         yield from _new_warning(memory, drive, day)
+        yield from _warranty_ending(memory, drive, day)
         ending, acknowledgement = None, acknowledgements.get(key)
         if acknowledgement and acknowledgement.id not in memory.ended_acknowledgements:
             ending = _ending(acknowledgement, drive, max(today, day))
@@ -76,6 +79,26 @@ def _new_warning(memory: FleetMemory, drive: Row, day: dt.date) -> Iterator[Chan
     if new and not drive["should_replace"]:
         action = " ".join(dict.fromkeys(_TO_DO[code] for code in new))
         yield _change("drive_warned", drive, drive["reason"], action)
+
+
+def _warranty_ending(memory: FleetMemory, drive: Row, day: dt.date) -> Iterator[Change]:
+    """Damage too slight or too old for the list is still worth a claim, and so is acknowledged."""
+    if not drive["is_warranty_ending"] or drive["exit_reason"] != "in_service":
+        return
+    counts = drive["damage"].counters
+    signs = [
+        f"{counter.label} {counts[counter.name]:,}"
+        for counter in COUNTERS
+        if counter.role in ("damage", "warning") and counter.name in counts
+    ]
+    if not (signs or drive["should_replace"]):
+        return
+    key = f"warranty {drive['drive_key']}"
+    if key not in memory.alarms:
+        reason = f"It shows {', '.join(signs)}." if signs else drive["reason"]
+        action = "Run a long self-test, and ask for a replacement while you can."
+        yield _change("warranty_ending", drive, reason, action)
+    memory.alarms[key] = day
 
 
 def growth(before: Damage, now: Damage) -> str | None:
@@ -169,4 +192,6 @@ def _outlook(drive: Row) -> str:
 
 
 def _change(kind: str, drive: Row, reason: str, action: str | None = None) -> Change:
+    if action and drive["is_under_warranty"]:
+        reason += f" It {warranty_in_words(drive)}."
     return change(kind, describe(drive), drive, reason, action)

@@ -34,7 +34,7 @@ _FLEETS = """
 _ARRAYS = """
     select
         fleet, array_name, host, drives, failed_drives, loss_probability_30d,
-        riskiest_serial_number, status
+        loss_probability_30d_correlated, riskiest_serial_number, status
     from marts.raid_risk where fleet = ? and kind = 'array' order by risk_rank, array_name
 """
 _FINDINGS = """

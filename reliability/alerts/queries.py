@@ -25,12 +25,15 @@ _KEYED = """
 _NOTEWORTHY = """
     with drives as (from keyed_drives where fleet = $1),
     chosen as (
-        select drives.*, risk.* exclude (fleet, model, serial_number, host, slot, array_name)
+        select drives.*, risk.* exclude (fleet, model, serial_number, host, slot, array_name),
+            warranty_end_date, is_warranty_estimated, is_under_warranty, is_warranty_ending
         from drives left join marts.drive_risk as risk using (fleet, model, serial_number)
+        left join marts.drive_warranties using (fleet, model, serial_number)
         where drive_key in (select unnest($2::varchar[]))
             or $3::date is not null
             and (
                 should_replace or verdict = 'watch' and warnings is not null
+                or is_warranty_ending and exit_reason = 'in_service'
                 or exit_reason = 'failed' and last_date >= $3
             )
     ),
@@ -71,7 +74,7 @@ def read_drives(
     keys: Collection[str],
     failed_since: dt.date | None = None,
 ) -> list[Row]:
-    """The drives with these keys. With a date, also those listed, warned or failed since then."""
+    """The drives with these keys. With a date, also those of which there may be news since then."""
     drives = query(connection, _NOTEWORTHY, [fleet, list(keys), failed_since])
     for drive in drives:
         counts = zip(drive.pop("counters") or [], drive.pop("counts") or [], strict=True)

@@ -48,12 +48,14 @@ def array_changes(
 
 
 def _rise(array: Row, told: ToldArray, day: dt.date) -> Change | None:
+    """A rise is measured on the independent chance, which is what earlier releases remembered."""
     now, before = array["loss_probability_30d"], told.probability
     if now is None:
         return None
-    if before is not None and now >= max(_RISKIER_FACTOR * before, _LEAST_LOSS_PROBABILITY):
+    is_high = array["loss_probability_30d_correlated"] >= _LEAST_LOSS_PROBABILITY
+    if before is not None and now >= _RISKIER_FACTOR * before and is_high:
         told.probability, told.date = now, day
-        reason = f"{loss_in_words(array)} It was {chance(before)}."
+        reason = f"{loss_in_words(array)} The second figure was {chance(before)}."
         action = f"Replace its riskiest member, {array['riskiest_serial_number']}, first."
         return change("array_riskier", _describe(array), array, reason, action)
     # The mark rises only when told, so that a slow climb is caught too. It falls only after a
@@ -66,7 +68,11 @@ def _rise(array: Row, told: ToldArray, day: dt.date) -> Change | None:
 def loss_in_words(array: Row) -> str:
     if array["loss_probability_30d"] is None:
         return f"{array['status'][:1].upper()}{array['status'][1:].rstrip('.')}."
-    return f"Its chance of losing data within 30 days is {chance(array['loss_probability_30d'])}."
+    return (
+        "Its chance of losing data within 30 days is "
+        f"{chance(array['loss_probability_30d_correlated'])}, "
+        f"or {chance(array['loss_probability_30d'])} if its drives fail independently."
+    )
 
 
 def _describe(array: Row) -> str:

@@ -17,6 +17,7 @@ from reliability.cli.selection import (
 from reliability.cli.verdicts import verdict_of
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.report.swaps import WITH_WARRANTY, Plan, array_plans, warranty_in_words
 from reliability.report.wording import place
 from reliability.rows import Row, query
 from reliability.scoring.wording import NO_PROMISE, risk_in_words, swaps_in_words
@@ -28,8 +29,10 @@ commands = typer.Typer()
 _BORROWED = "Borrowed from "
 _CHOSEN = f"{OF_FLEET} and ($2::varchar is null or model = $2)"
 _LISTED = f"""
-    select drive_risk.*, coalesce(is_active, false) as is_acknowledged
+    select drive_risk.*, coalesce(is_active, false) as is_acknowledged,
+        warranty_end_date, is_warranty_estimated, is_under_warranty
     from marts.drive_risk left join marts.acknowledgements using (fleet, model, serial_number)
+    {WITH_WARRANTY}
     where {_CHOSEN}
         and (should_replace or $6 and verdict = 'watch'
             or not $6 and coalesce($3::double, $4::double, $5::double) is not null)
@@ -69,7 +72,8 @@ def replace(
     """List the drives to replace, riskiest first.
 
     With no limit, these are the drives that the last run marked. Limits choose among all drives
-    instead, and change no verdict. Several limits all apply.
+    instead, and change no verdict. Several limits all apply. It gives the order in which to swap
+    the drives of one array, and says which are under warranty.
     """
     from reliability.warehouse.published import open_published
 
@@ -80,16 +84,53 @@ def replace(
         limits = [threshold_pct, remaining_life_days, budget]
         rows = query(connection, _LISTED, [*chosen, *limits, watch])
         (counts,) = query(connection, _COUNTS, chosen)
+        has_limit = any(limit is not None for limit in limits)
+        swapped = [row for row in rows if row["should_replace"] or (has_limit and not watch)]
+        plans = _plan_swaps(connection, fleet, swapped, is_of_all_arrays=model is None)
+    rows = [row | _place_in_plan(row, plans) for row in rows]
     if as_json:
         print_json(rows)
     elif rows:
         _print_lists(rows, shows_days_left=remaining_life_days is not None)
-    elif any(limit is not None for limit in limits):
+    elif has_limit:
         say("No drive is within these limits. `--budget 10` lists the ten riskiest.")
     else:
         say("No drive needs replacing. `--budget 10` lists the ten riskiest.")
-    for note in [*_left_out(rows, counts), NO_PROMISE] if not as_json else ():
+    advice = [
+        plan.advice + (f" (Fleet {name}.)" if len(plans) > 1 else "")
+        for name in plans
+        for plan in plans[name]
+    ]
+    for note in [*advice, *_left_out(rows, counts), NO_PROMISE] if not as_json else ():
         say(note)
+
+
+def _plan_swaps(
+    connection: Any, fleet: str | None, swapped: list[Row], *, is_of_all_arrays: bool
+) -> dict[str, list[Plan]]:
+    """By fleet. An array with too many members down is warned of though none of it is listed."""
+    plans = {}
+    for row in query(
+        connection, f"select fleet from marts.fleets where {OF_FLEET} order by 1", [fleet]
+    ):
+        serials = {each["serial_number"] for each in swapped if each["fleet"] == row["fleet"]}
+        plans[row["fleet"]] = [
+            plan
+            for plan in array_plans(connection, row["fleet"], serials)
+            if serials.intersection(plan.serial_numbers) or (is_of_all_arrays and plan.is_warning)
+        ]
+    return plans
+
+
+def _place_in_plan(drive: Row, plans: dict[str, list[Plan]]) -> Row:
+    """Of a drive in several arrays, the riskiest array's."""
+    for plan in plans.get(drive["fleet"], ()):
+        if (serial := drive["serial_number"]) in plan.serial_numbers:
+            return {
+                "replace_order": plan.serial_numbers.index(serial) + 1,
+                "array_advice": plan.advice,
+            }
+    return {"replace_order": None, "array_advice": None}
 
 
 def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
@@ -101,10 +142,12 @@ def _print_lists(rows: list[Row], *, shows_days_left: bool) -> None:
         "30-day risk": risk_in_words,
         "Days left": lambda row: round(row["remaining_life_days"]),
         "Verdict": lambda row: verdict_of(row) + ", acknowledged" * row["is_acknowledged"],
+        "Warranty": warranty_in_words,
         "Reason": lambda row: row["reason"].partition(f" {_BORROWED}")[0],
     }
-    if not any(map(columns["Where"], rows)):
-        del columns["Where"]
+    for optional in ("Where", "Warranty"):
+        if not any(map(columns[optional], rows)):
+            del columns[optional]
     if not shows_days_left:
         del columns["Days left"]
     if set(map(columns["Verdict"], rows)) == {"replace"}:

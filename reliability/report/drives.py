@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from reliability.counters import COUNTER_LABELS
 from reliability.report import formats
 from reliability.report.reading import Fleet
+from reliability.report.swaps import WITH_WARRANTY, array_plans, warranty_in_words
 from reliability.report.wording import SOURCES
 from reliability.rows import Row, query
 from reliability.scoring.wording import NO_PROMISE, range_in_words, risk_in_words, swaps_in_words
@@ -32,9 +33,11 @@ _TOTALS = """
 """
 _LISTED = f"""
     select
-        risk.*, coalesce(is_active, false) as is_acknowledged, status as acknowledgement, note
+        risk.*, coalesce(is_active, false) as is_acknowledged, status as acknowledgement, note,
+        warranty_end_date, is_warranty_estimated, is_under_warranty
     from marts.drive_risk as risk
     left join marts.acknowledgements using (fleet, model, serial_number)
+    {WITH_WARRANTY}
     where fleet = $1 and (
         should_replace or verdict = 'watch' or host is not null
         or risk_rank <= {_RISKIEST_KEPT_SHOWN}
@@ -60,7 +63,11 @@ def drives_to_replace(fleet: Fleet) -> Row:
     for name, sql in _DETAILS.items():
         for row in query(fleet.connection, sql, [fleet.name, serials]):
             details[name, row["model"], row["serial_number"]].append(row)
+    plans = list(array_plans(fleet.connection, fleet.name))
+    advice = {serial: plan.advice for plan in reversed(plans) for serial in plan.serial_numbers}
     for place, drive in enumerate(listed):
+        warranty = (words := warranty_in_words(drive)) and f"Warranty: {words}."
+        drive["advice"] = " ".join(filter(None, [advice.get(drive["serial_number"]), warranty]))
         own = {name: details[name, drive["model"], drive["serial_number"]] for name in _DETAILS}
         drive["trails"] = _trails(drive, **own)
         drive["risk"] = (risk_in_words(drive) or "").partition(" (")[0]

@@ -71,7 +71,8 @@ _FLEET_TABLES = {
     "scenarios": """
         select
             model, policy, scenario, drives, parity, mission_days, repair_days, life_basis,
-            loss_probability, loss_probability_lower, loss_probability_upper, mttdl_days,
+            loss_probability, loss_probability_correlated, loss_probability_correlated_lower,
+            loss_probability_correlated_upper, mttdl_days,
             mttdl_gain_days, expected_failures, planned_replacements, days_until_complete,
             is_extrapolation
         from marts.raid_risk

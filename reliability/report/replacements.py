@@ -6,16 +6,19 @@ import gzip
 import polars as pl
 
 from reliability.report.reading import Fleet
+from reliability.report.swaps import WITH_WARRANTY
 
-_FLAGGED = """
+_FLAGGED = f"""
     select
         fleet, is_simulated, risk_rank, serial_number, model, host, slot, array_name, as_of_date,
         round(age_days)::bigint as age_days,
         round(failure_probability_30d, 6) as failure_probability_30d,
         round(remaining_life_days, 1) as remaining_life_days,
-        reason, replace_rules, coalesce(is_active, false) as is_acknowledged
+        reason, replace_rules, coalesce(is_active, false) as is_acknowledged,
+        warranty_end_date, is_under_warranty
     from marts.drive_risk join (select fleet, is_simulated from marts.fleets) using (fleet)
     left join marts.acknowledgements using (fleet, model, serial_number)
+    {WITH_WARRANTY}
     where fleet = $1 and should_replace order by risk_rank
 """
 # A spreadsheet set to split on semicolons or tabs starts a new cell there, quotes or not.

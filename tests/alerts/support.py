@@ -18,6 +18,7 @@ from reliability.warehouse.frames import write_table
 START = dt.date(2024, 3, 1)
 INPUTS = ("fleets", "drive_lifetimes", "drive_risk", "drive_status", "raid_risk")
 INPUTS += ("host_status", "rate_alarms", "runs", "host_findings", "unclassified_removals")
+INPUTS += ("drive_warranties",)
 
 
 def day(number):
@@ -43,6 +44,7 @@ def array(failed_drives=0, loss=1e-6, name="md0"):
         "failed_drives": failed_drives,
         "is_degraded": failed_drives > 0,
         "loss_probability_30d": loss,
+        "loss_probability_30d_correlated": 4 * loss,
     }
 
 

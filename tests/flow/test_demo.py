@@ -17,6 +17,7 @@ from tests.flow.support import select
 
 GATED = catalog.dbt_tables() | catalog.result_tables()
 UNFILLED = ("bathtub_fits", "drive_counts", "host_findings", "host_status", "unclassified_removals")
+UNFILLED += ("drive_warranties",)
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +69,7 @@ def test_every_drive_in_service_is_in_a_ranked_array(demo):
     arrays = select(demo.warehouse, "from marts.raid_risk where kind = 'array'")
     assert set(arrays["status"]) == {"ok"}
     assert arrays["drives"].sum() == sum(model.slots for model in simulated.MODELS)
-    assert arrays.sort("risk_rank")["loss_probability"].is_sorted(descending=True)
+    assert arrays.sort("risk_rank")["loss_probability_correlated"].is_sorted(descending=True)
     assert arrays["raised_risk_drives"].sum() > 0
 
 

@@ -57,12 +57,13 @@ def newcomer(name, slot, **changes):
     return drive(name, slot, 100, **{"serial_number": f"new-{slot}", "first_date": JULY} | changes)
 
 
-def table(drives, fit=FIT, chances=None, listed=(), bathtub=None, **raid):
+def table(drives, fit=FIT, chances=None, listed=(), bathtub=None, rate=None, reported=None, **raid):
+    """`rate` is an AFR and its worth in failures. Without one, a fitted life stays as fitted."""
     lives = pl.DataFrame(drives, schema_overrides=TEXT_COLUMNS, infer_schema_length=None)
     lives = lives.with_columns(is_failure=pl.col("exit_reason") == "failed")
     lives = lives.with_row_index("drive_id")
     empty = pl.DataFrame()
-    history = History("f", empty, TODAY, lives, lives, empty, empty)
+    history = History("f", empty, TODAY, lives, lives, empty, empty, arrays=reported)
     chance = pl.col("serial_number").replace_strict(chances or {}, default=5e-4)
     earlier = {
         "lifetime_fits": pl.DataFrame([fit | {"fleet": "f"}]) if fit else empty,
@@ -73,6 +74,14 @@ def table(drives, fit=FIT, chances=None, listed=(), bathtub=None, **raid):
             failure_probability_30d=chance,
             should_replace=pl.col("serial_number").is_in(list(listed)),
             replace_rules=pl.lit(None, pl.String),
+            verdict=pl.lit("watch"),
+            age_days=pl.col("exit_age_hours") / 24 if rate else pl.lit(None, pl.Float64),
+        ),
+        "spares_forecast": lives.select(
+            "model",
+            fleet=pl.lit("f"),
+            afr_pct=(rate or (2, 100))[0],
+            afr_worth_failures=(rate or (2, 100))[1],
         ),
         "bathtub_fits": pl.DataFrame([bathtub | {"fleet": "f"}]) if bathtub else empty,
     }
@@ -178,24 +187,48 @@ def test_an_array_that_is_gone_has_no_row_and_a_faulty_one_says_why():
     ids=["no fit", "wild shape", "far beyond the ages seen"],
 )
 def test_without_a_sound_fit_the_rate_is_constant_wide_and_stated(fit):
-    row = by_name(array("a") + array("b", failed=(0, 1), model="N"), fit=fit)["a"]
-    assert "constant AFR of" in row["life_basis"]
-    assert "from 0 failures of its own" in row["life_basis"]
+    row = by_name(array("a"), fit=fit, rate=(3, 1))["a"]
+    assert "constant AFR of 3 %" in row["life_basis"]
+    assert row["expected_failures"] == pytest.approx(8 * 5 * 0.03, rel=0.01)
     assert row["loss_probability_upper"] > 100 * row["loss_probability"]
 
 
-def test_a_known_model_without_failures_starts_from_its_record():
-    rows = by_name(array("good", model="HGST HMS5C4040BLE640") + array("bad", model="ST4000DM000"))
-    assert "this model's record" in rows["good"]["life_basis"]
-    assert rows["bad"]["loss_probability"] > 20 * rows["good"]["loss_probability"]
+def test_a_fit_gives_the_change_with_age_and_the_models_rate_gives_the_level():
+    month, later = (
+        by_name(array("a"), rate=(3, 100), mission_days=days)["a"]["expected_failures"]
+        for days in (30, 1000)
+    )
+    assert month == pytest.approx(8 * 0.03 * 30 / 365, rel=0.01)
+    # With a shape of 2 the rate doubles from 1,000 days of age to 2,000.
+    assert later == pytest.approx(8 * 0.03 * 1000 / 365 * 1.5, rel=0.08)
 
 
-def test_a_drive_that_is_dead_when_first_seen_does_not_set_the_rate():
-    drives = array("a", failed=(0,), age_days=1, first_date=JUNE, last_date=JUNE)
-    drives[0]["is_found_dead"] = True
-    row = by_name(drives, fit=None)["a"]
-    assert row["is_degraded"]
-    assert "from 0 failures of its own" in row["life_basis"]
+def test_arrays_rank_by_failures_that_come_together():
+    wide = array("wide", 24, array_layout="raid6")
+    rows = by_name(wide + array("pair", 2, array_layout="raid1"), fit=None, repair_days=2)
+    assert rows["wide"]["loss_probability"] < rows["pair"]["loss_probability"]
+    assert rows["wide"]["risk_rank"] == 1
+    assert (
+        rows["wide"]["loss_probability_30d_correlated"] > 10 * rows["wide"]["loss_probability_30d"]
+    )
+
+
+def test_scrubs_are_a_setting_of_all_arrays_or_of_one():
+    drives = array("a") + array("b")
+    rows = by_name(drives, scrub_days=7, arrays=[{"name": "b", "scrub_days": 30}])
+    a, b = (rows[name]["loss_probability"] for name in "ab")
+    assert 100 * by_name(drives)["a"]["loss_probability"] < a < b / 3
+
+
+def test_a_pools_draid_has_the_layout_in_its_name():
+    name, members = "h/tank/draid2:4d:12c:1s-0", array("x", 12, array_name=None)
+    shown = {"array_name": name, "array_layout": "raid6", "host": "h", "is_down": [False] * 12}
+    shown |= {"members": [one["serial_number"] for one in members]}
+    shown |= {"is_stopped": False, "is_gone": False}
+    found = [shown, shown | {"array_name": "h/tank/raidz2-1"}]
+    rows = by_name(members, reported=pl.DataFrame(found), read_errors_per_bit=1e-15)
+    assert rows[name]["array_layout"] == "draid2:4d:12c:1s"
+    assert rows[name]["loss_probability"] < rows["h/tank/raidz2-1"]["loss_probability"] / 3
 
 
 @pytest.mark.parametrize("chance", [0.6, 5e-4], ids=["by probability", "by a rule"])

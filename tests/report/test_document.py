@@ -39,7 +39,8 @@ def array(rank, **columns):
         "risk_rank": rank,
         "array_name": f"md{rank}",
         "mission_days": 1826.0,
-        "loss_probability": 1e-4 / rank,
+        "loss_probability": 1e-5 / rank,
+        "loss_probability_correlated": 1e-4 / rank,
         "is_degraded": False,
         "status": "ok",
     } | columns
@@ -144,7 +145,7 @@ def test_an_array_that_outgrows_the_ages_seen_is_marked(tmp_path, is_marked):
 
 
 def test_an_array_beyond_its_parity_takes_the_headline(tmp_path):
-    lost = array(1, loss_probability=None, is_degraded=True, status="3 drives left")
+    lost = array(1, loss_probability_correlated=None, is_degraded=True, status="3 drives left")
     text = words(report_of(tmp_path, raid_risk=[lost, array(2)]))
     assert "Arrays stopped or beyond their parity 1 of 2" in text
     assert "3 drives left." in text

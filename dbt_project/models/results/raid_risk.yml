@@ -17,8 +17,8 @@ models:
       - name: risk_rank
         data_type: bigint
         description: >-
-          1 for the fleet's array likeliest to lose data. Arrays that have stopped or lack more members than
-          they tolerate come first. NULL for scenarios and for other arrays not assessed.
+          1 for the fleet's highest `loss_probability_correlated`. Arrays that have stopped or lack
+          more members than they tolerate come first. NULL for scenarios and for other arrays not assessed.
       - name: array_name
         data_type: varchar
         description: The array's name. NULL for scenarios.
@@ -36,7 +36,7 @@ models:
         description: The host of most members, where known.
       - name: array_layout
         data_type: varchar
-        description: The RAID level, or data+parity.
+        description: The RAID level, data+parity, or a dRAID's name.
       - name: drives
         data_type: bigint
         description: The array's members, failed ones included.
@@ -83,7 +83,7 @@ models:
         description: Its upper bound, likewise.
       - name: loss_probability_30d
         data_type: double
-        description: The chance that an array loses data within 30 days. NULL for scenarios.
+        description: The same within 30 days, if failures are independent. NULL for scenarios.
       - name: mttdl_days
         data_type: double
         description: >-
@@ -121,3 +121,27 @@ models:
         data_type: boolean
         description: >-
           Whether the mission takes drives to ages at which their model was never watched.
+      - name: loss_probability_correlated
+        data_type: double
+        description: >-
+          The chance of losing data within the mission if failures come together, as they do in
+          one chassis. Go by this one unless the members are in separate chassis.
+      - name: loss_probability_correlated_lower
+        data_type: double
+        description: >-
+          Its lower bound, made like `loss_probability_lower`. How closely failures come together
+          is taken as known.
+      - name: loss_probability_correlated_upper
+        data_type: double
+        description: Its upper bound, likewise.
+      - name: loss_probability_30d_correlated
+        data_type: double
+        description: The same chance within 30 days. NULL for scenarios.
+      - name: weak_drives
+        data_type: bigint
+        description: >-
+          The members of its worst group that are down, listed for replacement, or watched with a
+          raised risk. `replace` warns when they are as many as the parity.
+      - name: working_serial_numbers
+        data_type: varchar
+        description: The members that are not down, with a comma and a space between them.

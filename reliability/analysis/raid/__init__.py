@@ -1,4 +1,4 @@
-"""Which arrays are likeliest to lose data, and what a policy would change."""
+"""Which arrays are likeliest to lose data, what a policy would change, and the warranties."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from reliability.analysis.life.results import to_frame
 from reliability.analysis.raid.array_risks import COLUMNS, array_rows, scenario_rows
 from reliability.analysis.raid.members import find_arrays, listings_by_fleet
 from reliability.analysis.raid.model_lives import model_lives
+from reliability.analysis.warranties import drive_warranties
 from reliability.rows import Row
 from reliability.settings import Settings
 
@@ -21,7 +22,7 @@ def analyse(
     for fleet, history in sorted(histories.items()):
         results = {
             name: earlier[name].filter(fleet=fleet)
-            for name in ("lifetime_fits", "bathtub_fits", "drive_risk")
+            for name in ("lifetime_fits", "bathtub_fits", "drive_risk", "spares_forecast")
             if name in earlier and earlier[name].height
         }
         lives = model_lives(history, results, settings)
@@ -29,4 +30,7 @@ def analyse(
         made = array_rows(arrays, lives, settings)
         made += scenario_rows(history, lives, settings.raid)
         rows += [{column: row.get(column) for column in COLUMNS} | {"fleet": fleet} for row in made]
-    return {"raid_risk": to_frame(rows)}
+    return {
+        "raid_risk": to_frame(rows),
+        "drive_warranties": drive_warranties(histories, settings.warranty),
+    }

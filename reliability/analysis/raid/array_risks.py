@@ -29,10 +29,11 @@ from reliability.stats.raid import (
     assess,
     compare,
 )
-from reliability.stats.raid.arrays import read_errors_per_drive
+from reliability.stats.raid.arrays import latent_defects_per_drive, read_errors_per_drive
 from reliability.stats.raid.extrapolation import unwatched_ages
 from reliability.stats.raid.policies import Policy
 from reliability.stats.raid.ranking import assess_many
+from reliability.stats.raid.results import Estimate, scaled
 from reliability.stats.rates import poisson_interval
 from reliability.words import counted
 
@@ -43,6 +44,9 @@ COLUMNS = (
     *("loss_probability_lower", "loss_probability_upper", "loss_probability_30d", "mttdl_days"),
     *("mttdl_gain_days", "expected_failures", "planned_replacements", "degraded_days"),
     *("days_until_complete", "method", "life_basis", "status", "is_extrapolation"),
+    *("loss_probability_correlated", "loss_probability_correlated_lower"),
+    *("loss_probability_correlated_upper", "loss_probability_30d_correlated", "weak_drives"),
+    "working_serial_numbers",
 )
 
 # The array and the two staggers of the study that proposed staggered starts.
@@ -85,6 +89,7 @@ def array_rows(
                     f"{counted(row['failed_drives'], 'drive')} left with no known replacement, "
                     "more than it tolerates: the data is lost, or its members are out of date"
                 )
+                row["weak_drives"] = max(layout.count_by_group([one.is_down for one in drives]))
                 lost.append(row)
             else:
                 ready.append(_assessable(row, layout, drives, each, lives, settings))
@@ -101,8 +106,9 @@ def array_rows(
             risk, closer_looks = assess(one.array), closer_looks - 1
         one.row.update(_figures(one.array, risk, one.failures))
         one.row["loss_probability_30d"] = coarse.near_loss_probability
+        one.row["loss_probability_30d_correlated"] = coarse.near_loss_probability_correlated
 
-    ranked = sorted((one.row for one in ready), key=lambda row: -row["loss_probability"])
+    ranked = sorted((one.row for one in ready), key=lambda row: -row["loss_probability_correlated"])
     for rank, row in enumerate([*lost, *ranked], start=1):
         row["risk_rank"] = rank
     return rows
@@ -129,7 +135,7 @@ def scenario_rows(
     )
     rows = []
     for model, capacity_bytes in models.select("model", "capacity_bytes").iter_rows():
-        read_errors, caveat = _read_errors(capacity_bytes, settings)
+        read_errors, caveat = _read_errors(capacity_bytes, settings.scrub_days, settings)
         array = Array.of(
             Layout.parse(*_REFERENCE_LAYOUT),
             lives[model].life,
@@ -198,6 +204,10 @@ def _about(layout: Layout | None, drives: Sequence[Drive], lives: Mapping[str, M
         "is_degraded": failed > 0,
         "riskiest_serial_number": riskiest and riskiest.serial_number,
         "life_basis": "; ".join(bases),
+        "working_serial_numbers": ", ".join(
+            one.serial_number for one in drives if one.serial_number and not one.is_down
+        )
+        or None,
     }
 
 
@@ -219,11 +229,17 @@ def _assessable(
     members = tuple(_member(drive, lives[drive.model], settings) for drive in drives)
     # An array uses no more of each drive than its smallest holds.
     capacity = min(filter(None, (drive.capacity_bytes for drive in drives)), default=None)
-    read_errors, caveat = _read_errors(capacity, settings.raid)
+    scrub_days = known.scrub_days or settings.raid.scrub_days
+    read_errors, caveat = _read_errors(capacity, scrub_days, settings.raid)
     if known.groups is None and standard_layout(known.layout_name or "") in ("raid50", "raid60"):
         caveat += f"; {layout.groups} spans are assumed: give groups under [[raid.arrays]]"
     row["life_basis"] += caveat
     row["raised_risk_drives"] = sum(member.extra_hazard_per_day > 0 for member in members)
+    is_weak = [
+        bool(one.is_down or one.should_replace or (one.is_watched and member.extra_hazard_per_day))
+        for one, member in zip(drives, members, strict=True)
+    ]
+    row["weak_drives"] = max(layout.count_by_group(is_weak))
     repair_days = known.repair_days or settings.raid.repair_days
     array = Array(layout, members, repair_days, settings.raid.mission_days, None, read_errors)
     row["is_extrapolation"] = _is_extrapolation(array, [lives[drive.model] for drive in drives])
@@ -253,12 +269,16 @@ def _member(drive: Drive, model: ModelLife, settings: Settings) -> Member:
     return Member(model.life, drive.age_days, extra_hazard_per_day=extra)
 
 
-def _read_errors(capacity_bytes: int | None, settings: RaidSettings) -> tuple[float, str]:
+def _read_errors(
+    capacity_bytes: int | None, scrub_days: float | None, settings: RaidSettings
+) -> tuple[float, str]:
+    defects = latent_defects_per_drive(scrub_days, settings.defect_rate)
+    note = f"; latent defects, with a scrub every {scrub_days:g} days" if defects else ""
     if not settings.read_errors_per_bit:
-        return 0.0, ""
+        return defects, note
     if not capacity_bytes or not 0 < capacity_bytes < 1e17:
-        return 0.0, "; read errors are left out, as the capacity is unknown"
-    return read_errors_per_drive(settings.read_errors_per_bit, capacity_bytes), ""
+        return defects, f"{note}; read errors are left out, as the capacity is unknown"
+    return defects + read_errors_per_drive(settings.read_errors_per_bit, capacity_bytes), note
 
 
 def _figures(array: Array, risk: ArrayRisk, failures: float) -> Row:
@@ -268,12 +288,19 @@ def _figures(array: Array, risk: ArrayRisk, failures: float) -> Row:
     least, most = (factor**order for factor in _rate_factors(failures))
     # The rebuild under way may meet a read error whatever the failure rate.
     certain = -math.expm1(-array.present_read_hazard)
+
+    def bounded(name: str, chance: Estimate) -> Row:
+        return {
+            name: chance.value,
+            f"{name}_lower": max(scaled(chance.lower, least), min(certain, chance.lower)),
+            f"{name}_upper": scaled(chance.upper or 1.0, most),
+        }
+
     return {
         "repair_days": array.repair_days,
         "mission_days": array.mission_days,
-        "loss_probability": loss.value,
-        "loss_probability_lower": max(_scaled(loss.lower, least), min(certain, loss.lower)),
-        "loss_probability_upper": _scaled(loss.upper or 1.0, most),
+        **bounded("loss_probability", loss),
+        **bounded("loss_probability_correlated", risk.loss_probability_correlated),
         "mttdl_days": risk.mttdl_days.value,
         **asdict(risk.costs),
         "method": loss.method,
@@ -285,7 +312,3 @@ def _figures(array: Array, risk: ArrayRisk, failures: float) -> Row:
 def _rate_factors(failures: float) -> tuple[float, float]:
     lower, upper = poisson_interval(failures)
     return lower / failures, upper / failures
-
-
-def _scaled(probability: float, factor: float) -> float:
-    return -math.expm1(factor * math.log1p(-probability)) if probability < 1 else 1.0

@@ -16,6 +16,8 @@ from reliability.stats.raid import ImpossibleArrayError, Layout
 from reliability.units import HOURS_PER_DAY
 
 _SERIAL_KEY = pl.col("serial_number").str.to_uppercase()
+# Readings give a dRAID only its parity, and zpool gives the rest in its name.
+_DRAID = re.compile(r"/(draid[123]:\d+d:\d+c:\d+s)-\d+$")
 _OF_HOSTS_ONLY = ("array_joined_date", "is_rebuilding")
 
 
@@ -40,6 +42,7 @@ class Drive:
     failure_probability_30d: float | None = None
     should_replace: bool | None = None
     replace_rules: str | None = None
+    is_watched: bool | None = None
 
     @property
     def is_down(self) -> bool:
@@ -72,6 +75,7 @@ class KnownArray:
     drives: tuple[Drive, ...] = ()
     groups: int | None = None
     repair_days: float | None = None
+    scrub_days: float | None = None
     # Why the array cannot be assessed.
     fault: str | None = None
     # Its tool says that it is not running, or no longer shows it.
@@ -130,6 +134,7 @@ def find_arrays(
             layout_name=entry.layout or array.layout_name,
             groups=entry.groups,
             repair_days=entry.repair_days,
+            scrub_days=entry.scrub_days,
         )
         if entry.fleet not in (None, history.fleet):
             # It must not hide an array of this fleet that happens to share its name.
@@ -154,9 +159,11 @@ def _as_reported(
     """A place whose drive we do not know is taken to hold one like its neighbours'."""
     found = [by_serial.get((name or "").upper()) for name in shown["members"]]
     known = [drive for drive in found if drive] or list(inferred.drives if inferred else ())
+    layout = shown["array_layout"] or (inferred.layout_name if inferred else None)
+    distributed = _DRAID.search(shown["array_name"])
     array = KnownArray(
         shown["array_name"],
-        shown["array_layout"] or (inferred.layout_name if inferred else None),
+        distributed[1] if distributed else layout,
         is_stopped=shown["is_stopped"],
     )
     if not known:
@@ -212,12 +219,13 @@ def _drives(history: History, risks: pl.DataFrame | None, serials: list[str]) ->
     lives = history.lives.filter(is_member | shares_a_bay)
     if risks is None:
         lives = lives.with_columns(
-            failure_probability_30d=None, should_replace=None, replace_rules=None
+            failure_probability_30d=None, should_replace=None, replace_rules=None, is_watched=None
         )
     else:
         keys = ["model", "serial_number"]
         chances = risks.group_by(keys).agg(
-            pl.col("failure_probability_30d", "should_replace", "replace_rules").max()
+            pl.col("failure_probability_30d", "should_replace", "replace_rules").max(),
+            is_watched=(pl.col("verdict") == "watch").any(),
         )
         lives = lives.join(chances, on=keys, how="left")
     lives = lives.with_columns(**{name: None for name in _OF_HOSTS_ONLY if name not in lives})

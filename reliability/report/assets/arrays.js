@@ -1,6 +1,6 @@
 // One array under several policies, for the report and for `raid`.
 
-const LOSS_WITH_BOUNDS = ["loss_probability", "loss_probability_lower", "loss_probability_upper"];
+const LOSS_WITH_BOUNDS = ["", "_lower", "_upper"].map((end) => `loss_probability_correlated${end}`);
 
 const lossTitle = (scenario) => `Chance of loss in ${duration(scenario.mission_days)} (log scale)`;
 
@@ -23,15 +23,15 @@ function scenarioName(row, rows) {
 }
 
 function lossWords(row) {
-  return row.loss_probability
-    ? chance(row.loss_probability)
-    : `None seen; at most ${chance(row.loss_probability_upper)}`;
+  return row.loss_probability_correlated
+    ? chance(row.loss_probability_correlated)
+    : `None seen; at most ${chance(row.loss_probability_correlated_upper)}`;
 }
 
 function againstNoPolicy(row, rows) {
   const plainRow = rows.find((other) => other.policy === "none" && other.method === row.method);
-  if (!plainRow?.loss_probability || !row.loss_probability || row.policy === "none") return "";
-  const ratio = row.loss_probability / plainRow.loss_probability;
+  if (!plainRow?.loss_probability_correlated || !row.loss_probability_correlated || row.policy === "none") return "";
+  const ratio = row.loss_probability_correlated / plainRow.loss_probability_correlated;
   if (Math.abs(ratio - 1) < 0.005) return "no change";
   if (ratio >= 2) return `${number(ratio, 2)} times the risk`;
   return `${whole(100 * Math.abs(ratio - 1))} % ${ratio < 1 ? "less" : "more"} risk`;
@@ -43,7 +43,7 @@ function scenariosFigure(rows, caution) {
       missing: "No policy was compared: the fleet has no model to build an array from, or raid.scenario_models is 0.",
     };
   }
-  const drawn = rows.filter((row) => row.loss_probability > 0);
+  const drawn = rows.filter((row) => row.loss_probability_correlated > 0);
   if (!drawn.length) {
     return {
       missing: "No policy lost data often enough for its chance to be measured; the table gives upper bounds.",
@@ -69,12 +69,12 @@ function scenariosFigure(rows, caution) {
   return {
     traces: [
       {
-        ...points("", pluck(drawn, "loss_probability"), [...drawn.keys()], colours),
+        ...points("", pluck(drawn, "loss_probability_correlated"), [...drawn.keys()], colours),
         error_x: errorBars(drawn, LOSS_WITH_BOUNDS, COLOURS.quiet),
         ...hover(drawn, (row) => [
           row.scenario,
           lossWords(row),
-          bounds(row.loss_probability_lower, row.loss_probability_upper, chance),
+          bounds(row.loss_probability_correlated_lower, row.loss_probability_correlated_upper, chance),
         ]),
       },
     ],
@@ -92,6 +92,7 @@ function scenariosFigure(rows, caution) {
     note: [
       `${counted(first.drives, "drive")} with parity ${first.parity} and a ${tick(first.repair_days)}-day repair.`,
       `${first.life_basis}.`,
+      "The chance allows for failures that come together in one chassis.",
       caution,
       first.is_extrapolation &&
         "The mission covers ages at which no drive of this model was watched.",
@@ -106,6 +107,7 @@ const gainWords = (days) => (isKnown(days) && Math.abs(days) < 0.5 ? "0" : numbe
 function costsTable(rows) {
   return tableOf(rows, [
     { heading: "Policy", text: (row) => scenarioName(row, rows), detail: lossWords },
+    { heading: "If independent", text: (row) => (row.loss_probability ? chance(row.loss_probability) : UNKNOWN) },
     { heading: "MTTDL, years", text: (row) => number(row.mttdl_days && row.mttdl_days / 365) },
     {
       heading: "MTTDL gain, days",

@@ -66,7 +66,7 @@ showFigure(
   "scenarios",
   scenariosFigure(
     asked,
-    "Failures are taken as independent, and the bounds are only the method’s own error.",
+    "The bounds are only the method’s own error.",
   ),
   DATA.is_simulated,
 );
@@ -77,7 +77,7 @@ if (swept.length) {
     : lossTitle(swept[0]);
   showFigure(
     "swept-loss",
-    sweepFigure(swept, (row) => row.loss_probability, title, oddsAxis),
+    sweepFigure(swept, (row) => row.loss_probability_correlated, title, oddsAxis),
     DATA.is_simulated,
   );
   showFigure(
