@@ -72,9 +72,9 @@ class ModelRecords:
         """The record of a model that a user typed. `others` are further names to suggest."""
         if record := self.find(model):
             return record
-        key, names = model_key(model), sorted({*self._by_key, *others})
-        near = [name for name in names if key in model_key(name)][:8]
-        near = near or get_close_matches(key, names, n=8, cutoff=0.5)
+        key, names = model_key(model), {model_key(name): name for name in (*self._by_key, *others)}
+        keys = [each for each in sorted(names) if key in each][:8]
+        near = [names[each] for each in keys or get_close_matches(key, names, n=8, cutoff=0.5)]
         raise UserError(
             f"No model is called {model!r}. The nearest: {', '.join(near) or 'none'}. "
             "`drive-reliability compare` lists those that have a record."
