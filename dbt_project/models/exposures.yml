@@ -21,6 +21,7 @@ exposures:
       - ref('drive_counts')
       - ref('drive_lifetimes')
       - ref('drive_risk')
+      - ref('drive_warranties')
       - ref('fit_comparisons')
       - ref('fleets')
       - ref('hazard_by_age')

@@ -9,6 +9,7 @@ import typer
 from reliability.cli import (
     acknowledge,
     check,
+    compare,
     dbt,
     diagnose,
     fetch,
@@ -46,6 +47,7 @@ for module in (
     mark,
     acknowledge,
     raid,
+    compare,
     reference,
     dbt,
     path,
