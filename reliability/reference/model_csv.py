@@ -54,8 +54,10 @@ def read_rows(
 
 def capacity_tb(row: dict[str, str]) -> float | None:
     """The column is optional, and only prices need it, so what is no size counts as unknown."""
-    size = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(?:TB)?", row.get("capacity_tb", ""))
-    return (float(size[1]) or None) if size else None
+    size = re.fullmatch(
+        r"([0-9]{1,3}(?:\.[0-9]+|,[0-9]{1,2})?) ?(?:TB)?", row.get("capacity_tb", "")
+    )
+    return (float(size[1].replace(",", ".")) or None) if size else None
 
 
 def whole_number(text: str) -> int:

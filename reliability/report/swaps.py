@@ -13,6 +13,7 @@ _ARRAYS = """
     from marts.raid_risk
     where fleet = $1 and kind = 'array' and (
         weak_drives >= greatest(parity, 1)
+        or status != 'ok' and risk_rank is not null
         or list_has_any(string_split(working_serial_numbers, ', '), $2::varchar[])
     )
     order by risk_rank, array_name
