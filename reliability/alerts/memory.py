@@ -62,6 +62,8 @@ class FleetMemory(BaseModel):
     removals: list[str] = Field(default_factory=list)
     # The last day on which each alarm about a host or a model stood.
     alarms: dict[str, dt.date] = Field(default_factory=dict)
+    # For each pool whose stock is known, the order that a rise is measured from.
+    orders: dict[str, int] = Field(default_factory=dict)
     # Why each acknowledgement ended, by its id. A counter that falls again does not revive it.
     ended_acknowledgements: dict[str, str] = Field(default_factory=dict)
 

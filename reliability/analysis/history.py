@@ -26,7 +26,7 @@ class History:
     risk_intervals: pl.DataFrame
     # int_life_spells: drive_id, model, first_date, last_date, first_age_hours, end_age_hours,
     # exposure_days, ends_in_failure, mean_temperature_c, and a column per counter.
-    # Where hosts' tools were read, also wear_pct, spare_pct and warnings, and
+    # Where hosts' tools were read, also wear_pct, spare_pct, warnings, is_ssd, interface, and
     # controller_<counter> for each counter that some controller kept.
     spells: pl.DataFrame
     afr_by_quarter: pl.DataFrame
@@ -41,3 +41,5 @@ class History:
     cutoffs: pl.DataFrame = field(default_factory=pl.DataFrame)
     # int_reported_arrays: the arrays as their tools last showed them.
     arrays: pl.DataFrame | None = None
+    # The spares that an inventory puts on the shelf: model, capacity_bytes and drives.
+    shelf: pl.DataFrame | None = None

@@ -25,6 +25,13 @@ _DRIVE_MAKER = re.compile(
 _DRIVE_NAA, _VOLUME_NAA = 5, 6
 # As storcli, MegaCli, ssacli and Redfish say it.
 _MEDIA = ("med", "media type", "interface type", "mediatype")
+_INTERFACE_WORDS = ("intf", "pd type", "interface type", "transfer speed")
+_INTERFACE_KEYS = {
+    f"{NVME}.percentage_used": "NVMe",
+    **dict.fromkeys(("ata.9.value", "ata.9.raw", "ata.12.raw"), "SATA"),
+    "scsi_grown_defect_list": "SAS",
+    "scsi_error_counter_log.read.total_uncorrected_errors": "SAS",
+}
 
 KEYS = {
     *_MEDIA,
@@ -75,3 +82,12 @@ def is_ssd(values: Values) -> bool:
         or "ssd" in media
         or "solid state" in media
     )
+
+
+def interface(values: Values) -> str | None:
+    """SATA, SAS or NVMe: by the kind of log that the drive keeps, or by a controller's word."""
+    for key, name in _INTERFACE_KEYS.items():
+        if key in values:
+            return name
+    said = " ".join(word(values, key) for key in _INTERFACE_WORDS)
+    return next((name for name in ("NVMe", "SATA", "SAS") if name.lower() in said), None)

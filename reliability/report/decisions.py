@@ -26,15 +26,28 @@ _ARRAYS_LISTED = f"""
     ) <= {MOST_ARRAYS_LISTED}
     order by risk_rank nulls last, array_name
 """
+_SHELVES = """
+    select
+        pool, count(*) as reviews, avg(shelf_drives) as shelf, count_if(ran_out) as ran_out,
+        avg(quarterly_shelf_drives) as quarterly_shelf,
+        count_if(quarterly_ran_out) as quarterly_ran_out
+    from marts.stock_backtests where fleet = $1 group by pool
+"""
 
 
 def spares(fleet: Fleet) -> Row:
-    """A row per model with a forecast per horizon. The horizon nearest a quarter leads."""
+    """Today's orders, and each model's forecasts. The horizon nearest a quarter leads those."""
+    orders = fleet.rows("from marts.spares_orders where fleet = $1 order by order_drives desc, pool")
+    ordering = {
+        "orders": orders,
+        "is_uncounted": any(row["on_hand"] is None for row in orders),
+        "backtests": {row["pool"]: row for row in fleet.rows(_SHELVES)},
+    }
     forecasts = fleet.rows(
         "from marts.spares_forecast where fleet = $1 and drives > 0 order by model, horizon_days"
     )
     if not forecasts:
-        return {"listed": []}
+        return ordering | {"listed": []}
     horizons = sorted({row["horizon_days"] for row in forecasts})
     lead = min(horizons, key=lambda days: abs(days - _QUARTER_DAYS))
     by_model = [
@@ -42,12 +55,10 @@ def spares(fleet: Fleet) -> Row:
         for _, rows in groupby(forecasts, itemgetter("model"))
     ]
     by_model.sort(key=lambda each: (-each[lead]["spares_needed"], -each[lead]["drives"]))
-    return {
+    return ordering | {
         "listed": by_model,
         "horizons": horizons,
         "lead_days": lead,
-        "needed": sum(each[lead]["spares_needed"] for each in by_model),
-        "expected_failures": sum(each[lead]["expected_failures"] for each in by_model),
         "service_level_pct": forecasts[0]["service_level_pct"],
     }
 

@@ -34,6 +34,7 @@ CHANGE_KINDS = {
     "host_silent": Kind("Host {} has gone silent", "host", "silent"),
     "host_unreadable": Kind("Host {} cannot be read", "host", "unreadable"),
     "model_rate_jumped": Kind("Model {} is failing faster", "model", "failing faster"),
+    "stock_low": Kind("Spares are low: {}", "pool", "low on spares"),
     "drive_replaced": Kind("Replaced: {}", "drive", "replaced", False),
     "drive_removed": Kind("Removed: {}", "drive", "removed", False),
     "failure_withdrawn": Kind("Working again: {}", "drive", "working again", False),

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from reliability.stats.lifedata import Flags, Floats
+from reliability.stats.lifedata import Flags, Floats, Ints
 
 # The variance that a day adds to the rate, as a share of its square: 14, 27 and 85 % in a year.
 _DRIFTS = np.array([5e-5, 2e-4, 2e-3])
@@ -50,7 +50,7 @@ def follow_rates(
     start_failures: Floats,
     start_days: Floats,
     least_worth: Floats,
-    days_ago: Sequence[int] = (0,),
+    days_ago: Sequence[int] | Ints = (0,),
 ) -> DriftingRates:
     """The rates at the end of the given days, each from that day and those before it alone.
 

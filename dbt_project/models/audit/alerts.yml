@@ -21,8 +21,9 @@ models:
         description: >-
           array_stopped, data_lost, array_degraded, drive_failed, drive_worsened, drive_to_replace,
           storage_warning, drive_vanished, drive_warned, acknowledgement_expired, array_riskier,
-          fleet_silent, host_silent, host_unreadable, model_rate_jumped, drive_replaced,
-          drive_removed, failure_withdrawn, array_rebuilding, array_restored or finding_ended.
+          warranty_ending, fleet_silent, host_silent, host_unreadable, model_rate_jumped, stock_low,
+          drive_replaced, drive_removed, failure_withdrawn, array_rebuilding, array_restored or
+          finding_ended.
       - name: needs_action
         data_type: boolean
         description: False for the last six kinds, which close earlier news.

@@ -84,3 +84,12 @@ models:
       - name: afr_worth_failures
         data_type: double
         description: How many failures that rate is as certain as.
+      - name: pool
+        data_type: varchar
+        description: >-
+          The models that can stand in for this one, named by size, interface and kind as far as
+          known, or by spares.pools.
+      - name: pool_spares_needed
+        data_type: bigint
+        description: >-
+          As spares_needed, for all the pool's models together. Each of them repeats it.

@@ -20,7 +20,7 @@ class FleetSignals:
 
         is_followed = np.zeros(len(timeline.model), dtype=bool)
         is_followed[spells.drive[~is_clean[counters.row]]] = True
-        self._is_followed = is_followed[spells.drive]
+        self.is_followed, self._is_followed = is_followed, is_followed[spells.drive]
         # A spell's place among the followed spells, or else its row among the clean ones.
         self._place = (
             np.where(self._is_followed, self._is_followed.cumsum(), is_clean.cumsum()[counters.row])

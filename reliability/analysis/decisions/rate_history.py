@@ -70,7 +70,7 @@ class RateHistory:
         names: Sequence[str],
         records: ModelRecords,
         assumed_afr_pct: float | None,
-        days_ago: Sequence[int] = (0,),
+        days_ago: Sequence[int] | Ints = (0,),
     ) -> FollowedRates:
         """The models' rates on these days. The priors are as the earliest of the days knew them."""
 

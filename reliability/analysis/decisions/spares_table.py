@@ -1,13 +1,13 @@
 """The rows of `spares_forecast`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from reliability.analysis.decisions.outlook import FEW_FAILURES, ModelOutlook
 from reliability.analysis.decisions.remaining_life import CohortFits
 from reliability.analysis.decisions.spares_plans import Plan
-from reliability.analysis.decisions.stock import stock_columns
+from reliability.analysis.decisions.stock import stock_columns, with_pool_spares
 from reliability.analysis.decisions.timeline import FleetOnDay, to_date
 from reliability.settings.spares import SparesSettings
 from reliability.units import DAYS_PER_YEAR
@@ -19,6 +19,7 @@ def spares_forecast(
     outlooks: Sequence[ModelOutlook],
     cohorts: CohortFits,
     plan: Plan,
+    pools: Mapping[str, str],
     settings: SparesSettings,
 ) -> pl.DataFrame:
     rows = []
@@ -45,10 +46,12 @@ def spares_forecast(
                     "planned_purchases": sum(drives for drives in due if drives > 0),
                     "afr_pct": outlook.afr_pct,
                     "afr_worth_failures": outlook.worth,
+                    "pool": pools[outlook.name],
                 }
             )
     return pl.DataFrame(
-        rows, schema_overrides={"as_of_date": pl.Date, "paper_failures": pl.Float64}
+        with_pool_spares(rows),
+        schema_overrides={"as_of_date": pl.Date, "paper_failures": pl.Float64},
     )
 
 

@@ -1,14 +1,23 @@
 """From a forecast to the stock that covers it, at any service level and horizon."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from reliability.errors import UserError
+from reliability.reference.model_priors import prior_rates
+from reliability.reference.models import load_model_records
 from reliability.rows import Row
+from reliability.settings import Settings
+from reliability.settings.spares import LONGEST_HORIZON_DAYS
 from reliability.stats.counts import CountForecast
+from reliability.stats.drifting_rate import quarterly_variation
+from reliability.stats.rate_forecast import forecast_failures
+from reliability.units import DAYS_PER_YEAR
 
 
 def stock_columns(forecast: CountForecast, service_level_pct: float) -> Row:
@@ -20,6 +29,69 @@ def stock_columns(forecast: CountForecast, service_level_pct: float) -> Row:
         "failures_upper": upper,
         "service_level_pct": service_level_pct,
         "spares_needed": forecast.quantile(service_level_pct / 100),
+    }
+
+
+def with_pool_spares(rows: Sequence[Row]) -> list[Row]:
+    """Rows of `spares_forecast`, with the stock that covers all of each pool's models together."""
+    pools = defaultdict(list)
+    for row in rows:
+        # An earlier release published no pools.
+        pools[row.get("fleet"), row["pool"] or row["model"], row["horizon_days"]].append(row)
+    for members in pools.values():
+        together = CountForecast(
+            sum(row["expected_failures"] for row in members),
+            math.hypot(*(row["failures_sd"] for row in members)),
+        )
+        spares = together.quantile(members[0]["service_level_pct"] / 100)
+        for row in members:
+            row["pool_spares_needed"] = spares
+    return list(rows)
+
+
+def supposed_rows(
+    model: str,
+    drives: int,
+    starts: Sequence[Row],
+    horizon_days: int | None,
+    service_level_pct: float | None,
+    settings: Settings,
+) -> list[Row]:
+    """Rows of `spares_forecast` for so many drives that stay in service, whoever owns them.
+
+    They fail at the rate of each published row in `starts`, or with none, at the model's record.
+    """
+    if horizon_days and horizon_days > LONGEST_HORIZON_DAYS:
+        raise UserError(f"--horizon is {horizon_days}. The most is {LONGEST_HORIZON_DAYS} days.")
+    rows, spares = [], settings.spares
+    for start in starts or [_from_record(model, settings)]:
+        if start["afr_pct"] is None:
+            raise UserError("This warehouse has no rates yet. `drive-reliability run` adds them.")
+        for days in [horizon_days] if horizon_days else sorted(set(spares.horizons_days)):
+            hazards = np.full(days, start["afr_pct"] / 100 / DAYS_PER_YEAR)
+            forecast = forecast_failures(
+                drives, hazards, start["afr_worth_failures"], start["rate_variation"]
+            )
+            columns = stock_columns(forecast, service_level_pct or spares.service_level_pct)
+            columns |= {"horizon_days": days, "drives": drives, "pool": None}
+            columns |= {"replacement_failures": forecast.replacement_failures}
+            unused = {"expected_retirements": 0.0, "planned_purchases": 0, "paper_failures": None}
+            rows.append(start | columns | unused)
+    return with_pool_spares(rows)
+
+
+def _from_record(model: str, settings: Settings) -> Row:
+    records = load_model_records(settings.reference_folder)
+    record = records.named(model)
+    prior = prior_rates({model: (0, 0)}, records, settings.spares.assumed_afr_pct)[model]
+    return {
+        **{"fleet": None, "model": record.model, "as_of_date": None, "past_failures": 0},
+        "basis": f"It starts from {prior.origin}.",
+        "prior_source": prior.source,
+        "prior_afr_pct": prior.afr_pct,
+        "afr_pct": prior.afr_pct,
+        "afr_worth_failures": prior.failures,
+        "rate_variation": float(quarterly_variation()),
     }
 
 

@@ -1,0 +1,3 @@
+-- depends_on: {{ ref('int_cutoffs') }}
+-- depends_on: {{ ref('int_risk_intervals') }}
+select * from marts.stock_backtests

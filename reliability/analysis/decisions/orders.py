@@ -1,0 +1,131 @@
+"""From what each pool must cover, and the stock, to today's order: for a run and for `order`."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from reliability.names import model_key
+from reliability.rows import Row
+from reliability.settings.spares import SparesSettings, Stock
+from reliability.stats.reordering import stock_to_last
+from reliability.words import counted
+
+# A fleet, and one of its pools or models.
+Key = tuple[str, str]
+
+
+class Stocktake:
+    """Sorts the drives that the user has counted to their pools."""
+
+    def __init__(self, demands: Sequence[Row], pools: Mapping[Key, str]):
+        """`pools` has the pool of each fleet's models."""
+        self._keys = [(row["fleet"], row["pool"]) for row in demands]
+        self._pools = pools
+
+    def count(self, stock: Stock | None, where: str, refuse: Callable[[str], None]) -> Counter[Key]:
+        """`refuse` hears of each count that fits no one pool."""
+        counts = Counter[Key]()
+        for name, drives in ({"": stock} if isinstance(stock, int) else stock or {}).items():
+            found = self._named(name)
+            # None at all needs no sorting.
+            if len(found) == 1 or (found and not drives):
+                counts.update(dict.fromkeys(found, drives))
+            elif self._keys:
+                has_fleets = len({fleet for fleet, _ in self._keys}) > 1
+                choices = ["/".join(key) if has_fleets else key[1] for key in found or self._keys]
+                fault = "could mean several pools" if found else "names no pool or model in use"
+                given = repr(name) if name else drives
+                refuse(f"{where}: {given} {fault}. Name one of: {', '.join(choices)}.")
+        return counts
+
+    def of_models(self, models: Iterable[Key]) -> Counter[Key]:
+        return Counter((key[0], self._pools[key]) for key in models if key in self._pools)
+
+    def _named(self, name: str) -> list[Key]:
+        def is_meant(fleet: str, pool: str) -> bool:
+            models = (key[1] for key, its in self._pools.items() if (key[0], its) == (fleet, pool))
+            wanted = _plain(name.removeprefix(f"{fleet}/"))
+            return not wanted or wanted in map(_plain, (pool, *models))
+
+        return [key for key in self._keys if is_meant(*key)]
+
+
+def _plain(name: str) -> str:
+    return model_key(name).replace(" ", "")
+
+
+def place_order(
+    demand: Row,
+    settings: SparesSettings,
+    *,
+    on_hand: int | None,
+    on_order: int,
+    source: str | None,
+) -> Row:
+    """A row of `spares_orders`. A stock that is not known is taken as none, and the row says so."""
+    days = settings.lead_days + settings.review_days
+    failures, listings = (days * demand[f"{of}_per_day"] for of in ("failures", "listings"))
+    reserve = stock_to_last(
+        *(failures + listings, demand["rate_uncertainty"], days),
+        *(settings.service_level_pct, settings.least_spares),
+    )
+    target = demand["failed_drives"] + demand["listed_drives"] + reserve
+    row = demand | {
+        "lead_days": settings.lead_days,
+        "review_days": settings.review_days,
+        "service_level_pct": settings.service_level_pct,
+        "expected_failures": failures,
+        "expected_listings": listings,
+        "safety_drives": reserve - failures - listings,
+        "target_drives": target,
+        "on_hand": on_hand,
+        "on_order": on_order,
+        "stock_source": source,
+        "order_drives": max(target - (on_hand or 0) - on_order, 0),
+    }
+    return row | {"reason": _reason(row, reserve, days)}
+
+
+def place_orders(
+    demands: Sequence[Row],
+    settings: SparesSettings,
+    stocktake: Stocktake,
+    failed_since_count: Iterable[Key],
+    warn: Callable[[str], None],
+    *,
+    on_hand: Mapping[Key, int] | None = None,
+    on_order: Mapping[Key, int] | None = None,
+) -> list[Row]:
+    """`on_hand` and `on_order` are options. They beat the settings, which beat an inventory."""
+    held = stocktake.count(settings.on_hand, "Left out of spares.on_hand", warn)
+    coming = stocktake.count(settings.on_order, "Left out of spares.on_order", warn)
+    failed = stocktake.of_models(failed_since_count)
+    rows = []
+    for demand in demands:
+        key = demand["fleet"], demand["pool"]
+        stock, due = demand["inventory_drives"], coming[key]
+        source = None if stock is None else "inventory"
+        if on_hand and key in on_hand:
+            stock, source = on_hand[key], "option"
+        elif key in held:
+            # A drive that failed since has taken a spare, unless it still waits for one.
+            left = held[key] - max(failed[key] - demand["failed_drives"], 0)
+            stock, due, source = max(left, 0), max(due + min(left, 0), 0), "setting"
+        due = (on_order or {}).get(key, due)
+        rows.append(place_order(demand, settings, on_hand=stock, on_order=due, source=source))
+    return rows
+
+
+def _reason(row: Row, reserve: int, days: int) -> str:
+    parts = (
+        (row["failed_drives"], "for failed drives still in their arrays"),
+        (row["listed_drives"], "for the replacement list"),
+    )
+    needs = [f"{drives:,} {purpose}" for drives, purpose in parts if drives]
+    needs.append(f"{reserve:,} to last {counted(days, 'day')}")
+    held = (
+        "The stock on hand is not known, and is taken as none"
+        if row["on_hand"] is None
+        else f"It has {row['on_hand']:,} on hand"
+    )
+    coming = f", with {row['on_order']:,} on order" if row["on_order"] else ""
+    return f"The pool needs {' and '.join(needs)}. {held}{coming}."

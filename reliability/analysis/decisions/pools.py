@@ -1,0 +1,78 @@
+"""Which models can stand in for each other, and so share their spares."""
+
+import logging
+import re
+from collections.abc import Iterable, Mapping
+
+import polars as pl
+
+from reliability.analysis.history import History
+from reliability.names import model_key
+from reliability.reference.models import ModelRecords
+
+log = logging.getLogger(__name__)
+
+# What makers' model numbers say, where no tool has. Seagate's do not tell SAS from SATA.
+_SSD = re.compile(r"SSD|NVME|^(?:MZ|MTFD|WDS|CT\d+[BMP]|HUS[SM]|KPM|KCD|KXG|THNS)")
+_HDD = re.compile(
+    r"^(?:ST\d{3}|WD\d{2}|[HW]U[ACHS]\d|H[DMT][A-Z]\d|HDW|(?:M[GNDQ]|DT|AL)\d\d[A-Z])"
+)
+_SAS = re.compile(r"^(?:MG\d\dS|AL\d\dS|ST\d+(?:SS|M[MP]\d)|[HW]U[CHS]\w{6}(?:AL[45S]|CS))")
+
+
+def fleet_pools(
+    histories: Mapping[str, History],
+    planned: Mapping[str, Iterable[str]],
+    records: ModelRecords,
+    chosen: Mapping[str, Iterable[str]],
+) -> dict[str, dict[str, str]]:
+    """By fleet, the pool of each model that it has or plans. `chosen` is `spares.pools`."""
+    named = {model_key(member): pool for pool, members in chosen.items() for member in members}
+    pools, known = {}, set()
+    for fleet, history in histories.items():
+        usual = _usual_pools(history, planned[fleet], records)
+        known |= set(map(model_key, (*usual, *usual.values())))
+        pools[fleet] = {
+            model: named.get(model_key(model)) or named.get(model_key(pool)) or pool
+            for model, pool in usual.items()
+        }
+    if unknown := sorted(named.keys() - known):
+        log.warning("spares.pools names what no fleet has: %s.", ", ".join(unknown))
+    return pools
+
+
+def _usual_pools(history: History, planned: Iterable[str], records: ModelRecords) -> dict[str, str]:
+    """Each model's pool by default, such as "12 TB SATA HDD".
+
+    A model of unknown size has a pool to itself. One of unknown kind or interface shares only with
+    others of which the same is unknown, and the pool's name leaves that out.
+    """
+    facts = _facts(history)
+    pools = {}
+    for model in (*facts, *planned):
+        key, known, record = model_key(model), facts.get(model, {}), records.find(model)
+        size = known.get("capacity_bytes") or 1e12 * ((record and record.capacity_tb) or 0)
+        is_ssd = known.get("is_ssd") or _SSD.search(key)
+        interface = known.get("interface") or (
+            "NVMe" if "NVME" in key else "SAS" if _SAS.match(key) else None
+        )
+        kind = "SSD" if is_ssd else "HDD" if _HDD.match(key) or known.get("interface") else None
+        pools[model] = " ".join(filter(None, (_size(size), interface, kind))) if size > 0 else model
+    return pools
+
+
+def _facts(history: History) -> dict[str, dict]:
+    """By model: capacity_bytes, is_ssd and interface, as far as anything has reported them."""
+    drives = history.lives.select(pl.col("^(drive_id|model|capacity_bytes)$"))
+    if "interface" in history.spells.columns:
+        read = history.spells.group_by("drive_id").agg(pl.col("is_ssd", "interface").max())
+        drives = drives.join(read, on="drive_id", how="left")
+    if history.shelf is not None:
+        drives = pl.concat([drives, history.shelf.drop("drives")], how="diagonal_relaxed")
+    commonest = pl.exclude("drive_id", "model").drop_nulls().mode().max()
+    return {row["model"]: row for row in drives.group_by("model").agg(commonest).to_dicts()}
+
+
+def _size(capacity_bytes: float) -> str:
+    gigabytes = float(f"{capacity_bytes / 1e9:.3g}")
+    return f"{gigabytes / 1000:g} TB" if gigabytes >= 1000 else f"{gigabytes:g} GB"
