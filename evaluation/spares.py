@@ -11,12 +11,12 @@ from reliability.analysis import decisions
 from reliability.settings import Settings
 
 _CUTOFF, _ACTUAL = pl.col("cutoff_date"), pl.col("actual")
-_LEAST_DRIVES = 200
-# The data set, the model, the first cut-off, and the last day on which constants were chosen.
-_CASES = (
-    ("long", "ST4000DM000", dt.date(2014, 3, 1), dt.date(2020, 12, 31)),
-    ("long", "ST12000NM0007", dt.date(2018, 6, 1), dt.date(2020, 12, 31)),
-    ("fleet", None, dt.date(2013, 9, 1), dt.date(2014, 12, 31)),
+LEAST_DRIVES = 200
+# The data set, the model, and the first cut-off.
+CASES = (
+    ("long", "ST4000DM000", dt.date(2014, 3, 1)),
+    ("long", "ST12000NM0007", dt.date(2018, 6, 1)),
+    ("fleet", None, dt.date(2013, 9, 1)),
 )
 _ERROR = (pl.col("predicted") - _ACTUAL).abs().sum() / _ACTUAL.sum()
 _HELD = pl.format("{} %", (100 * pl.col("is_within_interval").mean()).round().cast(int))
@@ -25,18 +25,16 @@ _SCORE = pl.col("interval_score").sum() / _ACTUAL.sum()
 
 def report(data: Datasets) -> Iterator[Figures]:
     parts = []
-    for name, model, first, chosen_until in _CASES:
+    for name, model, first in CASES:
         rows = data.backtests(name).filter(
             pl.col("question").is_in(["failures_92d", "failures_365d"]), first <= _CUTOFF
         )
         if model:
-            rows = rows.filter(pl.col("drives") >= _LEAST_DRIVES, model=model)
+            rows = rows.filter(pl.col("drives") >= LEAST_DRIVES, model=model)
         parts.append(
             rows.with_columns(
                 data=pl.lit(model or "All models, 2013 to 2015"),
                 days=pl.col("question").str.extract(r"(\d+)").cast(int),
-                is_earlier=_CUTOFF + pl.duration(days="horizon_days") <= chosen_until,
-                is_later=chosen_until <= _CUTOFF,
             )
         )
     rows = pl.concat(parts)
@@ -45,8 +43,6 @@ def report(data: Datasets) -> Iterator[Figures]:
         _compare(rows),
         "Error is Σ|forecast − actual| / Σ actual. Score is Σ interval score / Σ actual.",
     )
-    yield Figures("Spares: the years that chose the constants", _compare(rows.filter("is_earlier")))
-    yield Figures("Spares: the later years", _compare(rows.filter("is_later")))
     yield Figures(
         f"Spares for 92 days from {FIRST_DAY} alone: the models with 1,000 drives or more",
         _first_day(data),

@@ -37,7 +37,9 @@ _SHELVES = """
 
 def spares(fleet: Fleet) -> Row:
     """Today's orders, and each model's forecasts. The horizon nearest a quarter leads those."""
-    orders = fleet.rows("from marts.spares_orders where fleet = $1 order by order_drives desc, pool")
+    orders = fleet.rows(
+        "from marts.spares_orders where fleet = $1 order by order_drives desc, pool"
+    )
     ordering = {
         "orders": orders,
         "is_uncounted": any(row["on_hand"] is None for row in orders),

@@ -8,16 +8,18 @@ import numpy as np
 from reliability.stats.counts import CountForecast
 from reliability.stats.lifedata import Flags, Floats, Ints
 
-# However well a rate is known, failures clump: three weeks' count strays from it by this share.
-_CLUMPING, _CLUMPING_DAYS = 0.3, 21
+# Failures come in clumps, which doubles the variance that chance alone would give.
+_CLUMPING = 2.0
+# However well a rate is known, it strays by this share over three weeks.
+_LEAST_UNCERTAINTY, _THREE_WEEKS = 0.25, 21
 
 
 def stock_to_last(
     expected: float, uncertainty: float, days: int, service_level_pct: float, least: int
 ) -> int:
     """The stock that meets the demand of `days`. `uncertainty` is a share of `expected`."""
-    excess = max(uncertainty**2, _CLUMPING**2 * math.sqrt(days / _CLUMPING_DAYS))
-    demand = CountForecast(expected, math.sqrt(expected + excess * expected**2))
+    excess = max(uncertainty**2, _LEAST_UNCERTAINTY**2 * math.sqrt(days / _THREE_WEEKS))
+    demand = CountForecast(expected, math.sqrt(_CLUMPING * expected + excess * expected**2))
     return max(demand.quantile(service_level_pct / 100), least)
 
 

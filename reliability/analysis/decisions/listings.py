@@ -3,7 +3,7 @@
 import numpy as np
 
 from reliability.analysis.decisions.risk_fitting import RiskData
-from reliability.analysis.decisions.timeline import NEVER, FleetOnDay
+from reliability.analysis.decisions.timeline import FleetOnDay
 from reliability.scoring.model import RiskModel
 from reliability.scoring.rules import HAS_HEAVY_DAMAGE, HAS_PREDICTED_FAILURE, REPLACE_RULES
 from reliability.settings.risk import RiskSettings
@@ -30,7 +30,7 @@ def recent_listings(
     is_suspect[timeline.spells.drive[has_warned]] = True
     since = known.day - RECENT_DAYS
     drives = np.flatnonzero(
-        is_suspect & (known.last_read > since) & (timeline.failure_day == NEVER)
+        is_suspect & (known.last_read > since) & (timeline.failure_day > known.day)
     )
     if not len(drives):
         return np.zeros(len(timeline.models), dtype=np.int64)
