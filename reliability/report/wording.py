@@ -29,6 +29,7 @@ CHANGE_KINDS = {
     "drive_vanished": Kind("Vanished: {}", "drive", "vanished"),
     "acknowledgement_expired": Kind("Still to replace: {}", "acknowledgement", "expired"),
     "drive_warned": Kind("Watch {}", "drive", "to watch"),
+    "warranty_ending": Kind("Warranty ends soon: {}", "damaged drive", "with a warranty ending"),
     "array_riskier": Kind("Array {} is much riskier", "array", "much riskier"),
     "fleet_silent": Kind("Fleet {} has gone silent", "fleet", "silent"),
     "host_silent": Kind("Host {} has gone silent", "host", "silent"),
