@@ -30,6 +30,8 @@ def test_a_failure_that_has_happened_is_not_multiplied_again():
     )
     assert multiple(one) == pytest.approx((1 + v) * (1 + 2 * v), rel=1e-3)
     assert multiple(two) == pytest.approx(1 + 2 * v, rel=1e-3)
+    triple = constant(8, 3, 1e8, repair_days=3, mission_days=3, failed_drives=2)
+    assert multiple(triple) == pytest.approx((1 + 2 * v) * (1 + 3 * v), rel=1e-3)
 
 
 def test_a_loss_that_takes_one_failure_is_no_likelier():
