@@ -58,13 +58,16 @@ class Datasets:
             return buckets.analyse(fleets, Settings().fits)
 
     def backtests(self, name: str) -> pl.DataFrame:
-        """The table `backtests`, with every month end as a cut-off."""
+        return self.tables(name)["backtests"]
+
+    def tables(self, name: str) -> dict[str, pl.DataFrame]:
+        """The decisions' tables, with every month end as a cut-off."""
         if name not in self._tables:
             histories = {name: self.history(name)}
             log.info("Backtesting %s", name)
             cache = self._work / "backtests"
             self._tables[name] = decisions.analyse(histories, Settings(), {}, cache)
-        return self._tables[name]["backtests"]
+        return self._tables[name]
 
     def load(self, name: str) -> None:
         """Put a data set in the lake, unless an earlier command has."""

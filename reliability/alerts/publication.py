@@ -17,6 +17,7 @@ from reliability.alerts.delivery import Deliveries, deliveries_path
 from reliability.alerts.drives import QUIET_DAYS, drive_changes
 from reliability.alerts.memory import FleetMemory, Memory, memory_path
 from reliability.alerts.queries import key_drives, read_drives
+from reliability.alerts.stock import stock_changes
 from reliability.home import Home
 from reliability.rows import Row, query
 from reliability.warehouse import catalog, run_log
@@ -115,6 +116,7 @@ def _remember(
         acknowledged += stored.finding_rows(name, told)
         alarms = (query(connection, sql, [name]) for sql in (_BLIND_SPOTS, _RATE_ALARMS))
         found += surroundings.alarm_changes(told, *alarms)
+        found += stock_changes(told, connection, name)
         found += surroundings.fleet_changes(told, fleet, now.date())
         acknowledged += [
             own[drive["drive_key"]].as_row(drive, told)

@@ -91,7 +91,7 @@ def alarm_changes(
         found = change(kind, host["host"], host, host["detail"], host["cure"])
         standing[f"host {host['status']} {host['host']}"] = found
     for model in rate_alarms:
-        action = "Check its spares with `drive-reliability forecast`, and look for a shared cause."
+        action = "Check its spares with `drive-reliability order`, and look for a shared cause."
         found = change("model_rate_jumped", model["model"], model, model["reason"], action)
         standing[f"model {model['model']}"] = found
     yield from (found for key, found in standing.items() if key not in memory.alarms)

@@ -18,6 +18,7 @@ from reliability.warehouse.frames import write_table
 START = dt.date(2024, 3, 1)
 INPUTS = ("fleets", "drive_lifetimes", "drive_risk", "drive_status", "raid_risk")
 INPUTS += ("host_status", "rate_alarms", "runs", "host_findings", "unclassified_removals")
+INPUTS += ("spares_orders",)
 INPUTS += ("drive_warranties",)
 
 
