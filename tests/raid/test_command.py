@@ -38,6 +38,7 @@ def home(tmp_path):
                 ('a', 'BOTH', 'truncated', 1, 240000, true, 'ok'),
                 ('b', 'BOTH', 'truncated', 2, 240000, true, 'ok'),
                 ('a', 'WORN', 'truncated', 1.5, 240000, true, 'ok'),
+                ('a', 'BATCH', 'truncated', 150, 48000, true, 'ok'),
                 ('a', 'THIN', 'truncated', null, null, false, 'no failures')
             ) as fits (fleet, model, method, shape, scale_hours, is_recommended, status);
             create table marts.bathtub_fits as
@@ -118,6 +119,11 @@ def test_a_model_takes_its_recommended_fit_from_hours_to_days(home):
     assert json.loads(result.stdout)[0]["loss_probability"] == given["loss_probability"]
     assert "Extrapolation" in result.stderr
     assert "shape 2" in rows(f"--model BOTH --fleet b {home}")[0]["life_basis"]
+
+
+@pytest.mark.parametrize("model", ["THIN", "BATCH"])
+def test_a_model_with_no_sound_fit_has_a_constant_rate(home, model):
+    assert "constant AFR" in rows(f"--model {model} {home}")[0]["life_basis"]
 
 
 def test_a_model_takes_its_bathtub_unless_a_weibull_is_swept(home):

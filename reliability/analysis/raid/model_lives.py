@@ -13,15 +13,10 @@ from reliability.rows import Row
 from reliability.scoring.model import HORIZON_DAYS
 from reliability.settings import Settings
 from reliability.stats.raid import ImpossibleArrayError, WeibullLife
-from reliability.stats.raid.extrapolation import WatchedAges
+from reliability.stats.raid.extrapolation import WatchedAges, carries_to_other_ages
 from reliability.stats.raid.life_curves import BathtubLife, Life, at_rate
 from reliability.units import HOURS_PER_DAY
 from reliability.words import counted
-
-# A shape known only within a wider ratio says nothing of drives years older, or of new ones.
-_WIDEST_SHAPE_RATIO = 4
-# Nor may its ends disagree by more than this on how the hazard grows beyond the ages seen.
-_WIDEST_GROWTH_RATIO = 4
 
 
 @dataclass(frozen=True)
@@ -102,9 +97,7 @@ def _fitted_life(
 ) -> WeibullLife | BathtubLife | None:
     if bathtub is not None:
         return BathtubLife.from_row(bathtub)
-    lower, upper = weibull["shape_lower"] or 0, weibull["shape_upper"] or math.inf
-    log_reach = math.log1p(mission_days * HOURS_PER_DAY / weibull["oldest_age_hours"])
-    is_narrow = upper <= _WIDEST_SHAPE_RATIO * lower
-    if is_narrow and (upper - lower) * log_reach <= math.log(_WIDEST_GROWTH_RATIO):
+    shapes = weibull["shape_lower"] or 0, weibull["shape_upper"] or math.inf
+    if carries_to_other_ages(*shapes, weibull["oldest_age_hours"] / HOURS_PER_DAY, mission_days):
         return WeibullLife(weibull["shape"], (weibull["scale_hours"] or 0) / HOURS_PER_DAY)
     return None

@@ -155,6 +155,7 @@ def raid(
             model or [],
             fleet,
             home,
+            mission_days=mission_days,
             needs_weibull=question.sweeps_a_weibull(sweep),
         )
         for source, (name, size, span) in product(sources, zip(layouts, sizes, spans, strict=True)):

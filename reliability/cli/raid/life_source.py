@@ -15,7 +15,8 @@ from reliability.home import Home
 from reliability.reference.models import load_model_records
 from reliability.rows import Row, query
 from reliability.stats.raid import Array, TwoPhaseLife, WeibullLife
-from reliability.stats.raid.extrapolation import WatchedAges, unwatched_ages
+from reliability.stats.raid.checks import require_days
+from reliability.stats.raid.extrapolation import WatchedAges, carries_to_other_ages, unwatched_ages
 from reliability.stats.raid.life_curves import BathtubLife, Life, at_rate
 from reliability.units import HOURS_PER_DAY
 
@@ -96,12 +97,14 @@ def choose(
     fleet: str | None,
     home: Path | None,
     *,
+    mission_days: float,
     needs_weibull: bool,
 ) -> list[LifeSource]:
     if sum(option is not None for option in (two_phase, weibull, afr, models or None)) > 1:
         raise UserError("Give only one of --two-phase, --weibull, --afr and --model.")
     if models:
-        return list(_of_models(models, fleet, home, needs_weibull=needs_weibull))
+        require_days("The mission", mission_days)
+        return list(_of_models(models, fleet, home, mission_days, needs_weibull=needs_weibull))
     if fleet is not None:
         raise UserError("--fleet matters only with --model.")
     return [_as_given(two_phase, weibull, afr)]
@@ -128,7 +131,12 @@ def _weibull_words(life: WeibullLife) -> str:
 
 
 def _of_models(
-    models: list[str], fleet: str | None, chosen_home: Path | None, *, needs_weibull: bool
+    models: list[str],
+    fleet: str | None,
+    chosen_home: Path | None,
+    mission_days: float,
+    *,
+    needs_weibull: bool,
 ) -> Iterator[LifeSource]:
     from reliability.settings import load_settings
 
@@ -136,7 +144,7 @@ def _of_models(
     records, own = load_model_records(load_settings(home).reference_folder), own_models(home, fleet)
     if chosen_home and not home.warehouse.exists():
         say(f"There is no warehouse in {home.root}, so only the record is used.", stderr=True)
-    fits = _fits(home) if own else {}
+    fits = _fits(home, mission_days) if own else {}
     for model in models:
         # Of several fleets that have the model, one with a fit knows it best.
         fitted = [row for row in rows_of(model, own) if (row["fleet"], row["model"]) in fits]
@@ -150,11 +158,23 @@ def _of_models(
             yield LifeSource(WeibullLife.from_afr(known.afr_pct), f"{about}: {words}", known)
 
 
-def _fits(home: Home) -> dict[tuple[str, str], Row]:
+def _fits(home: Home, mission_days: float) -> dict[tuple[str, str], Row]:
+    """Without those that are too loose to say how drives age, as when a batch died at once."""
     from reliability.warehouse.published import open_published
 
     with open_published(home) as connection:
-        return {(fit["fleet"], fit["model"]): fit for fit in query(connection, _FITS)}
+        fits = query(connection, _FITS)
+    return {
+        (fit["fleet"], fit["model"]): fit
+        for fit in fits
+        if fit["is_in_use"]
+        or carries_to_other_ages(
+            fit["shape_lower"] or 0,
+            fit["shape_upper"] or fit["shape"],
+            fit["oldest_age_hours"] / HOURS_PER_DAY,
+            mission_days,
+        )
+    }
 
 
 def _fitted(fit: Row, afr_pct: float | None, *, needs_weibull: bool) -> tuple[Life, str]:
