@@ -10,7 +10,9 @@ import polars as pl
 
 from reliability.counters import COUNTER_NAMES
 
-Kind = Literal["readings", "replacements", "inventory", "lives", "outputs", "marks", "notes"]
+Kind = Literal[
+    "readings", "replacements", "inventory", "lives", "outputs", "marks", "observed", "notes"
+]
 Layout = Literal["backblaze", "table", "tools"]
 
 # Every table shares the first origin. A host's reports have the second, followed by its name.
@@ -56,7 +58,21 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             **_PLACE,
         }
     ),
-    "inventory": pl.Schema({**_IDENTITY, "install_date": pl.Date, **_PLACE, **_ARRAY}),
+    "inventory": pl.Schema(
+        {
+            **_IDENTITY,
+            "install_date": pl.Date,
+            **_PLACE,
+            **_ARRAY,
+            # "in_service", "failed", "retired", "spare" or "ordered".
+            "state": pl.String,
+            # When it failed or was retired. For any other drive, when its state was noted.
+            "date": pl.Date,
+            "warranty_end_date": pl.Date,
+            # One of "24 drives of this model", whose serial number is made up.
+            "is_numbered": pl.Boolean,
+        }
+    ),
     "lives": pl.Schema(
         {
             **_IDENTITY,
@@ -64,8 +80,12 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             "exit_age_hours": pl.Float64,
             "is_failure": pl.Boolean,
             "last_date": pl.Date,
+            "is_retired": pl.Boolean,
+            "warranty_end_date": pl.Date,
         }
     ),
+    # The operator's word on how far a fleet's records reach. The source names the setting.
+    "observed": pl.Schema({"date": pl.Date}),
     # What a host's tools printed, taken apart but not judged. sources/inbox/records.py has the
     # kinds of record. `values` is a JSON object, under the tool's own names.
     "outputs": pl.Schema(
@@ -226,5 +246,5 @@ Merge = Callable[[Entry, Entry], Merged]
 
 
 def numbering_prefix(source: str) -> str:
-    """A life table's drives with no serial number are numbered after it: `lives#1`."""
+    """A table's drives with no serial number are numbered after it: `lives#1`."""
     return re.sub(r"(\.\w{1,7}){1,2}(?=/|$)", "", source) + "#"

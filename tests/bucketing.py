@@ -54,6 +54,10 @@ def _sources(history):
             for name, value in {"drive_days": 1, "age_source": "install_date"}.items()
             if name not in lives
         ),
+        is_analysed=True,
+        is_end_estimated=False,
+        days_before=0,
+        days_after=0,
         has_readings=pl.col("drive_id").is_in(spells["drive_id"].implode()),
     )
     own = [name for name in spells.columns if name.startswith("controller_")]

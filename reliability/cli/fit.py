@@ -23,7 +23,7 @@ _MOST_STEPS_SHOWN = 12
 
 
 @commands.command()
-@takes_table_options(without="kind")
+@takes_table_options(without=("kind", "observed_from"))
 def fit(
     file: Annotated[
         Path,

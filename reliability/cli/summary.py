@@ -26,12 +26,16 @@ _LONGEST_LINE = 300
 
 _MODELS = """
     select
-        model, rates.drives, rates.failures,
+        model, rates.drives, if(rates.afr_pct is null, lives.failures, rates.failures) as failures,
         rates.afr_pct, rates.afr_lower_pct, rates.afr_upper_pct,
         shape, shape_lower, shape_upper, wear_out_age_hours, fit_warning, is_b10_extrapolated,
         fitted_b10_life_hours, fitted_b10_life_lower_hours, fitted_b10_life_upper_hours,
         spares_needed, verdict, reference_afr_pct
     from (from marts.afr_by_model where fleet = $1) as rates
+    left join (
+        select model, count(*) filter (is_failure) as failures from marts.drive_lifetimes
+        where fleet = $1 group by model
+    ) as lives using (model)
     left join (from marts.lifetime_fits where fleet = $1 and is_recommended) using (model)
     left join (from marts.bathtub_fits where fleet = $1 and is_in_use) using (model)
     left join (from marts.model_ranking where fleet = $1) using (model)
@@ -68,6 +72,10 @@ _BLIND_SPOTS = "from marts.host_status where fleet = ? and is_blind_spot order b
 _REMOVALS = (
     "from marts.unclassified_removals where fleet = ? order by last_date desc, serial_number"
 )
+_UNDATED_ENDS = """
+    select sum(occurrences) as drives, description from marts.data_quality
+    where fleet = ? and finding = 'end_date_estimated' group by description
+"""
 _QUALITY = """
     select action, sum(occurrences) as occurrences from marts.data_quality
     where fleet = ? and action in ('repaired', 'rejected') group by action order by action desc
@@ -94,6 +102,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
         summary = _Summary(connection)
         for fleet in query(connection, "from marts.fleets order by fleet"):
             _print_heading(fleet)
+            _print_watch(fleet, summary.rows(_UNDATED_ENDS, fleet))
             _print_findings(summary.rows(_FINDINGS, fleet))
             if fleet["drives"]:
                 _print_models(summary, summary.rows(_MODELS, fleet))
@@ -110,10 +119,35 @@ def _print_heading(fleet: Row) -> None:
     span = f", {fleet['first_date']} to {fleet['last_date']}" if fleet["last_date"] else ""
     silent = f", {fleet['drives_silent']:,} of them long unread" if fleet["drives_silent"] else ""
     say(f"\nFleet {fleet['fleet']}{label}{span}")
+    readings = f"{counted(fleet['readings'], 'reading')} of " if fleet["readings"] else ""
+    retired = fleet["drives"] - fleet["failures"] - fleet["drives_in_service"]
+    gone = f"{retired:,} retired, " if retired and not readings else ""
+    shelf = f"; {fleet['drives_on_shelf']:,} on the shelf" if fleet["drives_on_shelf"] else ""
     say(
-        f"{counted(fleet['readings'], 'reading')} of {counted(fleet['drives'], 'drive')}: "
-        f"{fleet['failures']:,} failed, {fleet['drives_in_service']:,} in service{silent}"
+        f"{readings}{counted(fleet['drives'], 'drive')}: {fleet['failures']:,} failed, {gone}"
+        f"{fleet['drives_in_service']:,} in service{silent}{shelf}"
     )
+
+
+def _print_watch(fleet: Row, undated_ends: list[Row]) -> None:
+    """Who is in the rates, and for how long, wherever readings alone do not show it."""
+    span = (fleet["watched_from"], fleet["watched_until"])
+    is_read = fleet["readings"] and span == (fleet["first_date"], fleet["last_date"])
+    if fleet["afr_pct"] is None and fleet["rate_question"]:
+        say("No failure rate yet. Forecasts use each model's reference record meanwhile.")
+    elif span[0] and (fleet["drives_not_watched"] or not is_read):
+        watched = counted(fleet["drives"] - fleet["drives_not_watched"], "drive")
+        others = f", and leave out {fleet['drives_not_watched']:,}" * bool(
+            fleet["drives_not_watched"]
+        )
+        say(f"Rates count {watched} from {span[0]} to {span[1]}{others}.")
+        if not fleet["rate_question"]:
+            say("  If the records hold every failure of some other time, say so with")
+            say("  --observed-from and --observed-until.")
+        for found in undated_ends:
+            say(f"  {found['drives']:,}: {found['description']}")
+    if fleet["rate_question"]:
+        say(f"  {fleet['rate_question']}")
 
 
 def _print_findings(findings: list[Row]) -> None:
@@ -169,7 +203,8 @@ def _afr(model: Row) -> str | None:
 
 
 def _reference(model: Row) -> str | None:
-    verdict = f" (here {model['verdict']})" if model["verdict"] in ("worse", "better") else ""
+    is_judged = model["verdict"] in ("worse", "better") and model["afr_pct"] is not None
+    verdict = f" (here {model['verdict']})" if is_judged else ""
     rate_pct = model["reference_afr_pct"]
     return None if rate_pct is None else f"{rate_pct:.2f}{verdict}"
 

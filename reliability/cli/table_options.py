@@ -23,7 +23,7 @@ _OPTIONS = {
     ),
     "outcome": (
         "WORD=MEANING",
-        "Say that a word or code means failed or healthy, as in RMA=failed. Repeatable.",
+        "Say that a word means failed, healthy, retired or spare, as in RMA=failed. Repeatable.",
     ),
     "kind": ("KIND", "readings, replacements, inventory or lives, where the columns do not tell."),
     "date_order": ("ORDER", "dmy, mdy or ymd: how to read 01/02/24."),
@@ -32,9 +32,10 @@ _OPTIONS = {
         "UNIT",
         "hours, days, weeks, months or years: the unit of ages whose heading names none.",
     ),
+    "observed_from": ("YYYY-MM-DD", "The day since which the fleet's records hold every failure."),
     "observed_until": (
         "YYYY-MM-DD",
-        "The day on which a life table's drives with no end date were still in service.",
+        "The day up to which they do, or today. Drives with no end date were in service then.",
     ),
     "encoding": ("NAME", "The encoding of text that is not Unicode, such as cp932."),
     "sheet": ("NAME", "The sheet of a workbook to read."),
@@ -47,13 +48,13 @@ _PAIRS = {"column": "serial_number=Tag", "outcome": "RMA=failed"}
 class TableOptions:
     given: dict[str, Any]
 
-    def settings(self, home: Home) -> "Settings":
+    def settings(self, home: Home | None) -> "Settings":
         """The home's settings, with these options laid over their `tables` section."""
         from pydantic import ValidationError
 
-        from reliability.settings import load_settings
+        from reliability.settings import Settings, load_settings
 
-        settings = load_settings(home)
+        settings = load_settings(home) if home else Settings()
         written = settings.tables.model_dump()
         for name, value in self.given.items():
             if name in _PAIRS:
@@ -70,9 +71,9 @@ class TableOptions:
         return settings.model_copy(update={"tables": tables})
 
 
-def takes_table_options(*, without: str = "") -> Callable[[Command], Command]:
+def takes_table_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
     """Show Typer the options one by one, and hand them to the command as `table_options`."""
-    names = [name for name in _OPTIONS if name != without]
+    names = [name for name in _OPTIONS if name not in without]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -41,7 +41,10 @@ _SPELLS = """
 
 def fleets_with_drives(connection: duckdb.DuckDBPyConnection) -> list[tuple[str, dt.date | None]]:
     """Each with its latest day."""
-    sql = "select fleet, last_date from marts.fleets where drives > 0 order by fleet"
+    sql = """
+        select fleet, last_date from marts.fleets
+        where fleet in (select fleet from intermediate.int_lives where is_analysed) order by fleet
+    """
     return connection.sql(sql).fetchall()
 
 

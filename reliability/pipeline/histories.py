@@ -26,7 +26,7 @@ def _history(
         return read_frame(connection, sql, [fleet])
 
     life_columns = [column.name for column in catalog.dbt_tables()["drive_lifetimes"].columns]
-    life_columns += ["array_joined_date", "is_rebuilding"]
+    life_columns += ["array_joined_date", "is_rebuilding", "is_end_estimated"]
     spell_columns = (
         "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
         f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
@@ -42,7 +42,12 @@ def _history(
         fleet=fleet,
         last_date=last_date,
         days=rows("intermediate.int_fleet_days", "date, drives, is_partial", "date"),
-        lives=rows("intermediate.int_lives", ", ".join(["drive_id", *life_columns]), "drive_id"),
+        lives=rows(
+            "intermediate.int_lives",
+            ", ".join(["drive_id", *life_columns]),
+            "drive_id",
+            "is_analysed",
+        ),
         risk_intervals=rows(
             "intermediate.int_risk_intervals", "* exclude (fleet)", "drive_id, first_date"
         ),

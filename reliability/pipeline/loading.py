@@ -9,6 +9,7 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.pipeline import workers
 from reliability.pipeline.emptying import empty_inbox
+from reliability.pipeline.observed import keep_observed_dates
 from reliability.pipeline.removing import remove as remove
 from reliability.progress import track
 from reliability.settings import Settings, load_settings
@@ -43,6 +44,8 @@ def load(home: Home, sources: Sequence[str], fleet: str | None, settings: Settin
             paths = fetch_periods([source], home.archives, settings.fetch)
         for path in paths:
             ingest(home, path, fleet, settings)
+    if not sources:
+        keep_observed_dates(home, fleet_name(fleet), settings, is_required=True)
 
 
 def load_demo(home: Home) -> None:
@@ -82,6 +85,7 @@ def ingest(
         if is_inbox and settings.inbox.keep_days:
             stamps.earlier = dict(stamps.current)
             empty_inbox(home, path, settings.inbox.keep_days, context)
+    keep_observed_dates(home, fleet, settings)
     return summary
 
 

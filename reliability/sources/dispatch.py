@@ -113,7 +113,8 @@ def _could_change_clean_rows(options: TableSettings) -> bool:
     """Words and dates that are set for a user's own logs should not slow Backblaze's files."""
     given = options.model_dump(exclude_defaults=True).keys()
     has_codes = any(character.isdigit() for word in options.outcomes for character in word)
-    return has_codes or not given <= {"outcomes", "date_order", "observed_until", "sheet"}
+    harmless = {"outcomes", "date_order", "observed_from", "observed_until", "sheet"}
+    return has_codes or not given <= harmless
 
 
 def _digest(content: bytes) -> str:

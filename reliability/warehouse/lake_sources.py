@@ -3,7 +3,7 @@
 import datetime as dt
 import glob
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import duckdb
@@ -19,6 +19,7 @@ from reliability.entries import (
     numbering_prefix,
 )
 from reliability.home import Home
+from reliability.settings import load_settings
 from reliability.units import LONGEST_SILENCE_DAYS
 from reliability.warehouse import lake_hosts
 from reliability.warehouse.lake_files import REJECTED_SCHEMA, read_rows, rejected_frame
@@ -40,7 +41,10 @@ _FINDINGS = {
     "occurrences": pl.Int64,
 }
 _REJECTED = "Rows or files that could not be read; rejected_rows has each with its reason."
-_RECORD_DATES: dict[Kind, str] = {"replacements": "date", "inventory": "install_date"}
+_OBSERVATIONS = {
+    "fleet": pl.String,
+    **dict.fromkeys(("observed_from", "observed_until", "loaded_on"), pl.Date),
+}
 
 
 def visible_files(files: Sequence[LakeFile], as_of: dt.date | None) -> list[LakeFile]:
@@ -71,9 +75,7 @@ def attach_lake(
         "marks": _marks(files, as_of),
         "options": pl.select(code_digest=pl.lit(code_digest())),
     }
-    for kind, column in _RECORD_DATES.items():
-        is_later = pl.col(column) > pl.lit(as_of, pl.Date)
-        tables[kind] = _records(files, kind).filter(~is_later.fill_null(False))
+    tables |= _inventories_and_logs(home, files, as_of or dt.date.max)
     for name, schema in TRACKED_TABLES.items():
         frames = ((fleet, made[name]) for fleet, made in (tracked or {}).items() if name in made)
         tables[name] = _stack(frames, schema)
@@ -136,11 +138,59 @@ def _findings(files: Sequence[LakeFile]) -> pl.DataFrame:
 
 def _stack(frames: Iterable[tuple[str, pl.DataFrame]], schema: pl.Schema) -> pl.DataFrame:
     parts = [("", pl.DataFrame(schema=schema)), *frames]
-    return pl.concat(rows.select(pl.lit(fleet).alias("fleet"), pl.all()) for fleet, rows in parts)
+    named = (rows.select(pl.lit(fleet).alias("fleet"), pl.all()) for fleet, rows in parts)
+    # An earlier format's files lack the newer columns.
+    return pl.concat(named, how="diagonal")
 
 
 def _records(files: Sequence[LakeFile], kind: Kind) -> pl.DataFrame:
-    return _stack(((f.fleet, read_rows(f.path)) for f in files if f.kind == kind), SCHEMAS[kind])
+    """Drives that are numbered after their files stay apart where the files have one name."""
+    seen: Counter[tuple[str, str]] = Counter()
+    frames = []
+    for file in sorted((f for f in files if f.kind == kind), key=lambda file: file.place):
+        rows, prefix = read_rows(file.path), numbering_prefix(file.source)
+        seen[file.fleet, prefix] += 1
+        if (number := seen[file.fleet, prefix]) > 1:
+            name = pl.col("serial_number")
+            own = f"{prefix[:-1]}({number})#" + name.str.strip_prefix(prefix)
+            is_numbered = name.str.starts_with(prefix)
+            rows = rows.with_columns(serial_number=pl.when(is_numbered).then(own).otherwise(name))
+        frames.append((file.fleet, rows))
+    return _stack(frames, SCHEMAS[kind])
+
+
+def _inventories_and_logs(
+    home: Home, files: Sequence[LakeFile], as_of: dt.date
+) -> dict[str, pl.DataFrame]:
+    inventory, log = _records(files, "inventory"), _records(files, "replacements")
+    is_later = (pl.col("date") > as_of).fill_null(False)
+    stated = {
+        (file.fleet, file.source): read_rows(file.path)["date"][0]
+        for file in files
+        if file.kind == "observed"
+    }
+    loaded = sorted(
+        (dt.date.fromtimestamp(file.path.stat().st_mtime), file.fleet)
+        for file in files
+        if file.kind in ("inventory", "replacements")
+    )
+    options, observations = load_settings(home).tables, []
+    for fleet, day in {fleet: day for day, fleet in loaded}.items():
+        # Records that go on after --as-of are complete up to it.
+        runs_on = any(fleet in rows.filter(is_later)["fleet"] for rows in (inventory, log))
+        ends = (stated.get((fleet, "observed_until")), options.observed_until, runs_on and as_of)
+        until = max(filter(None, ends), default=None)
+        since = stated.get((fleet, "observed_from"), options.observed_from)
+        observations.append((fleet, since, until and min(until, as_of), min(day, as_of)))
+    is_installed = (pl.col("install_date") <= as_of).fill_null(True)
+    return {
+        "inventory": inventory.filter(is_installed).with_columns(
+            pl.when(~is_later).then("date"),
+            pl.when(~is_later | pl.col("state").is_in(["spare", "ordered"])).then("state"),
+        ),
+        "replacements": log.filter(~is_later),
+        "observations": pl.DataFrame(observations, _OBSERVATIONS, orient="row"),
+    }
 
 
 def _marks(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
@@ -163,27 +213,13 @@ def _rejected_rows(files: Sequence[LakeFile]) -> pl.DataFrame:
     return _stack(frames, REJECTED_SCHEMA)
 
 
-def _life_tables(files: Sequence[LakeFile]) -> Iterator[tuple[str, pl.DataFrame]]:
-    """Drives that are numbered after their files stay apart where the files have one name."""
-    seen: Counter[tuple[str, str]] = Counter()
-    for file in sorted((f for f in files if f.kind == "lives"), key=lambda file: file.place):
-        rows, prefix = read_rows(file.path), numbering_prefix(file.source)
-        seen[file.fleet, prefix] += 1
-        if (number := seen[file.fleet, prefix]) > 1:
-            name = pl.col("serial_number")
-            own = f"{prefix[:-1]}({number})#" + name.str.strip_prefix(prefix)
-            is_numbered = name.str.starts_with(prefix)
-            rows = rows.with_columns(serial_number=pl.when(is_numbered).then(own).otherwise(name))
-        yield file.fleet, rows
-
-
 def _lives(files: Sequence[LakeFile], as_of: dt.date | None) -> pl.DataFrame:
     """A life that ended after --as-of was still running then, and younger."""
     day = pl.lit(as_of, pl.Date)
     hidden_hours = (24 * (pl.col("last_date") - day).dt.total_days()).clip(0).fill_null(0)
     exit_age = pl.col("exit_age_hours") - hidden_hours
     return (
-        _stack(_life_tables(files), SCHEMAS["lives"])
+        _records(files, "lives")
         .filter((hidden_hours == 0) | (exit_age > pl.col("entry_age_hours").fill_null(0)))
         .with_columns(
             exit_age,
@@ -201,6 +237,8 @@ def _locations(files: Sequence[LakeFile]) -> pl.DataFrame:
         ((f.fleet, read_rows(f.path, columns)) for f in days if f.day == latest[f.fleet]),
         pl.Schema(dict.fromkeys(columns, pl.String)),
     )
-    location = pl.concat_str(LOCATION_COLUMNS, separator="/", ignore_nulls=True).alias("location")
+    # pandas writes slot 59 as 59.0.
+    parts = pl.col(LOCATION_COLUMNS).str.replace(r"^(\d+)\.0$", "$1")
+    location = pl.concat_str(parts, separator="/", ignore_nulls=True).alias("location")
     located = rows.select("fleet", "serial_number", location).filter(pl.col("location") != "")
     return located.unique(["fleet", "serial_number"], keep="first")

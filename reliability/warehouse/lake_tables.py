@@ -78,8 +78,8 @@ class TableFile:
 
     @cached_property
     def nameless_lives(self) -> pl.Series:
-        """A life table with no serial numbers can be compared only by its ages and fates."""
-        if self.label["kind"] != "lives" or not self.known_drives.is_empty():
+        """A table with no serial numbers can be compared only by what it says of its drives."""
+        if self.label["kind"] not in ("lives", "inventory") or not self.known_drives.is_empty():
             return pl.Series(dtype=pl.UInt64)
         return read_rows(self.path).drop("serial_number").hash_rows()
 
@@ -196,7 +196,9 @@ def _place_rivals(
         if twin and not earlier:
             ledger.unchanged(label)
             if label["rows"] and not (label["day"] and twin.place == file.place):
-                cure = _UNLESS_OTHERS if label["kind"] == "lives" else ""
+                cure = (
+                    _UNLESS_OTHERS if label["kind"] == "lives" or len(file.nameless_lives) else ""
+                )
                 ledger.remark(label["rows"], _COPY.format(_input(file), _input(twin)) + cure)
             continue
         _tell_of_overlap(file, stored, ledger)

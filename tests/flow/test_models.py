@@ -87,6 +87,9 @@ def built(tmp_path_factory):
     load("numbered", "numbered_log.csv", csv_text(log, "date,serial,model,reason"))
     ages = ["6,M2,100,1", "6,M1,200,0"]
     load("numbered", "ages.csv", csv_text(ages, "serial,model,hours,failed"))
+    hours = [(n, serial, min(n, last)) for n in range(9) for serial, last in (("A", 3), ("B", 7))]
+    still = [f"{day(n)},h{serial},{serial},M,{24 * days + 24},0" for n, serial, days in hours]
+    load("still", "still.csv", csv_text(still, "date,host,serial,model,hours,media_errors"))
     pipeline.build(home)
     return home
 
@@ -99,6 +102,13 @@ def rows(home, table, fleet, columns):
 def test_dbts_unit_tests_and_every_test_of_a_key_pass(built, capfd):
     assert pipeline.run_dbt(built, ["test", "--no-write-json"]) == 0, capfd.readouterr().out
     assert re.search(r"PASS=[1-9]\d+ ", capfd.readouterr().out)
+
+
+def test_a_tables_drive_whose_hours_stand_still_makes_a_blind_spot(built):
+    warned = rows(built, "marts.drive_lifetimes", "still", "serial_number, warnings")
+    assert warned == [("A", "reading_repeats"), ("B", None)]
+    hosts = rows(built, "marts.host_status", "still", "host, is_blind_spot")
+    assert hosts == [("hA", True), ("hB", False)]
 
 
 def test_spells_run_on_across_months_until_something_changes(built):
@@ -171,13 +181,14 @@ def test_a_wrong_capacity_is_replaced_and_counted(built):
 def test_weekly_readings_a_log_and_an_inventory_make_one_set_of_lives(built):
     columns = "serial_number, exit_reason, drive_days, age_source, entry_age_hours, exit_age_hours"
     assert rows(built, "marts.drive_lifetimes", "own", columns) == [
-        ("A", "in_service", 29, "install_date", 24 * 100, 24 * 128),
-        ("B", "failed", 17, "first_seen", 0, 24 * 16),
-        ("C", "retired", 15, "first_seen", 0, 24 * 14),
-        ("UNREAD", "in_service", 29, "install_date", 24 * 10, 24 * 38),
+        ("A", "in_service", 129, "install_date", 0, 24 * 128),
+        ("B", "failed", 72, "install_date", 0, 24 * 71),
+        ("C", "retired", 115, "install_date", 0, 24 * 114),
+        ("EARLY", "failed", 11, "install_date", 0, 24 * 10),
+        ("UNREAD", "in_service", 39, "install_date", 0, 24 * 38),
     ]
     findings = dict(rows(built, "marts.data_quality", "own", "finding, occurrences"))
-    assert findings["replacement_unmatched"] == 1
+    assert "drive_not_watched" not in findings
     assert "missing_day" not in findings
 
 

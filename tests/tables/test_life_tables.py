@@ -188,7 +188,7 @@ def test_options_lie_over_the_settings(tmp_path):
     ("options", "message"),
     [
         ({"column": ["failed"]}, "--column failed: an equals sign"),
-        ({"outcome": ["2=dead"]}, "--outcome dead: .*'failed' or 'healthy'"),
+        ({"outcome": ["2=dead"]}, "--outcome dead: .*'failed', 'healthy'"),
         ({"date_order": "dym"}, "--date-order dym: .*'dmy'"),
         ({"encoding": "klingon"}, "--encoding klingon: .*not a known encoding"),
     ],

@@ -14,7 +14,7 @@ import pytest
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables import read_life_table
-from reliability.sources.tables.wording import meaning_of_reason, meaning_of_status
+from reliability.sources.tables.wording import meaning_of_reason, state_of
 from tests.tables.reading import column, findings_of, read
 
 
@@ -269,10 +269,10 @@ def test_a_reason_that_is_healthy_as_a_whole(reason):
 
 
 @pytest.mark.parametrize(
-    "status", ["OK (3 bad sectors)", "SMART OK", "Scheduled", "RMA not needed"]
+    "status", ["OK (3 bad sectors)", "SMART unknown", "Scheduled", "RMA not needed"]
 )
 def test_a_word_in_a_status_settles_nothing(status):
-    assert meaning_of_status(status) is None
+    assert state_of(status) is None
 
 
 @pytest.mark.parametrize(
@@ -313,18 +313,19 @@ def test_reasons_are_listed_and_the_printed_lines_settle_them(caplog):
 
 
 def test_a_log_of_events_gives_each_drive_its_install_and_its_end():
-    inventory, log = read(
+    (entry,) = read(
         lines(
             "date,serial,model,event / 2024-03-01,C,,replaced / 2023-05-02,B,,removed / "
             "2022-06-01,A,,failed / 2020-01-10,A,X,installed / 2020-01-10,B,X,installed / "
             "2020-01-10,C,X,installed / 2020-01-10,D,X,installed"
         )
     )
-    assert sorted(inventory.rows.rows()) == [(name, "X", dt.date(2020, 1, 10)) for name in "ABCD"]
-    assert sorted(log.rows.select("serial_number", "model", "date", "is_failure").rows()) == [
-        ("A", "X", dt.date(2022, 6, 1), True),
-        ("B", "X", dt.date(2023, 5, 2), False),
-        ("C", "X", dt.date(2024, 3, 1), True),
+    assert set(entry.rows["install_date"]) == {dt.date(2020, 1, 10)}
+    assert sorted(entry.rows.select("serial_number", "model", "date", "state").rows()) == [
+        ("A", "X", dt.date(2022, 6, 1), "failed"),
+        ("B", "X", dt.date(2023, 5, 2), "retired"),
+        ("C", "X", dt.date(2024, 3, 1), "failed"),
+        ("D", "X", None, None),
     ]
 
 
@@ -336,7 +337,7 @@ def test_an_asset_databases_export_gives_model_host_and_slot():
             "Disk 1,nas,Active,Bay 1,HDD,X,B,2022-05-17 / PSU 1,nas,Active,,Power,P,C,2022-05-17"
         )
     )
-    assert entry.rows.rows() == [("A", "X", "nas", "Bay 0"), ("B", "X", "nas", "Bay 1")]
+    assert entry.rows[:, :4].rows() == [("A", "X", "nas", "Bay 0"), ("B", "X", "nas", "Bay 1")]
 
 
 @pytest.mark.parametrize(

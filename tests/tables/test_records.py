@@ -161,7 +161,6 @@ def test_an_inventory_names_arrays_uniquely():
     assert findings_of([entry]) == {
         "unreadable_install_date": 1,
         "unreadable_array_layout": 1,
-        "failure_in_inventory": 1,
     }
 
 

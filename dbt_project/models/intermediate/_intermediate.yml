@@ -57,8 +57,14 @@ models:
     description: One row per drive in an inventory, a replacement log or a mark.
     data_tests:
       - unique_key: {arguments: {columns: [fleet, serial_key, owner_key]}}
+  - name: int_watches
+    description: >
+      One row per fleet that has an inventory or a log: from when to when they hold every failure,
+      or the question that has to be answered first.
+    data_tests:
+      - unique_key: {arguments: {columns: [fleet]}, config: {tags: on_request}}
   - name: int_drives
-    description: One row per drive that has readings or dated records.
+    description: One row per drive that has readings, or that records show to have been in service.
     data_tests:
       - unique_key: {arguments: {columns: [drive_id]}}
     columns:

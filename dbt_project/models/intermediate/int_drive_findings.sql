@@ -109,6 +109,8 @@ where
     ('life_of_no_length', 'is_given_a_day'),
     ('age_from_install_date', "age_source = 'install_date'"),
     ('age_from_first_seen', "age_source = 'first_seen'"),
+    ('drive_not_watched', 'not is_watched'),
+    ('end_date_estimated', 'is_end_estimated'),
     ('model_unknown', "model = 'unknown'"),
     ('drive_without_readings', "not has_readings and age_source != 'life_table'"),
     ('serial_under_two_models', '(fleet, serial_number) in (select * from shared_serials)'),
@@ -130,13 +132,6 @@ select fleet, null, 'model_in_doubt', count(distinct serial_key), null, null
 from {{ ref('int_serial_owners') }}
 where is_in_doubt
 group by fleet
-union all
-select fleet, null, 'inventory_undated', 1, null, null
-from {{ ref('int_drive_records') }}
-semi join (
-    select fleet from {{ ref('int_fleets') }}
-    where last_date is null
-) using (fleet)
 union all
 select fleet, null, 'life_known_already', count(*) - any_value(kept), null, null
 from {{ ref('stg_lives') }}

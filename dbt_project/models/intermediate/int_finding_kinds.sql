@@ -34,6 +34,11 @@ from (
         'replacement_unmatched', 'rejected',
         'Log lines that name no known slot, or are dated before the drive was first watched.'
     ),
-    ('inventory_undated', 'missing', 'Inventory lines that give no life, as nothing has a date.'),
+    ('drive_not_watched', 'missing', 'Drives that are in no failure rate; marts.fleets says why.'),
+    (
+        'end_date_estimated', 'missing',
+        'Drives that failed or left on an unknown day. They are spread evenly over the time, which '
+        || 'gives a fair rate, but no life curve.'
+    ),
     ('life_known_already', 'noted', 'Life-table rows of drives known from elsewhere; left out.')
 ) as kinds (finding, action, description)

@@ -25,8 +25,8 @@ unit_tests:
       - input: ref('int_lives')
         format: csv
         rows: |
-          drive_id,fleet,model,has_readings,first_date,last_date,is_failure
-          1,f,M,true,2020-03-30,2020-03-30,true
+          drive_id,fleet,model,has_readings,is_watched,first_date,last_date,is_failure
+          1,f,M,true,true,2020-03-30,2020-03-30,true
       - input: ref('int_spells')
         format: csv
         rows: |
@@ -58,8 +58,8 @@ unit_tests:
       - input: ref('int_lives')
         format: csv
         rows: |
-          drive_id,fleet,model,has_readings,first_date,last_date,is_failure
-          1,f,M,true,2020-03-25,2020-04-08,false
+          drive_id,fleet,model,has_readings,is_watched,first_date,last_date,is_failure
+          1,f,M,true,true,2020-03-25,2020-04-08,false
     expect:
       format: csv
       rows: |

@@ -10,7 +10,7 @@ totals as (
         union all
         select fleet, model, (exit_age_hours - entry_age_hours) / 24, is_failure::integer
         from lives
-        where first_date is null
+        where first_date is null and is_watched
     )
     group by all
 ),
@@ -29,9 +29,9 @@ select
     fleet,
     model,
     models.drives,
-    totals.drive_days,
-    totals.failures,
+    coalesce(totals.drive_days, 0) as drive_days,
+    coalesce(totals.failures, 0) as failures,
     {{ afr_columns('totals.failures', 'totals.drive_days') }},
     models.is_boot_drive
-from totals
-inner join models using (fleet, model)
+from models
+left join totals using (fleet, model)

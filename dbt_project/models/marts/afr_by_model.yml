@@ -20,10 +20,10 @@ models:
         description: Days of observation, counted as in afr_by_quarter, or from a life table's ages.
       - name: failures
         data_type: bigint
-        description: Drives that failed.
+        description: Drives that failed while they and their survivors were watched.
       - name: afr_pct
         data_type: double
-        description: Failures per 100 drive-years.
+        description: Failures per 100 drive-years. NULL where marts.fleets has a rate_question.
       - name: afr_lower_pct
         data_type: double
         description: The lower exact Poisson 95 % bound.

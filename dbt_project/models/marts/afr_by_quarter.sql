@@ -4,7 +4,7 @@ with lives as (
         fleets.is_counted_by_row and lives.has_readings as is_counted_by_row
     from {{ ref('int_lives') }} as lives
     inner join {{ ref('int_fleets') }} as fleets using (fleet)
-    where lives.first_date is not null
+    where lives.first_date is not null and lives.is_watched
 ),
 
 report_days as (
@@ -50,14 +50,28 @@ row_days as (
 ),
 
 -- A drive that is read once a week still runs on all seven days.
+-- Where rows are counted, only the days that records add to them are left.
+stretches as (
+    select drive_id, fleet, model, is_boot_drive, first_date, last_date
+    from lives
+    where not is_counted_by_row
+    union all
+    select drive_id, fleet, model, is_boot_drive, first_date, first_date + days_before - 1
+    from lives
+    where is_counted_by_row and days_before > 0
+    union all
+    select drive_id, fleet, model, is_boot_drive, last_date - days_after + 1, last_date
+    from lives
+    where is_counted_by_row and days_after > 0
+),
+
 life_quarters as (
     select
         *,
         unnest(
             generate_series(date_trunc('quarter', first_date), last_date, interval 3 months)
         )::date as quarter_start
-    from lives
-    where not is_counted_by_row
+    from stretches
 ),
 
 calendar_days as (

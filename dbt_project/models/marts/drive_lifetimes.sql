@@ -3,7 +3,7 @@ select
     model,
     serial_number,
     first_date,
-    last_date,
+    case when is_end_estimated is not true then last_date end as last_date,
     drive_days,
     entry_age_hours,
     exit_age_hours,
@@ -20,5 +20,7 @@ select
     is_silent,
     wear_pct,
     spare_pct,
-    warnings
+    warnings,
+    is_watched,
+    warranty_end_date
 from {{ ref('int_lives') }}

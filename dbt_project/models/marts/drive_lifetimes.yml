@@ -81,3 +81,9 @@ models:
       - name: warnings
         data_type: varchar
         description: What the tools warned of at the last reading, such as health_failed or worn_out, joined by commas.
+      - name: is_watched
+        data_type: boolean
+        description: Whether the life counts in failure rates. It does not if its survivors, or the span of the records, are unknown.
+      - name: warranty_end_date
+        data_type: date
+        description: The last day of its warranty, if an inventory gives it.

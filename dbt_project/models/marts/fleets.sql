@@ -5,8 +5,18 @@ with lives as (
         count(*) as drives,
         count(*) filter (where exit_reason = 'in_service') as drives_in_service,
         count(*) filter (where is_failure) as failures,
-        count(*) filter (where is_silent) as drives_silent
+        count(*) filter (where is_silent) as drives_silent,
+        count(*) filter (where not is_watched) as drives_not_watched,
+        min(first_date) filter (where is_watched) as watched_from,
+        max(last_date) filter (where is_watched) as watched_until
     from {{ ref('int_lives') }}
+    group by fleet
+),
+
+shelves as (
+    select fleet, count(*) as drives_on_shelf
+    from {{ ref('int_drive_records') }}
+    where is_on_shelf
     group by fleet
 ),
 
@@ -56,9 +66,27 @@ select
     latest.quarter as latest_quarter,
     latest.fleet_afr_pct as quarter_afr_pct,
     latest.fleet_afr_lower_pct as quarter_afr_lower_pct,
-    latest.fleet_afr_upper_pct as quarter_afr_upper_pct
+    latest.fleet_afr_upper_pct as quarter_afr_upper_pct,
+    lives.watched_from,
+    lives.watched_until,
+    coalesce(lives.drives_not_watched, 0) as drives_not_watched,
+    coalesce(shelves.drives_on_shelf, 0) as drives_on_shelf,
+    coalesce(
+        case
+            when lives.drives_not_watched > 0 or lives.watched_until > fleets.last_date
+                then watches.question
+        end,
+        case
+            when lives.failures > 0 and whole_record.afr_drive_days = 0
+                then
+                    'The data lists only drives that failed. Load those that did not. If there '
+                    || 'are none, `drive-reliability fit --complete` fits a table of ages.'
+        end
+    ) as rate_question
 from {{ ref('int_fleets') }} as fleets
 left join lives using (fleet)
+left join shelves using (fleet)
+left join {{ ref('int_watches') }} as watches using (fleet)
 left join days using (fleet)
 left join whole_record using (fleet)
 left join latest using (fleet)

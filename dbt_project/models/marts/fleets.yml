@@ -17,7 +17,7 @@ models:
         description: The first day with readings, else the first date in the records.
       - name: last_date
         data_type: date
-        description: The last day with readings, else the last date in the records.
+        description: The last day with readings, else the day up to which the records hold.
       - name: days_loaded
         data_type: bigint
         description: Days with readings.
@@ -75,3 +75,18 @@ models:
       - name: quarter_afr_upper_pct
         data_type: double
         description: Its upper exact Poisson 95 % bound.
+      - name: watched_from
+        data_type: date
+        description: The first day of the time that the failure rates cover. Records can put it before the first reading.
+      - name: watched_until
+        data_type: date
+        description: The last day of that time.
+      - name: drives_not_watched
+        data_type: bigint
+        description: Drives that are in no rate, because they left before that time or rate_question is open.
+      - name: drives_on_shelf
+        data_type: bigint
+        description: Spares that an inventory lists. They are not in service.
+      - name: rate_question
+        data_type: varchar
+        description: What has to be known before the records give a rate, and how to say it. NULL if nothing.

@@ -14,6 +14,8 @@ sources:
         description: One row per line of a replacement log.
       - name: inventory
         description: One row per line of an inventory.
+      - name: observations
+        description: One row per fleet with records, with the day they were loaded and what the operator said of their span.
       - name: lives
         description: One row per drive of a life table.
       - name: marks

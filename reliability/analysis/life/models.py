@@ -11,6 +11,7 @@ from reliability.units import HOURS_PER_DAY
 
 # A mistyped age must still give a date.
 _LONGEST_LIFE_DAYS = 36_500
+_MOST_UNKNOWN_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,21 @@ def by_model(history: History) -> Iterator[ModelHistory]:
             frame[numbers[name]] if name in numbers else frame.clear()
             for frame, numbers in zip(frames, row_numbers, strict=True)
         )
+        aged = [with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)]
         yield ModelHistory(
             name,
             lives,
             spells,
             rates,
-            *(with_comparable_ages(frame, lives) for frame in (lives, intervals, spells)),
+            *(aged if _show_how_drives_age(lives) else (frame.clear() for frame in aged)),
         )
+
+
+def _show_how_drives_age(lives: pl.DataFrame) -> bool:
+    """Not if many of the failures have no known day, or no survivors beside them."""
+    failed = lives.filter("is_failure")
+    flags = pl.any_horizontal(False, pl.col("^is_end_estimated$"), ~pl.col("^is_watched$"))
+    return failed.filter(flags).height <= _MOST_UNKNOWN_SHARE * failed.height
 
 
 def _row_numbers(frame: pl.DataFrame) -> dict[str, pl.Series]:

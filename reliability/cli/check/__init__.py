@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperCommand
 
 from reliability.cli.common import JsonOption, print_json, say
+from reliability.cli.table_options import TableOptions, takes_table_options
 from reliability.errors import UserError
 from reliability.rows import Row
 
@@ -32,6 +33,7 @@ class _PlugIn(TyperCommand):
 
 
 @commands.command(cls=_PlugIn)
+@takes_table_options(without=("observed_from", "observed_until"))
 def check(
     files: Annotated[
         list[Path] | None,
@@ -54,6 +56,8 @@ def check(
         typer.Option(help="A folder that `reference` wrote, in place of the built-in figures."),
     ] = None,
     as_json: JsonOption = False,
+    *,
+    table_options: TableOptions,
 ) -> None:
     """Say which drives to replace, and what is wrong with arrays and controllers.
 
@@ -62,7 +66,7 @@ def check(
     """
     limits = {"threshold_pct": threshold_pct, "watch_pct": watch_pct}
     try:
-        rows, notes, sound_parts = _check(files or [], limits, reference)
+        rows, notes, sound_parts = _check(files or [], limits, reference, table_options)
     except Exception as error:
         # Even a fault of this program must not end in Python's 1, which here means "watch".
         log.debug("check failed", exc_info=True)
@@ -89,21 +93,20 @@ def check(
 
 
 def _check(
-    files: list[Path], limits: dict[str, float | None], folder: Path | None
+    files: list[Path], limits: dict[str, float | None], folder: Path | None, options: TableOptions
 ) -> tuple[list[Row], list[str], list[str]]:
     """The rows, worst first, the notes that explain their figures, and the sound arrays."""
     from reliability.cli.check.inputs import read_files, read_this_host
     from reliability.cli.check.results import judge_inputs, notes_on
     from reliability.reference.models import load_model_records
     from reliability.reference.risk import load_risk_reference
-    from reliability.settings import Settings
 
     given = {name: value for name, value in limits.items() if value is not None}
     for name, value in given.items():
         if not 0 < value <= 100:
             flag = name.replace("_", "-")
             raise UserError(f"--{flag} is {value:g}. Give a percentage, such as 5.")
-    settings = Settings()
+    settings = options.settings(None)
     # A budget and a remaining life belong to a fleet.
     risk = settings.risk.model_copy(update={**given, "rule": "probability", "budget": None})
     folder = folder or settings.reference_folder

@@ -2,13 +2,15 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import polars as pl
 
 from reliability.entries import Finding
 from reliability.sources.tables.columns import FIELDS, key_of
+from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS
+from reliability.sources.tables.outcomes import UNSURE_FAILURE
 from reliability.sources.tables.table import Table
 from reliability.words import counted
 
@@ -19,25 +21,29 @@ _KIND_NAMES = {
     "replacements": "a replacement log",
     "inventory": "an inventory",
     "lives": "a life table",
-    "events": "a log of installs, failures and removals",
 }
 _MOST_SHOWN = 8
 # Free text can give every row a reason of its own.
 _MOST_REASONS = 200
 _MOST_UNSURE_FINDINGS = 50
-_VERDICTS = {"unsure": "failed (unsure)", "healthy": "healthy", "failed": "failed"}
+_PARTS_OF_LIVES = {
+    "Ages": ("time", "power_on_hours", "survivor_time", "install_date", *END_FIELDS),
+    "Age when last seen working": ("failed_after",),
+    "Age when the record began": ("entry",),
+    "Who failed": ("failed", "censored", "status", *REMOVAL_FIELDS, "reason"),
+    "Numbers of drives": ("count", "at_risk", "remaining", "inspected"),
+}
 
 
 def log_reading(table: Table, kind: str) -> None:
-    logger.info("%s.", "; ".join([f"{table.name} is read as {_KIND_NAMES[kind]}", *_notes(table)]))
+    name = "a log of installs, failures and removals" if table.is_folded else _KIND_NAMES[kind]
+    logger.info("%s.", "; ".join([f"{table.name} is read as {name}", *_notes(table)]))
     for line in [*table.remarks, *describe_reasons(table)]:
         logger.info("%s", line)
 
 
-def describe_lives(
-    table: Table, rows: pl.DataFrame, sources: Mapping[str, Sequence[str]], drives_left_out: int
-) -> list[str]:
-    """What a fit opens with. `sources` are the fields that gave each part of the lives."""
+def describe_lives(table: Table, rows: pl.DataFrame, drives_left_out: int) -> list[str]:
+    """What a fit opens with."""
     drives, failures = int(rows["count"].sum()), int(rows.filter("failed")["count"].sum())
     lines = [
         f"Read {counted(drives, 'drive')}: {failures:,} failed and {drives - failures:,} did not."
@@ -46,9 +52,12 @@ def describe_lives(
         lines.append(
             f"Left out {counted(drives_left_out, 'more drive')}, in rows that cannot be read."
         )
+    age = table.first_of("time", "power_on_hours")
     headings = {
         part: list(dict.fromkeys(table.heading(field) for field in fields if field in table))
-        for part, fields in sources.items()
+        for part, fields in (
+            _PARTS_OF_LIVES | ({"Ages": (age, "survivor_time")} if age else {})
+        ).items()
     }
     used = {heading for found in headings.values() for heading in found}
     used |= {table.heading(field) for field in table.columns if field not in FIELDS}
@@ -68,13 +77,15 @@ def describe_reasons(table: Table) -> list[str]:
     """Every distinct reason with its count and verdict, and the settings for the unsure ones."""
     if not table.verdicts:
         return []
-    verdicts = sorted(table.verdicts, key=lambda verdict: list(_VERDICTS).index(verdict.meaning))
+    verdicts = sorted(
+        table.verdicts, key=lambda each: ("unsure" not in each[1], each[1] == "failed")
+    )
     shown = verdicts[:_MOST_REASONS]
     lines = ["Reasons, and what each was taken to mean:"]
-    lines += [f"{each.drives:>7,}  {_VERDICTS[each.meaning]:<15}  {each.text}" for each in shown]
+    lines += [f"{drives:>7,}  {meaning:<15}  {text}" for text, meaning, drives in shown]
     if len(verdicts) > len(shown):
         lines.append(f"and {len(verdicts) - len(shown):,} more.")
-    if unsure := [each.text for each in shown if each.meaning == "unsure"]:
+    if unsure := [text for text, meaning, _ in shown if "unsure" in meaning]:
         lines += [
             "To settle the unsure ones, put these lines in config.toml, with "
             '"healthy" for any drive that had no fault:',
@@ -86,15 +97,17 @@ def describe_reasons(table: Table) -> list[str]:
 
 def unsure_findings(table: Table) -> dict[Finding, int]:
     """For `data_quality`. The rest of a long list is still counted as removals taken as failed."""
-    unsure = [verdict for verdict in table.verdicts if verdict.meaning == "unsure"]
+    unsure = [verdict for verdict in table.verdicts if "unsure" in verdict[1]]
     return {
         Finding(
             f"unsure_reason: {text}",
             "noted",
             "Removals counted as failures because their reason does not say. To confirm it, put "
-            f"{_setting(text)} under [tables.outcomes] in config.toml.",
+            f"{_setting(text)} under [tables.outcomes] in config.toml."
+            if meaning == UNSURE_FAILURE
+            else "Drives counted as in service because their status is not known; see --outcome.",
         ): drives
-        for text, drives, _ in unsure[:_MOST_UNSURE_FINDINGS]
+        for text, meaning, drives in unsure[:_MOST_UNSURE_FINDINGS]
     }
 
 
@@ -117,7 +130,10 @@ def _notes(table: Table) -> list[str]:
     renamed = [
         f"{column.heading!r} as {field}"
         for field, column in table.columns.items()
-        if field in FIELDS and key_of(field) != key_of(column.heading) and not column.is_smart
+        if field in FIELDS
+        and not table.is_folded
+        and key_of(field) != key_of(column.heading)
+        and not column.is_smart
     ]
     lists = {
         "": renamed,

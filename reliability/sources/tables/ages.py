@@ -6,19 +6,15 @@ import polars as pl
 
 from reliability.errors import InputError
 from reliability.sources.tables import drives
-from reliability.sources.tables.age_headings import tells_of_health, tells_of_inspection
+from reliability.sources.tables.age_headings import INSPECTION, WELL
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.columns import words_of
-from reliability.sources.tables.dates import holds_dates, read_dates
+from reliability.sources.tables.dates import END_FIELDS, are_dates, read_dates
 from reliability.sources.tables.inspections import close_gaps, read_marks, settle_intervals
 from reliability.sources.tables.life_columns import AGE_FIELDS
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_reasons
 from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import HOURS_PER
-
-REMOVAL_FIELDS = ("failure_date", "removal_date")
-END_FIELDS = (*REMOVAL_FIELDS, "last_date", "date")
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ def read_ages(table: Table, *, is_tallied: bool) -> Ages:
     field = table.first_of(*AGE_FIELDS)
     if field is None:
         return _ages_from_dates(table)
-    if "failed_after" in table and holds_dates(table, "failed_after"):
+    if "failed_after" in table and are_dates(table.cells("failed_after")):
         del table.columns["failed_after"]
     is_survivor = read_marks(table, field)
     settle_intervals(table, field, is_tallied=is_tallied)
@@ -77,11 +73,6 @@ def read_other_ages(table: Table, field: str, unit: str | None) -> pl.Series:
     return ages * float(HOURS_PER[own_unit] / HOURS_PER[unit]) if own_unit and unit else ages
 
 
-def age_between(table: Table, starts: pl.Series, ends: pl.Series) -> tuple[pl.Series, str]:
-    unit = table.options.time_unit or "days"
-    return (ends - starts).dt.total_days() * 24 / float(HOURS_PER[unit]), unit
-
-
 def _ages_from_dates(table: Table) -> Ages:
     if "install_date" not in table:
         alternative = ", or give install and removal dates"
@@ -96,7 +87,11 @@ def _ages_from_dates(table: Table) -> Ages:
     table.reject(ends.is_null() & has_failed, "the failure has no date")
 
     last_good = table.nulls(pl.Date)
-    if _dates_are_of_inspections(table):
+    # Beside the exact day of a failure, the day of the last inspection adds nothing.
+    is_found = table.words(table.first_of(*END_FIELDS) or "") & INSPECTION
+    if "failed_after" in table and (
+        is_found or table.words("failed_after") & WELL or table.is_stated("failed_after")
+    ):
         last_good = drives.read_end_dates(table, "failed_after")
         ends = ends.fill_null(last_good)
         last_good = last_good.fill_null(installed)
@@ -105,25 +100,28 @@ def _ages_from_dates(table: Table) -> Ages:
         table.columns.pop("failed_after", None)
     is_running = ends.is_null() & table.is_kept
     if is_running.any():
-        if table.options.observed_until is None:
+        until = table.options.observed_until
+        if until is None and table.is_folded:
+            until = max(pl.concat([ends, installed]).drop_nulls())
+            table.remarks.append(
+                f"Drives in service are followed to {until}, the log's last date. If they ran on, "
+                "give --observed-until."
+            )
+        if until is None:
             raise InputError(
                 table.name,
                 f"this drive has no end date, so no age ({is_running.sum():,} drives have none)",
                 line=table.lines.filter(is_running)[0],
                 cure="Give the day on which they were still in service with --observed-until "
-                "YYYY-MM-DD. If readings give the ages, use --kind inventory.",
+                "YYYY-MM-DD, or --observed-until today.",
             )
-        ends = ends.fill_null(table.options.observed_until)
+        ends = ends.fill_null(until)
     table.reject(ends < installed, "is after the drive's end date", quoting="install_date")
-    time, unit = age_between(table, installed, ends)
-    starts = age_between(table, installed, last_good)[0].clip(lower_bound=0)
-    return Ages(time, starts, unit, table.nulls(pl.Boolean).fill_null(False))
-
-
-def _dates_are_of_inspections(table: Table) -> bool:
-    """Beside the exact day of a failure, the day of the last inspection adds nothing."""
-    if "failed_after" not in table:
-        return False
-    end = words_of(table.heading(table.first_of(*END_FIELDS) or ""))
-    is_last_good = tells_of_health(words_of(table.heading("failed_after")))
-    return is_last_good or tells_of_inspection(end) or table.is_stated("failed_after")
+    unit = table.options.time_unit or "days"
+    time, starts = (
+        (day - installed).dt.total_days() * 24 / float(HOURS_PER[unit]) for day in (ends, last_good)
+    )
+    if table.is_folded:
+        # A drive may have had hours on its clock when it was installed.
+        time += read_other_ages(table, "entry", unit).fill_null(0)
+    return Ages(time, starts.clip(lower_bound=0), unit, table.filled(False))

@@ -1,11 +1,9 @@
 """Dates as people write them. Day and month are never told apart by a guess."""
 
 import datetime as dt
-import operator
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import reduce
 
 import polars as pl
 
@@ -13,7 +11,14 @@ from reliability.entries import Finding
 from reliability.sources.tables.cells import look_up, map_distinct, only_where
 from reliability.sources.tables.table import Table
 
-DATE_FIELDS = ("date", "install_date", "failure_date", "removal_date", "last_date")
+REMOVAL_FIELDS = ("failure_date", "removal_date")
+END_FIELDS = (*REMOVAL_FIELDS, "last_date", "date")
+DATE_FIELDS = ("date", "install_date", *REMOVAL_FIELDS, "last_date")
+_NO_DAY = Finding(
+    "date_without_day",
+    "repaired",
+    "Rows whose date names only a month or a year; the middle of it is taken.",
+)
 _SPREADSHEET_DATES = Finding(
     "spreadsheet_serial_dates",
     "repaired",
@@ -40,6 +45,16 @@ _WORDED = [
         rf"{_MONTH}{_GAP}{_DAY}[-/., ]+(?:[\d:]{{8}} (?:[a-z]+ )?)?{_YEAR}",
     )
 ]
+_MONTH_ONLY = re.compile(
+    r"(?i)(?P<y>(?:19|20)\d\d)(?:[-/年 ] ?(?P<m>\d\d?|[a-zäéû]{3,9})月?)?"
+    r"|(?P<m2>\d\d?(?=[/.]\d{4})|\d\d(?=-\d{4})|[a-zäéû]{3,9})[-/.,' ]+(?P<y2>\d{4}|\d\d)"
+)
+_ZONED = re.compile(
+    r"(?i)(\d\d?):(\d\d)[\d:.,]* ?([ap]m)? ?(?:(?:utc|gmt)? ?([+-])(\d\d?):?(\d\d)?|([a-z]{3,4})\b)"
+)
+# Hours ahead of UTC. Names that several zones share, such as CST and IST, are left out.
+_ZONES = {"pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "cdt": -5, "est": -5, "edt": -4}
+_ZONES |= {"cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "aest": 10, "aedt": 11}
 _MONTH_NAMES = (
     "january januar janvier",
     "february februar février",
@@ -63,39 +78,48 @@ def parse_date(text: str, order: str) -> dt.date | None:
     # The callers reject or count a cell that names no day.
     with suppress(ValueError, OverflowError):
         day = _parse(_WEEKDAY.sub("", text), order)
-        return day if day is not None and day.year in _YEARS else None
+        return day + _days_to_utc(text) if day is not None and day.year in _YEARS else None
     return None
+
+
+def _days_to_utc(text: str) -> dt.timedelta:
+    """A time with a zone counts on its UTC day, however it is written."""
+    if not (match := _ZONED.search(text)):
+        return dt.timedelta(0)
+    hour, minute, half, sign, hours, minutes, zone = match.groups("")
+    clock = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
+    ahead = (
+        _ZONES.get(zone.lower(), 0)
+        if zone
+        else int(sign + hours) + int(sign + (minutes or "0")) / 60
+    )
+    return dt.timedelta((clock + int(minute) / 60 - ahead) // 24)
 
 
 def _parse(text: str, order: str) -> dt.date | None:
     if re.match(r"\d{4}-\d\d-\d\d|(19|20)\d{6}(T|$)", text):
         with suppress(ValueError):
-            moment = dt.datetime.fromisoformat(text)
-            return (moment.astimezone(dt.UTC) if moment.tzinfo else moment).date()
+            return dt.datetime.fromisoformat(text).date()
     if match := _NUMERIC.fullmatch(text):
         parts = dict(zip("ymd" if len(match[1]) == 4 else order, match.groups(), strict=True))
-        return _date(parts["y"], int(parts["m"]), parts["d"])
+        return _date(parts["y"], parts["m"], parts["d"])
     if re.fullmatch(SERIAL_DATE, text):
         return _SERIAL_ZERO + dt.timedelta(days=int(text[:5]))
     if re.fullmatch(r"1\d{9}(\d{3})*(\.\d+)?", text):
         return dt.datetime.fromtimestamp(int(text[:10]), dt.UTC).date()
-    for pattern in _WORDED:
-        if match := pattern.fullmatch(text):
-            for month, names in enumerate(_MONTH_NAMES, start=1):
-                if any(name.startswith(match["m"].lower()) for name in names.split()):
-                    return _date(match["y"], month, match["d"])
-    return None
+    if match := _MONTH_ONLY.fullmatch(text):
+        month = match["m"] or match["m2"]
+        return _date(match["y"] or match["y2"], month or "7", "15" if month else "1")
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _WORDED)), None)
+    return match and _date(match["y"], match["m"], match["d"])
 
 
-def _date(year: str, month: int, day: str) -> dt.date | None:
+def _date(year: str, month: str, day: str) -> dt.date | None:
+    named = (n for n, names in enumerate(_MONTH_NAMES, 1) if f" {month.lower()}" in f" {names}")
     if len(year) not in (2, 4):
         return None
     century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
-    return dt.date(century + int(year), month, int(day))
-
-
-def holds_dates(table: Table, field: str) -> bool:
-    return are_dates(table.cells(field))
+    return dt.date(century + int(year), next(named, None) or int(month), int(day))
 
 
 def are_dates(cells: pl.Series) -> bool:
@@ -117,7 +141,7 @@ def date_cells(table: Table, field: str) -> pl.Series:
 def has_date(table: Table, *fields: str) -> pl.Series:
     """The rows that fill any of these columns."""
     filled = (date_cells(table, field).is_not_null() for field in fields)
-    return reduce(operator.or_, filled)
+    return pl.select(pl.any_horizontal(table.filled(False), *filled)).to_series()
 
 
 def read_dates(table: Table, field: str) -> pl.Series:
@@ -127,6 +151,8 @@ def read_dates(table: Table, field: str) -> pl.Series:
     is_open = any(len(set(days.values())) > 1 for days in readings.values())
     order = _settle_order(table, field) if is_open else _ORDERS[0]
     table.note(cells.str.contains(SERIAL_DATE), _SPREADSHEET_DATES)
+    vague = [cell for cell, days in readings.items() if days[order] and _MONTH_ONLY.fullmatch(cell)]
+    table.note(cells.is_in(vague), _NO_DAY)
     return look_up(cells, {cell: days[order] for cell, days in readings.items()}, pl.Date)
 
 
@@ -150,7 +176,7 @@ def _readings(cells: Iterable[str]) -> dict[str, dict[str, dt.date | None]]:
 
 def _settle_order(table: Table, field: str) -> str:
     """One order for the whole table: the user's, a heading's, or the only one its dates allow."""
-    fields = dict.fromkeys([*DATE_FIELDS, field])
+    fields = dict.fromkeys([*DATE_FIELDS, "purchase_date", "warranty_end_date", field])
     cells = pl.concat([date_cells(table, name) for name in fields]).drop_nulls().unique()
     readings = {c: d for c, d in _readings(cells.sort()).items() if len(set(d.values())) > 1}
     days = {o: {c: day for c, d in readings.items() if (day := d[o])} for o in _ORDERS}

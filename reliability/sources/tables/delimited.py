@@ -15,7 +15,7 @@ import polars as pl
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.decoding import decode
-from reliability.sources.tables.columns import count_known, field_of
+from reliability.sources.tables.columns import field_of
 from reliability.sources.tables.grid import (
     HEADER_SEARCH_ROWS,
     MOST_COLUMNS,
@@ -31,8 +31,7 @@ _BATCH_BYTES = 8_000_000
 _MOST_LINES_IN_A_ROW = 200
 _MOST_LINES_IN_A_HEADER = 20
 _WRAPPED = re.compile(r'[^"\n]*+(?:"[^"]{0,80}+"[^"\n]*+)*+')
-_MOST_HEADERS = 20_000
-_CUT_OFF_CURE = "The file was cut short. Copy or export it again, or delete that line."
+_CUT_OFF_CURE = "The file was cut short. Copy or export it again, or complete that line."
 # Polars takes joined text far faster than lists. Decoding has left no carriage return in it.
 _JOINT = "\r"
 _LINE = pl.col("text")
@@ -51,11 +50,14 @@ def open_delimited(name: str, content: bytes, settings: Settings) -> Grid:
         raise InputError(name, "the file is empty", cure="Export it again, or leave it out.")
     rows = dict(_join_wrapped(top.rows()))
     separator, header = _choose_separator(list(rows.values()), settings)
+    if any(header.headings[MOST_COLUMNS:]):
+        cause = f"the table has more than {MOST_COLUMNS:,} columns"
+        raise InputError(name, cause, cure="Save a copy with only the columns about drives.")
     body = lines.slice([0, *rows][header.first_data_row])
     if separator == " ":
         separator = "\t"
         body = body.with_columns(_LINE.str.strip_chars().str.replace_all(r"\s+", separator))
-    load = partial(_load, name, body, separator, header.headings, unended_line, settings)
+    load = partial(_load, name, body, separator, header.headings, unended_line)
     mark = "point" if separator == "," else None
     return Grid(header.headings, load, mark, is_guessed, titles=header.titles)
 
@@ -103,7 +105,6 @@ def _load(
     separator: str,
     headings: list[str],
     unended_line: int | None,
-    settings: Settings,
     positions: Sequence[int],
 ) -> pl.DataFrame:
     mark = f"\\x{{{ord(separator):x}}}"
@@ -129,7 +130,12 @@ def _load(
         ]
     )
     rows = rows.sort("line") if quoted.height else rows
-    rows = _without_asides(name, rows, headings, separator, settings)
+    # Remarks, rules and code fences hold no drive. A comment with all of a row's cells may be one,
+    # so it is marked, to be listed as rejected.
+    rows = rows.with_columns(is_comment=_LINE.str.starts_with("# "))
+    is_remark = pl.col("is_short") | (pl.col("is_comment") & (len(headings) == 1))
+    is_comment = _LINE.str.starts_with("#") & is_remark
+    rows = rows.filter(~(is_comment | _LINE.str.contains(r"^(```|[\s|:=+-]+$)")))
     if rows.height and rows["line"][-1] == unended_line and rows["is_short"][-1]:
         raise InputError(name, "the last row is incomplete", line=unended_line, cure=_CUT_OFF_CURE)
     return rows.drop("is_short")
@@ -212,30 +218,3 @@ def _width_without(headings: list[str], *fields: str) -> int:
     """How many cells a row has if it stops before last columns that hold only these fields."""
     needed = (i for i, name in enumerate(headings, 1) if name and field_of(name) not in fields)
     return max(needed, default=1)
-
-
-def _without_asides(
-    name: str, rows: pl.DataFrame, headings: list[str], separator: str, settings: Settings
-) -> pl.DataFrame:
-    """Drop what can hold no drive: remarks, rules, code fences, and headers that are repeated.
-
-    A comment with all of a row's cells may be a drive, so it is marked, to be listed as rejected.
-    """
-    rows = rows.with_columns(is_comment=_LINE.str.starts_with("# "))
-    is_remark = pl.col("is_short") | (pl.col("is_comment") & (len(headings) == 1))
-    is_comment = _LINE.str.starts_with("#") & is_remark
-    rows = rows.filter(~(is_comment | _LINE.str.contains(r"^(```|[\s|:=+-]+$)")))
-    suspects = _LINE.str.head(len(headings[0]) + 2).str.contains(headings[0] or "\n", literal=True)
-    repeats = []
-    for line, text in rows.filter(suspects).select("line", "text").head(_MOST_HEADERS).rows():
-        cells = [" ".join(c.split()) for c in _split_heading_line(text.lstrip("\ufeff"), separator)]
-        if cells == headings:
-            repeats.append(line)
-        elif cells[:1] == headings[:1] and count_known(cells, settings.tables.columns) > 2:
-            raise InputError(
-                name,
-                "a second table with other columns starts here",
-                line=line,
-                cure="Save each table as a file of its own.",
-            )
-    return rows.filter(~pl.col("line").is_in(repeats)) if repeats else rows

@@ -3,12 +3,20 @@
 import polars as pl
 
 from reliability.entries import Finding
+from reliability.errors import InputError
 from reliability.layouts import recorded_layout
 from reliability.names import model_key
 from reliability.sources.tables.cells import UNKNOWN, map_distinct, only_where
 from reliability.sources.tables.dates import has_date, read_dates
-from reliability.sources.tables.numbers import read_measure, unit_in_cells, unknown_where_unreadable
+from reliability.sources.tables.numbers import (
+    read_floats,
+    read_measure,
+    unit_in_cells,
+    unknown_where_unreadable,
+    unreadable,
+)
 from reliability.sources.tables.table import Table
+from reliability.sources.tables.units import HOURS_PER
 
 Columns = dict[str, pl.Series]
 
@@ -17,6 +25,7 @@ AGE_WITHOUT_UNIT = Finding(
     "missing",
     "Rows whose age was left out because its heading names no unit; give --time-unit.",
 )
+_MOST_DRIVES = 5_000_000
 
 
 def read_identity(table: Table) -> Columns:
@@ -87,23 +96,68 @@ def read_optional(table: Table, field: str, target: str, *, unit: str | None = N
     return unknown_where_unreadable(table, field, read_measure(table, field, target, unit=unit))
 
 
-def read_install_dates(table: Table) -> pl.Series:
-    return unknown_where_unreadable(table, "install_date", read_dates(table, "install_date"))
+def read_optional_dates(table: Table, *fields: str) -> pl.Series:
+    """Each row's date in the first of these columns that has a readable one."""
+    dates = table.nulls(pl.Date)
+    for field in filter(table.__contains__, fields):
+        found = read_dates(table, field)
+        table.note(found.is_null() & has_date(table, field), unreadable(field))
+        dates = dates.fill_null(found)
+    return dates
+
+
+def read_warranty(table: Table) -> Columns:
+    if not table.first_of("warranty_end_date", "warranty_length"):
+        return {}
+    ends = read_optional_dates(table, "warranty_end_date")
+    if "warranty_length" in table:
+        unit = table.columns["warranty_length"].unit or unit_in_cells(table, "warranty_length")
+        length = read_floats(table, "warranty_length", unit or "months")
+        # With no unit, 5 is years and 36 is months.
+        is_years = unit is None and (length <= 10).all()
+        months = length * (
+            12 if is_years else float(HOURS_PER[unit or "months"] / HOURS_PER["months"])
+        )
+        months = unknown_where_unreadable(
+            table, "warranty_length", only_where(months.is_between(0, 600), months)
+        )
+        starts = read_optional_dates(table, "purchase_date", "install_date")
+        ends = ends.fill_null(starts.dt.offset_by(months.round().cast(int).cast(pl.String) + "mo"))
+    return {"warranty_end_date": ends}
+
+
+def require_dates(table: Table) -> pl.Series:
+    dates = read_end_dates(table, "date")
+    table.reject(dates.is_null(), "the row has no date")
+    return dates
+
+
+def one_row_each(table: Table, rows: pl.DataFrame, prefix: str) -> pl.DataFrame:
+    """Repeat each row `count` times, and number the drives that have no serial number."""
+    if rows["count"].cast(pl.Float64).sum() > _MOST_DRIVES:
+        cause = f"its counts add up to more than {_MOST_DRIVES:,} drives"
+        raise InputError(table.name, cause, cure="Use `fit`, which takes counts of any size.")
+    repeats = rows.select(pl.int_range(pl.len()).repeat_by("count").explode().drop_nulls())
+    numbered = pl.concat_str(pl.lit(prefix), pl.int_range(1, pl.len() + 1))
+    return (
+        rows[repeats.to_series()]
+        .drop("count")
+        .with_columns(pl.col("serial_number").fill_null(numbered))
+    )
 
 
 def read_end_dates(table: Table, *fields: str) -> pl.Series:
     """Each row's date in the first of these columns that it fills. An unreadable one rejects it."""
     ends = table.nulls(pl.Date)
-    unknown: dict[str, pl.Series] = {}
-    for field in filter(table.__contains__, fields):
-        dates = read_dates(table, field)
-        if dates.has_nulls():
-            is_unreadable = ends.is_null() & dates.is_null() & has_date(table, field)
-            unknown[field] = table.cells(field).str.contains(UNKNOWN)
-            table.reject(is_unreadable & ~unknown[field], "is not a date", quoting=field)
-        ends = ends.fill_null(dates)
-    for field, is_unknown in unknown.items():
-        table.reject(is_unknown & ends.is_null(), "is not a date", quoting=field)
+    present = list(filter(table.__contains__, fields))
+    for field in present:
+        ends = ends.fill_null(read_dates(table, field))
+        # A later column may date what this one calls unknown.
+        if ends.has_nulls():
+            is_written = has_date(table, field) & ~table.cells(field).str.contains(UNKNOWN)
+            table.reject(ends.is_null() & is_written, "is not a date", quoting=field)
+    for field in present if ends.has_nulls() else ():
+        table.reject(ends.is_null() & has_date(table, field), "is not a date", quoting=field)
     return ends
 
 

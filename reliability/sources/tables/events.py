@@ -1,49 +1,26 @@
 """Logs of events, in which a drive is installed on one row and fails or leaves on another."""
 
-import datetime as dt
 from collections import defaultdict
-from typing import NamedTuple
 
 import polars as pl
 
 from reliability.entries import Finding
 from reliability.names import serial_key
-from reliability.sources.tables import drives, wording
+from reliability.sources.tables import drives, outcomes, wording
 from reliability.sources.tables.cells import map_distinct, only_where
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.left_out import require_most_failures
-from reliability.sources.tables.outcomes import (
-    HEALTHY_REMOVAL,
-    read_reasons,
-    record_verdicts,
-    stated,
-    unclear_word,
-)
 from reliability.sources.tables.table import Table
-from reliability.words import counted
 
 OTHER_EVENT = Finding(
     "event_not_used",
     "noted",
-    "Rows of a log of events that neither begin nor end a life, such as a move or a second fault.",
+    "Drives in a log of events with a row that neither begins nor ends a life, such as a move.",
 )
 # A drive is installed once or twice. One that is "installed" day after day is in a table of states.
 _MOST_ARRIVALS_PER_DRIVE = 1.5
 _LEAVING = ("removal", "replacement", "retirement")
-
-
-class _Event(NamedTuple):
-    date: dt.date
-    row: int
-    kind: str
-
-
-class _Life(NamedTuple):
-    serial_number: str
-    install_row: int | None
-    end_row: int | None
-    # None where nothing says why the drive left.
-    is_failure: bool | None
+_LIFE = {"serial": pl.String, "first": pl.UInt32, "last": pl.UInt32, "failed": pl.Boolean}
 
 
 def find_arrivals(table: Table, field: str) -> pl.Series:
@@ -55,8 +32,7 @@ def event_field(table: Table) -> str | None:
     if "serial_number" not in table or "date" not in table:
         return None
     for field in filter(table.__contains__, ("failed", "status", "reason")):
-        is_arrival = find_arrivals(table, field)
-        if not is_arrival.any():
+        if not (is_arrival := find_arrivals(table, field)).any():
             continue
         serials = drives.drive_names(table)
         arrived = serials.filter(is_arrival)
@@ -68,77 +44,63 @@ def event_field(table: Table) -> str | None:
     return None
 
 
-def read_event_lives(table: Table) -> pl.DataFrame:
-    """A row per drive: `serial_number`, `row`, `end_row`, `install_date`, `date`, `is_failure`."""
-    field = event_field(table) or "reason"
+def fold_events(table: Table, field: str) -> None:
+    """Make the log an ordinary sheet: a row per drive, with its install, its end and its fate."""
     table.show_rejected_cells()
-    dates = drives.read_end_dates(table, "date")
-    table.reject(dates.is_null(), "the row has no date")
+    dates = drives.require_dates(table)
     serials = drives.read_identity(table)["serial_number"]
     drives.require_serial_numbers(table, serials)
     kinds, texts = _classify(table, field)
     require_most_failures(table, kinds.is_in(["death", "fault"]))
 
-    stories: dict[str, list[_Event]] = defaultdict(list)
-    spellings: dict[str, str] = {}
-    newcomers = table.names("new_serial_number")
-    names = drives.drive_names(table, serials)
-    for row in table.is_kept.arg_true():
-        for name, kind in ((names[row], kinds[row]), (newcomers[row], "arrival")):
+    events = pl.DataFrame({"date": dates, "kind": kinds}).with_row_index()
+    names = [drives.drive_names(table, serials), table.names("new_serial_number")]
+    events = events.with_columns(names).filter(table.is_kept)
+    is_newest_first = events.height and events["date"][0] > events["date"][-1]
+    stories: dict[str, list[tuple[str, int, str]]] = defaultdict(list)
+    for row, _, kind, *both in events.sort(
+        "date", "index", descending=[False, bool(is_newest_first)]
+    ).rows():
+        for name, its_kind in zip(both, (kind, "arrival"), strict=True):
             if name is not None:
-                spellings.setdefault(serial_key(name), name.partition("\n")[0])
-                stories[serial_key(name)].append(_Event(dates[row], row, kind))
-    known = dates.drop_nulls()
-    order = -1 if len(known) and known[0] > known[-1] else 1
+                stories[serial_key(name)].append((name.partition("\n")[0], row, its_kind))
     # Where a log has a word for failure, a plain removal is something else.
     marks_failures = bool((kinds == "death").any())
-    lives = pl.DataFrame(
-        [
-            _follow(spellings[key], sorted(story[::order], key=lambda e: e.date), marks_failures)
-            for key, story in stories.items()
-        ],
-        schema=dict(zip(_Life._fields, (pl.String, pl.UInt32, pl.UInt32, pl.Boolean), strict=True)),
-        orient="row",
+    found = [(story[0][0], *_follow(story, marks_failures)) for story in stories.values()]
+    found += [(None, row, None, None) for row in (~table.is_kept).arg_true()]
+    lives = (
+        pl.DataFrame(found, _LIFE, orient="row")
+        .with_columns(
+            events=pl.Series([*map(len, stories.values()), *[0] * (len(found) - len(stories))]),
+            row=pl.coalesce("first", "last"),
+        )
+        .drop_nulls("row")
+        .sort("row")
     )
 
-    used = pl.concat([lives["install_row"], lives["end_row"]]).drop_nulls().implode()
-    table.note(~pl.int_range(table.height, dtype=pl.UInt32, eager=True).is_in(used), OTHER_EVENT)
-    ended = lives.drop_nulls("end_row")
-    is_end = table.nulls(pl.Boolean).scatter(ended["end_row"], True).fill_null(False)
-    said = table.nulls(pl.Boolean).scatter(ended["end_row"], ended["is_failure"])
-    is_unclear = is_end & (kinds == "unknown")
+    first, last, has_left = lives["first"], lives["last"], lives["last"].is_not_null()
     # A last event such as "firmware update" need not be the end. A reason is that of a removal.
+    is_unclear = (kinds == "unknown") & pl.int_range(table.height, eager=True).is_in(last.implode())
     if is_unclear.any() and "reason" not in key_of(table.heading(field)):
-        raise unclear_word(table, field, is_unclear)
-    table.note(is_end & ~said, HEALTHY_REMOVAL)
-    record_verdicts(table, only_where(is_end, texts), said)
-    return lives.select(
-        "serial_number",
-        "end_row",
-        row=pl.coalesce("install_row", "end_row"),
-        install_date=dates.gather(lives["install_row"]),
-        date=dates.gather(lives["end_row"]),
-        is_failure=pl.col("end_row").is_not_null() & pl.col("is_failure").fill_null(True),
-    ).drop_nulls("row")
-
-
-def read_event_records(table: Table) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The log as an inventory and a replacement log, which the warehouse joins to readings."""
-    lives = read_event_lives(table)
-    described = pl.DataFrame(drives.read_identity(table) | drives.read_place(table))
-    first = described.drop("serial_number").with_columns(table.lines)
-    at_install, at_end = first[lives["row"]], first.select(pl.all().gather(lives["end_row"]))
-    records = lives.with_columns(at_install[n].fill_null(at_end[n]) for n in first.columns)
-    names = [*described.columns, "install_date"]
-    hours = {name: ages.gather(lives["end_row"]) for name, ages in drives.read_hours(table).items()}
-    removals = records.select("date", *names, "is_failure", **hours).drop_nulls("date")
-    failures = int(lives["is_failure"].sum())
-    table.remarks.append(
-        f"{counted(lives.height, 'drive')}, {lives['install_date'].count():,} with ages from an "
-        f"install date: {failures:,} failed, {removals.height - failures:,} retired, "
-        f"{lives.height - removals.height:,} in service."
-    )
-    return records.select(names).drop_nulls("install_date"), removals
+        raise outcomes.unclear_word(table, field, is_unclear)
+    hours = drives.read_hours(table).get("power_on_hours", table.nulls(pl.Int64))
+    cells = {
+        "install_date": ("date", dates.gather(first)),
+        "removal_date": ("date", dates.gather(last)),
+        "serial_number": ("serial_number", lives["serial"]),
+        "entry": ("power_on_hours", hours.gather(first).cast(pl.String) + " hours"),
+    }
+    described = [name for name in ("model", "capacity_bytes", "host", "slot") if name in table]
+    for name in described:
+        cells[name] = (
+            name,
+            table.cells(name).gather(first).fill_null(table.cells(name).gather(last)),
+        )
+    table.take(lives["row"])
+    failed = outcomes.settle_removals(table, has_left, texts.gather(last), lives["failed"])
+    cells["failed"] = field, (failed & has_left).cast(pl.Int8)
+    table.note(lives["events"] > first.is_not_null().cast(int) + has_left.cast(int), OTHER_EVENT)
+    table.fold({name: pair for name, pair in cells.items() if pair[0] in table})
 
 
 def _kinds(table: Table, field: str) -> pl.Series:
@@ -148,50 +110,38 @@ def _kinds(table: Table, field: str) -> pl.Series:
 def _classify(table: Table, field: str) -> tuple[pl.Series, pl.Series]:
     """Each row's kind of event, and the words that decided it."""
     reason = "reason" if "reason" in table and field != "reason" else "notes"
-    kind, why, given = pl.col("kind"), pl.col("why"), pl.col("given")
-    rows = pl.DataFrame(
-        {
-            "kind": _kinds(table, field).fill_null("unknown"),
-            "given": stated(table, field),
-            "why": read_reasons(table, reason),
-            "event": table.cells(field),
-            "text": table.cells(reason),
-        }
+    kind, given = _kinds(table, field).fill_null("unknown"), outcomes.stated(table, field)
+    is_explained = kind.is_in(_LEAVING) & table.cells(reason).is_not_null() & given.is_null()
+    said = given.fill_null(only_where(is_explained, outcomes.read_reasons(table, reason)))
+    is_leaving = kind.is_in(_LEAVING) | ("reason" in key_of(table.heading(field)))
+    kinds = pl.when(kind == "arrival").then(kind).when(said).then(pl.lit("death"))
+    kinds = (
+        kinds.when(~said & is_leaving).then(pl.lit("retirement")).when(~said).then(pl.lit("stay"))
     )
-    is_explained = kind.is_in(_LEAVING) & pl.col("text").is_not_null() & given.is_null()
-    is_leaving = kind.is_in(_LEAVING) | pl.lit("reason" in key_of(table.heading(field)))
-    classified = rows.select(
-        kind=pl.when(kind == "arrival")
-        .then(kind)
-        .when(given | (is_explained & why))
-        .then(pl.lit("death"))
-        .when((~given & is_leaving) | (is_explained & ~why))
-        .then(pl.lit("retirement"))
-        .when(~given)
-        .then(pl.lit("stay"))
-        .when(is_explained & (kind == "removal"))
-        .then(pl.lit("replacement"))
-        .otherwise(kind),
-        text=pl.when(is_explained).then("text").otherwise("event"),
-    )
-    return classified["kind"], classified["text"]
+    kinds = kinds.when(is_explained & (kind == "removal")).then(pl.lit("replacement"))
+    texts = table.cells(reason).zip_with(is_explained, table.cells(field))
+    return pl.select(kinds.otherwise(kind)).to_series(), texts
 
 
-def _follow(serial_number: str, story: list[_Event], marks_failures: bool) -> _Life:
-    """A life runs from the first install to the first failure, or to the drive's last removal."""
-    arrivals = [place for place, event in enumerate(story) if event.kind == "arrival"]
+def _follow(
+    story: list[tuple[str, int, str]], marks_failures: bool
+) -> tuple[int | None, int | None, bool | None]:
+    """The rows of the first install, and of the first failure or last removal; and which it was."""
+    _, rows, kinds = zip(*story, strict=True)
+    arrivals = [place for place, kind in enumerate(kinds) if kind == "arrival"]
     # A drive that is bought and then installed starts its life at the later of the two.
     opening = [place for rank, place in enumerate(arrivals) if place == arrivals[0] + rank]
-    install = story[opening[-1]].row if opening else None
-    if death := next((event for event in story if event.kind == "death"), None):
-        return _Life(serial_number, install, death.row, True)
-    since = story[arrivals[-1] + 1 :] if arrivals else story
-    has_fault = any(event.kind == "fault" for event in since)
-    left = next((event for event in since if event.kind in _LEAVING), None)
-    if left is None:
-        if not since or since[-1].kind == "stay":
-            return _Life(serial_number, install, None, False)
-        return _Life(serial_number, install, since[-1].row, has_fault or None)
-    kinds = {event.kind for event in since}
-    is_retired = "retirement" in kinds or (marks_failures and kinds <= {"removal", "stay"})
-    return _Life(serial_number, install, left.row, has_fault or (False if is_retired else None))
+    install = rows[opening[-1]] if opening else None
+    if "death" in kinds:
+        return install, rows[kinds.index("death")], True
+    start = arrivals[-1] + 1 if arrivals else 0
+    since = set(kinds[start:])
+    left = next((rows[at] for at in range(start, len(rows)) if kinds[at] in _LEAVING), None)
+    if left is None and (not since or kinds[-1] == "stay"):
+        return install, None, False
+    is_retired = "retirement" in since or (marks_failures and since <= {"removal", "stay"})
+    return (
+        install,
+        rows[-1] if left is None else left,
+        "fault" in since or (False if is_retired else None),
+    )

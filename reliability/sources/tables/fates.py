@@ -7,23 +7,21 @@ import polars as pl
 from reliability.entries import Finding
 from reliability.errors import InputError
 from reliability.sources.tables import wording
-from reliability.sources.tables.ages import END_FIELDS, REMOVAL_FIELDS, Ages
+from reliability.sources.tables.ages import Ages
 from reliability.sources.tables.cells import map_distinct, only_where
 from reliability.sources.tables.columns import key_of
-from reliability.sources.tables.dates import has_date
-from reliability.sources.tables.kinds import decide_kind
+from reliability.sources.tables.dates import REMOVAL_FIELDS, has_date
+from reliability.sources.tables.kinds import lists_only_removals
 from reliability.sources.tables.life_columns import AGE_FIELDS
 from reliability.sources.tables.outcomes import (
     OUTCOME_FIELDS,
     has_stated_codes,
-    has_tickets,
-    read_flags,
     read_reasons,
     read_removals,
     require_flags,
-    stated,
     unclear_word,
 )
+from reliability.sources.tables.states import read_states
 from reliability.sources.tables.table import Table
 
 ALL_FAILED = Finding(
@@ -52,7 +50,8 @@ def read_fates(table: Table, ages: Ages, drives: pl.Series, *, is_bare: bool) ->
         table.reject(flags & ages.is_survivor, "contradicts the age of a survivor", quoting=field)
         return only_where(~(flags & ages.is_survivor), flags)
     if has_removals:
-        return _fates_by_dates(table, drives) & ~ages.is_survivor
+        states = read_states(table, has_date(table, *REMOVAL_FIELDS), drives)
+        return states.eq_missing("failed") & ~ages.is_survivor
     if ages.shows_fates and (ages.is_survivor.any() or "reason" not in table):
         return only_where(ages.time.is_not_null(), ~ages.is_survivor)
     if "reason" in table:
@@ -62,7 +61,7 @@ def read_fates(table: Table, ages: Ages, drives: pl.Series, *, is_bare: bool) ->
     age_field = table.first_of(*AGE_FIELDS)
     heading = key_of(table.heading(age_field)) if age_field else ""
     is_implied = any(words in heading for words in _FAILURE_TIMES) and not table.unknown_headings()
-    everyone = table.nulls(pl.Boolean).fill_null(True)
+    everyone = table.filled(True)
     if not (table.is_stated("failed") or is_implied or is_bare):
         alternative = (
             " or --column censored=HEADING. Only if every drive failed, and no other is still "
@@ -77,21 +76,7 @@ def read_fates(table: Table, ages: Ages, drives: pl.Series, *, is_bare: bool) ->
 
 def refuse_log(table: Table) -> None:
     """A list of the drives that left makes any drive look as if it wears out early."""
-    is_dated = table.first_of(*END_FIELDS) is not None
-    if not table.first_of("serial_number", "slot") or not (is_dated or has_tickets(table)):
-        return
-    is_listed = table.is_kept & ~table.is_aside()
-    field = table.first_of(*OUTCOME_FIELDS)
-    flags = read_flags(table, field) if field else table.nulls(pl.Boolean)
-    is_running = ~flags
-    if field == "status":
-        is_running &= ~map_distinct(table.cells(field), wording.is_healthy_removal, pl.Boolean)
-    if table.first_of(*REMOVAL_FIELDS) and field in (None, "status"):
-        has_left = has_date(table, *REMOVAL_FIELDS) | read_reasons(table).fill_null(False)
-        is_running = ~has_left & ~flags.fill_null(False)
-    if (is_running & is_listed).any():
-        return
-    if flags.filter(is_listed).fill_null(False).all() or not is_dated or _is_log(table):
+    if lists_only_removals(table):
         raise InputError(
             table.name,
             "it lists only drives that were taken out. The drives still in service are missing, "
@@ -138,32 +123,11 @@ def _check_sense(
         raise table.refuse(field, is_coded, cause, cure)
 
 
-def _is_log(table: Table) -> bool:
-    try:
-        return decide_kind(table, None) == "replacements"
-    except InputError:
-        # This only asks whether it is a log. Its own reader reports what it lacks.
-        return False
-
-
-def _fates_by_dates(table: Table, drives: pl.Series) -> pl.Series:
-    has_fault = read_reasons(table).fill_null(False)
-    is_removed = has_date(table, *REMOVAL_FIELDS) | has_fault
-    said = table.nulls(pl.Boolean)
-    if "status" in table:
-        # "Retired" does not undo a fault, and "replaced" leaves the answer to dates and reasons.
-        said = read_flags(table, "status")
-        has_fault |= has_date(table, "failure_date")
-        said = stated(table, "status").fill_null(only_where(said | ~has_fault, said))
-    removals = read_removals(table, is_removed & said.is_null(), drives=drives)
-    return said.fill_null(removals & is_removed)
-
-
 def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
     """A failure mode names a failure, unless the word may be one for survivors."""
     reasons = table.cells("reason")
     is_removed = reasons.is_not_null()
-    failed = read_removals(table, is_removed, drives=drives) & is_removed
+    failed = read_removals(table, is_removed, drives) & is_removed
     word, count = pl.col("word"), pl.col("drives")
     rows = pl.DataFrame({"word": reasons, "drives": drives, "is_oldest": ages.is_oldest})
     # Survivors share the oldest age. So may a few failures, found as a large test ends.
@@ -172,7 +136,12 @@ def _fates_by_reasons(table: Table, ages: Ages, drives: pl.Series) -> pl.Series:
     is_oldest = pl.col("is_oldest").all().over(word) & is_many
     is_most = (count.sum().over(word) > count.sum() / 2) & pl.lit(failed.all())
     is_suspect = rows.select(is_oldest | is_most).to_series()
-    is_suspect |= map_distinct(reasons, wording.hints_at_survival, pl.Boolean)
+    hints = {"working", "sound", "doubt"}
+    is_suspect |= map_distinct(
+        reasons,
+        lambda cell: cell.lower().startswith("still") or bool(wording.meanings(cell) & hints),
+        pl.Boolean,
+    )
     is_unclear = failed & read_reasons(table).is_null() & is_suspect & table.is_kept
     if is_unclear.any():
         raise unclear_word(table, "reason", is_unclear, drives)

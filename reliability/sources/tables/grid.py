@@ -52,7 +52,7 @@ def find_header(rows: Sequence[Sequence[str]], mapping: Mapping[str, str]) -> He
     best = Header([], 0, 0, 0)
     most_filled = 0
     for position, row in enumerate(rows):
-        cells = [" ".join(cell.split()) for cell in row[:MOST_COLUMNS]]
+        cells = [" ".join(cell.split()) for cell in row[: MOST_COLUMNS + 1]]
         filled = [cell for cell in cells if cell]
         numbers = sum(bool(_NUMBER_OR_DATE.fullmatch(cell)) for cell in filled)
         known = 0 if numbers > len(filled) / 2 else count_known(filled, mapping)

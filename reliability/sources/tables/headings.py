@@ -5,73 +5,48 @@ import re
 import polars as pl
 
 from reliability.counters import COUNTER_NAMES
-from reliability.sources.tables.age_headings import names_an_age
-from reliability.sources.tables.columns import key_of, words_of
-from reliability.sources.tables.dates import DATE_FIELDS, SERIAL_DATE, are_dates, holds_dates
+from reliability.sources.tables import wording
+from reliability.sources.tables.age_headings import AGE
+from reliability.sources.tables.columns import field_of, key_of
+from reliability.sources.tables.dates import DATE_FIELDS, END_FIELDS, SERIAL_DATE, are_dates
 from reliability.sources.tables.events import event_field
 from reliability.sources.tables.life_columns import find_age_columns
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_tickets, read_flags
 from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import UNITS_OF_FIELD
-from reliability.sources.tables.wording import is_healthy_removal, kind_of_event, meaning_of_reason
 
 # A log may tell of a drive's installation, failure and removal. Readings go on and on.
 _MOST_EVENTS_PER_DRIVE = 3
-# What an unlisted heading over dates must hold to be that of a field.
-_DATE_WORDS = {
-    "failure_date": r"fail|died|death|dead",
-    "removal_date": r"replaced|swap|remov|pull|taken out|out of service",
-    "install_date": r"install|deploy|\bcommissioned|in service",
-}
-_NOT_THE_EVENT = re.compile(r"due|expect|predict|plan|expir|warrant|until|new", re.IGNORECASE)
-# From the date nearest to the failure to the furthest.
-_TICKET_DATES = ("detect|found|report", "open|rais|creat|request|submit|logg|filed", "sent|ship")
-_EVENT_HEADINGS = (
-    "event",
-    "action",
-    "type",
-    "operation",
-    "activity",
-    "change",
-    "direction",
-    "inout",
-)
+_NOT_THE_EVENT = re.compile(r"due|expect|predict|plan|expir|warrant|until|new")
 _BAY = r"(?i)^(drive |disk )?(bay|slot)[ #_-]*\d+$"
-_DEVICE_NODE = r"(?i)^(/dev/|(sd|hd|vd)[a-z]+$|(nvme|a?da|disk|physicaldrive) ?\d)"
-_DRIVE_ROLE = r"(?i)\b(hdd|ssd|nvme|disks?|drives?|storage)\b"
+_DEVICE_NODE = r"(?i)^(/dev/|(sd|hd|vd)[a-z]{1,2}$|nvme\d+n\d|(a?da|disk|physicaldrive) ?\d+$)"
+_NAMES_DRIVES = r"(?i)\b(hdds?|ssds?|nvme|sas|sata|disks?|drives?|storage)\b"
+_MODEL_NUMBER = r"\b[A-Z]{2,}-?[0-9][A-Z0-9]{4,}"
 
 
 def settle_headings(table: Table) -> None:
+    if "install_date" not in table and not table.is_stated("install_date"):
+        _reassign(table, "purchase_date", "install_date")
     end = "last_date" if table.first_of("install_date", "entry") else "date"
-    for field, dated in (("time", end), ("entry", "install_date"), ("failed", "failure_date")):
-        if field in table and holds_dates(table, field):
-            _reassign(table, field, dated)
-    for field, aged in (
-        ("failure_date", "time"),
-        ("removal_date", "time"),
-        ("install_date", "entry"),
-    ):
+    dated = {"time": end, "entry": "install_date", "failed": "failure_date"}
+    for field, other in (dated | {"warranty_length": "warranty_end_date"}).items():
+        if field in table and are_dates(table.cells(field)):
+            _reassign(table, field, other)
+    for field in filter(table.__contains__, ("failure_date", "removal_date", "install_date")):
+        cells = table.cells(field)
         # "Failed at (hours)" holds ages, which must not pass for a spreadsheet's day numbers.
-        is_timed = field in table and names_an_age(words_of(table.heading(field)))
-        if (
-            is_timed
-            and "time" not in key_of(table.heading(field))
-            and not holds_dates(table, field)
-        ):
-            _reassign(table, field, aged)
-    for field in filter(table.__contains__, ("removal_date", "install_date")):
+        if table.words(field) & AGE and "time" not in table.words(field) and not are_dates(cells):
+            _reassign(table, field, "entry" if field == "install_date" else "time")
         # "Replaced: yes" is no date.
-        if table.cells(field).str.contains(r"^([^\d?]+|[01])$").mean() == 1:
+        elif field != "failure_date" and cells.str.contains(r"^([^\d?]+|[01])$").mean() == 1:
             del table.columns[field]
-    if _is_age_in_days(table):
-        _reassign(table, "date", "time")
     if "serial_number" in table:
         _find_dates(table)
-        _find_places(table)
-        _find_reasons(table)
-    if _describes_events(table):
-        _reassign(table, "failed", "reason")
-    _find_events(table)
+        _find_parts(table)
+        _find_words(table)
+    elif table.words("date") == {"day"} and not are_dates(table.cells("date")):
+        _reassign(table, "date", "time")
+    _choose_model(table)
     if _is_no_count(table):
         del table.columns["count"]
     find_age_columns(table)
@@ -79,114 +54,113 @@ def settle_headings(table: Table) -> None:
 
 
 def _reassign(table: Table, field: str, other: str) -> None:
-    index = table.columns.pop(field).index
-    if other not in table:
-        table.assign(other, index)
+    column = table.columns.pop(field, None)
+    if column and other not in table:
+        table.assign(other, column.index)
 
 
 def _find_dates(table: Table) -> None:
     """Without the date on which drives failed, a log would pass for an inventory."""
+
+    def take(field: str, words: str) -> None:
+        found = table.unused(lambda name: re.search(words, name.lower()))
+        for index, cells in found.items():
+            heading = table.headings[index].lower()
+            is_dated = are_dates(cells) or (
+                "date" in heading and cells.str.contains(SERIAL_DATE).any()
+            )
+            is_free = field not in table and not table.is_stated(field)
+            if is_dated and is_free and not _NOT_THE_EVENT.search(heading):
+                table.assign(field, index)
+
     if "date" in table:
         return
-    has_end = table.first_of("failure_date", "removal_date") is not None
-    for field, words in _DATE_WORDS.items():
-        if field not in table and not (has_end and field != "install_date"):
-            _take_dates(table, field, words)
-    if not table.first_of(*set(DATE_FIELDS) - {"install_date"}) and has_tickets(table):
-        for words in _TICKET_DATES:
-            if "date" not in table:
-                _take_dates(table, "date", words)
-    if not table.first_of(*set(DATE_FIELDS) - {"install_date"}):
-        _take_dates(table, "removal_date", r"sent back|returned|\brma")
+    if not table.first_of("failure_date", "removal_date"):
+        take("failure_date", "fail|died|death|dead")
+        take("removal_date", "replaced|swap|remov|pull|taken out|out of service")
+    take("install_date", r"install|deploy|\bcommissioned|in service")
+    # From the date of a ticket that is nearest to the failure, to the furthest.
+    for words in ("detect|found|report", "open|rais|creat|request|submit|logg|filed", "sent|ship"):
+        if not table.first_of(*END_FIELDS) and has_tickets(table):
+            take("date", words)
+    if not table.first_of(*END_FIELDS):
+        take("removal_date", r"sent back|returned|\brma")
     # Drives that come up again and again are being read, whatever the date is called.
-    if (
-        not table.first_of(*DATE_FIELDS)
-        and table.cells("serial_number").n_unique() < table.height / 2
-    ):
-        _take_dates(table, "date", ".")
+    serials = table.cells("serial_number").drop_nulls()
+    if not table.first_of(*DATE_FIELDS) and serials.n_unique() < len(serials) / 2:
+        take("date", ".")
 
 
-def _find_reasons(table: Table) -> None:
+def _find_words(table: Table) -> None:
     """A log's column of "Failure" and "Upgrade" holds its reasons, whatever it is called."""
-    is_dated = table.first_of("date", "removal_date") is not None
-    if not is_dated or table.first_of("reason", *OUTCOME_FIELDS, *COUNTER_NAMES):
+    if not table.first_of("date", "failure_date", "removal_date") or table.first_of(*COUNTER_NAMES):
         return
+    if table.height > _MOST_EVENTS_PER_DRIVE * table.cells("serial_number").n_unique():
+        return
+    if table.words("failed") in ({"event"}, {"failure"}):
+        is_worded = table.cells("failed").str.contains(r"\p{L}{3}")
+        if int((is_worded & read_flags(table, "failed").is_null()).sum()) > table.height / 10:
+            _reassign(table, "failed", "reason")
     for index, cells in table.unused().items():
-        words = cells.drop_nulls().head(200)
-        faults = sum(meaning_of_reason(word) is True for word in words)
-        others = sum(map(is_healthy_removal, words))
-        if faults and others and faults + others > len(words) / 2 and not table.is_stated("reason"):
-            table.assign("reason", index)
-            return
-
-
-def _find_events(table: Table) -> None:
-    """Beside a column of reasons, one called "action" may say which rows are installs."""
-    if "date" not in table or "serial_number" not in table or event_field(table):
-        return
-    for index, cells in table.unused(lambda heading: key_of(heading) in _EVENT_HEADINGS).items():
-        if "arrival" in map(kind_of_event, cells.drop_nulls().unique().head(200)):
+        kinds = [wording.kind_of_event(word) for word in cells.drop_nulls().head(200)]
+        if kinds.count("unknown") >= len(kinds) / 2:
+            continue
+        if "arrival" in kinds and "date" in table and not event_field(table):
             table.assign("status", index)
+        is_free = not table.first_of("reason", *OUTCOME_FIELDS) and not table.is_stated("reason")
+        if is_free and "retirement" in kinds and {"death", "fault"} & set(kinds):
+            table.assign("reason", index)
 
 
-def _take_dates(table: Table, field: str, words: str) -> None:
-    def is_wanted(heading: str) -> bool:
-        return bool(re.search(words, heading.lower()) and not _NOT_THE_EVENT.search(heading))
-
-    dated = [
-        index
-        for index, cells in table.unused(is_wanted).items()
-        if are_dates(cells)
-        or ("date" in words_of(table.headings[index]) and cells.str.contains(SERIAL_DATE).any())
-    ]
-    if dated and not table.is_stated(field):
-        table.assign(field, dated[0])
-
-
-def _find_places(table: Table) -> None:
-    """Asset databases such as NetBox label a part "Bay 3", and call its host a device."""
-    if "slot" not in table and not table.is_stated("slot"):
-        labels = table.unused(lambda heading: key_of(heading) in ("label", "name", "position"))
-        for index, cells in labels.items():
-            if int(cells.str.contains(_BAY).sum()) > table.height / 2:
+def _find_parts(table: Table) -> None:
+    """Asset databases list other things beside drives, and have words of their own for places."""
+    if (
+        table.words("status") == {"category"}
+        and table.cells("status").str.contains(_NAMES_DRIVES).any()
+    ):
+        del table.columns["status"]
+    if table.cells("host").str.contains(_DEVICE_NODE).mean() == 1 and not table.is_stated("host"):
+        _reassign(table, "host", "slot")
+    wanted = "label|name|position|device|role|category|inventoryitemgroup|kind"
+    for index, cells in table.unused(lambda name: re.fullmatch(wanted, key_of(name))).items():
+        key = key_of(table.headings[index])
+        if key in ("label", "name", "position"):
+            is_bay = int(cells.str.contains(_BAY).sum()) > table.height / 2
+            if is_bay and "slot" not in table and not table.is_stated("slot"):
                 table.assign("slot", index)
-    if "host" in table or "model" not in table or table.is_stated("host"):
+        elif key == "device":
+            is_host = cells.n_unique() < table.height and not cells.str.contains(_DEVICE_NODE).any()
+            if is_host and "model" in table and "host" not in table and not table.is_stated("host"):
+                table.assign("host", index)
+        elif not table.first_of(*END_FIELDS):
+            is_drive = cells.str.contains(
+                "(?i)^(module|inventory item)$" if key == "kind" else _NAMES_DRIVES
+            )
+            table.set_aside(
+                ~is_drive & is_drive.any(), f"its {table.headings[index]} is no drive's"
+            )
+
+
+def _choose_model(table: Table) -> None:
+    """Of "Exos X12" and "ST12000NM0008", only the second can be looked up."""
+    if "model" not in table or table.is_stated("model"):
         return
-    for index, cells in table.unused(lambda heading: key_of(heading) == "device").items():
-        if cells.n_unique() < table.height and not cells.str.contains(_DEVICE_NODE).any():
-            table.assign("host", index)
-    for cells in table.unused(lambda heading: key_of(heading) == "role").values():
-        is_drive = cells.str.contains(_DRIVE_ROLE)
-        if "host" in table and is_drive.any():
-            table.set_aside(~is_drive, "its role is not that of a drive")
-
-
-def _is_age_in_days(table: Table) -> bool:
-    is_day = "date" in table and key_of(table.columns["date"].heading) == "day"
-    return is_day and "serial_number" not in table and not holds_dates(table, "date")
-
-
-def _describes_events(table: Table) -> bool:
-    """Whether "event" or "failure" stands over descriptions, not over flags."""
-    if "failed" not in table or key_of(table.columns["failed"].heading) not in ("event", "failure"):
-        return False
-    is_worded = table.cells("failed").str.contains(r"\p{L}{3}")
-    if not is_worded.any() or not table.first_of("date", "removal_date", "failure_date"):
-        return False
-    is_log = table.height <= _MOST_EVENTS_PER_DRIVE * table.cells("serial_number").n_unique()
-    unclear = int((is_worded & read_flags(table, "failed").is_null()).sum())
-    return is_log and unclear > table.height / 10
+    for index, cells in table.unused(lambda name: field_of(name) == "model").items():
+        own = table.cells("model")
+        if cells.str.contains(_MODEL_NUMBER).sum() > 2 * own.str.contains(_MODEL_NUMBER).sum():
+            table.assign("model", index)
+            table.rewrite("model", cells.fill_null(own))
 
 
 def _is_no_count(table: Table) -> bool:
     """Whether "N" numbers the rows, or "weight" is in grams."""
     if "count" not in table or table.is_stated("count"):
         return False
-    if re.match(r"(?i)weights? *[(\[]", table.heading("count")):
-        return True
     numbers = pl.int_range(1, table.height + 1, eager=True).cast(pl.String)
-    is_n = key_of(table.columns["count"].heading) == "n"
-    return is_n and table.height > 3 and table.cells("count").equals(numbers)
+    is_numbering = (
+        table.words("count") == {"n"} and table.height > 3 and table.cells("count").equals(numbers)
+    )
+    return is_numbering or bool(re.match(r"(?i)weights? *[(\[]", table.heading("count")))
 
 
 def _attach_time_units(table: Table) -> None:
@@ -196,7 +170,6 @@ def _attach_time_units(table: Table) -> None:
         if words.count() and words.drop_nulls().is_in(list(UNITS_OF_FIELD["time"])).all():
             for age in filter(table.__contains__, ("time", "entry", "failed_after")):
                 table.rewrite(age, table.cells(age) + (" " + words).fill_null(""))
-            if field == "count":
-                _reassign(table, "count", "time_unit")
+            _reassign(table, field, "time_unit")
         elif field == "time_unit":
             del table.columns[field]

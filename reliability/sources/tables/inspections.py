@@ -8,7 +8,6 @@ import polars as pl
 
 from reliability.errors import InputError
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.columns import words_of
 from reliability.sources.tables.life_columns import choice
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_stated_codes, read_flags
@@ -124,7 +123,7 @@ def _has_vague_start(table: Table) -> bool:
     """Whether a column may say either when watching began or when the drive last worked."""
     if "entry" not in table or "time" not in table or "failed_after" in table:
         return False
-    words = set(words_of(table.heading("entry")))
+    words = table.words("entry")
     is_vague = words & {"start", "begin", "from", "min", "t0", "t1", "time1"} or words == {"time"}
     return bool(is_vague) and not table.is_stated("entry")
 

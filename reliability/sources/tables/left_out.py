@@ -8,7 +8,7 @@ from reliability.sources.tables.table import Table
 # Leaving out a share of the failures, or of the survivors, moves the failure rate by about that
 # share. Chance alone moves it by 1 / √failures, so a smaller loss passes, within these limits.
 _ALWAYS_PASSES, _NEVER_PASSES = 0.1, 1 / 3
-_CURE = "Leaving them out would bend the result. Correct those rows, or delete them."
+_CURE = "Leaving them out would bend the result. Correct those rows."
 
 
 def require_representative(table: Table, lives: pl.DataFrame) -> None:
@@ -21,7 +21,7 @@ def require_representative(table: Table, lives: pl.DataFrame) -> None:
         "is_lost", pl.col("failures").is_null() | pl.col("survivors").is_null()
     )
     if unweighed.height:
-        cure = "The row could hold any number of drives. Correct it, or delete it."
+        cure = "The row could hold any number of drives. Correct it."
         raise _refusal(table, unweighed["row"][0], "", cure)
     groups = lives.filter(pl.col("is_lost").any().over("group")).partition_by("group")
     for group in groups:
@@ -36,23 +36,6 @@ def require_representative(table: Table, lives: pl.DataFrame) -> None:
                 name = "" if group["group"][0] is None else f" of {group['group'][0]}"
                 extent = f"; the rows left out may hold {missing:,} of the {total:,} {kind}{name}"
                 raise _refusal(table, lost.top_k(1, by=kind)["row"][0], extent, _CURE)
-
-
-def guess_counts(table: Table, drives: pl.Series, failed: pl.Series) -> pl.Series:
-    """What a row with no readable count weighs: as much as the largest of its kind.
-
-    Survivors come by the thousand, so for them a count such as "~3k" gives no guess.
-    """
-    written = table.written("count")
-    rows = pl.DataFrame({"drives": drives, "failed": failed, "written": written})
-    largest = pl.col("drives").max()
-    digits = pl.col("written").str.extract(r"(\d+)").cast(pl.Int32, strict=False)
-    guess = pl.max_horizontal(
-        pl.when(pl.col("failed").is_null()).then(largest).otherwise(largest.over("failed")),
-        digits,
-        1,
-    )
-    return rows.select(pl.when(pl.col("failed") | (written == "")).then(guess)).to_series()
 
 
 def require_most_failures(table: Table, is_failure: pl.Series) -> None:

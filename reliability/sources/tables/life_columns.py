@@ -6,7 +6,7 @@ import polars as pl
 
 from reliability.counters import COUNTER_NAMES
 from reliability.errors import InputError
-from reliability.sources.tables.age_headings import names_an_age
+from reliability.sources.tables.age_headings import AGE
 from reliability.sources.tables.columns import column_for, field_of, key_of, words_of
 from reliability.sources.tables.outcomes import quoted
 from reliability.sources.tables.table import Table
@@ -55,12 +55,12 @@ def check_age_columns(table: Table) -> None:
     field = table.first_of(*AGE_FIELDS)
     if field is None:
         return
-    rivals = table.unused(lambda heading: names_an_age(words_of(heading)) or field_of(heading))
+    rivals = table.unused(lambda heading: _names_an_age(heading) or field_of(heading))
     if field == "time" and "power_on_hours" in table:
         rivals[table.columns["power_on_hours"].index] = table.cells("power_on_hours")
     for index, cells in rivals.items():
         heading = table.headings[index]
-        is_age = field_of(heading) in AGE_FIELDS or names_an_age(words_of(heading))
+        is_age = field_of(heading) in AGE_FIELDS or _names_an_age(heading)
         if not is_age or not _are_numbers(cells):
             continue
         is_blank = table.cells(field).is_null()
@@ -109,7 +109,7 @@ def check_count_column(table: Table, failed: pl.Series, time: pl.Series) -> None
     is_plural = "failed" in table and "failures" in key_of(table.heading("failed"))
     is_out_of = is_plural and time.drop_nulls().is_unique().all()
     for index, cells in table.unused(
-        lambda heading: heading and not names_an_age(words_of(heading))
+        lambda heading: heading and not _names_an_age(heading)
     ).items():
         counts = _whole(cells)
         if (is_out_of and (counts > 1).fill_null(False).all()) or _looks_like_counts(
@@ -123,6 +123,10 @@ def choice(field: str, heading: str) -> str:
     return f"--column {quoted(f'{field}={heading}')}"
 
 
+def _names_an_age(heading: str) -> bool:
+    return not AGE.isdisjoint(words_of(heading))
+
+
 def _pair_ends(table: Table) -> None:
     words = [words_of(heading) for heading in table.headings]
     ends = {word for pair in _BOUNDS | _SPANS for word in pair}
@@ -134,7 +138,7 @@ def _pair_ends(table: Table) -> None:
         rest = set(words[first]) - {changes[0][0], "bound", "limit", "interval"}
         if (
             (rest or changes[0][0] == "min")
-            and not names_an_age(list(rest))
+            and not rest & AGE
             and not column_for("time", 0, " ".join(rest)).unit
         ):
             continue
@@ -176,7 +180,7 @@ def _whole(cells: pl.Series) -> pl.Series:
 
 def _is_vaguer(table: Table, rival: str) -> bool:
     """Whether the heading of the ages says less than this other one does."""
-    own = set(words_of(table.heading("time"))) - {"in", "drive", "disk"}
+    own = table.words("time") - {"in", "drive", "disk"}
     if not own <= _VAGUE or (table.first_of("entry", "failed_after") and "age" not in own):
         return False
     is_hours = column_for("time", 0, rival).unit == "hours"

@@ -6,31 +6,21 @@ import polars as pl
 
 from reliability.errors import InputError
 from reliability.sources.tables import tallies
-from reliability.sources.tables.age_headings import tells_of_health, tells_of_inspection
-from reliability.sources.tables.ages import (
-    END_FIELDS,
-    REMOVAL_FIELDS,
-    Ages,
-    age_between,
-    read_ages,
-    read_other_ages,
-)
+from reliability.sources.tables.age_headings import INSPECTION, WELL
+from reliability.sources.tables.ages import Ages, read_ages, read_other_ages
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.columns import key_of, words_of
-from reliability.sources.tables.drives import drive_names, read_hours
-from reliability.sources.tables.events import event_field, read_event_lives
+from reliability.sources.tables.columns import key_of
+from reliability.sources.tables.drives import drive_names
 from reliability.sources.tables.fates import read_fates
-from reliability.sources.tables.left_out import guess_counts, require_representative
+from reliability.sources.tables.left_out import require_representative
 from reliability.sources.tables.life_columns import (
     AGE_FIELDS,
     check_age_columns,
     check_count_column,
 )
+from reliability.sources.tables.numbers import read_drive_counts
 from reliability.sources.tables.outcomes import OUTCOME_FIELDS
 from reliability.sources.tables.table import Table
-from reliability.sources.tables.units import HOURS_PER
-
-Sources = dict[str, list[str]]
 
 _LISTS_SURVIVORS = ("susp", "cens", "surviv")
 
@@ -40,8 +30,6 @@ class LifeRows:
     # time, failed, count, entry, failed_after, group, and the table's `row` that each came from.
     rows: pl.DataFrame
     unit: str | None
-    # For each part of the lives, the fields that it came from.
-    sources: Sources
     drives_left_out: int
 
     @property
@@ -51,32 +39,17 @@ class LifeRows:
 
 def read_life_rows(table: Table, groups: pl.Series | None, *, is_bare: bool) -> LifeRows:
     """Each layout first gives every row its `failures` and `survivors`, to be weighed alike."""
-    is_tallied = False
-    unit: str | None
-    if field := event_field(table):
-        rows, unit = _from_events(table)
-        sources = {
-            "Ages": ["date"],
-            "Age at install": list(AGE_FIELDS),
-            "Who failed": [field, "reason"],
-            "Drives": ["serial_number"],
-        }
-    else:
-        check_age_columns(table)
-        is_tallied = tallies.is_tallied(table)
-        ages = read_ages(table, is_tallied=is_tallied)
-        rows, unit = _from_ages(table, ages, is_tallied, is_bare), ages.unit
-        sources = _sources(table, is_tallied)
+    check_age_columns(table)
+    is_tallied = tallies.is_tallied(table)
+    ages = read_ages(table, is_tallied=is_tallied)
+    rows = _from_ages(table, ages, is_tallied, is_bare)
     groups = table.nulls(pl.String) if groups is None else groups
     rows = rows.with_columns(group=groups[rows["row"]])
     require_representative(table, rows)
 
     is_kept = table.is_kept[rows["row"]]
-    left_out = (
-        0
-        if is_kept.all()
-        else rows.filter(~is_kept & ~table.is_aside()[rows["row"]])["drives"].sum()
-    )
+    is_lost = ~is_kept if is_kept.all() else ~is_kept & ~table.is_aside()[rows["row"]]
+    left_out = rows.filter(is_lost)["drives"].sum()
     rows = rows.filter(is_kept)
     if is_tallied and rows.height:
         rows = tallies.settle_totals(table, rows)
@@ -91,7 +64,7 @@ def read_life_rows(table: Table, groups: pl.Series | None, *, is_bare: bool) -> 
         pl.when("failed").then(pl.col("failed_after").fill_null(pl.col("time"))).otherwise("time")
     )
     rows = rows.filter(pl.col("count") > 0).with_columns(failed_after=starts)
-    return LifeRows(rows, unit, sources, int(left_out))
+    return LifeRows(rows, ages.unit, int(left_out))
 
 
 def _from_ages(table: Table, ages: Ages, is_tallied: bool, is_bare: bool) -> pl.DataFrame:
@@ -102,21 +75,20 @@ def _from_ages(table: Table, ages: Ages, is_tallied: bool, is_bare: bool) -> pl.
         {"time": ages.time, "failed_after": ages.failed_after, "entry": entry.fill_null(0.0)}
     ).with_row_index("row")
     if is_tallied:
-        failures = tallies.read_drive_counts(table, "failed", blank=0)
-        survivors = tallies.read_drive_counts(table, tallies.other_field(table), blank=0)
+        failures = read_drive_counts(table, "failed", blank=0)
+        survivors = read_drive_counts(table, tallies.other_field(table), blank=0)
         is_odd = ages.is_survivor & (failures > 0)
         table.reject(is_odd, "counts failures at the age of survivors", quoting="failed")
         return rows.with_columns(
             failures=failures, survivors=survivors, drives=failures + survivors
         )
 
-    drives = pl.repeat(1, table.height, dtype=pl.Int64, eager=True)
-    if "count" in table:
-        drives = tallies.read_drive_counts(table, "count")
+    drives = read_drive_counts(table, "count") if "count" in table else table.filled(1)
     failed = read_fates(table, ages, drives.fill_null(1), is_bare=is_bare)
     check_count_column(table, failed, only_where(table.is_kept, ages.time))
-    if drives.has_nulls():
-        drives = drives.fill_null(guess_counts(table, drives, failed))
+    # Failures come few to a row, so an unreadable count weighs as much as the largest. Survivors
+    # come by the thousand.
+    drives = drives.fill_null(only_where(failed, table.filled(drives.filter(failed).max() or 1)))
     rows = rows.with_columns(
         failed_after=_starts_of_failures(table, ages, failed & table.is_kept, drives),
         # A row whose fate is unknown could hold either.
@@ -195,8 +167,7 @@ def _starts_of_failures(
         cure = "Leave the end of the survivors' row blank, or add a column `failed`."
         raise table.refuse(field, is_last, "may be the age of failures or of survivors", cure)
     is_blank = failed & starts.is_null()
-    words = words_of(table.heading("failed_after"))
-    if not is_blank.any() or not (tells_of_inspection(words) or tells_of_health(words)):
+    if not is_blank.any() or not table.words("failed_after") & (INSPECTION | WELL):
         return starts.fill_null(0.0)
     # Under "last inspected", a blank is a failure before the first inspection or an exact one.
     if (failed & (starts == 0)).any():
@@ -206,51 +177,3 @@ def _starts_of_failures(
         cure = "Write 0 if the drive was never seen working, or its age if that is exact."
         raise table.refuse("failed_after", is_late, "is blank for a failure", cure)
     return starts.fill_null(0.0)
-
-
-def _from_events(table: Table) -> tuple[pl.DataFrame, str]:
-    lives = read_event_lives(table)
-    until = table.options.observed_until or pl.concat([lives["date"], lives["install_date"]]).max()
-    if lives["date"].has_nulls() and table.options.observed_until is None:
-        table.remarks.append(
-            f"Drives in service are followed to {until!s}, the log's last date. If they ran on, "
-            "give --observed-until."
-        )
-    ends = lives["date"].fill_null(pl.lit(until, pl.Date))
-    time, unit = age_between(table, lives["install_date"], ends)
-    has_no_age = (time < 0).fill_null(True)
-    is_unaged = pl.int_range(table.height, eager=True).is_in(
-        lives["row"].filter(has_no_age).implode()
-    )
-    table.reject(is_unaged, "has no install event before its end", quoting="serial_number")
-    # A drive that was installed with hours on its clock enters late.
-    hours = read_hours(table).get("power_on_hours", table.nulls(pl.Int64))
-    entry = hours[lives["row"]].fill_null(0).clip(0) / float(HOURS_PER[unit])
-    failures = pl.col("is_failure").cast(pl.Int64)
-    rows = lives.select(
-        "row",
-        "serial_number",
-        last_date=ends,
-        time=time + entry,
-        failed_after=pl.lit(None, pl.Float64),
-        entry=entry,
-        failures=failures,
-        survivors=1 - failures,
-        drives=pl.lit(1, pl.Int64),
-    )
-    return rows, unit
-
-
-def _sources(table: Table, is_tallied: bool) -> Sources:
-    age = table.first_of(*AGE_FIELDS)
-    flag = table.first_of(*OUTCOME_FIELDS)
-    fates = [flag or "", *([*REMOVAL_FIELDS, "reason"] if flag in (None, "status") else [])]
-    if flag == "status" and not table.first_of(*REMOVAL_FIELDS):
-        fates = [flag]
-    return {
-        "Ages": [age, "survivor_time"] if age else ["install_date", *END_FIELDS],
-        "Age when last seen working": ["failed_after"],
-        "Age when the record began": ["entry"],
-        "Failures" if is_tallied else "Who failed": fates,
-        "Numbers of drives": [tallies.other_field(table) if is_tallied else "count"],
-    }

@@ -11,9 +11,8 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables import drives
 from reliability.sources.tables.account import describe_lives
-from reliability.sources.tables.ages import END_FIELDS
-from reliability.sources.tables.dates import read_dates
-from reliability.sources.tables.events import event_field
+from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS, has_date
+from reliability.sources.tables.events import event_field, fold_events
 from reliability.sources.tables.fates import refuse_log, refuse_unlisted_survivors
 from reliability.sources.tables.headings import settle_headings
 from reliability.sources.tables.kinds import has_repeated_drives
@@ -22,6 +21,7 @@ from reliability.sources.tables.life_rows import read_life_rows
 from reliability.sources.tables.limits import check_size
 from reliability.sources.tables.numbers import read_floats
 from reliability.sources.tables.outcomes import HEALTHY_REMOVAL, OUTCOME_FIELDS
+from reliability.sources.tables.states import read_status
 from reliability.sources.tables.table import Table, extra_field
 from reliability.sources.tables.units import HOURS_PER
 
@@ -39,7 +39,6 @@ NO_SURVIVORS = Finding(
 _FITTED_FIELDS = {"time", "entry", "count", "failed_after", "survivor_time", *OUTCOME_FIELDS}
 _FITTED_FIELDS |= {"at_risk", "remaining", "inspected"}
 _OWN_COLUMNS = ("time", "failed", "count", "entry", "group")
-_MOST_LIVES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -82,11 +81,12 @@ def read_life_table(
             raise table.missing(f"no column is called {heading!r}", field)
     if not table.height:
         raise InputError(name, "it has a header and no rows", cure="Add a row for each drive.")
-    is_event_log = event_field(table) is not None
-    if not is_event_log and "entry" not in table and has_repeated_drives(table):
+    if events := event_field(table):
+        fold_events(table, events)
+    elif "entry" not in table and has_repeated_drives(table):
         cure = "Give it to `run`, which turns readings into lives and fits them."
         raise InputError(name, "these are daily readings, not a life table", cure=cure)
-    if not is_event_log and not is_complete:
+    if not events and not is_complete:
         refuse_log(table)
 
     table.show_rejected_cells()
@@ -107,7 +107,7 @@ def read_life_table(
         *(column[lives.rows["row"]].rename(covariate) for covariate, column in values.items()),
         *["failed_after"] * lives.has_intervals,
     )
-    account = describe_lives(table, rows, lives.sources, lives.drives_left_out)
+    account = describe_lives(table, rows, lives.drives_left_out)
     # The account lists the healthy removals by reason.
     findings = {each: count for each, count in table.findings().items() if each != HEALTHY_REMOVAL}
     return LifeTable(rows, lives.unit, rejected, findings, account)
@@ -117,42 +117,28 @@ def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
     """A row per drive for the lake. Drives with no serial number are numbered after `prefix`."""
     table.show_rejected_cells()
     columns = drives.read_identity(table)
-    columns["last_date"] = _last_dates(table)
+    ends, until = drives.read_optional_dates(table, *END_FIELDS), table.options.observed_until
+    columns["last_date"] = ends.fill_null(until) if until else ends
+    columns |= drives.read_warranty(table)
+    if (is_retired := (read_status(table) == "retired") | has_date(table, *REMOVAL_FIELDS)).any():
+        columns["is_retired"] = is_retired
     lives = read_life_rows(table, None, is_bare=False)
     if lives.has_intervals:
         cause = "its failures lie between inspections, and the warehouse holds only exact ages"
         raise InputError(table.name, cause, cure="Give it to `fit`, which fits such lives.")
-    unit = lives.unit
-    # A log of events knows better than any one row which drive it was, and when it left.
-    known = {n: column[lives.rows["row"]] for n, column in columns.items() if n not in lives.rows}
-    rows = lives.rows.with_columns(**known)
-    if event_field(table) is None:
-        repeats = drives.drive_names(table, columns["serial_number"])
-        table.note(repeats.is_not_null() & ~repeats.is_first_distinct(), REPEATED_SERIAL)
-    if rows["failed"].all():
-        table.note(table.is_kept, NO_SURVIVORS)
-    if unit is None:
+    if lives.unit is None:
         raise _unknown_unit(table)
-    if rows["count"].cast(pl.Float64).sum() > _MOST_LIVES:
-        cause = f"its counts add up to more than {_MOST_LIVES:,} drives"
-        raise InputError(table.name, cause, cure="Use `fit`, which takes counts of any size.")
-    rows = rows[
-        pl.select(pl.int_range(rows.height).repeat_by(rows["count"]).explode())
-        .to_series()
-        .drop_nulls()
-    ]
-    serial, position = pl.col("serial_number"), pl.int_range(1, pl.len() + 1)
-    numbered = pl.concat_str(pl.lit(prefix), position)
-    drive = pl.lit(drives.drive_names(table, columns["serial_number"])[rows["row"]])
-    rows = rows.with_columns(drive=pl.coalesce(drive, serial))
-    repeated = pl.format("{}#{}", serial, position.over("drive"))
-    hours = float(HOURS_PER[unit])
-    return rows.select(
-        pl.when(serial.is_null())
-        .then(numbered)
-        .when(pl.col("drive").is_first_distinct())
-        .then(serial)
-        .otherwise(repeated)
+    names = drives.drive_names(table, columns["serial_number"])
+    table.note(names.is_not_null() & ~names.is_first_distinct(), REPEATED_SERIAL)
+    if lives.rows["failed"].all():
+        table.note(table.is_kept, NO_SURVIVORS)
+    rows = lives.rows.hstack(pl.DataFrame({**columns, "drive": names})[lives.rows["row"]])
+    serial, place = pl.col("serial_number"), pl.int_range(1, pl.len() + 1).over("drive")
+    is_repeat, hours = pl.col("drive").is_not_null() & (place > 1), float(HOURS_PER[lives.unit])
+    return drives.one_row_each(table, rows, prefix).select(
+        pl.when(is_repeat)
+        .then(pl.format("{}#{}", serial, place))
+        .otherwise(serial)
         .alias("serial_number"),
         *(name for name in columns if name != "serial_number"),
         entry_age_hours=pl.col("entry") * hours,
@@ -171,10 +157,3 @@ def _unknown_unit(table: Table) -> InputError:
         f"the heading {column.heading!r} names no unit of time",
         cure="Give --time-unit hours, days, weeks, months or years, or rename it, as in age_hours.",
     )
-
-
-def _last_dates(table: Table) -> pl.Series:
-    ends = table.nulls(pl.Date)
-    for field in filter(table.__contains__, END_FIELDS):
-        ends = ends.fill_null(read_dates(table, field))
-    return ends.fill_null(table.options.observed_until) if table.options.observed_until else ends

@@ -35,6 +35,7 @@ _SHOWS_MARK = {
     "comma": r"^-?([0-9. ]*,([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,}|.*[. ][0-9]{3}),[0-9]{3}"
     r"|[0-9]+(\.[0-9]{3}){2,})$",
 }
+_MOST_IN_A_ROW = 10**12
 _INT64_LIMIT = 2**63
 _FLOAT_LIMIT = 10**300
 # Under a heading with no unit, 4 or 4000 cannot be bytes, and might be anything else.
@@ -92,6 +93,15 @@ def read_counts(table: Table, field: str) -> pl.Series:
     return only_where(counts >= 0, counts)
 
 
+def read_drive_counts(table: Table, field: str, *, blank: int | None = None) -> pl.Series:
+    counts = read_counts(table, field)
+    if blank is not None:
+        counts = counts.set(table.cells(field).is_null() & table.is_kept, blank)
+    counts = only_where(counts <= _MOST_IN_A_ROW, counts)
+    table.reject(counts.is_null(), "is not a number of drives", quoting=field)
+    return counts
+
+
 def read_measure(table: Table, field: str, target: str, *, unit: str | None = None) -> pl.Series:
     """Hours, bytes or degrees Celsius, to the nearest whole one."""
     cells = table.cells(field)
@@ -117,15 +127,15 @@ def unit_in_cells(table: Table, field: str) -> str | None:
     return UNITS_OF_FIELD[field].get(words.mode().sort()[0])
 
 
+def unreadable(field: str) -> Finding:
+    description = f"Rows whose {field} could not be read, or had no unit; it is unknown there."
+    return Finding(f"unreadable_{field}", "repaired", description)
+
+
 def unknown_where_unreadable(table: Table, field: str, values: pl.Series) -> pl.Series:
     """Count the cells of an optional column that held something but gave no value."""
-    finding = Finding(
-        f"unreadable_{field}",
-        "repaired",
-        f"Rows whose {field} could not be read, or had no unit; it is unknown there.",
-    )
     if values.has_nulls():
-        table.note(values.is_null() & table.cells(field).is_not_null(), finding)
+        table.note(values.is_null() & table.cells(field).is_not_null(), unreadable(field))
     return values
 
 

@@ -23,12 +23,13 @@ from reliability.sources.context import ReadContext
 from reliability.sources.folders import place_of
 from reliability.sources.smart import unpack_smart_188
 from reliability.sources.tables.account import log_daily_file, log_reading, unsure_findings
-from reliability.sources.tables.events import event_field, read_event_records
+from reliability.sources.tables.events import event_field, fold_events
 from reliability.sources.tables.headings import settle_headings
 from reliability.sources.tables.kinds import decide_kind, is_backblaze
 from reliability.sources.tables.life_table import read_lives_in_hours
 from reliability.sources.tables.readings import read_readings
 from reliability.sources.tables.records import read_inventory, read_replacements
+from reliability.sources.tables.states import read_status
 from reliability.sources.tables.table import Table
 
 # The values of --kind under which a log of events is still read as one.
@@ -44,8 +45,9 @@ def read_table(
     """
     table = Table(name, content, context.settings)
     settle_headings(table)
-    is_event_log = day is None and event_field(table) and table.options.kind in _OF_EVENTS
-    kind: Kind = "replacements" if is_event_log else decide_kind(table, day)
+    if day is None and table.options.kind in _OF_EVENTS and (events := event_field(table)):
+        fold_events(table, events)
+    kind: Kind = "inventory" if table.is_folded else decide_kind(table, day)
     layout: Layout = "backblaze" if kind == "readings" and is_backblaze(table) else "table"
     if kind == "readings" and day is None:
         log_reading(table, kind)
@@ -54,7 +56,9 @@ def read_table(
     sheet = f"/{table.sheet}" if table.sheet else ""
     source = _without_folders(name) + sheet
     digest = hashlib.sha256(content)
-    digest.update(table.options.model_dump_json().encode())
+    # Only a life table's ages depend on how long it was observed.
+    unused = {"observed_from"} | (set() if kind == "lives" else {"observed_until"})
+    digest.update(table.options.model_dump_json(exclude=unused).encode())
     entry = partial(
         Entry,
         fleet=context.fleet_for(layout),
@@ -67,19 +71,26 @@ def read_table(
     if kind == "readings":
         yield from _daily_entries(table, day, source, entry)
         return
-    installed = None
-    if is_event_log:
-        installed, rows = read_event_records(table)
-    elif kind == "replacements":
+    prefix, spares = numbering_prefix(source), None
+    if kind == "replacements":
         rows = read_replacements(table, day)
     elif kind == "inventory":
-        rows = read_inventory(table)
+        rows = read_inventory(table, prefix)
     else:
-        rows = read_lives_in_hours(table, numbering_prefix(source))
+        # A spare has no life yet, and often no age.
+        is_spare = read_status(table).is_in(["spare", "ordered"]).fill_null(False)
+        if is_spare.any() and "serial_number" in table:
+            spares = Table(name, content, context.settings)
+            settle_headings(spares)
+            spares.take(is_spare.arg_true())
+            table.take((~is_spare).arg_true())
+        rows = read_lives_in_hours(table, prefix)
     rejected = table.rejected(source)
-    log_reading(table, "events" if is_event_log else kind)
-    if installed is not None:
-        yield entry(kind="inventory", rows=installed)
+    if spares:
+        yield entry(
+            kind="inventory", rows=read_inventory(spares, prefix), rejected=spares.rejected(source)
+        )
+    log_reading(table, kind)
     findings = table.findings() | unsure_findings(table)
     yield entry(kind=kind, rows=rows, findings=findings, rejected=rejected)
 

@@ -59,7 +59,7 @@ def read_readings(table: Table, day: dt.date | None) -> pl.DataFrame:
         columns["smart_warnings"] = unknown_where_unreadable(table, "health", warnings)
     columns |= drives.read_place(table)
     columns |= drives.read_array(table, columns.get("host"))
-    columns |= {field: table.cells(field) for field in LOCATION_COLUMNS if field in table}
+    columns |= {field: table.names(field) for field in LOCATION_COLUMNS if field in table}
     readings = pl.DataFrame(columns)
     # One day holds too few failures to judge by.
     if day is None and not table.is_kept.all() and (field := table.first_of(*OUTCOME_FIELDS)):
@@ -85,9 +85,7 @@ def _dates(table: Table, day: dt.date | None) -> pl.Series:
         if "date" not in table:
             alternative = ", or name the file after its day, as in 2024-01-31.csv"
             raise table.missing("these readings have no date", "date", alternative=alternative)
-        dates = drives.read_end_dates(table, "date")
-        table.reject(dates.is_null(), "the row has no date")
-        return dates
+        return drives.require_dates(table)
     differs = differs_from(table, "date", day)
     if differs.any() and has_repeated_drives(table):
         cause = f"shows that the file holds several days, though it is named after {day}"

@@ -6,89 +6,107 @@ import polars as pl
 
 from reliability.entries import Finding
 from reliability.sources.tables import drives
-from reliability.sources.tables.cells import map_distinct, only_where
-from reliability.sources.tables.columns import field_of
+from reliability.sources.tables.cells import only_where
+from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS, has_date, read_dates
 from reliability.sources.tables.events import find_arrivals
 from reliability.sources.tables.left_out import require_most_failures
-from reliability.sources.tables.outcomes import (
-    OUTCOME_FIELDS,
-    read_flags,
-    read_reasons,
-    read_removals,
-    stated,
-)
+from reliability.sources.tables.numbers import read_drive_counts
+from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_removals
+from reliability.sources.tables.states import read_states
 from reliability.sources.tables.table import Table
-from reliability.sources.tables.wording import meaning_of_reason
+from reliability.words import counted
 
 INSTALLED_AFTER_REMOVAL = Finding(
     "install_date_of_new_drive",
     "repaired",
     "Replacements whose install date is the new drive's, or after the removal; it is left out.",
 )
-UNDATED_FAILURE = Finding(
-    "failure_in_inventory",
-    "noted",
-    "Drives that an inventory calls failed. Only a replacement log or readings end their lives.",
-)
 NOT_A_REMOVAL = Finding(
     "arrival_in_replacement_log",
     "noted",
     "Rows of a replacement log that tell of a drive's installation; they are left out.",
 )
+_STATES = {
+    "failed": "failed",
+    "retired": "retired",
+    "in_service": "in service",
+    "spare": "on the shelf",
+    "ordered": "on order",
+}
 
 
 def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
-    date_fields = ("failure_date", "removal_date", "date", "last_date")
-    if day is None and not table.first_of(*date_fields):
+    if day is None and not table.first_of(*END_FIELDS):
         raise table.missing("this replacement log has no date", "date")
     table.show_rejected_cells()
-    dates = drives.read_end_dates(table, *date_fields)
-    dates = dates if table.first_of(*date_fields) else dates.fill_null(day)
+    dates = drives.read_end_dates(table, "failure_date", "removal_date", "date", "last_date")
+    dates = dates if table.first_of(*END_FIELDS) else dates.fill_null(day)
     table.reject(dates.is_null(), "the row has no date")
     columns = {"date": dates, **drives.read_identity(table), **drives.read_place(table)}
 
-    serial_numbers = columns["serial_number"]
     if "host" in table and "slot" in table:
         is_nowhere = columns["host"].is_null() | columns["slot"].is_null()
         reason = "the row has neither a serial number nor a host and slot"
-        table.reject(serial_numbers.is_null() & is_nowhere, reason)
+        table.reject(columns["serial_number"].is_null() & is_nowhere, reason)
     else:
-        drives.require_serial_numbers(table, serial_numbers)
+        drives.require_serial_numbers(table, columns["serial_number"])
     is_removal = ~find_arrivals(table, "reason")
     table.note(~is_removal, NOT_A_REMOVAL)
-    _add_symptoms(table)
     columns["is_failure"] = read_removals(table, is_removal)
     require_most_failures(table, columns["is_failure"] & is_removal)
-    columns |= drives.read_hours(table)
-    if "install_date" in table:
-        installed = drives.read_install_dates(table)
-        is_new = installed >= dates if "new_serial_number" in table else installed > dates
-        table.note(is_new, INSTALLED_AFTER_REMOVAL)
-        columns["install_date"] = only_where(~is_new, installed)
+    columns |= drives.read_hours(table) | _installs(table, dates)
     return pl.DataFrame(columns).filter(table.is_kept & is_removal)
 
 
-def _add_symptoms(table: Table) -> None:
-    """A drive whose symptom is a fault was not healthy, even if its swap was "preventive"."""
-    is_healthy = ~read_reasons(table) & stated(table, "reason").is_null()
-    if not is_healthy.any():
-        return
-    reasons = table.cells("reason")
-    notes = only_where(
-        reasons.str.contains("(?i)prevent|proactiv|precaution"), table.cells("notes")
-    )
-    for words in (*table.unused(lambda heading: field_of(heading) == "reason").values(), notes):
-        is_fault = is_healthy & map_distinct(words, meaning_of_reason, pl.Boolean)
-        reasons = only_where(is_fault, reasons + ": " + words).fill_null(reasons)
-    table.rewrite("reason", reasons)
-
-
-def read_inventory(table: Table) -> pl.DataFrame:
+def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
+    """Drives with no serial number are numbered after `prefix`."""
+    table.show_rejected_cells()
     columns = drives.read_identity(table) | drives.read_place(table)
-    drives.require_serial_numbers(table, columns["serial_number"])
-    columns |= drives.read_array(table, columns.get("host"))
-    if "install_date" in table:
-        columns["install_date"] = drives.read_install_dates(table)
-    if field := table.first_of(*OUTCOME_FIELDS):
-        table.note(read_flags(table, field), UNDATED_FAILURE)
-    return pl.DataFrame(columns).filter(table.is_kept)
+    columns |= drives.read_array(table, columns.get("host")) | drives.read_warranty(table)
+    # One date for every row is the day of the stocktaking.
+    is_stocktaking = "date" in table and table.cells("date").n_unique() == 1
+    fields = [f for f in END_FIELDS if f in table and not (f == "date" and is_stocktaking)]
+    ends = drives.read_optional_dates(table, *fields)
+    # "Last seen" and a plain date are ends only where something else says that the drive has left.
+    has_end = has_date(table, *REMOVAL_FIELDS) | (
+        has_date(table, *fields) & table.cells("reason").is_not_null()
+    )
+    if (
+        "last_date" in table
+        and table.cells("last_date").has_nulls()
+        and table.first_of(*OUTCOME_FIELDS)
+    ):
+        has_end |= has_date(table, "last_date")
+    states = read_states(table, has_end)
+    require_most_failures(table, (states == "failed").fill_null(False))
+    has_left = states.is_in(["failed", "retired"]).fill_null(False)
+    columns |= _installs(table, only_where(has_left, ends))
+    if states.count() or is_stocktaking:
+        seen = read_dates(table, "date") if is_stocktaking else table.nulls(pl.Date)
+        columns |= {"state": states, "date": ends.zip_with(has_left, seen)}
+
+    is_nameless, counts = columns["serial_number"].is_null(), table.filled(1)
+    if "count" in table and is_nameless.any():
+        counts = read_drive_counts(table, "count", blank=1).set(~is_nameless, 1)
+        columns["is_numbered"] = is_nameless & (counts > 1)
+    else:
+        is_named = ~is_nameless | has_date(table, "install_date")
+        drives.require_serial_numbers(table, only_where(is_named, is_named))
+    rows = pl.DataFrame(columns).with_columns(count=counts).filter(table.is_kept)
+    rows = drives.one_row_each(table, rows, prefix)
+    held = rows.get_column("state", default=pl.Series([], dtype=pl.String)).fill_null("in_service")
+    if (held != "in_service").any():
+        parts = (
+            f"{n:,} {words}" for state, words in _STATES.items() if (n := (held == state).sum())
+        )
+        table.remarks.append(f"{counted(rows.height, 'drive')}: {', '.join(parts)}.")
+    return rows
+
+
+def _installs(table: Table, ends: pl.Series) -> drives.Columns:
+    if "install_date" not in table:
+        return {}
+    installed = drives.read_optional_dates(table, "install_date", "purchase_date")
+    is_new = installed >= ends if "new_serial_number" in table else installed > ends
+    table.note(is_new, INSTALLED_AFTER_REMOVAL)
+    return {"install_date": only_where(~is_new.fill_null(False), installed)}

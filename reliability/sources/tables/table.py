@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import polars as pl
 
@@ -19,6 +19,7 @@ from reliability.sources.tables.columns import (
     find_heading,
     headings_by_field,
     match_columns,
+    words_of,
 )
 from reliability.sources.tables.formats import open_grid
 from reliability.sources.tables.grid import HEADER_SEARCH_ROWS
@@ -47,14 +48,6 @@ _TOTALS = (
 _NOT_WESTERN = r"[^\x00-\x7f\xa0°µ®™–—‘’“”€À-ÖØ-öø-ÿ]|[À-ÿ]{3}"
 
 
-class Verdict(NamedTuple):
-    """What one distinct reason was taken to mean."""
-
-    text: str
-    drives: int
-    meaning: Literal["healthy", "unsure", "failed"]
-
-
 class Table:
     def __init__(self, name: str, content: bytes, settings: Settings, *, extra: Sequence[str] = ()):
         """`extra` are headings to load besides those recognised; their fields are `extra_field`."""
@@ -72,24 +65,33 @@ class Table:
 
         self._load, self.titles, self.other_sheets = grid.load, grid.titles, grid.other_sheets
         self._cells = grid.load(sorted({first, *(c.index for c in self.columns.values())}))
-        self.height = self._cells.height
-        self.lines = self._cells["line"]
-        self.touched: dict[Finding, pl.Series] = {}
+        self._rows = pl.int_range(self._cells.height, eager=True)
         self._reasons = self._cells.get_column("fault", default=self.nulls(pl.String))
-        self._is_set_aside = self.nulls(pl.Boolean).fill_null(False)
+        self._is_set_aside = self._is_misshapen = self.filled(False)
+        self.touched: dict[Finding, pl.Series] = {}
+        # For each column read so far, its untidy cells and what they become.
+        self._untidy: dict[int, pl.DataFrame] = {}
+        self._drop_repeated_headers()
         self.set_aside(self._raw(first).str.contains(_TOTALS), "a row of totals is not a drive")
         if "is_comment" in self._cells:
             self.set_aside(self._cells["is_comment"], "it starts with '# ', as a comment does")
         self._is_misshapen = ~self.is_kept
         self._hides_rejected = True
         self._first = first
-        # For the account of how the table was read.
-        self.verdicts: list[Verdict] = []
+        # For the account: each distinct word, what it was taken to mean, and for how many drives.
+        self.verdicts: list[tuple[str, str, int]] = []
         self.remarks: list[str] = []
+        self.is_folded = False
         if self.columns:
             self._refuse_if_mostly_rejected()
-        # For each column read so far, its untidy cells and what they become.
-        self._untidy: dict[int, pl.DataFrame] = {}
+
+    @property
+    def height(self) -> int:
+        return self._cells.height
+
+    @property
+    def lines(self) -> pl.Series:
+        return self._cells["line"]
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -99,6 +101,9 @@ class Table:
 
     def nulls(self, dtype: Any) -> pl.Series:
         return pl.repeat(None, self.height, dtype=dtype, eager=True)
+
+    def filled(self, value: Any) -> pl.Series:
+        return pl.Series([value]).new_from_index(0, self.height)
 
     @property
     def is_kept(self) -> pl.Series:
@@ -148,6 +153,10 @@ class Table:
     def heading(self, field: str) -> str:
         return self.columns[field].heading
 
+    def words(self, field: str) -> set[str]:
+        """Of a field's heading; none if there is no such column."""
+        return set(words_of(self.heading(field))) if field in self else set()
+
     def is_stated(self, field: str) -> bool:
         """Whether the user named this field's column, or said that there is none."""
         stated = headings_by_field(self.options.columns)
@@ -158,7 +167,9 @@ class Table:
         used = {column.index for column in self.columns.values()}
         wanted = [i for i, name in enumerate(self.headings) if i not in used and is_wanted(name)]
         if absent := [index for index in wanted if str(index) not in self._cells.columns]:
-            self._cells = self._cells.hstack(self._load(absent).select(map(str, absent)))
+            self._cells = self._cells.hstack(
+                self._load(absent).select(map(str, absent))[self._rows]
+            )
         return {i: only_where(~self._is_misshapen, tidied(self._raw(i))) for i in wanted}
 
     def assign(self, field: str, index: int) -> None:
@@ -174,6 +185,26 @@ class Table:
         index = self.columns[field].index
         self._cells = self._cells.with_columns(cells.rename(str(index)))
         self._untidy.pop(index, None)
+
+    def take(self, rows: pl.Series) -> None:
+        """Keep only the rows at these positions."""
+        self._cells, self._rows, self._reasons = (
+            self._cells[rows],
+            self._rows[rows],
+            self._reasons[rows],
+        )
+        self._is_set_aside, self._is_misshapen = self._is_set_aside[rows], self._is_misshapen[rows]
+        self.touched = {finding: touched[rows] for finding, touched in self.touched.items()}
+
+    def fold(self, fields: dict[str, tuple[str, pl.Series]]) -> None:
+        """Have only these fields, each with the field that it was made from, and its cells."""
+        for field, (source, cells) in fields.items():
+            self.rewrite(f"new {field}", cells.cast(pl.String), source=source)
+        extras = {
+            field: c for field, c in self.columns.items() if field.startswith(extra_field(""))
+        }
+        self.columns = {field: self.columns[f"new {field}"] for field in fields} | extras
+        self.is_folded = True
 
     def names(self, field: str) -> pl.Series:
         """Text that identifies something, in one spelling throughout."""
@@ -266,8 +297,35 @@ class Table:
         }
 
     def unknown_headings(self) -> list[str]:
-        known = {column.index for column in self.columns.values()}
-        return [name for index, name in enumerate(self.headings) if name and index not in known]
+        known = {column.heading for column in self.columns.values()}
+        return [name for name in self.headings if name and name not in known]
+
+    def _drop_repeated_headers(self) -> None:
+        """Files that were joined, and the tables of one page, each bring their header."""
+        headings = {column.index: column.heading.lower() for column in self.columns.values()}
+        found, in_place = self.filled(0), self.filled(0)
+        for index in headings:
+            raw = self._cells[str(index)].unique().drop_nulls().cast(pl.String)
+            bare = (
+                raw.str.strip_chars(' \t"*\ufeff').str.replace_all(r"\s+", " ").str.to_lowercase()
+            )
+            if (is_heading := bare.is_in(list(headings.values()))).any():
+                found += self._raw(index).is_in(raw.filter(is_heading).implode()).fill_null(False)
+                in_place += (
+                    self._raw(index)
+                    .is_in(raw.filter(bare == headings[index]).implode())
+                    .fill_null(False)
+                )
+        # A lone "failed" may be a value.
+        is_header = found > min(len(headings) / 2, 2)
+        if (is_other := is_header & (in_place < len(headings))).any():
+            cause, line = (
+                "a second table with other columns starts here",
+                self.lines.filter(is_other)[0],
+            )
+            raise InputError(self.name, cause, line=line, cure="Save each as a file of its own.")
+        if is_header.any():
+            self.take((~is_header).arg_true())
 
     def _refuse_if_mostly_rejected(self) -> None:
         count, asides = self._reasons.count(), int(self._is_set_aside.sum())

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from reliability.errors import InputError
-from reliability.sources.tables.age_headings import tells_of_inspection
+from reliability.sources.tables.age_headings import INSPECTION
 from reliability.sources.tables.columns import key_of, words_of
 from reliability.sources.tables.life_columns import AGE_FIELDS, choice
 from reliability.sources.tables.numbers import read_counts
@@ -18,7 +18,6 @@ _COUNTS_DRIVES = re.compile(r"drives|disks|units")
 _CODES = re.compile(r"\b(event|flag|indicator|observed|is|has)\b")
 _LEAVERS = re.compile(r"susp|cens|withdr")
 _WHOLE_ROWS = " If 1 means that all the drives of its row failed, give --outcome 1=failed."
-_MOST_IN_A_ROW = 10**12
 
 _failures, _survivors, _time = pl.col("failures"), pl.col("survivors"), pl.col("time")
 
@@ -53,15 +52,6 @@ def is_tallied(table: Table) -> bool:
         key_of(table.heading("count"))
     )
     return bool((is_plural or is_first) and is_most and len(flagged) and (flagged > 5).all())
-
-
-def read_drive_counts(table: Table, field: str, *, blank: int | None = None) -> pl.Series:
-    counts = read_counts(table, field)
-    if blank is not None:
-        counts = counts.set(table.cells(field).is_null() & table.is_kept, blank)
-    counts = counts.set((counts > _MOST_IN_A_ROW).fill_null(False), None)
-    table.reject(counts.is_null(), "is not a number of drives", quoting=field)
-    return counts
 
 
 def other_field(table: Table) -> str:
@@ -106,10 +96,8 @@ def settle_totals(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     if field in ("censored", "count"):
         field = _meaning_of_counts(table, field, ordered)
     if field == "censored":
-        age = table.first_of(*AGE_FIELDS)
-        if age is None or not tells_of_inspection(words_of(table.heading(age))):
-            return ordered.sort("row")
-        return _between_checks(table, ordered)
+        is_checked = table.words(table.first_of(*AGE_FIELDS) or "") & INSPECTION
+        return _between_checks(table, ordered) if is_checked else ordered.sort("row")
     if field != "remaining":
         ordered = ordered.with_columns(survivors=_survivors - _failures)
         _require(table, ordered, _survivors >= 0, "failed", "is more than the drives in its row")

@@ -37,6 +37,7 @@ UNITS_OF_FIELD = {
     "failed_after": _TIME,
     "survivor_time": _TIME,
     "power_on_hours": _TIME,
+    "warranty_length": _TIME,
     "capacity_bytes": {unit: unit for unit in BYTES_PER} | _spellings(bytes="b", gb="g", tb="t"),
     "temperature_c": _spellings(celsius="c degc", fahrenheit="f degf", kelvin="k"),
 }

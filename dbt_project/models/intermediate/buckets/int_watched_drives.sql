@@ -6,15 +6,16 @@ with lives as (
         model,
         drive_id,
         case
-            when first_date is not null then first_date
+            when first_date is not null then first_date + days_before
             when count(last_date) over same_model = count(*) over same_model
                 then last_date - least(floor((exit_age_hours - entry_age_hours) / 24), 36500)::int
         end as first_date,
-        last_date,
-        drive_days,
+        last_date - coalesce(days_after, 0) as last_date,
+        drive_days - coalesce(days_before + days_after, 0) as drive_days,
         is_failure,
         has_readings
     from {{ ref('int_lives') }}
+    where is_analysed and is_end_estimated is not true
     window same_model as (partition by fleet, model)
 ),
 

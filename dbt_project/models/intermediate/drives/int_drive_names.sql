@@ -45,6 +45,7 @@ resolved as (
         named.reported_model,
         named.first_date,
         named.last_date,
+        named.first_hours,
         case
             when
                 {{ is_short_for('named.model_key', 'principals.model_key', 'serial_number') }}

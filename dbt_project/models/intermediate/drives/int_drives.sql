@@ -1,5 +1,13 @@
+{% set recorded = [
+    'install_date', 'warranty_end_date', 'logged_hours', 'mark', 'overruled_until'
+] + place_columns().split(', ') %}
+
 with records as (
     select * from {{ ref('int_drive_records') }}
+),
+
+watches as (
+    select * from {{ ref('int_watches') }}
 ),
 
 named_drives as (
@@ -10,6 +18,7 @@ named_drives as (
         model,
         min(first_date) as first_date,
         max(last_date) as last_date,
+        arg_min(first_hours, first_date) as first_hours,
         -- Most fleets keep no records, and the key is slow to make.
         case
             when fleet in (select fleet from records) then {{ serial_key('serial_number') }}
@@ -29,8 +38,14 @@ read_drives as (
     ) as owners using (fleet, serial_key, model)
 ),
 
-models as (
-    select * from {{ ref('int_model_names') }}
+-- A life table that holds a drive's survival tells of the time before its readings.
+tabled as (
+    select
+        fleet,
+        serial_number,
+        min(coalesce(entry_age_hours, 0)) as entry_age_hours
+    from {{ ref('stg_lives') }}
+    group by all
 ),
 
 inferred_failures as (
@@ -40,16 +55,31 @@ inferred_failures as (
 
 with_records as (
     select
-        read_drives.* exclude (serial_key, owner_key, model),
-        case
-            when read_drives.model = 'unknown' then coalesce(models.model, 'unknown')
-            else read_drives.model
-        end as model,
+        read_drives.* exclude (serial_key, owner_key, model, first_hours),
+        coalesce(nullif(read_drives.model, 'unknown'), records.model, 'unknown') as model,
         true as has_readings,
-        records.* exclude (
-            fleet, serial_key, owner_key, serial_number, reported_model, is_in_inventory,
-            logged_removal_date
-        ),
+        true as is_watched,
+        {% for column in recorded %}
+            records.{{ column }},
+        {% endfor %}
+        records.logged_failure_date,
+        -- The records vouch for the time before a drive's readings, if they say that it was there.
+        read_drives.first_date - read_drives.first_hours // 24 as clock_date,
+        case
+            when not coalesce(watches.is_trusted and watched_from < first_reading_date, false)
+                then clock_date + ceil(tabled.entry_age_hours / 24)::integer
+            when records.has_served and records.install_date is not null
+                then greatest(records.install_date, if(is_numbered, clock_date, null), watched_from)
+            when
+                records.has_served and records.is_in_inventory
+                or read_drives.first_date <= first_reading_date + lake.longest_silence_days()
+                then greatest(coalesce(clock_date, records.start_date), watched_from)
+        end as vouched_date,
+        greatest(read_drives.first_date - vouched_date, 0) as days_before,
+        coalesce(records.install_date, if(days_before > 0, vouched_date, null)) as start_date,
+        case
+            when coalesce(records.state, 'in_service') = 'in_service' then watches.watched_until
+        end as watched_until,
         -- A drive that is read after the day on which it was marked retired is back in service.
         case
             when records.mark = 'retired' and read_drives.last_date <= records.marked_on
@@ -60,7 +90,9 @@ with_records as (
         inferred.failure_evidence as inferred_evidence
     from read_drives
     left join records using (fleet, serial_key, owner_key)
-    left join models using (fleet, reported_model)
+    left join watches using (fleet)
+    left join tabled
+        on read_drives.fleet = tabled.fleet and read_drives.serial_number = tabled.serial_number
     left join inferred_failures as inferred
         on
             read_drives.fleet = inferred.fleet
@@ -76,36 +108,72 @@ with_records as (
             )
 ),
 
--- A drive with no readings was watched from its installation, or from the fleet's first reading.
--- With neither an install date nor an inventory line, only its last day is known.
+unread_records as (
+    select
+        *,
+        coalesce(records.start_date, watches.undated_from) as since,
+        -- Such an inventory counts bays, whose time includes that of the drives that left them.
+        bool_or(records.is_in_inventory and (records.is_numbered or records.start_date is null))
+            over same_model as is_counted_by_bay,
+        min(since) filter (where records.is_in_inventory) over same_model as first_listed_date,
+        records.state in ('failed', 'retired')
+        and records.mark is null and records.end_date is null as is_end_estimated
+    from records
+    inner join watches using (fleet)
+    anti join read_drives using (fleet, serial_key, owner_key)
+    where records.model is not null and records.has_served
+    window same_model as (partition by fleet, records.model)
+),
+
+-- Drives that left on unknown days are spread evenly over the time in which they may have.
+estimated as (
+    select
+        *,
+        least(since, watched_until) as earliest,
+        if(first_reading_date > earliest, first_reading_date, watched_until) as latest,
+        case
+            when is_end_estimated
+                then earliest + floor(
+                    (latest - earliest) * (row_number() over alike - 0.5)
+                    / count(*) over (partition by fleet, model, state, is_end_estimated)
+                )::integer
+        end as estimated_date
+    from unread_records
+    window alike as (partition by fleet, model, state, is_end_estimated order by md5(serial_key))
+),
+
 unread_drives as (
     select
-        -row_number() over (order by fleet, records.serial_key, records.owner_key) as drive_id,
+        -row_number() over (order by fleet, serial_key, owner_key) as drive_id,
         fleet,
-        models.model,
+        model,
+        serial_number,
         false as has_readings,
-        records.* exclude (fleet, serial_key, owner_key, reported_model, is_in_inventory),
-        coalesce(
-            records.logged_failure_date,
-            records.logged_removal_date,
-            greatest(fleets.last_date, records.install_date)
-        ) as exit_date,
+        {% for column in recorded %}
+            {{ column }},
+        {% endfor %}
+        is_end_estimated,
+        since as start_date,
+        coalesce(logged_failure_date, if(state = 'failed', estimated_date, null)) as failure_date,
+        coalesce(logged_removal_date, if(state = 'retired', estimated_date, null)) as removal_date,
+        coalesce(failure_date, removal_date, greatest(watched_until, install_date)) as last_date,
+        has_known_survivors
+        and coalesce(last_date >= watched_from, false)
+        and not coalesce(is_counted_by_bay and last_date < first_listed_date, false) as is_watched,
         case
-            when records.install_date is not null
-                then greatest(records.install_date, fleets.first_reading_date)
-            when records.is_in_inventory then fleets.first_date
-        end as entry_date
-    from records
-    inner join {{ ref('int_fleets') }} as fleets using (fleet)
-    inner join models using (fleet, reported_model)
-    anti join read_drives using (fleet, serial_key, owner_key)
-    where exit_date >= coalesce(fleets.first_reading_date, exit_date)
+            when not is_watched then last_date
+            when not is_in_inventory and (is_counted_by_bay or since is null) then last_date
+            else least(greatest(since, watched_from), last_date)
+        end as first_date
+    from estimated
 )
 
-select * from with_records
+select * exclude (clock_date, vouched_date) from with_records
 union all by name
 select
-    * exclude (entry_date, exit_date),
-    least(entry_date, exit_date) as first_date,
-    exit_date as last_date
+    * exclude (failure_date, removal_date),
+    failure_date as logged_failure_date,
+    removal_date as logged_removal_date
 from unread_drives
+-- A life table knows more of such a drive.
+where is_watched or (fleet, serial_number) not in (select fleet, serial_number from tabled)

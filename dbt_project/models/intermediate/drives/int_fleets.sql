@@ -1,22 +1,33 @@
 with dates as (
     select fleet, date, true as is_reading from {{ ref('int_report_days') }}
     union all
-    select fleet, date, false as is_reading from {{ ref('stg_replacements') }}
+    select fleet, unnest([install_date, end_date]), false from {{ ref('int_drive_records') }}
     union all
-    select fleet, install_date, false as is_reading from {{ ref('stg_inventory') }}
+    select fleet, unnest([watched_from, watched_until]), false from {{ ref('int_watches') }}
     union all
     select fleet, last_date, false as is_reading from {{ ref('stg_lives') }}
     union all
     select fleet, null as date, false as is_reading from {{ ref('stg_files') }}
 ),
 
+-- Records can hold dates that are yet to come, so their own last day is taken.
+ends as (
+    select fleet, max(watched_until) as last_date
+    from (
+        select fleet, watched_until from {{ ref('int_watches') }}
+        union all
+        select fleet, last_date from {{ ref('stg_lives') }}
+    )
+    group by fleet
+),
+
 spans as (
     select
         fleet,
-        min(date) filter (where is_reading) as first_reading_date,
-        coalesce(first_reading_date, min(date)) as first_date,
-        coalesce(max(date) filter (where is_reading), max(date)) as last_date
+        coalesce(min(date) filter (where is_reading), min(date)) as first_date,
+        coalesce(max(date) filter (where is_reading), any_value(ends.last_date)) as last_date
     from dates
+    left join ends using (fleet)
     group by fleet
 ),
 

@@ -53,6 +53,18 @@ occupants as (
 
 select
     logged.* exclude (line, serial_number),
-    coalesce(logged.serial_number, occupants.serial_number) as serial_number
+    coalesce(
+        logged.serial_number,
+        occupants.serial_number,
+        -- Before any reading, a drive that is logged by its bay can only go by that and the day.
+        case
+            when coalesce(logged.date < readings.first_date, true)
+                then logged.host || '/' || logged.slot || '@' || logged.date
+        end
+    ) as serial_number
 from logged
+left join (
+    select fleet, min(first_date) as first_date from {{ ref('int_spells') }}
+    group by fleet
+) as readings using (fleet)
 left join occupants using (line)

@@ -82,7 +82,7 @@ unit_tests:
       - input: ref('int_drives')
         format: csv
         rows: |
-          drive_id,first_date,install_date
+          drive_id,first_date,start_date
           1,2020-01-01,
           2,2020-01-01,
           3,2020-01-01,2019-12-22
@@ -158,6 +158,8 @@ unit_tests:
       - input: ref('stg_locations')
         format: sql
         rows: select * from lake.locations where false
+      - input: source('lake', 'repeating')
+        rows: []
       - input: ref('int_model_names')
         rows: []
       - input: ref('int_fleets')

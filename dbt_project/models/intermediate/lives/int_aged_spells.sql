@@ -20,10 +20,10 @@ drives as (
         clock_starts.clock_hours,
         case
             when clock_starts.clock_date is not null then 'power_on_hours'
-            when drives.install_date <= drives.first_date then 'install_date'
+            when drives.start_date <= drives.first_date then 'install_date'
             else 'first_seen'
         end as age_source,
-        least(drives.install_date, drives.first_date) as start_date,
+        least(drives.start_date, drives.first_date) as start_date,
         -- A life starts at its first valid reading, unless that would lose more than a week
         -- or the drive was new, in which case its first reading of 0 was true.
         clock_starts.clock_date - drives.first_date > 7

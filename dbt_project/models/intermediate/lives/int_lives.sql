@@ -31,14 +31,25 @@ dated_lives as (
         drives.fleet,
         drives.model,
         drives.serial_number,
-        drives.first_date,
-        last_spell.last_date,
+        -- The records may vouch for days before the first reading, and after the last.
+        coalesce(drives.days_before, 0)::integer as days_before,
         case
+            when
+                not last_spell.is_failure and absent.out_date is null
+                and drives.watched_until > fleets.last_date
+                then drives.watched_until - last_spell.last_date
+            else 0
+        end::integer as days_after,
+        drives.first_date - coalesce(drives.days_before, 0)::integer as first_date,
+        last_spell.last_date + days_after as last_date,
+        case
+            when not drives.is_watched then 0
             when fleets.is_counted_by_row and drives.has_readings then totals.readings
             else last_spell.last_date - drives.first_date + 1
-        end as drive_days,
-        totals.first_age_hours,
-        totals.last_age_hours,
+        end + coalesce(drives.days_before, 0) + days_after as drive_days,
+        greatest(totals.first_age_hours - 24 * coalesce(drives.days_before, 0), 0)
+            as first_age_hours,
+        totals.last_age_hours + 24 * days_after as last_age_hours,
         last_spell.is_failure,
         case
             when last_spell.is_failure then 'failed'
@@ -62,7 +73,13 @@ dated_lives as (
         exit_reason = 'in_service' and absent.out_date is not null as is_silent,
         (last_spell.host_detail ->> 'wear_pct')::bigint as wear_pct,
         (last_spell.host_detail ->> 'spare_pct')::bigint as spare_pct,
-        last_spell.host_detail ->> 'warnings' as warnings,
+        coalesce(
+            last_spell.host_detail ->> 'warnings',
+            case
+                when exit_reason = 'in_service' and repeating.fleet is not null
+                    then 'reading_repeats'
+            end
+        ) as warnings,
         last_spell.age_source,
         totals.mean_temperature_c,
         coalesce(last_spell.host, drives.host) as host,
@@ -72,7 +89,11 @@ dated_lives as (
         coalesce(drives.array_layout, last_spell.array_layout) as array_layout,
         array_stays.first_date as array_joined_date,
         (last_spell.host_detail ->> 'is_rebuilding')::boolean as is_rebuilding,
-        drives.has_readings
+        drives.has_readings,
+        drives.is_watched,
+        drives.is_end_estimated,
+        drives.install_date,
+        drives.warranty_end_date
     from {{ ref('int_drives') }} as drives
     inner join totals on drives.drive_id = totals.drive_id
     inner join spells as last_spell on drives.drive_id = last_spell.drive_id and last_spell.is_last
@@ -84,6 +105,8 @@ dated_lives as (
         on drives.fleet = hosts.fleet and last_spell.host is not distinct from hosts.host
     left join {{ ref('stg_locations') }} as locations
         on drives.fleet = locations.fleet and drives.serial_number = locations.serial_number
+    left join {{ source('lake', 'repeating') }} as repeating
+        on drives.fleet = repeating.fleet and drives.serial_number = repeating.serial_number
 ),
 
 -- A drive in two life tables keeps its failure, else its greater age. Readings win over both.
@@ -123,14 +146,16 @@ tabled_lives as (
         is_failure,
         case
             when is_failure then 'failed'
-            when last_date < max(last_date) over (partition by fleet) then 'retired'
+            when is_retired or last_date < max(last_date) over (partition by fleet) then 'retired'
             else 'in_service'
         end as exit_reason,
         case when is_failure then 'life_table' end as failure_evidence,
         false as is_found_dead,
         false as is_silent,
         'life_table' as age_source,
-        false as has_readings
+        false as has_readings,
+        not bool_and(is_failure) over (partition by fleet) as is_watched,
+        warranty_end_date
     from tabled
 ),
 
@@ -145,10 +170,14 @@ capacities as (
 )
 
 select
-    lives.* exclude (drive_days, first_age_hours, last_age_hours),
+    lives.* exclude (drive_days, first_age_hours, last_age_hours, is_watched),
+    -- Failures alone give no rate, whatever they came from.
+    lives.is_watched and not bool_and(lives.is_failure) over (partition by fleet) as is_watched,
+    -- A drive that nobody watched still needs its spare, but its end says nothing of lives.
+    lives.is_watched or lives.has_readings or lives.exit_reason = 'in_service' as is_analysed,
     lives.drive_days::bigint as drive_days,
     {{ entry_and_exit('lives.first_age_hours', 'lives.last_age_hours') }},
-    lives.last_age_hours <= lives.first_age_hours as is_given_a_day,
+    lives.last_age_hours <= lives.first_age_hours and lives.is_watched as is_given_a_day,
     capacities.capacity_bytes,
     (fleets.has_backblaze_layout or fleet = 'backblaze')
     and capacities.capacity_bytes < {{ var('boot_drive_below_bytes') }} as is_boot_drive

@@ -30,6 +30,7 @@ select
     is_failure
 from {{ ref('int_lives') }}
 anti join interrupted using (drive_id)
+where is_analysed
 union all
 select
     drive_id,
