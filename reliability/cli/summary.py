@@ -30,7 +30,7 @@ _MODELS = """
         rates.afr_pct, rates.afr_lower_pct, rates.afr_upper_pct,
         shape, shape_lower, shape_upper, wear_out_age_hours, fit_warning, is_b10_extrapolated,
         fitted_b10_life_hours, fitted_b10_life_lower_hours, fitted_b10_life_upper_hours,
-        spares_needed, verdict, reference_afr_pct
+        rate.afr_pct as current_afr_pct, verdict, reference_afr_pct
     from (from marts.afr_by_model where fleet = $1) as rates
     left join (
         select model, count(*) filter (is_failure) as failures from marts.drive_lifetimes
@@ -39,7 +39,8 @@ _MODELS = """
     left join (from marts.lifetime_fits where fleet = $1 and is_recommended) using (model)
     left join (from marts.bathtub_fits where fleet = $1 and is_in_use) using (model)
     left join (from marts.model_ranking where fleet = $1) using (model)
-    left join (from marts.spares_forecast where fleet = $1 and horizon_days = 92) using (model)
+    left join (select distinct model, afr_pct from marts.spares_forecast where fleet = $1) as rate
+        using (model)
     left join (from marts.reference_comparison where fleet = $1) using (model)
     order by rates.drives desc, model
 """
@@ -57,6 +58,7 @@ _TO_REPLACE = f"""
     left join marts.acknowledgements using (fleet, model, serial_number)
     where fleet = ? and should_replace order by is_acknowledged, risk_rank limit {_MOST_SHOWN}
 """
+_ORDERS = "from marts.spares_orders where fleet = ? and order_drives > 0"
 _WATCHED = "from marts.drive_risk where fleet = ? and verdict = 'watch' order by risk_rank"
 _FAILED = """
     select lives.* from marts.drive_lifetimes as lives join marts.fleets using (fleet)
@@ -108,6 +110,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
                 _print_models(summary, summary.rows(_MODELS, fleet))
                 _print_counters(summary, summary.rows(_COUNTERS, fleet))
                 _print_drives(summary.rows(_TO_REPLACE, fleet))
+                _print_orders(summary.rows(_ORDERS, fleet))
             _print_troubles(summary, fleet)
             _print_quality(summary.rows(_QUALITY, fleet), fleet)
         _print_changes(connection, is_skipped)
@@ -172,7 +175,7 @@ def _print_models(summary: _Summary, models: list[Row]) -> None:
         "Reference %": [_reference(model) for model in shown] if has_reference else None,
         "Shape": [_shape(model) for model in shown] if has_fit else None,
         "B10 years": [_b10_life(model) for model in shown] if has_fit else None,
-        "Spares, 92 d": [model["spares_needed"] for model in shown],
+        "Expect %": [number(rate) if (rate := m["current_afr_pct"]) else None for m in shown],
     }
     used = {heading: cells for heading, cells in columns.items() if cells}
     print_table("", list(used), list(zip(*used.values(), strict=True)))
@@ -180,6 +183,7 @@ def _print_models(summary: _Summary, models: list[Row]) -> None:
         "AFR, the annual failure rate, is failures per 100 drives in a year. In brackets are 95 % "
         "bounds."
     )
+    summary.explain("Expect is the rate to plan with: the reference, moved by your own failures.")
     summary.explain("Reference is the same model's AFR in the reference record.", has_reference)
     summary.explain(
         "B10 is the age by which 10 % have failed. A shape above 1 means wear-out, and below 1 "
@@ -256,6 +260,13 @@ def _print_drives(drives: list[Row]) -> None:
         mark = " (acknowledged)" if drive["is_acknowledged"] else ""
         _say_item(f"{_with_risk(drive)}{mark}", drive["reason"])
     _say_more(totals["total"] - len(drives), "`drive-reliability replace` lists {} more.")
+
+
+def _print_orders(orders: list[Row]) -> None:
+    if orders:
+        less = ", less any that you hold" if any(row["on_hand"] is None for row in orders) else ""
+        drives = sum(row["order_drives"] for row in orders)
+        say(f"Spares to order: {drives:,}{less}. `drive-reliability order` says which.")
 
 
 def _with_risk(drive: Row) -> str:
