@@ -11,6 +11,11 @@ from reliability.pipeline.buckets import fleets_with_drives, read_cohorts
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import read_frame
 
+_SHELF = """
+    select model, capacity_bytes, count(*) as drives from intermediate.int_drive_records
+    where fleet = ? and is_on_shelf group by all order by all
+"""
+
 
 def read_histories(connection: duckdb.DuckDBPyConnection) -> dict[str, History]:
     """Of every fleet that has a drive."""
@@ -56,6 +61,7 @@ def _history(
         smart_stand_ins=frozenset(stand_ins["counter"]),
         absences=rows("intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date"),
         arrays=rows("intermediate.int_reported_arrays", "* exclude (fleet)", "array_name"),
+        shelf=read_frame(connection, _SHELF, [fleet]),
         cohorts=read_cohorts(connection, fleet),
         cutoffs=rows("intermediate.int_cutoffs", "* exclude (fleet)", "all"),
     )
