@@ -88,11 +88,12 @@ def _rebuilds(bench: Bench, site: _Site) -> Iterator[Row]:
     yield compared(f"`run` with nothing new, with {site}", SIMULATED, site.run("unchanged"))
     forced, rebuilt = [], []
     for program, home in site.homes.items():
-        forced.append(program.command("hosts_forced", "run", "--force", "--home", home.root))
+        command = ("--verbose", "run", "--force", "--home", home.root)
+        forced.append(program.command("hosts_forced", *command))
         # What an upgrade outdates, but for dbt's parse, which costs the same for any history.
         shutil.rmtree(home.work / "hosts")
         home.working_database.unlink()
-        rebuilt.append(program.run("hosts_rebuilt", home))
+        rebuilt.append(program.command("hosts_rebuilt", *command))
     yield compared(f"The rebuild after an upgrade, with {site}", SIMULATED, rebuilt)
     a_day = [(a.seconds - b.seconds) / site.days for a, b in zip(rebuilt, forced, strict=True)]
     yield Row("Of that, for each stored day", SIMULATED, a_day[0], *a_day[1:2])
@@ -100,8 +101,8 @@ def _rebuilds(bench: Bench, site: _Site) -> Iterator[Row]:
     other = Home(bench.scratch("other_readers"))
     shutil.copytree(site.home.lake, other.lake)
     again = bench.with_a_changed_reader().run("hosts_read_again", other)
-    a_day = [again.seconds_until("Building lives") / site.days]
-    yield Row("More for each day, if the upgrade changes a reader", SIMULATED, a_day[0])
+    seconds = again.seconds_until("Building lives") / site.days
+    yield Row("More for each day, if the upgrade changes a reader", SIMULATED, seconds)
 
 
 def _later(site: _Site, early: Measurement, day: int) -> Iterator[Row]:

@@ -66,7 +66,8 @@ def pool(size: int | None = None) -> Iterator[RunAll]:
 def _start() -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         # The same modules as here, and none from the working directory.
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+        # As a script, it is spared the imports of the rest of this package.
+        [sys.executable, "-P", __file__],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "POLARS_MAX_THREADS": "1"},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -98,3 +99,7 @@ def serve() -> None:
         while True:
             _send(replies, pickle.load(sys.stdin.buffer)())
     os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()

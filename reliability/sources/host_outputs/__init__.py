@@ -9,7 +9,8 @@ import io
 import pkgutil
 import re
 import zlib
-from functools import cache
+from collections.abc import Iterable
+from functools import cache, lru_cache
 from pathlib import Path
 
 from reliability.errors import InputError
@@ -51,12 +52,22 @@ def format_of(head: bytes) -> Format | None:
     plain = head[:HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     text = plain.replace(b"\r", b"\n").replace(b"\xc2\xa0", b" ").decode("latin-1")
     # Most outputs show what they are at once, and the searches that fail are the slow ones.
-    read = formats()
-    for length, candidates in ((256, read), (4096, read), (len(text), read), (4096, REFUSALS)):
-        for candidate in candidates:
-            if candidate.signature.search(text, 0, length):
-                return candidate
-    return None
+    return (
+        _format_at_start(text[:256])
+        or _first_match(formats(), text[:4096])
+        or _first_match(formats(), text)
+        or _first_match(REFUSALS, text[:4096])
+    )
+
+
+@lru_cache(maxsize=1024)
+def _format_at_start(start: str) -> Format | None:
+    """A fleet's files start in only a few ways."""
+    return _first_match(formats(), start)
+
+
+def _first_match(candidates: Iterable[Format], text: str) -> Format | None:
+    return next((each for each in candidates if each.signature.search(text)), None)
 
 
 def is_tool_output(head: bytes) -> bool:

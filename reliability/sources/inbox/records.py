@@ -36,7 +36,6 @@ _LISTS = {"drive": "drives", "volume": "volumes", "bay": "bays", "disk": "disks"
 # The columns between `tool` and `values`.
 _OF_SIGHTING = tuple(SCHEMAS["outputs"])[5:-1]
 _sighting_cells = attrgetter(*_OF_SIGHTING)
-_to_json = json.JSONEncoder(separators=(",", ":")).encode
 # Holds a sighting's other fields, among the tool's own names.
 _MORE = "+"
 
@@ -160,11 +159,18 @@ def _outputs_of(rows: Iterable[tuple[Any, ...]]) -> dict[dt.date, list[Named]]:
     return days
 
 
+# msgspec is the quicker, but refuses a file's name that was not UTF-8.
+def _to_json(values: dict[str, Any]) -> str:
+    try:
+        return msgspec.json.encode(values).decode()
+    except UnicodeError:
+        return json.dumps(values, separators=(",", ":"))
+
+
 def _from_json(text: str) -> Any:
     try:
         return msgspec.json.decode(text)
     except msgspec.DecodeError:
-        # It refuses a file's name that was not UTF-8.
         return json.loads(text)
 
 
