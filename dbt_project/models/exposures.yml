@@ -38,7 +38,9 @@ exposures:
       - ref('risk_history')
       - ref('runs')
       - ref('spares_forecast')
+      - ref('spares_orders')
       - ref('status_buckets')
+      - ref('stock_backtests')
       - ref('unclassified_removals')
       - ref('validations')
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reliability.evidence import State
+from reliability.evidence.devices import interface
 from reliability.evidence.notes import Note
 from reliability.evidence.reserves import Reserve
 from reliability.sources.host_outputs.output import Sighting, controller_of
@@ -27,7 +28,7 @@ _WORST_FIRST = (
 )
 _FIRST_KNOWN = (
     *("capacity_bytes", "wwn", "slot", "device_id", "channel", "array_name", "array_layout"),
-    *("power_on_hours", "temperature_c", "wear_pct", "spare_pct", "packed_smart_188"),
+    *("power_on_hours", "temperature_c", "wear_pct", "spare_pct", "packed_smart_188", "interface"),
 )
 
 Counts = Mapping[str, int]
@@ -56,6 +57,7 @@ class Drive:
     # True if a tool gave only the state of its place.
     is_bay: bool = False
     is_ssd: bool = False
+    interface: str | None = None
     power_on_hours: int | None = None
     temperature_c: int | None = None
     wear_pct: int | None = None
@@ -124,7 +126,7 @@ class Drive:
         self.wear_pct = known.wear_pct if self.wear_pct is None else self.wear_pct
         self.spare_pct = known.spare_pct if self.spare_pct is None else self.spare_pct
         self.warnings_by_tool = known.warnings_by_tool | self.warnings_by_tool
-        self.pace = known.pace
+        self.pace, self.interface = known.pace, self.interface or known.interface
         if self.pace is None and known.reserves:
             self.pace = Pace()
             self.pace.follow(known.day, known.reserves.values())
@@ -187,7 +189,7 @@ def drive_of(sighting: Sighting) -> Drive | None:
     drive = identity_of(sighting)
     view = HISTORY if sighting.day else drive.controller or evidence.source
     drive.state, drive.state_view, drive.views = evidence.state, view, frozenset((view,))
-    drive.is_ssd = evidence.is_ssd
+    drive.is_ssd, drive.interface = evidence.is_ssd, interface(sighting.values)
     drive.power_on_hours, drive.temperature_c = evidence.power_on_hours, evidence.temperature_c
     drive.wear_pct, drive.spare_pct = evidence.wear_percent, evidence.spare_percent
     drive.packed_smart_188 = evidence.packed_smart_188

@@ -124,7 +124,7 @@ def _row(drive: Drive, host: str) -> tuple[Any, ...]:
         *(drive.power_on_hours, drive.temperature_c, *map(drive.counters.get, COUNTER_NAMES)),
         *(drive.packed_smart_188, *_NO_LOCATION, host, drive.slot),
         *((f"{host}/{drive.array_name}", drive.array_layout) if is_member else (None, None)),
-        _detail(*state, *notes, tuple(own.items())),
+        _detail(*state, *notes, tuple(own.items()), drive.is_ssd, drive.interface),
     )
 
 
@@ -137,6 +137,8 @@ def _detail(
     warnings: tuple[str, ...],
     notes: str | None,
     own_counts: tuple[tuple[str, int], ...],
+    is_ssd: bool,
+    interface: str | None,
 ) -> str:
     """Most of a fleet's drives have the same."""
     return json.dumps(
@@ -147,6 +149,8 @@ def _detail(
             "notes": notes,
             "is_failure": is_failed,
             "is_rebuilding": is_rebuilding,
+            "is_ssd": is_ssd or wear_pct is not None,
+            "interface": interface,
             **{f"controller_{name}": count for name, count in sorted(own_counts)},
         }
     )

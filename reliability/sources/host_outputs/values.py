@@ -16,8 +16,8 @@ _WWN = re.compile(r"[1-9a-f][0-9a-f]{15}(?:[0-9a-f]{16})?")
 # Of all that a controller prints about a drive, what tells of its health.
 _MEASURE = re.compile(
     r"error|fail|fault|count|recover|abort|warning|alert|s\.m\.a\.r\.t|^pfa$|temperature|hours"
-    r"|wear|remaining|life|endurance|^med$|media ?type|^ssd$|^interface type$"
-    r"|^(?:foreign state|power state|drive authentication status)$"
+    r"|wear|remaining|life|endurance|^med$|media ?type|^ssd$|^interface type$|^intf$|^pd type$"
+    r"|^(?:foreign state|power state|drive authentication status|transfer speed)$"
 )
 _STATE = re.compile(
     r"stat(?:e|us)|cache|batter|bbu|bad block|stripes|segments|errors|learn|capacity low|replace"
