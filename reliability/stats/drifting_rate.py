@@ -104,11 +104,13 @@ def count_bursts_once(
             np.append(0, daily[model, ::-1].cumsum()) for daily in (failures, drive_days)
         )
         days = np.flatnonzero(counted)
-        since = (days - _USUAL_DAYS).clip(0)
-        usual = (prior_failures[model] + found[days] - found[since]) / (
-            prior_days[model] + watched[days] - watched[since]
+        # The rate as of the failure before, since a log's silence between batches is no lull.
+        until = np.append(0, days[:-1] + 1)
+        since = (until - _USUAL_DAYS).clip(0)
+        usual = (prior_failures[model] + found[until] - found[since]) / (
+            prior_days[model] + watched[until] - watched[since]
         )
-        due = usual * np.diff(watched[days + 1], prepend=0)
+        due = usual * (watched[days + 1] - watched[until])
         is_odd = counted[days] >= np.maximum(_BURST_FAILURES, _BURST_RATIO * due)
         is_odd &= special.gammainc(counted[days], due) < _BURST_CHANCE
         days, due = days[is_odd], due[is_odd]
