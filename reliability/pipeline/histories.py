@@ -70,7 +70,7 @@ def _history(
 def _with_host_details(spells: pl.DataFrame) -> pl.DataFrame:
     own_counts = {f"controller_{name}": pl.Int64 for name in COUNTER_NAMES}
     fields = {"wear_pct": pl.Int64, "spare_pct": pl.Int64, "warnings": pl.String, **own_counts}
-    fields["notes"] = pl.String
+    fields |= {"notes": pl.String, "is_ssd": pl.Boolean, "interface": pl.String}
     detail = pl.col("host_detail").str.json_decode(pl.Struct(fields))
     spells = spells.with_columns(detail).unnest("host_detail")
     return spells.drop(name for name in own_counts if spells[name].null_count() == spells.height)

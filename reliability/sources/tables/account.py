@@ -8,9 +8,8 @@ from functools import lru_cache
 import polars as pl
 
 from reliability.entries import Finding
-from reliability.sources.tables.columns import FIELDS, key_of
-from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS
-from reliability.sources.tables.outcomes import UNSURE_FAILURE
+from reliability.sources.tables.columns import END_FIELDS, FIELDS, REMOVAL_FIELDS, key_of
+from reliability.sources.tables.removals import UNSURE_FAILURE
 from reliability.sources.tables.table import Table
 from reliability.words import counted
 

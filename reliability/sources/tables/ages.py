@@ -8,11 +8,12 @@ from reliability.errors import InputError
 from reliability.sources.tables import drives
 from reliability.sources.tables.age_headings import INSPECTION, WELL
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.dates import END_FIELDS, are_dates, read_dates
+from reliability.sources.tables.columns import AGE_FIELDS, END_FIELDS
+from reliability.sources.tables.dates import are_dates, read_dates
 from reliability.sources.tables.inspections import close_gaps, read_marks, settle_intervals
-from reliability.sources.tables.life_columns import AGE_FIELDS
 from reliability.sources.tables.numbers import read_floats
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_flags, read_reasons
+from reliability.sources.tables.outcomes import read_flags
+from reliability.sources.tables.removals import read_reasons
 from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import HOURS_PER
 
@@ -35,7 +36,7 @@ class Ages:
 
 def read_ages(table: Table, *, is_tallied: bool) -> Ages:
     field = table.first_of(*AGE_FIELDS)
-    if field is None:
+    if not field:
         return _ages_from_dates(table)
     if "failed_after" in table and are_dates(table.cells("failed_after")):
         del table.columns["failed_after"]
@@ -53,7 +54,7 @@ def read_ages(table: Table, *, is_tallied: bool) -> Ages:
         read_marks(table, "survivor_time")
         others = only_where(is_blank, read_other_ages(table, "survivor_time", unit))
         time = time.fill_null(others)
-        if not table.first_of(*OUTCOME_FIELDS):
+        if not table.outcome:
             is_survivor |= others.is_not_null()
     table.reject(time.is_null() | (time < 0), "is not an age", quoting=field)
     shows_fates = bool(is_survivor.any()) or (
@@ -68,7 +69,7 @@ def read_other_ages(table: Table, field: str, unit: str | None) -> pl.Series:
         return table.nulls(pl.Float64)
     own_unit = table.columns[field].unit
     ages = read_floats(table, field, own_unit or unit)
-    is_unreadable = ages.is_null() & table.cells(field).is_not_null()
+    is_unreadable = ages.is_null() & table.has(field)
     table.reject(is_unreadable | (ages < 0), "is not an age", quoting=field)
     return ages * float(HOURS_PER[own_unit] / HOURS_PER[unit]) if own_unit and unit else ages
 
@@ -82,13 +83,12 @@ def _ages_from_dates(table: Table) -> Ages:
     ends = drives.read_end_dates(table, *END_FIELDS)
     if not table.first_of(*END_FIELDS):
         raise table.missing("no column says when the drives left", "removal_date")
-    field = table.first_of(*OUTCOME_FIELDS)
-    has_failed = read_flags(table, field) if field else read_reasons(table)
+    has_failed = read_flags(table, table.outcome) if table.outcome else read_reasons(table)
     table.reject(ends.is_null() & has_failed, "the failure has no date")
 
     last_good = table.nulls(pl.Date)
     # Beside the exact day of a failure, the day of the last inspection adds nothing.
-    is_found = table.words(table.first_of(*END_FIELDS) or "") & INSPECTION
+    is_found = table.words(table.first_of(*END_FIELDS)) & INSPECTION
     if "failed_after" in table and (
         is_found or table.words("failed_after") & WELL or table.is_stated("failed_after")
     ):

@@ -126,6 +126,12 @@ _SMART_NAMES = {
 }
 FIELDS = (*_USUAL_NAMES, *LOCATION_COLUMNS)
 
+AGE_FIELDS = ("time", "power_on_hours")
+OUTCOME_FIELDS = ("failed", "censored", "status")
+REMOVAL_FIELDS = ("failure_date", "removal_date")
+END_FIELDS = (*REMOVAL_FIELDS, "last_date", "date")
+DATE_FIELDS = ("install_date", *END_FIELDS)
+
 _MAY_REPEAT = ("notes", "new_serial_number", "time_unit")
 _LONGEST_HEADING = 200
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
@@ -250,25 +256,18 @@ def find_heading(headings: Sequence[str], wanted: str) -> int | None:
     return next((i for i, heading in enumerate(headings) if key and key_of(heading) == key), None)
 
 
-def _own_field(name: str) -> str:
-    field = field_of(name)
-    if field is None:
-        raise UserError(f"--column: no column is called {name!r}. Use one of {', '.join(FIELDS)}.")
-    return field
-
-
 def headings_by_field(mapping: Mapping[str, str]) -> dict[str, str]:
     """The user's mapping, whose names may be any of the usual ones, under our own."""
-    return {_own_field(name): heading for name, heading in mapping.items()}
+    for name in (name for name in mapping if not field_of(name)):
+        raise UserError(f"--column: no column is called {name!r}. Use one of {', '.join(FIELDS)}.")
+    return {str(field_of(name)): heading for name, heading in mapping.items()}
 
 
 def count_known(headings: Sequence[str], mapping: Mapping[str, str]) -> int:
     """How much a row looks like a header: the number of different fields that it names."""
-    fields = set(map(field_of, headings)) - {None}
-    mapped = {
-        _own_field(n) for n, h in mapping.items() if h and find_heading(headings, h) is not None
-    }
-    return len(fields | mapped)
+    stated = headings_by_field(mapping).items()
+    mapped = {field for field, name in stated if name and find_heading(headings, name) is not None}
+    return len({*map(field_of, headings), *mapped} - {None})
 
 
 def match_columns(
@@ -293,15 +292,9 @@ def match_columns(
         if field not in chosen:
             chosen[field], ranks[field] = index, rank
         elif ranks.get(field) == rank != _COMPOSED_RANK and field not in _MAY_REPEAT:
-            _refuse_twins(name, field, headings[chosen[field]], headings[index])
+            first, second = (column_for(field, i, headings[i]) for i in (chosen[field], index))
+            # One quantity in two units is no conflict.
+            if first.unit == second.unit:
+                cause = f"both {first.heading!r} and {second.heading!r} could be the {field} column"
+                raise InputError(name, cause, cure=f"Choose with --column {field}=HEADING.")
     return {field: column_for(field, index, headings[index]) for field, index in chosen.items()}
-
-
-def _refuse_twins(name: str, field: str, first: str, second: str) -> None:
-    """One quantity in two units is no conflict."""
-    if column_for(field, 0, first).unit == column_for(field, 0, second).unit:
-        raise InputError(
-            name,
-            f"both {first!r} and {second!r} could be the {field} column",
-            cure=f"Rename one, or choose with --column {field}=HEADING.",
-        )

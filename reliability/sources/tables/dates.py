@@ -8,12 +8,10 @@ from contextlib import suppress
 import polars as pl
 
 from reliability.entries import Finding
-from reliability.sources.tables.cells import look_up, map_distinct, only_where
+from reliability.sources.tables.cells import look_up, only_where
+from reliability.sources.tables.columns import DATE_FIELDS
 from reliability.sources.tables.table import Table
 
-REMOVAL_FIELDS = ("failure_date", "removal_date")
-END_FIELDS = (*REMOVAL_FIELDS, "last_date", "date")
-DATE_FIELDS = ("date", "install_date", *REMOVAL_FIELDS, "last_date")
 _NO_DAY = Finding(
     "date_without_day",
     "repaired",
@@ -158,11 +156,7 @@ def read_dates(table: Table, field: str) -> pl.Series:
 
 def differs_from(table: Table, field: str, day: dt.date) -> pl.Series:
     """The rows whose date cannot be this day, in whatever order it is read."""
-    return map_distinct(
-        table.cells(field),
-        lambda cell: all(parse_date(cell, order) != day for order in _ORDERS),
-        pl.Boolean,
-    )
+    return table.map(field, lambda cell: all(parse_date(cell, order) != day for order in _ORDERS))
 
 
 def _readings(cells: Iterable[str]) -> dict[str, dict[str, dt.date | None]]:

@@ -3,7 +3,6 @@
 import polars as pl
 
 from reliability.entries import Finding
-from reliability.errors import InputError
 from reliability.layouts import recorded_layout
 from reliability.names import model_key
 from reliability.sources.tables.cells import UNKNOWN, map_distinct, only_where
@@ -136,7 +135,7 @@ def one_row_each(table: Table, rows: pl.DataFrame, prefix: str) -> pl.DataFrame:
     """Repeat each row `count` times, and number the drives that have no serial number."""
     if rows["count"].cast(pl.Float64).sum() > _MOST_DRIVES:
         cause = f"its counts add up to more than {_MOST_DRIVES:,} drives"
-        raise InputError(table.name, cause, cure="Use `fit`, which takes counts of any size.")
+        raise table.error(cause, "Use `fit`, which takes counts of any size.")
     repeats = rows.select(pl.int_range(pl.len()).repeat_by("count").explode().drop_nulls())
     numbered = pl.concat_str(pl.lit(prefix), pl.int_range(1, pl.len() + 1))
     return (

@@ -7,9 +7,10 @@ import polars as pl
 from reliability.entries import Finding
 from reliability.names import serial_key
 from reliability.sources.tables import drives, outcomes, wording
-from reliability.sources.tables.cells import map_distinct, only_where
+from reliability.sources.tables.cells import only_where
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.left_out import require_most_failures
+from reliability.sources.tables.removals import read_reasons, settle_removals
 from reliability.sources.tables.table import Table
 
 OTHER_EVENT = Finding(
@@ -46,7 +47,6 @@ def event_field(table: Table) -> str | None:
 
 def fold_events(table: Table, field: str) -> None:
     """Make the log an ordinary sheet: a row per drive, with its install, its end and its fate."""
-    table.show_rejected_cells()
     dates = drives.require_dates(table)
     serials = drives.read_identity(table)["serial_number"]
     drives.require_serial_numbers(table, serials)
@@ -97,22 +97,22 @@ def fold_events(table: Table, field: str) -> None:
             table.cells(name).gather(first).fill_null(table.cells(name).gather(last)),
         )
     table.take(lives["row"])
-    failed = outcomes.settle_removals(table, has_left, texts.gather(last), lives["failed"])
+    failed = settle_removals(table, has_left, texts.gather(last), lives["failed"])
     cells["failed"] = field, (failed & has_left).cast(pl.Int8)
     table.note(lives["events"] > first.is_not_null().cast(int) + has_left.cast(int), OTHER_EVENT)
     table.fold({name: pair for name, pair in cells.items() if pair[0] in table})
 
 
 def _kinds(table: Table, field: str) -> pl.Series:
-    return map_distinct(table.cells(field), wording.kind_of_event, pl.String)
+    return table.map(field, wording.kind_of_event, pl.String)
 
 
 def _classify(table: Table, field: str) -> tuple[pl.Series, pl.Series]:
     """Each row's kind of event, and the words that decided it."""
     reason = "reason" if "reason" in table and field != "reason" else "notes"
     kind, given = _kinds(table, field).fill_null("unknown"), outcomes.stated(table, field)
-    is_explained = kind.is_in(_LEAVING) & table.cells(reason).is_not_null() & given.is_null()
-    said = given.fill_null(only_where(is_explained, outcomes.read_reasons(table, reason)))
+    is_explained = kind.is_in(_LEAVING) & table.has(reason) & given.is_null()
+    said = given.fill_null(only_where(is_explained, read_reasons(table, reason)))
     is_leaving = kind.is_in(_LEAVING) | ("reason" in key_of(table.heading(field)))
     kinds = pl.when(kind == "arrival").then(kind).when(said).then(pl.lit("death"))
     kinds = (

@@ -7,11 +7,18 @@ import polars as pl
 from reliability.counters import COUNTER_NAMES
 from reliability.sources.tables import wording
 from reliability.sources.tables.age_headings import AGE
-from reliability.sources.tables.columns import field_of, key_of
-from reliability.sources.tables.dates import DATE_FIELDS, END_FIELDS, SERIAL_DATE, are_dates
+from reliability.sources.tables.columns import (
+    DATE_FIELDS,
+    END_FIELDS,
+    OUTCOME_FIELDS,
+    field_of,
+    key_of,
+)
+from reliability.sources.tables.dates import SERIAL_DATE, are_dates
 from reliability.sources.tables.events import event_field
 from reliability.sources.tables.life_columns import find_age_columns
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_tickets, read_flags
+from reliability.sources.tables.outcomes import read_flags
+from reliability.sources.tables.removals import has_tickets
 from reliability.sources.tables.table import Table
 from reliability.sources.tables.units import UNITS_OF_FIELD
 

@@ -6,11 +6,9 @@ age at which the drive was seen working, and a row with no `time` is a survivor 
 
 import polars as pl
 
-from reliability.errors import InputError
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.life_columns import choice
 from reliability.sources.tables.numbers import read_floats
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, has_stated_codes, read_flags
+from reliability.sources.tables.outcomes import choice, has_stated_codes, read_flags
 from reliability.sources.tables.table import Table
 
 _AGE = r"[0-9][0-9.,' ]*?"
@@ -53,8 +51,8 @@ def read_marks(table: Table, field: str) -> pl.Series:
 
 
 def settle_intervals(table: Table, field: str, *, is_tallied: bool) -> None:
-    outcome = None if is_tallied else table.first_of(*OUTCOME_FIELDS)
-    words = table.cells(outcome) if outcome else table.nulls(pl.String)
+    outcome = "" if is_tallied else table.outcome
+    words = table.cells(outcome)
     is_worded = words.str.contains(_ONLY_OF_CENSORING).any()
     is_left = words.str.contains(_LEFT).fill_null(False) & is_worded
     is_between = words.str.contains(_INTERVAL).fill_null(False) & is_worded
@@ -128,46 +126,36 @@ def _has_vague_start(table: Table) -> bool:
     return bool(is_vague) and not table.is_stated("entry")
 
 
-def _are_inspections(table: Table, outcome: str | None) -> bool:
+def _are_inspections(table: Table, outcome: str) -> bool:
     """Late entry befalls survivors and failures alike. Intervals belong to failures alone."""
-    start, end = pl.col("start"), pl.col("end")
-    rows = pl.DataFrame(
-        {
-            "start": read_floats(table, "entry", table.columns["entry"].unit).fill_null(0),
-            "end": read_floats(table, "time", table.columns["time"].unit),
-            "failed": read_flags(table, outcome) if outcome else table.nulls(pl.Boolean),
-        }
-    ).filter(table.is_kept & ~table.is_aside())
-    if outcome is None and "reason" in table:
+    if not outcome and "reason" in table:
         return False
-    failures = rows.filter(pl.col("failed").fill_null(outcome is None), start < end)
-    survivors = rows.filter(~pl.col("failed"))
+    starts, ends = (
+        read_floats(table, name, table.columns[name].unit) for name in ("entry", "time")
+    )
+    flags = read_flags(table, outcome) if outcome else table.filled(True)
+    rows = pl.DataFrame({"start": starts.fill_null(0), "end": ends, "failed": flags})
+    rows, start, end = (
+        rows.filter(table.is_kept & ~table.is_aside()),
+        pl.col("start"),
+        pl.col("end"),
+    )
+    failures, survivors = rows.filter("failed", start < end), rows.filter(failed=False)
     spans = failures.select("start", "end").unique().sort("start", "end")
     gaps = (spans["start"].shift(-1) - spans["end"]).drop_nulls()
     is_tiled = spans.height >= _PATTERN and (gaps >= 0).all() and (gaps <= 1).any()
-
-    if outcome is None:
-        if is_tiled or rows["end"].has_nulls():
-            return True
-    else:
-        has_no_span = (start == end) | end.is_null()
-        if survivors.height and survivors.select((has_no_span & (start > 0)).all()).item():
-            return True
-        enter_late = survivors.select((~has_no_span & (start > 0)).any()).item()
-        if is_tiled and not enter_late:
-            return True
-        late = failures.filter(start > 0).height
-        is_lopsided = (
-            survivors.height and not enter_late and late >= max(_PATTERN, failures.height / 2)
-        )
-        if not is_tiled and not is_lopsided:
-            return False
+    late = survivors.filter(start > 0)
+    enter_late = late.filter(start != end).height
+    has_open_ends = late.height == survivors.height > 0 if outcome else rows["end"].has_nulls()
+    if not enter_late and (is_tiled or has_open_ends):
+        return True
+    is_lopsided = failures.filter(start > 0).height >= max(_PATTERN, failures.height / 2)
+    if outcome and not is_tiled and not (is_lopsided and survivors.height and not enter_late):
+        return False
     heading = table.heading("entry")
-    raise InputError(
-        table.name,
+    raise table.error(
         f"{heading!r} could be the age at which each drive was last seen working, or that at which "
         "its record began",
-        cure=f"If the drives failed at some time between the two ages, give "
-        f"{choice('failed_after', heading)}. If they failed at the second age and were not watched "
-        f"before the first, give {choice('entry', heading)}.",
+        f"If the drives failed between the two ages, give {choice('failed_after', heading)}. If "
+        f"they failed at the second, unwatched before the first, give {choice('entry', heading)}.",
     )

@@ -53,6 +53,4 @@ def require_most_failures(table: Table, is_failure: pl.Series) -> None:
 def _refusal(table: Table, row: int, extent: str, cure: str) -> InputError:
     if table.why_rejected(row).endswith("is not an age"):
         cure += " The age of a drive that still works may be written as 26000+."
-    return InputError(
-        table.name, table.why_rejected(row) + extent, line=table.lines[row], cure=cure
-    )
+    return table.error(table.why_rejected(row) + extent, cure, row)

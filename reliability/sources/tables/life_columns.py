@@ -1,17 +1,17 @@
 """Which columns of a life table hold its ages and counts. Headings are checked against cells."""
 
 import re
+from itertools import permutations, zip_longest
 
 import polars as pl
 
 from reliability.counters import COUNTER_NAMES
-from reliability.errors import InputError
 from reliability.sources.tables.age_headings import AGE
-from reliability.sources.tables.columns import column_for, field_of, key_of, words_of
-from reliability.sources.tables.outcomes import quoted
+from reliability.sources.tables.columns import AGE_FIELDS, column_for, field_of, key_of, words_of
+from reliability.sources.tables.outcomes import choice
 from reliability.sources.tables.table import Table
+from reliability.sources.tables.units import UNITS_OF_FIELD
 
-AGE_FIELDS = ("time", "power_on_hours")
 # Two headings that differ in just these words hold the two ends of something.
 _BOUNDS = {("lower", "upper"), ("left", "right"), ("l", "r"), ("xl", "xr"), ("lb", "ub")}
 _BOUNDS |= {("l", "u"), ("low", "high")}
@@ -38,7 +38,7 @@ _COARSE_BELOW = 20
 
 def find_age_columns(table: Table) -> None:
     """Headings that mean an age only beside certain others, as T beside E, or left beside right."""
-    if table.first_of(*COUNTER_NAMES) is None and not table.is_stated("time"):
+    if not table.first_of(*COUNTER_NAMES) and not table.is_stated("time"):
         _pair_ends(table)
     if "time" in table and key_of(table.heading("time")) == "t" and not table.is_stated("failed"):
         for index in table.unused(lambda heading: key_of(heading) == "e"):
@@ -52,75 +52,83 @@ def find_age_columns(table: Table) -> None:
 
 def check_age_columns(table: Table) -> None:
     """Settle, or ask about, a second column of ages."""
-    field = table.first_of(*AGE_FIELDS)
-    if field is None:
+    if not (field := table.first_of(*AGE_FIELDS)):
         return
-    rivals = table.unused(lambda heading: _names_an_age(heading) or field_of(heading))
-    if field == "time" and "power_on_hours" in table:
-        rivals[table.columns["power_on_hours"].index] = table.cells("power_on_hours")
+    own, is_blank = table.heading(field), ~table.has(field)
+    taken = {
+        c.index for name, c in table.columns.items() if name != "power_on_hours" or name == field
+    }
+    rivals = table.under(
+        lambda name: _names_an_age(name) or field_of(name) in AGE_FIELDS, but=taken
+    )
     for index, cells in rivals.items():
-        heading = table.headings[index]
-        is_age = field_of(heading) in AGE_FIELDS or _names_an_age(heading)
-        if not is_age or not _are_numbers(cells):
+        rival = table.headings[index]
+        if not _are_numbers(cells):
             continue
-        is_blank = table.cells(field).is_null()
-        is_failure_age = "fail" in key_of(table.heading(field))
-        fills_blanks = int((is_blank & cells.is_not_null()).sum()) > int(is_blank.sum()) / 2
-        is_sparse_failure_age = (
-            "fail" in key_of(heading) and field_of(heading) and cells.has_nulls()
+        number = (
+            pl.all().str.replace_all(",", "").str.extract(r"([\d.]+)").cast(float, strict=False)
         )
-        if is_failure_age and fills_blanks and "survivor_time" not in table:
+        ours, theirs = pl.DataFrame([table.cells(field), cells]).select(number).drop_nulls()
+        is_own_failure, is_rival_failure = "fail" in key_of(own), "fail" in key_of(rival)
+        fills_blanks = int((is_blank & cells.is_not_null()).sum()) > int(is_blank.sum()) / 2
+        is_free = not table.is_stated(field)
+        if is_own_failure and fills_blanks and "survivor_time" not in table:
             table.assign("survivor_time", index)
-        elif is_sparse_failure_age and not is_failure_age and not table.is_stated(field):
+        elif (
+            is_rival_failure > is_own_failure and field_of(rival) and cells.has_nulls() and is_free
+        ):
             table.assign("survivor_time", table.columns[field].index)
             table.assign("time", index)
             return
-        elif _AT_START.search(heading) and not table.is_stated("entry") and "entry" not in table:
-            _ask_about_entry(table, field, heading, cells)
-        elif field == "time" and not table.is_stated("time") and _is_vaguer(table, heading):
-            _choose_between(table, index, cells)
+        elif _AT_START.search(rival) and not table.is_stated("entry") and "entry" not in table:
+            if (theirs <= ours).all() and (theirs > 0).any():
+                cure = (
+                    f"If it is, give {choice('entry', rival)}. If not, give --column entry= alone."
+                )
+                raise table.error(f"{rival!r} looks like the age at which each record began", cure)
+        elif field == "time" and is_free and _is_vaguer(table, rival):
+            if theirs.n_unique() > 1 and not pl.select(pl.corr(ours, theirs)).item() >= _AGREEMENT:
+                cause = (
+                    f"both {own!r} and {rival!r} could be the drives' ages, and they do not agree"
+                )
+                raise table.error(
+                    cause, f"Choose with {choice('time', rival)} or {choice('time', own)}."
+                )
+            is_coarse = ((ours < _COARSE_BELOW) & (ours % 1 == 0)).all()
+            if is_coarse and ours.n_unique() < theirs.n_unique() and len(ours) >= (~is_blank).sum():
+                table.assign("time", index)
+                table.remarks.append(f"{rival!r} gives the same ages as {own!r}, but more finely.")
 
 
 def check_count_column(table: Table, failed: pl.Series, time: pl.Series) -> None:
     """Ask about a count beside serial numbers, and about an unused column that looks like one."""
-    if table.is_stated("count"):
-        return
     serials = table.cells("serial_number").drop_nulls()
     has_row_per_drive = len(serials) > table.height / 2 and serials.is_unique().all()
-    if "count" in table:
+    if table.is_stated("count") or has_row_per_drive != ("count" in table):
+        return
+    if has_row_per_drive:
         # Among serial numbers with digits, "the rest" is none.
-        is_serial = table.cells("serial_number").str.contains(
-            r"\d" if serials.str.contains(r"\d").any() else "."
+        is_serial = table.matches(
+            "serial_number", r"\d" if serials.str.contains(r"\d").any() else "."
         )
-        is_many = (_whole(table.cells("count")) > 1) & is_serial
-        if has_row_per_drive and is_many.any():
+        if (is_many := (table.drives > 1) & is_serial).any():
             cause = "stands beside a serial number, which names one drive"
             raise table.refuse("count", is_many, cause, _count_cure(table.heading("count")))
         return
-    if has_row_per_drive:
-        return
-    is_many = table.cells("notes").str.contains(_SO_MANY)
-    if is_many.any():
+    if (is_many := table.matches("notes", _SO_MANY)).any():
         cure = (
             "Put the numbers in a column `count`. If each row is one drive, give --column count=."
         )
         raise table.refuse("notes", is_many, "may say how many drives the row stands for", cure)
     # "Failures" is a number of drives even where it is never above 1, so it is out of some number.
-    is_plural = "failed" in table and "failures" in key_of(table.heading("failed"))
-    is_out_of = is_plural and time.drop_nulls().is_unique().all()
-    for index, cells in table.unused(
-        lambda heading: heading and not _names_an_age(heading)
-    ).items():
-        counts = _whole(cells)
-        if (is_out_of and (counts > 1).fill_null(False).all()) or _looks_like_counts(
-            table.headings[index], counts, failed, time, is_first=not index
-        ):
-            cause = f"the column {table.headings[index]!r} looks like numbers of drives"
-            raise InputError(table.name, cause, cure=_count_cure(table.headings[index]))
-
-
-def choice(field: str, heading: str) -> str:
-    return f"--column {quoted(f'{field}={heading}')}"
+    is_out_of = "failures" in table.words("failed") and time.drop_nulls().is_unique().all()
+    for index, cells in table.unused(lambda name: name and not _names_an_age(name)).items():
+        digits = cells.str.strip_suffix(".0").str.replace_all(r"[,.' ](\d{3})", "$1")
+        heading, counts = table.headings[index], digits.cast(pl.Int64, strict=False)
+        is_base = is_out_of and (counts > 1).fill_null(False).all()
+        if is_base or _looks_like_counts(heading, counts, failed, time, is_first=not index):
+            cause = f"the column {heading!r} looks like numbers of drives"
+            raise table.error(cause, _count_cure(heading))
 
 
 def _names_an_age(heading: str) -> bool:
@@ -128,39 +136,26 @@ def _names_an_age(heading: str) -> bool:
 
 
 def _pair_ends(table: Table) -> None:
-    words = [words_of(heading) for heading in table.headings]
     ends = {word for pair in _BOUNDS | _SPANS for word in pair}
-    held = [index for index, each in enumerate(words) if not ends.isdisjoint(each)]
-    for first, second in ((i, j) for i in held for j in held if len(words[i]) == len(words[j])):
-        changes = [(a, b) for a, b in zip(words[first], words[second], strict=True) if a != b]
+    found = table.under(lambda heading: ends.intersection(words_of(heading)))
+    words = {i: words_of(table.headings[i]) for i, cells in found.items() if _are_numbers(cells)}
+    owners = {column.index: name for name, column in table.columns.items()}
+    for first, second in permutations(words, 2):
+        changes = [(a, b) for a, b in zip_longest(words[first], words[second]) if a != b]
         if len(changes) != 1 or changes[0] not in _BOUNDS | _SPANS:
             continue
         rest = set(words[first]) - {changes[0][0], "bound", "limit", "interval"}
-        if (
-            (rest or changes[0][0] == "min")
-            and not rest & AGE
-            and not column_for("time", 0, " ".join(rest)).unit
-        ):
+        if (rest or changes[0][0] == "min") and not rest & {*AGE, *UNITS_OF_FIELD["time"]}:
             continue
-        field = "failed_after" if changes[0] in _BOUNDS else "entry"
-        owners = {column.index: name for name, column in table.columns.items()}
-        if not all(_are_numbers(_cells_at(table, index)) for index in (first, second)):
-            continue
-        if table.is_stated(owners.get(first, field)) and first in owners:
-            table.assign("time", second)
-            return
-        if field in table and table.columns[field].index != first:
-            # Beside a column of entry ages, a start can only be that of an interval.
-            field = "failed_after"
-        if not table.is_stated(field):
+        # Beside a column of entry ages, a start can only be that of an interval.
+        is_entry = changes[0] in _SPANS and ("entry" not in table or owners.get(first) == "entry")
+        field = "entry" if is_entry else "failed_after"
+        if not table.is_stated(owners.get(first, "")):
+            if table.is_stated(field):
+                continue
             table.assign(field, first)
-            table.assign("time", second)
-            return
-
-
-def _cells_at(table: Table, index: int) -> pl.Series:
-    owner = next((name for name, column in table.columns.items() if column.index == index), None)
-    return table.cells(owner) if owner else table.unused(table.headings[index].__eq__)[index]
+        table.assign("time", second)
+        return
 
 
 def _are_lists_of_ages(table: Table) -> bool:
@@ -173,11 +168,6 @@ def _are_numbers(cells: pl.Series) -> bool:
     return int(cells.str.contains(_NUMBER).sum()) > cells.count() / 2
 
 
-def _whole(cells: pl.Series) -> pl.Series:
-    digits = cells.str.strip_suffix(".0").str.replace_all(r"[,.' ](\d{3})", "$1")
-    return digits.cast(pl.Int64, strict=False)
-
-
 def _is_vaguer(table: Table, rival: str) -> bool:
     """Whether the heading of the ages says less than this other one does."""
     own = table.words("time") - {"in", "drive", "disk"}
@@ -187,38 +177,6 @@ def _is_vaguer(table: Table, rival: str) -> bool:
     return (
         is_hours or field_of(rival) == "power_on_hours" or ("age" in own and bool(field_of(rival)))
     )
-
-
-def _side_by_side(own: pl.Series, rival: pl.Series) -> pl.DataFrame:
-    """Roughly as numbers, in the rows that have both."""
-    number = pl.all().str.replace_all(",", "").str.extract(r"([\d.]+)")
-    both = pl.DataFrame({"own": own, "rival": rival}).select(number.cast(pl.Float64, strict=False))
-    return both.drop_nulls()
-
-
-def _ask_about_entry(table: Table, field: str, heading: str, cells: pl.Series) -> None:
-    both = _side_by_side(table.cells(field), cells)
-    if (both["rival"] <= both["own"]).all() and (both["rival"] > 0).any():
-        raise InputError(
-            table.name,
-            f"{heading!r} looks like the age at which each drive's record began",
-            cure=f"If it is, give {choice('entry', heading)}. If not, give --column entry= alone.",
-        )
-
-
-def _choose_between(table: Table, index: int, cells: pl.Series) -> None:
-    own, rival = table.heading("time"), table.headings[index]
-    both = _side_by_side(table.cells("time"), cells)
-    is_agreed = both.height < 2 or both.select(pl.corr("own", "rival")).item() >= _AGREEMENT
-    if not is_agreed and both["rival"].n_unique() > 1:
-        cause = f"both {own!r} and {rival!r} could be the drives' ages, and they do not agree"
-        cure = f"Choose with {choice('time', rival)} or {choice('time', own)}."
-        raise InputError(table.name, cause, cure=cure)
-    is_rounded = (both["own"] < _COARSE_BELOW).all() and (both["own"] % 1 == 0).all()
-    is_finer = both["own"].n_unique() < both["rival"].n_unique()
-    if is_rounded and is_finer and cells.count() >= table.cells("time").count():
-        table.assign("time", index)
-        table.remarks.append(f"{rival!r} gives the same ages as {own!r}, but more finely.")
 
 
 def _looks_like_counts(

@@ -4,22 +4,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from reliability.errors import InputError
 from reliability.sources.tables import tallies
 from reliability.sources.tables.age_headings import INSPECTION, WELL
 from reliability.sources.tables.ages import Ages, read_ages, read_other_ages
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.columns import key_of
+from reliability.sources.tables.columns import AGE_FIELDS, OUTCOME_FIELDS, key_of
 from reliability.sources.tables.drives import drive_names
 from reliability.sources.tables.fates import read_fates
 from reliability.sources.tables.left_out import require_representative
-from reliability.sources.tables.life_columns import (
-    AGE_FIELDS,
-    check_age_columns,
-    check_count_column,
-)
+from reliability.sources.tables.life_columns import check_age_columns, check_count_column
 from reliability.sources.tables.numbers import read_drive_counts
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS
 from reliability.sources.tables.table import Table
 
 _LISTS_SURVIVORS = ("susp", "cens", "surviv")
@@ -84,13 +78,14 @@ def _from_ages(table: Table, ages: Ages, is_tallied: bool, is_bare: bool) -> pl.
         )
 
     drives = read_drive_counts(table, "count") if "count" in table else table.filled(1)
-    failed = read_fates(table, ages, drives.fill_null(1), is_bare=is_bare)
+    table.drives = drives.fill_null(1)
+    failed = read_fates(table, ages, is_bare=is_bare)
     check_count_column(table, failed, only_where(table.is_kept, ages.time))
     # Failures come few to a row, so an unreadable count weighs as much as the largest. Survivors
     # come by the thousand.
     drives = drives.fill_null(only_where(failed, table.filled(drives.filter(failed).max() or 1)))
     rows = rows.with_columns(
-        failed_after=_starts_of_failures(table, ages, failed & table.is_kept, drives),
+        failed_after=_starts_of_failures(table, ages, failed & table.is_kept),
         # A row whose fate is unknown could hold either.
         failures=drives * failed.fill_null(True),
         survivors=drives * ~failed.fill_null(False),
@@ -144,26 +139,23 @@ def _lists_survivors_apart(table: Table) -> bool:
     return is_named and all(is_packed)
 
 
-def _starts_of_failures(
-    table: Table, ages: Ages, failed: pl.Series, drives: pl.Series
-) -> pl.Series:
+def _starts_of_failures(table: Table, ages: Ages, failed: pl.Series) -> pl.Series:
     """Each failure's `failed_after`. A cell that could be read in two ways stops the table."""
     field = table.first_of(*AGE_FIELDS)
     starts = ages.failed_after
-    if field is None:
+    if not field:
         return starts
     if "failed_after" not in table:
         if "inspect" in key_of(table.heading(field)) and not table.is_stated("failed_after"):
-            raise InputError(
-                table.name,
+            raise table.error(
                 f"{table.heading(field)!r} says when failures were found, not when they happened",
-                cure="Add a column `last good` with the age at which each drive was last seen "
+                "Add a column `last good` with the age at which each drive was last seen "
                 "working, or 0. If the ages are exact, give --column failed_after= alone.",
             )
         return starts
 
-    is_last = (starts == ages.time) & ages.is_oldest & (drives > 1)
-    if not table.first_of(*OUTCOME_FIELDS) and failed.filter(table.is_kept).all() and is_last.any():
+    is_last = (starts == ages.time) & ages.is_oldest & (table.drives > 1)
+    if not table.outcome and failed.filter(table.is_kept).all() and is_last.any():
         cure = "Leave the end of the survivors' row blank, or add a column `failed`."
         raise table.refuse(field, is_last, "may be the age of failures or of survivors", cure)
     is_blank = failed & starts.is_null()

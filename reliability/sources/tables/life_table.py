@@ -11,16 +11,21 @@ from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.tables import drives
 from reliability.sources.tables.account import describe_lives
-from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS, has_date
+from reliability.sources.tables.columns import (
+    AGE_FIELDS,
+    END_FIELDS,
+    OUTCOME_FIELDS,
+    REMOVAL_FIELDS,
+)
+from reliability.sources.tables.dates import has_date
 from reliability.sources.tables.events import event_field, fold_events
 from reliability.sources.tables.fates import refuse_log, refuse_unlisted_survivors
 from reliability.sources.tables.headings import settle_headings
 from reliability.sources.tables.kinds import has_repeated_drives
-from reliability.sources.tables.life_columns import AGE_FIELDS
 from reliability.sources.tables.life_rows import read_life_rows
 from reliability.sources.tables.limits import check_size
 from reliability.sources.tables.numbers import read_floats
-from reliability.sources.tables.outcomes import HEALTHY_REMOVAL, OUTCOME_FIELDS
+from reliability.sources.tables.removals import HEALTHY_REMOVAL
 from reliability.sources.tables.states import read_status
 from reliability.sources.tables.table import Table, extra_field
 from reliability.sources.tables.units import HOURS_PER
@@ -89,7 +94,6 @@ def read_life_table(
     if not events and not is_complete:
         refuse_log(table)
 
-    table.show_rejected_cells()
     values = {covariate: read_floats(table, extra_field(covariate)) for covariate in covariates}
     for covariate, column in values.items():
         table.reject(column.is_null(), "is not a number", quoting=extra_field(covariate))
@@ -115,7 +119,6 @@ def read_life_table(
 
 def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
     """A row per drive for the lake. Drives with no serial number are numbered after `prefix`."""
-    table.show_rejected_cells()
     columns = drives.read_identity(table)
     ends, until = drives.read_optional_dates(table, *END_FIELDS), table.options.observed_until
     columns["last_date"] = ends.fill_null(until) if until else ends
@@ -125,7 +128,7 @@ def read_lives_in_hours(table: Table, prefix: str) -> pl.DataFrame:
     lives = read_life_rows(table, None, is_bare=False)
     if lives.has_intervals:
         cause = "its failures lie between inspections, and the warehouse holds only exact ages"
-        raise InputError(table.name, cause, cure="Give it to `fit`, which fits such lives.")
+        raise table.error(cause, "Give it to `fit`, which fits such lives.")
     if lives.unit is None:
         raise _unknown_unit(table)
     names = drives.drive_names(table, columns["serial_number"])
@@ -151,7 +154,7 @@ def _unknown_unit(table: Table) -> InputError:
     column = table.columns[table.first_of(*AGE_FIELDS) or "time"]
     if column.is_scaled:
         cause = f"the ages under {column.heading!r} are in a multiple of some unit"
-        return InputError(table.name, cause, cure="Write them in full, under age_hours.")
+        return table.error(cause, "Write them in full, under age_hours.")
     return InputError(
         table.name,
         f"the heading {column.heading!r} names no unit of time",

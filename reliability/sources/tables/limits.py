@@ -13,31 +13,21 @@ _HARMLESS_BYTES = 32 * MB
 _BYTES_PER_ROW = 64
 # What calamine takes for each cell of a sheet, filled or not.
 _BYTES_PER_CELL = 32
+_SPLIT = "Split it, or raise limits.file_mb in config.toml."
 
 
 def check_size(name: str, size: int, limits: LimitSettings, *, packed: int | None = None) -> None:
     if size > limits.file_mb * MB:
-        raise InputError(
-            name,
-            f"the table is larger than {limits.file_mb:,} MB unpacked",
-            cure="Split it, or raise limits.file_mb in config.toml.",
-        )
+        cause = f"the table is larger than {limits.file_mb:,} MB unpacked"
+        raise InputError(name, cause, cure=_SPLIT)
     if packed is not None and size > max(_HARMLESS_BYTES, _HIGHEST_RATIO * packed):
-        raise InputError(
-            name,
-            f"it unpacks to more than {_HIGHEST_RATIO} times its size, which no real table does",
-            cure="If you trust it, save it as a plain CSV file.",
-        )
+        cause = f"it unpacks to more than {_HIGHEST_RATIO} times its size, which no real table does"
+        raise InputError(name, cause, cure="If you trust it, save it as a plain CSV file.")
 
 
 def check_row_count(name: str, rows: int, limits: LimitSettings) -> None:
-    most = limits.file_mb * MB // _BYTES_PER_ROW
-    if rows > most:
-        raise InputError(
-            name,
-            f"the table has more than {most:,} rows",
-            cure="Split it, or raise limits.file_mb in config.toml.",
-        )
+    if rows > (most := limits.file_mb * MB // _BYTES_PER_ROW):
+        raise InputError(name, f"the table has more than {most:,} rows", cure=_SPLIT)
 
 
 def most_cells(limits: LimitSettings) -> int:
@@ -45,22 +35,14 @@ def most_cells(limits: LimitSettings) -> int:
 
 
 def check_cell_count(name: str, height: int, width: int, limits: LimitSettings) -> None:
-    most = most_cells(limits)
-    if height * width > most:
-        raise InputError(
-            name,
-            f"a sheet spans {height:,} rows by {width:,} columns, which is over {most:,} cells",
-            cure="Delete any stray cell far from the table, save the sheet as CSV, or raise "
-            "limits.file_mb in config.toml.",
-        )
+    if height * width > (most := most_cells(limits)):
+        cause = f"a sheet spans {height:,} rows by {width:,} columns, which is over {most:,} cells"
+        cure = "Delete any stray cell far from the table, save the sheet as CSV, or raise "
+        raise InputError(name, cause, cure=f"{cure}limits.file_mb in config.toml.")
 
 
 def check_line_length(name: str, lines: pl.Series, limits: LimitSettings) -> None:
-    too_long = (lines.str.len_bytes() > limits.line_kb * 1000).arg_true()
-    if len(too_long):
-        raise InputError(
-            name,
-            f"the line is longer than {limits.line_kb:,} kB",
-            line=too_long[0] + 1,
-            cure="Check that this is a table, or raise limits.line_kb in config.toml.",
-        )
+    if len(too_long := (lines.str.len_bytes() > limits.line_kb * 1000).arg_true()):
+        cause = f"the line is longer than {limits.line_kb:,} kB"
+        cure = "Check that this is a table, or raise limits.line_kb in config.toml."
+        raise InputError(name, cause, line=too_long[0] + 1, cure=cure)

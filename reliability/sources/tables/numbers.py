@@ -135,7 +135,7 @@ def unreadable(field: str) -> Finding:
 def unknown_where_unreadable(table: Table, field: str, values: pl.Series) -> pl.Series:
     """Count the cells of an optional column that held something but gave no value."""
     if values.has_nulls():
-        table.note(values.is_null() & table.cells(field).is_not_null(), unreadable(field))
+        table.note(values.is_null() & table.has(field), unreadable(field))
     return values
 
 

@@ -28,13 +28,7 @@ def open_parquet(name: str, content: bytes, limits: LimitSettings) -> Grid:
 def _reading(name: str) -> Iterator[None]:
     try:
         yield
-    except (
-        pa.ArrowException,
-        OSError,
-        ValueError,
-        KeyError,
-        pl.exceptions.PolarsError,
-    ) as error:
+    except (pa.ArrowException, OSError, ValueError, KeyError, pl.exceptions.PolarsError) as error:
         cause = f"the Parquet file is damaged or cut short ({str(error)[:200].strip()})"
         raise InputError(name, cause, cure="Copy or export it again.") from None
 

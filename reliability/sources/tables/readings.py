@@ -7,14 +7,12 @@ import polars as pl
 from reliability.counters import COUNTER_NAMES
 from reliability.entries import LOCATION_COLUMNS, Finding
 from reliability.sources.tables import drives
-from reliability.sources.tables.cells import map_distinct
 from reliability.sources.tables.columns import key_of
 from reliability.sources.tables.dates import differs_from
 from reliability.sources.tables.kinds import has_repeated_drives
 from reliability.sources.tables.left_out import require_most_failures
 from reliability.sources.tables.numbers import read_counts, unknown_where_unreadable
 from reliability.sources.tables.outcomes import (
-    OUTCOME_FIELDS,
     has_stated_codes,
     read_flags,
     require_flags,
@@ -53,27 +51,24 @@ def read_readings(table: Table, day: dt.date | None) -> pl.DataFrame:
     for counter in filter(table.__contains__, COUNTER_NAMES):
         columns[counter] = unknown_where_unreadable(table, counter, read_counts(table, counter))
     if "health" in table and "smart_warnings" not in table:
-        warnings = map_distinct(
-            table.cells("health"), lambda cell: _WARNINGS.get(key_of(cell)), pl.Int64
-        )
+        warnings = table.map("health", lambda cell: _WARNINGS.get(key_of(cell)), pl.Int64)
         columns["smart_warnings"] = unknown_where_unreadable(table, "health", warnings)
     columns |= drives.read_place(table)
     columns |= drives.read_array(table, columns.get("host"))
     columns |= {field: table.names(field) for field in LOCATION_COLUMNS if field in table}
     readings = pl.DataFrame(columns)
     # One day holds too few failures to judge by.
-    if day is None and not table.is_kept.all() and (field := table.first_of(*OUTCOME_FIELDS)):
+    if day is None and not table.is_kept.all() and (field := table.outcome):
         _weigh_rejected(table, field, readings)
     return readings
 
 
 def _weigh_rejected(table: Table, field: str, readings: pl.DataFrame) -> None:
     """Failures are a few rows among many, so a few rejected rows can hold them all."""
-    table.show_rejected_cells()
     flags = read_flags(table, field)
     last_date = pl.col("date").max().over("serial_number")
     is_last = readings.select((pl.col("date") == last_date) & pl.col("serial_number").is_not_null())
-    is_last_word = table.cells(field).is_not_null() & flags.is_null() & is_last.to_series()
+    is_last_word = table.has(field) & flags.is_null() & is_last.to_series()
     is_last_word &= ~table.is_kept
     if int(is_last_word.sum()) > max(int(flags.sum()), 1):
         raise unclear_word(table, field, is_last_word)
@@ -95,8 +90,8 @@ def _dates(table: Table, day: dt.date | None) -> pl.Series:
 
 
 def _failures(table: Table, dates: pl.Series) -> pl.Series:
-    field = table.first_of(*OUTCOME_FIELDS)
-    if field is None:
+    field = table.outcome
+    if not field:
         if "failure_date" not in table:
             table.note(table.is_kept, NO_FAILURE_COLUMN)
         return (dates >= drives.read_end_dates(table, "failure_date")).fill_null(False)
@@ -106,7 +101,7 @@ def _failures(table: Table, dates: pl.Series) -> pl.Series:
         if (flags.fill_null(False) | is_blank | ~table.is_kept).all():
             table.note(flags.is_null(), UNMARKED)
             return flags.fill_null(False)
-    flags = require_flags(table, field)
+    flags = require_flags(table, is_readings=True)
     is_coded = flags & table.cells(field).str.contains(r"(?i)^(1|1\.0|y|yes|t|true)$")
     if field == "status" and not has_stated_codes(table) and int(is_coded.sum()) > table.height / 2:
         cure = "Say what it means with --outcome, as in --outcome 1=healthy --outcome 0=failed."

@@ -7,11 +7,12 @@ import polars as pl
 from reliability.entries import Finding
 from reliability.sources.tables import drives
 from reliability.sources.tables.cells import only_where
-from reliability.sources.tables.dates import END_FIELDS, REMOVAL_FIELDS, has_date, read_dates
+from reliability.sources.tables.columns import END_FIELDS, REMOVAL_FIELDS
+from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.events import find_arrivals
 from reliability.sources.tables.left_out import require_most_failures
 from reliability.sources.tables.numbers import read_drive_counts
-from reliability.sources.tables.outcomes import OUTCOME_FIELDS, read_removals
+from reliability.sources.tables.removals import read_removals
 from reliability.sources.tables.states import read_states
 from reliability.sources.tables.table import Table
 from reliability.words import counted
@@ -38,7 +39,6 @@ _STATES = {
 def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
     if day is None and not table.first_of(*END_FIELDS):
         raise table.missing("this replacement log has no date", "date")
-    table.show_rejected_cells()
     dates = drives.read_end_dates(table, "failure_date", "removal_date", "date", "last_date")
     dates = dates if table.first_of(*END_FIELDS) else dates.fill_null(day)
     table.reject(dates.is_null(), "the row has no date")
@@ -60,7 +60,6 @@ def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
 
 def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
     """Drives with no serial number are numbered after `prefix`."""
-    table.show_rejected_cells()
     columns = drives.read_identity(table) | drives.read_place(table)
     columns |= drives.read_array(table, columns.get("host")) | drives.read_warranty(table)
     # One date for every row is the day of the stocktaking.
@@ -68,14 +67,8 @@ def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
     fields = [f for f in END_FIELDS if f in table and not (f == "date" and is_stocktaking)]
     ends = drives.read_optional_dates(table, *fields)
     # "Last seen" and a plain date are ends only where something else says that the drive has left.
-    has_end = has_date(table, *REMOVAL_FIELDS) | (
-        has_date(table, *fields) & table.cells("reason").is_not_null()
-    )
-    if (
-        "last_date" in table
-        and table.cells("last_date").has_nulls()
-        and table.first_of(*OUTCOME_FIELDS)
-    ):
+    has_end = has_date(table, *REMOVAL_FIELDS) | (has_date(table, *fields) & table.has("reason"))
+    if "last_date" in table and table.cells("last_date").has_nulls() and table.outcome:
         has_end |= has_date(table, "last_date")
     states = read_states(table, has_end)
     require_most_failures(table, (states == "failed").fill_null(False))

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,9 @@ import polars as pl
 from reliability.entries import Finding, RejectedRow
 from reliability.errors import InputError
 from reliability.settings import Settings
-from reliability.sources.tables.cells import only_where, tidied
-from reliability.sources.tables.columns import (
-    Column,
-    column_for,
-    field_of,
-    find_heading,
-    headings_by_field,
-    match_columns,
-    words_of,
-)
+from reliability.sources.tables import columns
+from reliability.sources.tables.cells import map_distinct, only_where, tidied
+from reliability.sources.tables.columns import OUTCOME_FIELDS, Column, column_for, field_of
 from reliability.sources.tables.formats import open_grid
 from reliability.sources.tables.grid import HEADER_SEARCH_ROWS
 
@@ -57,7 +50,7 @@ class Table:
         self._is_encoding_guessed = grid.is_encoding_guessed
         extras = {extra_field(heading): self._locate(heading) for heading in extra}
         spare = [column.index for column in extras.values()]
-        self.columns = match_columns(name, self.headings, self.options.columns, spare=spare)
+        self.columns = columns.match_columns(name, self.headings, self.options.columns, spare=spare)
         self.columns |= extras
         first = next((index for index, heading in enumerate(self.headings) if heading), None)
         if first is None:
@@ -68,6 +61,8 @@ class Table:
         self._rows = pl.int_range(self._cells.height, eager=True)
         self._reasons = self._cells.get_column("fault", default=self.nulls(pl.String))
         self._is_set_aside = self._is_misshapen = self.filled(False)
+        # How many drives each row stands for.
+        self.drives = self.filled(1)
         self.touched: dict[Finding, pl.Series] = {}
         # For each column read so far, its untidy cells and what they become.
         self._untidy: dict[int, pl.DataFrame] = {}
@@ -76,7 +71,6 @@ class Table:
         if "is_comment" in self._cells:
             self.set_aside(self._cells["is_comment"], "it starts with '# ', as a comment does")
         self._is_misshapen = ~self.is_kept
-        self._hides_rejected = True
         self._first = first
         # For the account: each distinct word, what it was taken to mean, and for how many drives.
         self.verdicts: list[tuple[str, str, int]] = []
@@ -96,8 +90,13 @@ class Table:
     def __contains__(self, field: str) -> bool:
         return field in self.columns
 
-    def first_of(self, *fields: str) -> str | None:
-        return next((field for field in fields if field in self.columns), None)
+    def first_of(self, *fields: str) -> str:
+        return next((field for field in fields if field in self.columns), "")
+
+    @property
+    def outcome(self) -> str:
+        """The field that says which drives failed, if any."""
+        return self.first_of(*OUTCOME_FIELDS)
 
     def nulls(self, dtype: Any) -> pl.Series:
         return pl.repeat(None, self.height, dtype=dtype, eager=True)
@@ -110,7 +109,7 @@ class Table:
         return self._reasons.is_null()
 
     def cells(self, field: str) -> pl.Series:
-        """A field's trimmed cells; null where there is no value, or the row is rejected."""
+        """A field's trimmed cells; null where there is no value, or the row has the wrong shape."""
         if field not in self.columns:
             return self.nulls(pl.String).rename(field)
         index = self.columns[field].index
@@ -122,13 +121,20 @@ class Table:
         cells, changes = self._raw(index).rename(field), self._untidy[index]
         if changes.height:
             cells = cells.replace(changes["raw"], changes["tidy"])
-        is_none_rejected = self._reasons.null_count() == self.height
-        is_shown = self.is_kept if self._hides_rejected else ~self._is_misshapen
-        return cells if is_none_rejected else only_where(is_shown, cells)
+        return only_where(~self._is_misshapen, cells) if self._is_misshapen.any() else cells
 
-    def show_rejected_cells(self) -> None:
-        """From here on a rejected row keeps its cells, so that what is left out can be weighed."""
-        self._hides_rejected = False
+    def has(self, field: str) -> pl.Series:
+        return self.cells(field).is_not_null()
+
+    def matches(self, field: str, pattern: str) -> pl.Series:
+        return self.cells(field).str.contains(pattern).fill_null(False)
+
+    def map(self, field: str, parse: Callable[[str], Any], dtype: Any = pl.Boolean) -> pl.Series:
+        return map_distinct(self.cells(field), parse, dtype)
+
+    def weigh(self, rows: pl.Series) -> int:
+        """How many drives these rows stand for."""
+        return int(self.drives.filter(rows).sum())
 
     def is_aside(self) -> pl.Series:
         """The rows that stand for no drive: totals, and remarks in the first column."""
@@ -151,21 +157,25 @@ class Table:
         return self._raw(self.columns[field].index).fill_null("").str.strip_chars()
 
     def heading(self, field: str) -> str:
-        return self.columns[field].heading
+        return self.columns[field].heading if field in self else ""
 
     def words(self, field: str) -> set[str]:
-        """Of a field's heading; none if there is no such column."""
-        return set(words_of(self.heading(field))) if field in self else set()
+        return set(columns.words_of(self.heading(field)))
 
     def is_stated(self, field: str) -> bool:
         """Whether the user named this field's column, or said that there is none."""
-        stated = headings_by_field(self.options.columns)
+        stated = columns.headings_by_field(self.options.columns)
         return field in stated and field not in self.unmatched_headings()
 
     def unused(self, is_wanted: Callable[[str], object] = bool) -> dict[int, pl.Series]:
-        """By position, the cells of the columns that have no field and a wanted heading."""
-        used = {column.index for column in self.columns.values()}
-        wanted = [i for i, name in enumerate(self.headings) if i not in used and is_wanted(name)]
+        """Of `under`, the columns that have no field."""
+        return self.under(is_wanted, but={column.index for column in self.columns.values()})
+
+    def under(
+        self, is_wanted: Callable[[str], object], but: Container[int] = ()
+    ) -> dict[int, pl.Series]:
+        """By position, the cells below the headings that are wanted."""
+        wanted = [i for i, name in enumerate(self.headings) if i not in but and is_wanted(name)]
         if absent := [index for index in wanted if str(index) not in self._cells.columns]:
             self._cells = self._cells.hstack(
                 self._load(absent).select(map(str, absent))[self._rows]
@@ -188,12 +198,8 @@ class Table:
 
     def take(self, rows: pl.Series) -> None:
         """Keep only the rows at these positions."""
-        self._cells, self._rows, self._reasons = (
-            self._cells[rows],
-            self._rows[rows],
-            self._reasons[rows],
-        )
-        self._is_set_aside, self._is_misshapen = self._is_set_aside[rows], self._is_misshapen[rows]
+        for name in ("_cells", "_rows", "_reasons", "_is_set_aside", "_is_misshapen", "drives"):
+            setattr(self, name, getattr(self, name)[rows])
         self.touched = {finding: touched[rows] for finding, touched in self.touched.items()}
 
     def fold(self, fields: dict[str, tuple[str, pl.Series]]) -> None:
@@ -249,6 +255,12 @@ class Table:
                 self.touched[finding] | rows if finding in self.touched else rows
             )
 
+    def record_verdicts(self, texts: pl.Series, meanings: pl.Series) -> None:
+        """Keep what each distinct word was taken to mean, for the user to check."""
+        rows = pl.DataFrame({"text": texts, "meaning": meanings, "drives": self.drives})
+        counted = rows.filter(self.is_kept).drop_nulls("text").group_by("text", "meaning").sum()
+        self.verdicts += counted.sort("drives", "text", descending=[True, False]).rows()
+
     def findings(self) -> dict[Finding, int]:
         counts = {f: int((rows & self.is_kept).sum()) for f, rows in self.touched.items()}
         return {finding: count for finding, count in counts.items() if count}
@@ -267,12 +279,16 @@ class Table:
     def why_rejected(self, row: int) -> str:
         return str(self._reasons[row])
 
+    def error(self, cause: str, cure: str, row: int | None = None) -> InputError:
+        return InputError(
+            self.name, cause, line=None if row is None else self.lines[row], cure=cure
+        )
+
     def refuse(self, field: str, rows: pl.Series, cause: str, cure: str) -> InputError:
         """An error that points at the first of these rows and quotes its cell."""
         row = rows.arg_true()[0]
         cell = (self.cells(field)[row] or "")[:60]
-        cause = f"{self.columns[field].heading} {cell!r} {cause}"
-        return InputError(self.name, cause, line=self.lines[row], cure=cure)
+        return self.error(f"{self.heading(field)} {cell!r} {cause}", cure, row)
 
     def missing(self, cause: str, field: str, *, alternative: str = "") -> InputError:
         cure = f"Name the column with --column {field}=HEADING{alternative}."
@@ -292,8 +308,8 @@ class Table:
         """The part of the user's mapping that names headings which this table lacks."""
         return {
             field: heading
-            for field, heading in headings_by_field(self.options.columns).items()
-            if heading and find_heading(self.headings, heading) is None
+            for field, heading in columns.headings_by_field(self.options.columns).items()
+            if heading and columns.find_heading(self.headings, heading) is None
         }
 
     def unknown_headings(self) -> list[str]:
@@ -303,27 +319,21 @@ class Table:
     def _drop_repeated_headers(self) -> None:
         """Files that were joined, and the tables of one page, each bring their header."""
         headings = {column.index: column.heading.lower() for column in self.columns.values()}
-        found, in_place = self.filled(0), self.filled(0)
-        for index in headings:
+        found = in_place = self.filled(0)
+        for index, own in headings.items():
             raw = self._cells[str(index)].unique().drop_nulls().cast(pl.String)
             bare = (
                 raw.str.strip_chars(' \t"*\ufeff').str.replace_all(r"\s+", " ").str.to_lowercase()
             )
-            if (is_heading := bare.is_in(list(headings.values()))).any():
-                found += self._raw(index).is_in(raw.filter(is_heading).implode()).fill_null(False)
-                in_place += (
-                    self._raw(index)
-                    .is_in(raw.filter(bare == headings[index]).implode())
-                    .fill_null(False)
-                )
+            if len(known := raw.filter(bare.is_in(list(headings.values())))):
+                cells = self._raw(index).fill_null("")
+                found = found + cells.is_in(known.implode())
+                in_place = in_place + cells.is_in(raw.filter(bare == own).implode())
         # A lone "failed" may be a value.
         is_header = found > min(len(headings) / 2, 2)
-        if (is_other := is_header & (in_place < len(headings))).any():
-            cause, line = (
-                "a second table with other columns starts here",
-                self.lines.filter(is_other)[0],
-            )
-            raise InputError(self.name, cause, line=line, cure="Save each as a file of its own.")
+        for row in (is_header & (in_place < len(headings))).arg_true():
+            cause = "a second table with other columns starts here"
+            raise self.error(cause, "Save each table as a file of its own.", row)
         if is_header.any():
             self.take((~is_header).arg_true())
 
@@ -331,12 +341,9 @@ class Table:
         count, asides = self._reasons.count(), int(self._is_set_aside.sum())
         if count - asides > (self.height - asides) / 2:
             row = (~self.is_kept & ~self._is_set_aside).arg_true()[0]
-            raise InputError(
-                self.name,
-                f"{self._reasons[row]}; {count:,} of the {self.height:,} rows cannot be read",
-                line=self.lines[row],
-                cure="Correct them, or name the right columns with --column NAME=HEADING.",
-            )
+            cause = f"{self._reasons[row]}; {count:,} of the {self.height:,} rows cannot be read"
+            cure = "Correct them, or name the right columns with --column NAME=HEADING."
+            raise self.error(cause, cure, row)
 
     def _raw(self, index: int) -> pl.Series:
         return self._cells[str(index)].cast(pl.String)
@@ -346,9 +353,9 @@ class Table:
         return ", ".join(named[:15]) + (", ..." if len(named) > 15 else "") if named else "none"
 
     def _locate(self, heading: str) -> Column:
-        index = find_heading(self.headings, heading)
+        index = columns.find_heading(self.headings, heading)
         if index is None and (field := field_of(heading)):
-            known = match_columns(self.name, self.headings, self.options.columns)
+            known = columns.match_columns(self.name, self.headings, self.options.columns)
             index = known[field].index if field in known else None
         if index is None:
             cause = f"it has no column {heading!r}"

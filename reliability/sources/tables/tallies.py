@@ -4,12 +4,10 @@ import re
 
 import polars as pl
 
-from reliability.errors import InputError
 from reliability.sources.tables.age_headings import INSPECTION
-from reliability.sources.tables.columns import key_of, words_of
-from reliability.sources.tables.life_columns import AGE_FIELDS, choice
+from reliability.sources.tables.columns import AGE_FIELDS, key_of, words_of
 from reliability.sources.tables.numbers import read_counts
-from reliability.sources.tables.outcomes import has_stated_codes
+from reliability.sources.tables.outcomes import choice, has_stated_codes
 from reliability.sources.tables.table import Table
 
 _TOTAL_FIELDS = ("at_risk", "remaining", "inspected")
@@ -59,10 +57,9 @@ def other_field(table: Table) -> str:
     fields = [field for field in (*_TOTAL_FIELDS, "count", "censored") if field in table]
     if not fields:
         heading = table.heading("failed")
-        raise InputError(
-            table.name,
+        raise table.error(
             f"{heading!r} counts failures, and no column counts the drives that did not fail",
-            cure="Add a column `survivors`. If you have one, name it with --column "
+            "Add a column `survivors`. If you have one, name it with --column "
             "censored=HEADING, or a column of all the drives with --column count=HEADING. Only if "
             f"every drive failed, give {choice('count', heading)} --column failed=.",
         )
@@ -96,7 +93,7 @@ def settle_totals(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     if field in ("censored", "count"):
         field = _meaning_of_counts(table, field, ordered)
     if field == "censored":
-        is_checked = table.words(table.first_of(*AGE_FIELDS) or "") & INSPECTION
+        is_checked = table.words(table.first_of(*AGE_FIELDS)) & INSPECTION
         return _between_checks(table, ordered) if is_checked else ordered.sort("row")
     if field != "remaining":
         ordered = ordered.with_columns(survivors=_survivors - _failures)
@@ -124,11 +121,10 @@ def _meaning_of_counts(table: Table, field: str, rows: pl.DataFrame) -> str:
             leavers = pl.lit(read_counts(table, "censored").fill_null(0)[rows["row"]])
         if _all(rows, _change(_survivors) == -(_failures + leavers).shift().over("series")):
             return "at_risk"
-        raise InputError(
-            table.name,
+        raise table.error(
             f"{heading!r} and {table.heading('failed')!r} are both counts, which can be meant in "
             "two ways",
-            cure="If the rows follow the same drives, and each gives those at the start of a "
+            "If the rows follow the same drives, and each gives those at the start of a "
             f"period and the failures up to its age, give {choice('at_risk', heading)}. If each "
             "row is a separate batch, with its failures since new, give "
             f"{choice('inspected', heading)}."
@@ -143,10 +139,9 @@ def _meaning_of_counts(table: Table, field: str, rows: pl.DataFrame) -> str:
     is_falling = _all(rows, (_change(_survivors) <= -_failures) & (_survivors > 0), least=2)
     if not is_falling or names_leavers:
         return field
-    raise InputError(
-        table.name,
+    raise table.error(
         f"{heading!r} falls from row to row, as a running total does",
-        cure=f"If it counts the same drives again at each age, give {choice('remaining', heading)}."
+        f"If it counts the same drives again at each age, give {choice('remaining', heading)}."
         " If each row's drives are others, last seen at that age, give "
         f"{choice('censored', heading)}.",
     )

@@ -125,6 +125,12 @@ def is_survivor(text: str) -> bool:
     }
 
 
+def hints_at_survival(text: str) -> bool:
+    return text.lower().startswith("still") or bool(
+        meanings(text) & {*_WELL, "doubt"} - {"arrival"}
+    )
+
+
 def kind_of_event(text: str) -> str:
     """One of arrival, death, fault, removal, replacement, retirement, stay and unknown."""
     found, state = meanings(text), state_of(text)

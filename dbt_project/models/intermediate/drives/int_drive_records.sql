@@ -124,6 +124,7 @@ listed_models as (
     from (
         select fleet, named_model as model from inventory
         where coalesce(state, '') not in ('spare', 'ordered')
+        qualify bool_or(coalesce(state, 'in_service') = 'in_service') over (partition by fleet)
         union
         select fleet, read_model from read_drives
     )

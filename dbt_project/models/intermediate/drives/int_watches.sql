@@ -36,8 +36,9 @@ facts as (
         count_if(is_recorded_failure) as failures,
         count(*) filter (where state = 'failed') as listed_failures,
         count_if(is_recorded_failure and not has_known_survivors) as strays,
-        bool_or(is_in_log and not has_known_survivors and model = 'unknown') as has_nameless_strays,
-        arg_min(model, end_date) filter (where is_in_log and not has_known_survivors)
+        bool_or(is_recorded_failure and not has_known_survivors and model = 'unknown')
+            as has_nameless_strays,
+        min(model) filter (where is_recorded_failure and not has_known_survivors)
             as stray_model,
         bool_or(is_in_log or is_recorded_failure) or observed_from is not null as has_log
     from records
@@ -134,11 +135,11 @@ select
                 then 'The log gives no model for some drives. Add a column of models to it.'
             when stray_model is not null
                 then format(
-                    'No working drive of model {} is known, so its removals are in no rate. Load '
+                    'No working drive of model {} is known, so its failures are in no rate. Load '
                     || 'an inventory that names the models as the log does. Two lines will do, '
                     || 'with your own number and date: `model,count,installed` and `{},24,{}`.',
                     stray_model, stray_model,
-                    coalesce(first_start_date, date_trunc('year', first_end_date)::date)
+                    coalesce(first_start_date, first_end_date, loaded_on)
                 )
         end,
         case
