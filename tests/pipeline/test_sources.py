@@ -135,8 +135,9 @@ def test_one_number_under_two_models_is_two_drives_in_a_log_of_events(home, writ
     events = [f"{day(0)},{n},{model},installed" for n in (1, 2) for model in ("M1", "M2")]
     events += [f"{day(9)},1,{model},failed" for model in ("M1", "M2")]
     pipeline.ingest(home, write("events.csv", csv_text(events, "date,serial,model,event")))
-    rows = {file.kind: file.rows for file in lake_index.list_files(home)}
-    assert rows == {"inventory": 4, "replacements": 2}
+    (file,) = lake_index.list_files(home)
+    assert lake.read_rows(file.path)["state"].to_list().count("failed") == 2
+    assert (file.kind, file.rows) == ("inventory", 4)
 
 
 def test_remove_takes_one_of_two_namesakes_and_does_not_guess(home, write):

@@ -253,6 +253,8 @@ def test_the_warehouse_never_takes_inspections_for_exact_ages():
         "No errors but hangs",
         "Larger than normal latency",
         "new drive OK",
+        "Online",
+        "proactive, 5=2000 187=40",
         "not healthy",
     ],
 )

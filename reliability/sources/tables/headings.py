@@ -37,7 +37,10 @@ def settle_headings(table: Table) -> None:
     end = "last_date" if table.first_of("install_date", "entry") else "date"
     dated = {"time": end, "entry": "install_date", "failed": "failure_date"}
     for field, other in (dated | {"warranty_length": "warranty_end_date"}).items():
-        if field in table and are_dates(table.cells(field)):
+        # No flag and no warranty is as large as a spreadsheet's day number.
+        is_numbered = field in ("failed", "warranty_length") and "install_date" in table
+        is_numbered = is_numbered and table.cells(field).str.contains(SERIAL_DATE).mean() == 1
+        if field in table and (is_numbered or are_dates(table.cells(field))):
             _reassign(table, field, other)
     for field in filter(table.__contains__, ("failure_date", "removal_date", "install_date")):
         cells = table.cells(field)

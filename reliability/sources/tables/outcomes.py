@@ -51,7 +51,7 @@ def read_flags(table: Table, field: str) -> pl.Series:
 
 def _has_failed(status: str) -> bool | None:
     state = wording.state_of(status)
-    return None if state is None else state == "failed"
+    return None if state in (None, "ordered") else state == "failed"
 
 
 def with_answer(table: Table, failed: pl.Series, has_word: pl.Series) -> pl.Series:

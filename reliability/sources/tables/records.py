@@ -11,7 +11,7 @@ from reliability.sources.tables.columns import END_FIELDS, REMOVAL_FIELDS
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.events import find_arrivals
 from reliability.sources.tables.left_out import require_most_failures
-from reliability.sources.tables.numbers import read_drive_counts
+from reliability.sources.tables.numbers import read_counts
 from reliability.sources.tables.removals import read_removals
 from reliability.sources.tables.states import read_states
 from reliability.sources.tables.table import Table
@@ -78,12 +78,15 @@ def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
         seen = read_dates(table, "date") if is_stocktaking else table.nulls(pl.Date)
         columns |= {"state": states, "date": ends.zip_with(has_left, seen)}
 
-    is_nameless, counts = columns["serial_number"].is_null(), table.filled(1)
-    if "count" in table and is_nameless.any():
-        counts = read_drive_counts(table, "count", blank=1).set(~is_nameless, 1)
-        columns["is_numbered"] = is_nameless & (counts > 1)
-    else:
-        is_named = ~is_nameless | has_date(table, "install_date")
+    is_nameless = columns["serial_number"].is_null()
+    is_batch = is_nameless & (table.has("count") | ("serial_number" not in table)) & table.is_kept
+    counts = read_counts(table, "count").set(~is_batch | ("count" not in table), 1)
+    if (is_uncounted := counts.is_null()).any():
+        raise table.refuse("count", is_uncounted, "is not a number of drives", "Correct it.")
+    if (counts > 1).any():
+        columns["is_numbered"] = counts > 1
+    is_named = ~is_nameless | table.has("count") | has_date(table, "install_date")
+    if not is_named.all():
         drives.require_serial_numbers(table, only_where(is_named, is_named))
     rows = pl.DataFrame(columns).with_columns(count=counts).filter(table.is_kept)
     rows = drives.one_row_each(table, rows, prefix)

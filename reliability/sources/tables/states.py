@@ -45,7 +45,9 @@ def read_states(table: Table, has_left: pl.Series) -> pl.Series:
         only_where(is_open, read_removals(table, is_open, has_survivors=True))
     )
 
-    is_worded = table.has(field) & ~table.map(field, wording.is_ailing).fill_null(False)
+    is_worded = (
+        table.has(field) & status.is_null() & ~table.map(field, wording.is_ailing).fill_null(False)
+    )
     failed = outcomes.with_answer(table, failed, is_worded)
     is_unsure = is_worded & failed.is_null() & table.is_kept
     # Each such drive may be one more failure.

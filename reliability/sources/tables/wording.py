@@ -12,8 +12,9 @@ from reliability.sources.tables.columns import key_of, words_of
 _DEATHS = "fail(ed|ures?)?|dead|died|death|defunct|broken|faulted|doa|ausgefallen|ausfall|故障"
 _FAULTS = r"""(bad|realloc\w*|pending|uncorrectable|unreadable) (sector|block)s?|realloc\w*
     |((smart|read|write|medi(a|um)|i ?o|crc|checksum|uncorrectable) )?errors?|smart (test )?fail\w*
-    |bad|fault[sy]?|defe[ck]t\w*|click\w*|grinding|(head )?crash\w*|timeouts?|unreadable
-    |unresponsive|unhealthy|rma( ?e?d)?|out for repair"""
+    |bad|fault[sy]?|defe[ck]t\w*|(click\w*|grinding)( noises?)?|(head )?crash\w*|timeouts?
+    |unreadable|unresponsive|unhealthy|rma( ?e?d)?|out for repair|(dropped|kicked)( out)?
+    |failed (smart|self)( test)?|(returned|replaced) under warranty|warranty (replacement|claim)"""
 # The first that fits is taken.
 _PHRASES = {
     "unknown": "(new|replacement) (drive|disk) (ok|good|fine)",
@@ -23,18 +24,21 @@ _PHRASES = {
         |(still|tested|(drive|disk)( is| was)?) (fine|good|ok|working|running|in (service|use))""",
     "ailing": r"predict\w*( fail\w*)?|(smart )?(warning|alert)s?|failing|caution|degraded",
     "fault": rf"""{_FAULTS}|(not|no longer|won ?t|(does|did) ?n ?o?t|will not)\s
-        (healthy|ok|good|work\w*|detected|recogni[sz]ed|respond\w*|spin\w*|survive)""",
+        (healthy|ok|good|work\w*|detected|recogni[sz]ed|respond\w*|spin\w*( up)?|survive)
+        |no spin""",
     "death": _DEATHS,
     "retirement": r"""((smart array|raid) )?(controller )?(upgrad\w*|refresh\w*|migration)|upsiz\w*
-        |retir(ed?|ement)|decom\w*|expansion|consolidat\w*|prevent\w*|proactive\w*|precaution\w*
+        |retir\w*|decom\w*|expan\w*|consolidat\w*|prevent\w*|proactive\w*|precaution\w*
         |end of (life|lease|warranty|test|study)|eol|life ?cycle|obsolete|old age|aged out|sold
         |repurpos\w*|reused?|surplus|archived|disposed|scrapped|recycled|donated|given away
         |destroyed|shredded|lost stolen|stolen|withdrawn""",
     "spare": r"""(cold |shelf )?spares?|(on (the )?)?shel(f|ved)|(in )?stock|in storage|stored
         |unused|ready to deploy|deployable|available|reserved?""",
     "ordered": "ordered|on order|in transit|pending",
-    "working": r"""ok(ay)?|good|working|running|alive|active|in use|used|surviv(ed|or|ing)|online
-        |operati(ng|onal)|normal|optimal|pass(ed)?|hot ?spare|(in )?production|正常|稼働中""",
+    "working": """ok(ay)?|good|fine|working|running|alive|active|in use|surviv(ed|or|ing)
+        |正常|稼働中""",
+    # As a reason, such a word tells of the repair and not of the drive that left.
+    "fitted": "online|operati(ng|onal)|normal|optimal|pass(ed)?|hot ?spare|used|(in )?production",
     "arrival": r"""(re ?)?install(ed|ation)?|insert(ed)?|add(ed)?|deploy(ed)?|purchased?
         |commissioned|(put )?in(to)? service""",
     "move": r"moved?|relocat\w*|redeploy\w*|migrated?",
@@ -51,7 +55,7 @@ _PHRASES = {
         |storage|data|fleet|site|dc|datacenter|office|lab|archive|cloud|size|space|age|new(er)?|old
         |(an)?other|more|higher|increased?|out|return\w*|end(ed)?|expir\w*|maintenance|project
         |flash|policy|cycle|rotation|tested|wiped|erased|analysis|date|undeployable|[gt]i?b
-        |(?!0\b)\w*\d\w*|,""",
+        |after|years?|months?|ebay|(?!0\b)\w*\d\w*|,""",
 }
 _GROUPS = "|".join(f"(?P<{meaning}>{phrases})(?= |$)" for meaning, phrases in _PHRASES.items())
 _SCANNER = re.compile(re.sub(r"\n *", "", _GROUPS) + r"|\S+")
@@ -61,7 +65,7 @@ _SURVIVOR_CODES = {"s", "c", "rc", "susp", "suspended", "suspension", "censor", 
 _SURVIVOR_CODES |= {"rightcensored", "unfailed", "打ち切り"}
 _WORKING_CODES = {"onln", "ready", "ugood", "unconfiguredgood", "jbod", "rebuild", "rebuilding"}
 _WORKING_CODES |= {"new", "refurbished", "recertified", *_SURVIVOR_CODES}
-_WELL = {"sound", "working", "arrival"}
+_WELL = {"sound", "working", "fitted", "arrival"}
 _LEAVING = {"removal", "replacement"}
 
 
@@ -82,7 +86,8 @@ def meaning_of_reason(text: str, *, is_note: bool = False) -> bool | None:
     """
     found = meanings(text)
     if found & {"death", "fault", "ailing"} or key_of(text) == "smart":
-        return None if found & {"doubt", "sound"} else True
+        is_plain = meanings(_clauses(text)[0]) == {"death"} or "doubt" not in found
+        return True if is_plain and "sound" not in found else None
     causes = {"retirement", "sound"} | (set() if is_note else {"plan", "move"})
     is_healthy = found & causes and found <= {
         *causes,
@@ -120,9 +125,8 @@ def is_ailing(text: str) -> bool:
 
 def is_survivor(text: str) -> bool:
     """Whether this is a life table's mark for a unit that had not failed, such as S."""
-    return key_of(text) in {"0", "no", "inservice", *_SURVIVOR_CODES} or meanings(text) == {
-        "working"
-    }
+    is_code = key_of(text) in {"0", "no", "inservice", *_SURVIVOR_CODES}
+    return is_code or meanings(text) in ({"working"}, {"fitted"})
 
 
 def hints_at_survival(text: str) -> bool:
