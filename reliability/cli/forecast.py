@@ -1,5 +1,6 @@
 """The `forecast` command."""
 
+import math
 from itertools import groupby
 from operator import itemgetter
 from typing import Annotated
@@ -12,6 +13,8 @@ from reliability.errors import UserError
 from reliability.home import Home
 from reliability.names import model_key
 from reliability.rows import Row, query
+from reliability.units import DAYS_PER_YEAR
+from reliability.words import counted
 
 commands = typer.Typer()
 
@@ -20,6 +23,7 @@ ServiceLevelOption = Annotated[
     typer.Option(help="The chance that the stock is enough, as 99 or 0.99. Default: 95."),
 ]
 _DEFAULT_DRIVES = 100
+ALARMS = "from marts.rate_alarms where is_alarm order by failures desc, model"
 _STARTS = {
     "record": "its record",
     "spread": "all models",
@@ -62,7 +66,7 @@ def forecast(
     level_pct, found = service_level_pct(service_level), Home.find(home)
     if drives and model is None:
         raise UserError("--drives needs a --model. `drive-reliability compare` lists the record's.")
-    rows, own = _published(found, fleet, model)
+    rows, alarms, own = _published(found, fleet, model)
     if model is not None and (drives or own is None):
         from reliability.settings import load_settings
 
@@ -86,30 +90,35 @@ def forecast(
         say("No drives are in service.")
     for of_fleet in by_fleet(shown):
         _print_forecast(sorted(of_fleet, key=lambda row: -row["drives"]))
+        of_models = [alarm for alarm in alarms if model is None or alarm["model"] == own]
+        say_alarms(of_models, of_fleet[0]["fleet"], of_fleet[0]["horizon_days"])
     if model is not None and own is None and not drives:
         say(f"You have none of this model, so this is for {_DEFAULT_DRIVES}. Set --drives.")
 
 
-def _published(home: Home, fleet: str | None, model: str | None) -> tuple[list[Row], str | None]:
-    """The fleet's rows, and its name for the model: None for one that only the record has."""
+def _published(
+    home: Home, fleet: str | None, model: str | None
+) -> tuple[list[Row], list[Row], str | None]:
+    """The rows, the alarms, and the model's name here: None if only the record has it."""
     from reliability.reference.models import load_model_records
     from reliability.settings import load_settings
     from reliability.warehouse.published import open_published
 
     if model is not None and fleet is None and not home.warehouse.exists():
-        return [], None
+        return [], [], None
     with open_published(home) as connection:
         check_names(connection, fleet, None)
         rows = query(connection, "from marts.spares_forecast order by fleet, model, horizon_days")
         rows = [row for row in rows if fleet in (None, row["fleet"])]
+        alarms = query(connection, ALARMS)
         if model is None:
-            return rows, None
+            return rows, alarms, None
         same = {row["model"] for row in rows if model_key(row["model"]) == model_key(model)}
         if len(same) == 1:
-            return rows, same.pop()
+            return rows, alarms, same.pop()
         if not same and load_model_records(load_settings(home).reference_folder).find(model):
-            return rows, None
-        return rows, check_names(connection, fleet, model)
+            return rows, alarms, None
+        return rows, alarms, check_names(connection, fleet, model)
 
 
 def _print_forecast(rows: list[Row]) -> None:
@@ -135,6 +144,18 @@ def _print_forecast(rows: list[Row]) -> None:
         say("`drive-reliability order` says what to buy today, with the drives to replace.")
     if any(row["planned_purchases"] for row in rows):
         say("The failures include those of the drives that spares.purchases plans.")
+
+
+def say_alarms(alarms: list[Row], fleet: str, days: int) -> None:
+    """What the recent pace would cost, where that is more than the rate has yet taken in."""
+    for alarm in (alarm for alarm in alarms if alarm["fleet"] == fleet):
+        say(f"Alarm for {alarm['model']}: {alarm['reason']}")
+        if alarm["afr_pct"] > (alarm["current_afr_pct"] or 0):
+            lost = -alarm["drives"] * math.expm1(-alarm["afr_pct"] / 100 * days / DAYS_PER_YEAR)
+            say(
+                f"  If that pace goes on, {lost:,.1f} of your {alarm['drives']:,} will fail in "
+                f"{counted(days, 'day')}, and the figures above may be too low."
+            )
 
 
 def _print_pools(rows: list[Row]) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from reliability.cli.common import HomeOption, JsonOption, print_json, print_table, say
-from reliability.cli.forecast import ServiceLevelOption, service_level_pct
+from reliability.cli.forecast import ALARMS, ServiceLevelOption, say_alarms, service_level_pct
 from reliability.cli.selection import FleetOption, by_fleet, check_names, fleet_and_date
 from reliability.errors import UserError
 from reliability.home import Home
@@ -20,7 +20,6 @@ commands = typer.Typer()
 _HOW = "as N, or as POOL=N or MODEL=N, repeated for several pools."
 _COUNT = re.compile(r"(?:(.*)=)?\s*(\d{1,9})\s*", re.ASCII)
 _FAILED_SINCE = "select fleet, model from marts.drive_lifetimes where is_failure and last_date > ?"
-_ALARMS = "select fleet, model from marts.rate_alarms where is_alarm order by all"
 
 
 @commands.command()
@@ -39,7 +38,7 @@ def order(
     as_json: JsonOption = False,
 ) -> None:
     """How many spares to buy today."""
-    from reliability.analysis.decisions.orders import Stocktake, place_orders
+    from reliability.analysis.decisions.orders import Stocktake, cautions, place_orders
     from reliability.settings import load_settings
     from reliability.warehouse.published import open_published
 
@@ -56,7 +55,7 @@ def order(
         demands = query(connection, "from marts.spares_orders order by fleet, pool")
         models = query(connection, "select distinct fleet, model, pool from marts.spares_forecast")
         failed = connection.execute(_FAILED_SINCE, [settings.counted_on]).fetchall()
-        alarms = connection.execute(_ALARMS).fetchall()
+        alarms = query(connection, ALARMS)
     pools = {(row["fleet"], row["model"]): row["pool"] for row in models}
     if None in pools.values():
         raise UserError("This warehouse has no orders yet. `drive-reliability run` adds them.")
@@ -75,7 +74,8 @@ def order(
         print_json(rows)
         return
     for of_fleet in by_fleet(rows):
-        _print_order(of_fleet, [model for name, model in alarms if name == of_fleet[0]["fleet"]])
+        _print_order(of_fleet, {row["pool"]: [*cautions(row, settings)] for row in of_fleet})
+        say_alarms(alarms, of_fleet[0]["fleet"], settings.lead_days + settings.review_days)
     if not rows:
         say("No drives are in service, so there is nothing to order.")
 
@@ -94,7 +94,7 @@ def _refuse(message: str) -> NoReturn:
     raise UserError(message)
 
 
-def _print_order(rows: list[Row], alarms: list[str]) -> None:
+def _print_order(rows: list[Row], cautions: dict[str, list[str]]) -> None:
     first, total = rows[0], sum(row["order_drives"] for row in rows)
     say(f"Order {counted(total, 'drive') if total else 'nothing'} for {fleet_and_date(first)}.")
     rows = sorted(rows, key=lambda row: (-row["order_drives"], -row["drives"]))
@@ -111,8 +111,9 @@ def _print_order(rows: list[Row], alarms: list[str]) -> None:
     }
     print_table("", list(columns), list(zip(*columns.values(), strict=True)))
     for row in rows:
-        if row["models"] != row["pool"]:
-            say(f"{row['pool']}: {row['models']}")
+        models = [row["models"]] if row["models"] != row["pool"] else []
+        if lines := [*models, *cautions[row["pool"]]]:
+            say(f"{row['pool']}: " + "\n  ".join(lines))
     days = counted(first["lead_days"] + first["review_days"], "day")
     say(
         f"The order lasts until the next one arrives, in {days}, with a "
@@ -120,12 +121,8 @@ def _print_order(rows: list[Row], alarms: list[str]) -> None:
         "failed and still in an array. To fail, To list: the failures, and the\nnewcomers to that "
         f"list, expected by then. Order again in {counted(first['review_days'], 'day')}."
     )
-    if any(row["models"] != row["pool"] and ", " in row["models"] for row in rows):
-        say("A pool's models are taken to stand in for each other. If not, set spares.pools.")
     if any(row["on_hand"] is None for row in rows):
         say("A dash is a stock that is not known, taken as none. Give it with --on-hand.")
-    if alarms:
-        say(f"Failing faster than expected: {', '.join(alarms)}. If that goes on, order more.")
 
 
 def _rounded(drives: float) -> float:

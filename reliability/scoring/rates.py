@@ -21,5 +21,6 @@ def model_rates(
 def model_rate(afr_pct: float, prior: PriorRate, failures: float, drive_days: float) -> ModelRate:
     basis = f"It starts from {prior.origin}"
     if drive_days:
-        basis += f", and adds {counted(round(failures), 'failure')} in this fleet"
+        seen = counted(round(failures), "failure") if failures else "no failure"
+        basis += f", and adds this fleet's {counted(drive_days, 'drive-day')} with {seen}"
     return ModelRate(afr_pct, f"{basis}.")

@@ -3,7 +3,8 @@
 What is known of the rate is a gamma distribution: so many failures in so many drive-days. Each day
 adds its own to both. Before that, drift takes some of the old away, and leaves their ratio alone.
 How fast a model drifts is not known, so three speeds are followed, and each counts by how well it
-has foretold the model's days.
+has foretold the model's days. So does the slight chance that the model has lately turned bad, and
+that nothing before tells its rate: a gamma distribution alone would give way too slowly.
 
 Rates are failures per drive-day. Daily counts have a row for each model, and run backwards:
 column 0 is the latest day. docs/decisions.md says how the constants were chosen.
@@ -24,9 +25,14 @@ QUARTER_DAYS = 92
 # Over the next quarter, a rate's mean strays by this share of the drift so far, and by a variance
 # for the turns of which the past gave no sign.
 _DRIFT_SHARE, _UNFORESEEN = 0.7, 0.035
+# A turn began one of so many days ago, has this chance in all, and on average multiplies the rate
+# by this. As for an alarm, it takes a few failures.
+_TURN_DAYS, _TURN_CHANCE, _TURN_RATIO = np.array([15, 30, 60, 120, 240, 480]), 3e-4, 8
+# People start watching because a drive is dying, so the first failures come sooner than by chance.
+LEAST_FAILURES = 3
 
-# A burst has at least so many failures, so many times those due, and at most this chance.
-_BURST_FAILURES, _BURST_RATIO, _BURST_CHANCE = 3, 10, 1e-4
+# A burst has at least so many times the failures due, and at most this chance.
+_BURST_RATIO, _BURST_CHANCE = 10, 1e-4
 _BURST_DAYS = 3
 _USUAL_DAYS = 90
 # A second burst within this is a pattern, such as a log that is written up in batches.
@@ -75,11 +81,38 @@ def follow_rates(
     ends = (len(new_days) - np.asarray(days_ago)).clip(0)
     age = ends[:, None] - np.arange(1, len(found))
     memory = np.exp2(age.clip(0) / -_SPEED_HALF_LIFE_DAYS) * (age >= 0)
-    weights = special.softmax(np.tensordot(memory, log_likelihood, 1), axis=1)
-    mean = (weights * rates[ends]).sum(axis=1)
-    square = (weights * rates[ends] ** 2 * (1 + 1 / found[ends])).sum(axis=1)
-    drift = (weights * _DRIFTS[:, None]).sum(axis=1)
+    scores = np.tensordot(memory, log_likelihood, 1)
+
+    # Axes: day asked for, turn, speed, model. A turn starts afresh, worth one failure.
+    turns = (ends[:, None] - _TURN_DAYS).clip(0)
+    since_failures, since_days, foretold = (
+        totals[ends, None] - totals[turns]
+        for totals in map(_running_totals, (new_failures, new_days, log_likelihood))
+    )
+    turn_days = 1 / (_TURN_RATIO * rates[turns])
+    turn_found, turn_watched = 1 + since_failures + 0 * turn_days, turn_days + since_days
+    log_odds = special.gammaln(turn_found) - turn_found * np.log(turn_watched) - foretold
+    log_odds += np.log(turn_days * _TURN_CHANCE / len(_TURN_DAYS))
+    log_odds[turn_found <= LEAST_FAILURES] = -np.inf
+
+    def with_turns(steady: Floats, turned: Floats) -> Floats:
+        return np.concatenate([steady[:, None], turned], axis=1)
+
+    weights = special.softmax(with_turns(scores, scores[:, None] + log_odds), axis=(1, 2))
+    means, worths = (
+        with_turns(rates[ends], turn_found / turn_watched),
+        with_turns(found[ends], turn_found),
+    )
+    mean = (weights * means).sum(axis=(1, 2))
+    square = (weights * means**2 * (1 + 1 / worths)).sum(axis=(1, 2))
+    # A model that has turned may turn further, however calm it was before.
+    drift = _DRIFTS[-1] + (weights[:, 0] * (_DRIFTS - _DRIFTS[-1])[:, None]).sum(axis=1)
     return DriftingRates(mean, 1 / (square / mean**2 - 1), quarterly_variation(drift))
+
+
+def _running_totals(daily: Floats) -> Floats:
+    """Along the first axis: before each day, and after the last."""
+    return np.concatenate([np.zeros((1, *daily.shape[1:])), daily.cumsum(axis=0)])
 
 
 def quarterly_variation(drift: Floats | None = None) -> Floats:
@@ -93,16 +126,14 @@ def count_bursts_once(
 ) -> tuple[Floats, Flags]:
     """The daily failures with each burst as one event, and the days of the bursts.
 
-    A burst is far more failures on a day than were due since the one before. They share a cause,
-    such as a power fault, and say little of the drives that came through it.
+    A burst is far more failures within three days than were due since the one before. They share a
+    cause, such as a power fault, and say little of the drives that came through it.
     """
     events, is_burst = failures.copy(), np.zeros(failures.shape, dtype=bool)
-    for model in np.flatnonzero(failures.max(axis=1, initial=0) >= _BURST_FAILURES):
+    for model in np.flatnonzero(failures.sum(axis=1) >= LEAST_FAILURES):
         # Oldest first. `counted` and `flags` write through to the results.
         counted, flags = events[model, ::-1], is_burst[model, ::-1]
-        found, watched = (
-            np.append(0, daily[model, ::-1].cumsum()) for daily in (failures, drive_days)
-        )
+        found, watched = (_running_totals(daily[model, ::-1]) for daily in (failures, drive_days))
         days = np.flatnonzero(counted)
         # The rate as of the failure before, since a log's silence between batches is no lull.
         until = np.append(0, days[:-1] + 1)
@@ -110,9 +141,10 @@ def count_bursts_once(
         usual = (prior_failures[model] + found[until] - found[since]) / (
             prior_days[model] + watched[until] - watched[since]
         )
-        due = usual * (watched[days + 1] - watched[until])
-        is_odd = counted[days] >= np.maximum(_BURST_FAILURES, _BURST_RATIO * due)
-        is_odd &= special.gammainc(counted[days], due) < _BURST_CHANCE
+        end = (days + _BURST_DAYS).clip(max=len(counted))
+        came, due = found[end] - found[days], usual * (watched[end] - watched[until])
+        is_odd = came >= np.maximum(LEAST_FAILURES, _BURST_RATIO * due)
+        is_odd &= special.gammainc(came, due) < _BURST_CHANCE
         days, due = days[is_odd], due[is_odd]
         is_first = np.diff(days, prepend=-_PATTERN_DAYS - 1) > _PATTERN_DAYS
         for day, usual_count in zip(days[is_first], due[is_first], strict=True):

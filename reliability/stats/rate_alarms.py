@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from reliability.stats.drifting_rate import LEAST_FAILURES
 from reliability.stats.lifedata import Flags, Floats
 
 # A month finds a sudden fault in a large model soonest. A small model needs the year.
@@ -17,8 +18,6 @@ WINDOWS_DAYS = (30, 90, 365)
 PAST_MARGIN = 1.5
 PEER_MARGIN = 2.0
 _PEER_DAYS = 365
-# People start watching because a drive is dying, so the first failures come sooner than by chance.
-LEAST_FAILURES = 3
 # Of one test on one day. It is this small because there are nine tests on each of 365 nights.
 _SIGNIFICANCE = 5e-5
 # The most that this adds up to in a year, for a steady model right at the margin of both its

@@ -52,9 +52,11 @@ def test_kind_size_and_interface_part_the_pools_and_the_setting_joins_them(caplo
         "ST12000VN0008": (TWELVE_TB, None, None, "12 TB HDD"),
         "FLASH": (960_197_124_096, "SATA", True, "960 GB SATA SSD"),
         "ST4000DM000": (None, None, None, "4 TB HDD"),
+        "ST4000LM024": (4 * 10**12, None, None, "4 TB 2.5-inch HDD"),
+        "MZQL23T8HCLS": (3840 * 10**9, None, None, "MZQL23T8HCLS"),
         "ODD": (None, None, None, "ODD"),
     }
-    fleet = history(*(drive(f"S{n}", 1, model=model) for n, model in enumerate(facts)))
+    fleet = history(*(drive(f"S{n:02}", 1, model=model) for n, model in enumerate(facts)))
     sizes, interfaces, is_ssd, expected = map(pl.Series, zip(*facts.values(), strict=True))
     fleet = dataclasses.replace(
         fleet,
@@ -95,6 +97,7 @@ def test_the_order_covers_the_list_and_its_newcomers_and_its_parts_add_up(drives
     calm = order(sized(history(*drives)))
     row = order(sized(history(*drives, *swapped, drive("L", 60, **sick))), on_hand=1, on_order=0)
     assert row["listed_drives"] == 1
+    assert "interface is not known" in row["reason"]
     # Five came on, beside a start that is worth two.
     assert row["expected_listings"] == pytest.approx(3.5 * calm["expected_listings"], rel=0.1)
     parts = ("listed_drives", "expected_failures", "expected_listings", "safety_drives")
@@ -109,6 +112,8 @@ def test_a_failure_takes_a_counted_spare_or_waits_for_one(drives):
     assert (used["on_hand"], used["order_drives"]) == (0, 1)
     arrays = pl.DataFrame({"members": [["K0", "F", None]], "is_gone": False})
     waits = order(dataclasses.replace(fleet, arrays=arrays), on_hand=1, counted_on=day(48))
+    assert "short" not in waits["reason"]
+    assert "1 short" in order(dataclasses.replace(fleet, arrays=arrays), on_hand=0)["reason"]
     assert (waits["failed_drives"], waits["on_hand"], waits["order_drives"]) == (1, 1, 1)
 
 

@@ -13,7 +13,7 @@ from reliability.warehouse import catalog
 from reliability.warehouse.frames import write_table
 from tests.decisions.rate_fleets import with_rates
 
-FLEETS = {"big": with_rates(3000, 200, A={0: 8}, B={0: 2}), "lab": with_rates(20, 200, A={0: 2})}
+FLEETS = {"big": with_rates(3000, 200, A={0: 15}, B={0: 2}), "lab": with_rates(20, 200, A={0: 2})}
 
 
 def analyse(**spares):
@@ -48,6 +48,8 @@ def test_options_give_what_a_run_with_those_settings_gives(home):
     words = "--lead-days 45 --review-days 30 --service-level 99 --on-hand big/a=5 --on-order B=2"
     assert orders(home, *words.split()) == exact["order_drives"].to_list() != orders(home)
     assert f"Order {sum(orders(home)[:2])} drives for fleet big" in run(home, "order")
+    for command in ("order", "forecast"):
+        assert "Alarm for A" in run(home, command, "--fleet", "big")
     assert "Order nothing" in run(home, "order", "--fleet", "lab", "--on-hand", "9")
 
 

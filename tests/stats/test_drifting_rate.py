@@ -31,11 +31,18 @@ def test_the_first_failures_give_the_gamma_posterior(failures):
     assert found.worth.item() == pytest.approx(2 + failures)
 
 
-@given(st.lists(st.integers(0, 3), max_size=60), st.integers(1, 10_000))
+@pytest.mark.parametrize("calm_days", [0, 1000])
+def test_a_small_model_that_is_plainly_bad_leaves_its_prior_and_its_past(calm_days):
+    found = follow([0] * calm_days + ([0] * 19 + [1]) * 10, 50)
+    assert found.daily.item() == pytest.approx(10 / (50 * 200), rel=0.4)
+
+
+@given(st.integers(0, 2**32), st.integers(1, 10_000))
 @settings(max_examples=40, derandomize=True)
-def test_one_more_failure_raises_the_rate_and_by_at_most_a_half(past, drives):
+def test_one_more_failure_raises_a_steady_rate_by_about_a_half_at_most(seed, drives):
+    past = np.random.default_rng(seed).poisson(drives * DAILY, 200)
     without, with_one = follow([[*past, 0], [*past, 1]], drives).daily[0]
-    assert without < with_one <= 1.51 * without
+    assert without < with_one <= 1.55 * without
 
 
 @pytest.mark.parametrize("drives", [200, 20_000])
@@ -82,13 +89,23 @@ def test_a_days_rate_depends_on_no_later_day_and_on_no_day_before_the_model_came
     [
         ([0] * 20 + [4, 0], 24, 1),
         ([0] * 20 + [15, 12, 8, 0], 300, 1),
+        ([0] * 20 + [1, 2, 1], 24, 1),
         ([0] * 20 + [2, 0], 24, 2),
         ([1, 0, 0, 0] * 5, 8, 5),
         (([0] * 29 + [4]) * 12, 2000, 48),
         ([0] * 364 + [120], 2000, 120),
         (([0] * 6 + [20]) * 10, 500, 181),
     ],
-    ids=["a day", "three days", "a pair", "a bad batch", "monthly", "yearly", "a pattern"],
+    ids=[
+        "a day",
+        "three days",
+        "spread",
+        "a pair",
+        "a bad batch",
+        "monthly",
+        "yearly",
+        "a pattern",
+    ],
 )
 def test_only_a_rare_burst_counts_as_one_event(failures, drives, counted):
     assert sum(events(failures, drives)) == counted

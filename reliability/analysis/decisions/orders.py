@@ -1,7 +1,7 @@
 """From what each pool must cover, and the stock, to today's order: for a run and for `order`."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from reliability.names import model_key
 from reliability.rows import Row
@@ -82,7 +82,7 @@ def place_order(
         "stock_source": source,
         "order_drives": max(target - (on_hand or 0) - on_order, 0),
     }
-    return row | {"reason": _reason(row, reserve, days)}
+    return row | {"reason": " ".join([_reason(row, reserve, days), *cautions(row, settings)])}
 
 
 def place_orders(
@@ -113,6 +113,16 @@ def place_orders(
         due = (on_order or {}).get(key, due)
         rows.append(place_order(demand, settings, on_hand=stock, on_order=due, source=source))
     return rows
+
+
+def cautions(row: Row, settings: SparesSettings) -> Iterator[str]:
+    """What the number to order does not show."""
+    lacking = row["failed_drives"] + row["listed_drives"] - (row["on_hand"] or 0)
+    if row["on_hand"] is not None and lacking > 0:
+        yield f"Until a delivery comes, it is {lacking:,} short of the drives to swap now."
+    is_named = row["pool"] in settings.pools or {"SATA", "SAS", "NVMe"} & set(row["pool"].split())
+    if ", " in row["models"] and not is_named:
+        yield "Its models' interface is not known: if only some are SAS, part them in spares.pools."
 
 
 def _reason(row: Row, reserve: int, days: int) -> str:

@@ -12,12 +12,17 @@ from reliability.reference.models import ModelRecords
 
 log = logging.getLogger(__name__)
 
-# What makers' model numbers say, where no tool has. Seagate's do not tell SAS from SATA.
+# What makers' model numbers say, where no tool has. Few of Seagate's tell SAS from SATA.
 _SSD = re.compile(r"SSD|NVME|^(?:MZ|MTFD|WDS|CT\d+[BMP]|HUS[SM]|KPM|KCD|KXG|THNS)")
 _HDD = re.compile(
-    r"^(?:ST\d{3}|WD\d{2}|[HW]U[ACHS]\d|H[DMT][A-Z]\d|HDW|(?:M[GNDQ]|DT|AL)\d\d[A-Z])"
+    r"^(?:ST\d{3}|WD\d{2}|[HW]U[ACHS]\d|H[DMT][A-Z]\d|HDW|HT[ES]|(?:M[GNDQ]|DT|AL)\d\d[A-Z])"
 )
-_SAS = re.compile(r"^(?:MG\d\dS|AL\d\dS|ST\d+(?:SS|M[MP]\d)|[HW]U[CHS]\w{6}(?:AL[45S]|CS))")
+_SAS = re.compile(
+    r"^(?:MG\d\dS|AL\d\dS|ST\d+(?:SS|M[MP]\d|NM00[24]G|NM004J)|[HW]U[CHS]\w{6}(?:AL[45S]|CS))"
+)
+_SMALL = re.compile(
+    r"^(?:ST\d+(?:L[MTX]|M[MP]|NX)|ST9\d{6}[A-Z]|WD\d+[BJLS][EP][A-Z]{2}|MQ|AL\d|HT[ES]|HUC)"
+)
 
 
 def fleet_pools(
@@ -44,8 +49,8 @@ def fleet_pools(
 def _usual_pools(history: History, planned: Iterable[str], records: ModelRecords) -> dict[str, str]:
     """Each model's pool by default, such as "12 TB SATA HDD".
 
-    A model of unknown size has a pool to itself. One of unknown kind or interface shares only with
-    others of which the same is unknown, and the pool's name leaves that out.
+    A model of unknown size has a pool to itself, and so has an SSD of unknown interface. Any other
+    shares only with those of which the same is unknown, and the pool's name leaves that out.
     """
     facts = _facts(history)
     pools = {}
@@ -57,7 +62,9 @@ def _usual_pools(history: History, planned: Iterable[str], records: ModelRecords
             "NVMe" if "NVME" in key else "SAS" if _SAS.match(key) else None
         )
         kind = "SSD" if is_ssd else "HDD" if _HDD.match(key) or known.get("interface") else None
-        pools[model] = " ".join(filter(None, (_size(size), interface, kind))) if size > 0 else model
+        words = (_size(size), "2.5-inch" if _SMALL.match(key) else None, interface, kind)
+        is_alone = size <= 0 or (is_ssd and not interface)
+        pools[model] = model if is_alone else " ".join(filter(None, words))
     return pools
 
 

@@ -10,9 +10,9 @@ from reliability.analysis.decisions.outlook import ModelOutlook
 from reliability.analysis.decisions.timeline import FleetOnDay, to_date
 from reliability.reference.models import ModelRecord, ModelRecords
 from reliability.rows import Row
+from reliability.stats.drifting_rate import LEAST_FAILURES
 from reliability.stats.rate_alarms import (
     FALSE_ALARM_PCT,
-    LEAST_FAILURES,
     Counts,
     WindowTest,
     alarm_days,
