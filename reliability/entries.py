@@ -56,6 +56,7 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             "power_on_hours": pl.Int64,
             "install_date": pl.Date,
             **_PLACE,
+            "new_serial_number": pl.String,
         }
     ),
     "inventory": pl.Schema(

@@ -74,6 +74,20 @@ def test_a_spare_in_a_host_is_not_on_the_shelf():
     assert column(text, "state") == ["in_service", "spare"]
 
 
+def test_a_place_a_note_or_a_tick_may_tell_the_state():
+    text = (
+        "serial,location,sold,notes\nA,Shelf 2,,upgrade\nB,shelf (spare),,\nC,,yes,\nD,,no,dead\n"
+    )
+    assert column(text, "state") == [None, "spare", "retired", "failed"]
+
+
+def test_notes_say_which_retired_drives_failed_if_no_status_does():
+    text = "serial,status,notes\nA,Used,\nB,Archived,clicking\nC,Archived,odd\nD,Archived,sold\n"
+    assert column(text, "state") == ["in_service", "failed", "failed", "retired"]
+    assert findings_of(read(text))["unsure_reason: odd"] == 1
+    assert column(f"{text}E,Dead,\n", "state")[1:3] == ["failed", "retired"]
+
+
 def test_a_sheet_with_hours_keeps_its_spares_and_retired_drives_apart():
     shelf, lives = read("serial,hours,status\nA,9,In use\nB,5,Dead\nC,7,Sold\nD,,Spare\n")
     assert shelf.rows.select("serial_number", "state").rows() == [("D", "spare")]

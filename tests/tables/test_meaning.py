@@ -355,7 +355,7 @@ def test_an_inventory_is_no_log(text):
 
 def test_readings_do_not_lose_their_failures_to_a_few_rejected_rows():
     healthy = "".join(f"2024-01-{day:02},{name},OK\n" for day in range(1, 29) for name in "ABCD")
-    with pytest.raises(InputError, match="--outcome 'kicked=failed'"):
-        read(f"date,serial,state\n{healthy}2024-01-29,A,kicked\n2024-01-29,B,kicked\n")
+    with pytest.raises(InputError, match="--outcome 'evicted=failed'"):
+        read(f"date,serial,state\n{healthy}2024-01-29,A,evicted\n2024-01-29,B,evicted\n")
     with pytest.raises(InputError, match="2 of the 2 failures"):
         read(f"date,serial,state\n{healthy},A,failed\n,B,failed\n")

@@ -122,12 +122,29 @@ NETBOX = sheet(
     ("Used", "Retired", "Retired"),
     ",{},Inventory Item,{},Stored,2022-01-01",
 )
+FIRST = [drive for drive in DRIVES if drive.installed == START]
+# The next serial number is that of the next drive in the bay.
+SWAPS = table(
+    "Date,Old S/N,New S/N,Server,Bay,Failed",
+    lambda d: f"{d.left},{d.serial},SIM{int(d.serial[3:]) + 1:05},nas,{d.bay},{d.fate == 'failed'}",
+    GONE,
+)
+DATES = table(
+    "Serial,Model,Bought,Died,Sold,Location",
+    lambda d: (
+        f"{d.serial},{d.model},{d.installed},{',' * (d.fate == 'retired')}{d.left},"
+        + f"{',' * (d.fate != 'retired')}Shelf 2"
+    ),
+    DRIVES,
+) + "".join(f"SPARE{n},{MODELS[0]},{START},,,cold spare\n" for n in range(SPARES))
 COUNTS = "model,count,installed\n" + "".join(f"{name},{BAYS // 2},{START}\n" for name in MODELS)
 UNTIL = {"observed_until": END}
 # Each way's files, in the order of loading, and its options.
 EXACT = {
     "inventory and log": ([inventory(RUNNING), FULL_LOG], UNTIL),
     "log and inventory": ([BARE_LOG, inventory(DRIVES)], UNTIL),
+    "first inventory": ([inventory(FIRST), SWAPS], UNTIL),
+    "bought, died and sold": ([DATES], UNTIL),
     "statuses": ([STATUSES], UNTIL),
     "statuses and log": ([STATUSES, BARE_LOG], UNTIL),
     "netbox and log": ([NETBOX, BARE_LOG], UNTIL),
@@ -148,6 +165,7 @@ EXACT = {
 CLOSE = {
     "log with no installs": ([inventory(RUNNING), BARE_LOG], UNTIL),
     "log of bays": ([inventory(RUNNING), log("Server,Bay", "nas,{0.bay}")], UNTIL),
+    "first inventory and bays": ([inventory(FIRST), log("Server,Bay", "nas,{0.bay}")], UNTIL),
     "snipe-it": ([SNIPE_IT], UNTIL),
     "counts": ([BARE_LOG, COUNTS], UNTIL),
     "counts and readings": ([BARE_LOG, COUNTS, readings()], {}),
@@ -216,7 +234,7 @@ def test_an_answer_needs_no_file_and_gives_the_rate_of_that_time(home):
     assert fleet["afr_pct"] == pytest.approx(true_rate(LOG_BEGINS), rel=0.01)
 
 
-@pytest.mark.parametrize("way", ["statuses", "snipe-it", "netbox and log", "readings first"])
+@pytest.mark.parametrize("way", ["statuses", "snipe-it", "netbox and log", "bought, died and sold"])
 def test_spares_are_on_the_shelf_and_have_no_life(home, way):
     assert rows(home, "fleets", way).select("drives", "drives_on_shelf").row(0) == (
         len(DRIVES),

@@ -9,7 +9,7 @@ _INVISIBLE = r"\x1b\[[\d;]*m|[\x00\u{ad}\u{200b}\u{200e}\u{200f}\u{feff}]"
 _NO_VALUE = r"(?i)^(|-+|–|—|n/a|n\.a\.|#n/a|nan|nat|null|none|\\N|<na>)$"
 UNKNOWN = r"(?i)^(\?+|unknown)$"
 # A drive that left on an unknown day, or for an unknown reason, has still left.
-_KEEPS_UNKNOWN = ("reason", "failure_date", "removal_date")
+_KEEPS_UNKNOWN = ("reason", "failure_date", "removal_date", "retirement_date")
 
 
 def map_distinct(cells: pl.Series, parse: Callable[[str], Any], dtype: Any) -> pl.Series:

@@ -88,8 +88,10 @@ _USUAL_NAMES = {
     "removal_date": """replacement date, replaced, replaced on, replaced at, replaced date,
         replace date, date replaced, date of replacement, swap date, swapped, swapped on,
         date swapped, removal date, removed, removed on, removed at, removed date, remove date,
-        date removed, date of removal, date out, pulled, retired, retired on, retired date,
-        retirement date, decommissioned, decommission date, rma date, ausbaudatum, 交換日""",
+        date removed, date of removal, date out, pulled, rma date, ausbaudatum, 交換日""",
+    "retirement_date": """retired, retired on, retired date, date retired, retirement date,
+        decommissioned, decommission date, sold, sold on, date sold, sale date, disposed,
+        disposal date, scrapped, recycled""",
     "last_date": "last date, last seen, last seen date, end date, exit date, censor date",
     "host": """host, hostname, server, server name, node, node name, machine, system, computer,
         computer name, installed device, checked out to, checked out, ホスト""",
@@ -128,7 +130,7 @@ FIELDS = (*_USUAL_NAMES, *LOCATION_COLUMNS)
 
 AGE_FIELDS = ("time", "power_on_hours")
 OUTCOME_FIELDS = ("failed", "censored", "status")
-REMOVAL_FIELDS = ("failure_date", "removal_date")
+REMOVAL_FIELDS = ("failure_date", "removal_date", "retirement_date")
 END_FIELDS = (*REMOVAL_FIELDS, "last_date", "date")
 DATE_FIELDS = ("install_date", *END_FIELDS)
 

@@ -15,7 +15,7 @@ import polars as pl
 from reliability.errors import InputError
 from reliability.settings import Settings
 from reliability.sources.decoding import decode
-from reliability.sources.tables.columns import field_of
+from reliability.sources.tables.columns import REMOVAL_FIELDS, field_of
 from reliability.sources.tables.grid import (
     HEADER_SEARCH_ROWS,
     MOST_COLUMNS,
@@ -195,7 +195,7 @@ def _take(rows: pl.DataFrame, *, headings: list[str], positions: Sequence[int]) 
     cells, width = pl.col("cells"), len(headings)
     found = cells.list.len()
     # People leave out last cells that are often empty. Any other gap may have shifted the rest.
-    needed = _width_without(headings, "notes", "reason", "failure_date", "removal_date")
+    needed = _width_without(headings, "notes", "reason", *REMOVAL_FIELDS)
     is_long = pl.lit(False)
     if rows.select((found > width).any()).item():
         is_long = cells.list.slice(width).list.join("").str.contains(r"\S")

@@ -11,6 +11,7 @@ from reliability.sources.tables.columns import (
     DATE_FIELDS,
     END_FIELDS,
     OUTCOME_FIELDS,
+    REMOVAL_FIELDS,
     field_of,
     key_of,
 )
@@ -42,7 +43,7 @@ def settle_headings(table: Table) -> None:
         is_numbered = is_numbered and table.cells(field).str.contains(SERIAL_DATE).mean() == 1
         if field in table and (is_numbered or are_dates(table.cells(field))):
             _reassign(table, field, other)
-    for field in filter(table.__contains__, ("failure_date", "removal_date", "install_date")):
+    for field in filter(table.__contains__, (*REMOVAL_FIELDS, "install_date")):
         cells = table.cells(field)
         # "Failed at (hours)" holds ages, which must not pass for a spreadsheet's day numbers.
         if table.words(field) & AGE and "time" not in table.words(field) and not are_dates(cells):
@@ -85,7 +86,7 @@ def _find_dates(table: Table) -> None:
 
     if "date" in table:
         return
-    if not table.first_of("failure_date", "removal_date"):
+    if not table.first_of(*REMOVAL_FIELDS):
         take("failure_date", "fail|died|death|dead")
         take("removal_date", "replaced|swap|remov|pull|taken out|out of service")
     take("install_date", r"install|deploy|\bcommissioned|in service")
@@ -103,7 +104,7 @@ def _find_dates(table: Table) -> None:
 
 def _find_words(table: Table) -> None:
     """A log's column of "Failure" and "Upgrade" holds its reasons, whatever it is called."""
-    if not table.first_of("date", "failure_date", "removal_date") or table.first_of(*COUNTER_NAMES):
+    if not table.first_of("date", *REMOVAL_FIELDS) or table.first_of(*COUNTER_NAMES):
         return
     if table.height > _MOST_EVENTS_PER_DRIVE * table.cells("serial_number").n_unique():
         return

@@ -92,7 +92,7 @@ def unclear_word(table: Table, field: str, rows: pl.Series) -> InputError:
     cure = f"Say which with --outcome {failed} or --outcome {healthy}."
     if others:
         cure += f" Also unknown: {', '.join(repr(other[:60]) for other in others)}."
-        cure += " --outcome unsure=failed settles every such word."
+        cure += " Name the healthy ones, and --outcome unsure=failed settles the rest."
     if word == "2" and not (cells == "0").any():
         cure = "In R's coding, where 1 survived and 2 failed, give --outcome 1=healthy "
         cure += "--outcome 2=failed. If 1 failed and 2 survived, give --outcome 2=healthy."

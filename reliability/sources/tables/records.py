@@ -39,7 +39,7 @@ _STATES = {
 def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
     if day is None and not table.first_of(*END_FIELDS):
         raise table.missing("this replacement log has no date", "date")
-    dates = drives.read_end_dates(table, "failure_date", "removal_date", "date", "last_date")
+    dates = drives.read_end_dates(table, *REMOVAL_FIELDS, "date", "last_date")
     dates = dates if table.first_of(*END_FIELDS) else dates.fill_null(day)
     table.reject(dates.is_null(), "the row has no date")
     columns = {"date": dates, **drives.read_identity(table), **drives.read_place(table)}
@@ -55,6 +55,8 @@ def read_replacements(table: Table, day: dt.date | None) -> pl.DataFrame:
     columns["is_failure"] = read_removals(table, is_removal)
     require_most_failures(table, columns["is_failure"] & is_removal)
     columns |= drives.read_hours(table) | _installs(table, dates)
+    if "new_serial_number" in table:
+        columns["new_serial_number"] = table.names("new_serial_number")
     return pl.DataFrame(columns).filter(table.is_kept & is_removal)
 
 

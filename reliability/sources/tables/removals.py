@@ -7,7 +7,7 @@ import polars as pl
 from reliability.entries import Finding
 from reliability.sources.tables import outcomes, wording
 from reliability.sources.tables.cells import map_distinct, only_where
-from reliability.sources.tables.columns import OUTCOME_FIELDS, field_of
+from reliability.sources.tables.columns import OUTCOME_FIELDS, REMOVAL_FIELDS, field_of
 from reliability.sources.tables.dates import has_date
 from reliability.sources.tables.table import Table
 
@@ -67,9 +67,8 @@ def read_removals(table: Table, is_removed: pl.Series, *, has_survivors: bool = 
     reasons, meanings = _reasons_with_symptoms(table)
     notes = only_where(reasons.is_null(), read_reasons(table, "notes"))
     status = _status_of_drive(table)
-    is_dated_failure = has_date(table, "failure_date") & ("removal_date" in table)
-    is_retirement = wording.state_of(table.heading("removal_date")) == "retired"
-    is_healthy_date = (reasons.is_null() & is_retirement) | is_dated_failure.any()
+    is_dated_failure = has_date(table, "failure_date") & bool(table.first_of(*REMOVAL_FIELDS[1:]))
+    is_retirement = reasons.is_null() & ~has_date(table, "removal_date")
     # Among failure modes A and B, C is a third mode and no mark for a survivor.
     is_mark = table.map("reason", wording.is_survivor) & meanings.is_null() & has_survivors
     is_mark &= (reasons != "C") | (not reasons.is_in(["A", "B"]).any())
@@ -79,7 +78,7 @@ def read_removals(table: Table, is_removed: pl.Series, *, has_survivors: bool = 
         (is_mark | ~meanings, False),
         (status | notes, True),
         (~outcomes.stated(table, "status") | (~status & reasons.is_null()) | ~notes, False),
-        (has_date(table, "removal_date") & is_healthy_date, False),
+        (has_date(table, *REMOVAL_FIELDS[1:]) & (is_retirement | is_dated_failure.any()), False),
         (reasons.is_not_null() & bool(has_survivors and table.words("reason") & _OF_FAULTS), True),
     ]:
         said = said.fill_null(only_where(holds, table.filled(is_failure)))

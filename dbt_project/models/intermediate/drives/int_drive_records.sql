@@ -57,9 +57,53 @@ stand_ins as (
 
 -- The drives in one bay are usually of one model.
 bays as (
-    select fleet, lower(host) as bay_host, slot, max(nullif(named_model, 'unknown')) as bay_model
+    select
+        fleet,
+        lower(host) as bay_host,
+        slot,
+        max(nullif(named_model, 'unknown')) as bay_model,
+        max(install_date) filter (where coalesce(state, 'in_service') = 'in_service') as held_since
     from inventory
     group by all
+),
+
+swaps as (
+    select
+        removals.*,
+        bays.bay_model,
+        -- An inventory from before the swap still counts the bay's time for its first drive.
+        bays.held_since < removals.date - lake.longest_silence_days() as is_bay_counted,
+        'log' as source
+    from removals
+    left join bays
+        on
+            removals.fleet = bays.fleet
+            and lower(removals.host) = bays.bay_host
+            and removals.slot = bays.slot
+),
+
+-- The drives that went in, where the inventory lacks them or still has them on the shelf.
+newcomers as (
+    select
+        swaps.fleet,
+        swaps.new_serial_number as serial_number,
+        swaps.model,
+        swaps.host,
+        swaps.slot,
+        swaps.source,
+        coalesce(old.named_model, swaps.bay_model) as bay_model,
+        swaps.date as fitted_date,
+        'in_service' as state
+    from swaps
+    left join inventory as old
+        on swaps.fleet = old.fleet and {{ serial_key('swaps.serial_number') }} = old.serial_key
+    anti join (select * from inventory where coalesce(state, '') != 'spare') as listed
+        on
+            swaps.fleet = listed.fleet
+            and {{ serial_key('swaps.new_serial_number') }} = listed.serial_key
+    where
+        regexp_matches(swaps.new_serial_number, '\d')
+        and swaps.fleet in (select fleet from inventory where is_numbered is not true)
 ),
 
 lines as (
@@ -71,13 +115,9 @@ lines as (
     from inventory
     left join stand_ins using (fleet, serial_key)
     union all by name
-    select removals.*, bays.bay_model, 'log' as source
-    from removals
-    left join bays
-        on
-            removals.fleet = bays.fleet
-            and lower(removals.host) = bays.bay_host
-            and removals.slot = bays.slot
+    select * from swaps
+    union all by name
+    select * from newcomers
 ),
 
 keyed as (
@@ -94,7 +134,8 @@ records as (
         coalesce(owners.owner_key, '') as owner_key,
         max(serial_number) as serial_number,
         coalesce(
-            nullif(max(model) filter (where source = 'inventory'), ''), max(model)
+            nullif(max(model) filter (where source = 'inventory'), ''),
+            max(model)
         ) as reported_model,
         max(bay_model) as bay_model,
         min(install_date) as install_date,
@@ -107,7 +148,9 @@ records as (
         max(date) filter (where is_failure is null) as seen_date,
         coalesce(bool_or(is_failure), false) as is_recorded_failure,
         arg_min(power_on_hours, date) as logged_hours,
-        bool_or(source = 'inventory') as is_in_inventory,
+        min(fitted_date) as fitted_date,
+        coalesce(bool_or(is_bay_counted), false) as is_bay_counted,
+        bool_or(source = 'inventory' or fitted_date is not null) as is_in_inventory,
         bool_or(source = 'log') as is_in_log,
         coalesce(bool_or(is_numbered), false) as is_numbered,
     {% for column in place_columns().split(', ') %}
@@ -135,7 +178,7 @@ named as (
         records.* exclude (bay_model),
         coalesce(
             nullif(models.model, 'unknown'), read_drives.read_model, records.bay_model,
-            case when not records.is_in_inventory then sole.sole_model end, 'unknown'
+            case when records.is_in_log then sole.sole_model end, 'unknown'
         ) as model,
         read_drives.last_read_date,
         read_drives.last_report_date
@@ -167,6 +210,7 @@ dated as (
             if(named.state = 'failed', [coalesce(named.removal_date, named.last_read_date)], null)
         ) as failure_dates,
         coalesce(
+            named.fitted_date,
             named.install_date,
             case
                 when named.logged_hours between 1 and {{ var('most_plausible_hours') }}

@@ -68,8 +68,8 @@ with_records as (
         case
             when not coalesce(watches.is_trusted and watched_from < first_reading_date, false)
                 then clock_date + ceil(tabled.entry_age_hours / 24)::integer
-            when records.has_served and records.install_date is not null
-                then greatest(records.install_date, if(is_numbered, clock_date, null), watched_from)
+            when records.has_served and coalesce(fitted_date, install_date) is not null
+                then greatest(records.start_date, if(is_numbered, clock_date, null), watched_from)
             when
                 records.has_served and records.is_in_inventory
                 or read_drives.first_date <= first_reading_date + lake.longest_silence_days()
@@ -156,13 +156,14 @@ unread_drives as (
         since as start_date,
         coalesce(logged_failure_date, if(state = 'failed', estimated_date, null)) as failure_date,
         coalesce(logged_removal_date, if(state = 'retired', estimated_date, null)) as removal_date,
-        coalesce(failure_date, removal_date, greatest(watched_until, install_date)) as last_date,
+        coalesce(failure_date, removal_date, greatest(watched_until, since)) as last_date,
         has_known_survivors
         and coalesce(last_date >= watched_from, false)
         and not coalesce(is_counted_by_bay and last_date < first_listed_date, false) as is_watched,
         case
             when not is_watched then last_date
-            when not is_in_inventory and (is_counted_by_bay or since is null) then last_date
+            when not is_in_inventory and (is_counted_by_bay or is_bay_counted or since is null)
+                then last_date
             else least(greatest(since, watched_from), last_date)
         end as first_date
     from estimated
