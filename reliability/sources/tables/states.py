@@ -13,7 +13,8 @@ from reliability.sources.tables.table import Table
 
 _PLACES = re.compile(r"\w*location|where|place|role|use|usage|purpose|host|server|notes?|comments?")
 # "Shelf 2" holds working drives, and "upgrade" or "for the failed disk" may be why one was bought.
-_TELLS_STATE = r"(?i)^((cold )?spares?|(in )?stock|unused|dead|died|failed|sold)\b|^(on the )?shelf($|\W+spare)"
+_TELLS_STATE = r"(?i)^((cold )?spares?|(in )?stock|unused|dead|died|failed|sold)\b"
+_TELLS_STATE += r"|^(on the )?shelf($|\W+spare)"
 _TICKED = ("spare", "coldspare", "instock", "sold", "retired", "decommissioned", "disposed")
 _YES = r"(?i)^(y|yes|x|true|1|✓)$"
 

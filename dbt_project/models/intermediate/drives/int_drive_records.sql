@@ -97,13 +97,17 @@ newcomers as (
     from swaps
     left join inventory as old
         on swaps.fleet = old.fleet and {{ serial_key('swaps.serial_number') }} = old.serial_key
-    anti join (select * from inventory where coalesce(state, '') != 'spare') as listed
+    anti join inventory as listed
         on
             swaps.fleet = listed.fleet
+            and coalesce(listed.state, '') != 'spare'
             and {{ serial_key('swaps.new_serial_number') }} = listed.serial_key
     where
         regexp_matches(swaps.new_serial_number, '\d')
-        and swaps.fleet in (select fleet from inventory where is_numbered is not true)
+        and swaps.fleet in (
+            select fleet from inventory
+            where is_numbered is not true
+        )
 ),
 
 lines as (
