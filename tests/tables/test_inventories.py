@@ -137,6 +137,23 @@ def test_a_warranty_is_a_day_or_a_length(heading, cell):
     assert column(text, "warranty_end_date") == [dt.date(2031, 3, 2)]
 
 
+def test_one_column_of_warranties_may_mix_them():
+    cells = [
+        "2027-01-31",
+        "2028-01-31",
+        "2029-01-31",
+        "3 years",
+        "24 months",
+        "expired",
+        "ask Dell",
+    ]
+    text = "Serial,Bought,Warranty\n" + "".join(
+        f"S{n},2024-05-06,{c}\n" for n, c in enumerate(cells)
+    )
+    ends = [day and day.isoformat() for day in column(text, "warranty_end_date")]
+    assert ends == [*cells[:3], "2027-05-06", "2026-05-06", "2024-05-06", None]
+
+
 def test_so_many_drives_of_a_model():
     (entry,) = read("model,qty,installed,status\nX,3,2020-01-01,in use\nX,2,,spare\n", name="n.csv")
     assert entry.rows["serial_number"].to_list() == [f"n#{n}" for n in range(1, 6)]

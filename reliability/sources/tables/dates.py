@@ -170,7 +170,9 @@ def _readings(cells: Iterable[str]) -> dict[str, dict[str, dt.date | None]]:
 
 def _settle_order(table: Table, field: str) -> str:
     """One order for the whole table: the user's, a heading's, or the only one its dates allow."""
-    fields = dict.fromkeys([*DATE_FIELDS, "purchase_date", "warranty_end_date", field])
+    fields = dict.fromkeys(
+        [*DATE_FIELDS, "purchase_date", "warranty_end_date", "warranty_length", field]
+    )
     cells = pl.concat([date_cells(table, name) for name in fields]).drop_nulls().unique()
     readings = {c: d for c, d in _readings(cells.sort()).items() if len(set(d.values())) > 1}
     days = {o: {c: day for c, d in readings.items() if (day := d[o])} for o in _ORDERS}

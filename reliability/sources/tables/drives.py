@@ -1,5 +1,9 @@
 """The columns that say which drive a row is about, where it sits, and how old it is."""
 
+import datetime as dt
+import re
+from functools import partial
+
 import polars as pl
 
 from reliability.entries import Finding
@@ -8,14 +12,14 @@ from reliability.names import model_key
 from reliability.sources.tables.cells import UNKNOWN, map_distinct, only_where
 from reliability.sources.tables.dates import has_date, read_dates
 from reliability.sources.tables.numbers import (
-    read_floats,
+    parse_number,
     read_measure,
     unit_in_cells,
     unknown_where_unreadable,
     unreadable,
 )
 from reliability.sources.tables.table import Table
-from reliability.sources.tables.units import HOURS_PER
+from reliability.sources.tables.units import HOURS_PER, UNITS_OF_FIELD
 
 Columns = dict[str, pl.Series]
 
@@ -106,23 +110,34 @@ def read_optional_dates(table: Table, *fields: str) -> pl.Series:
 
 
 def read_warranty(table: Table) -> Columns:
-    if not table.first_of("warranty_end_date", "warranty_length"):
+    """Each cell may be a last day, a length, or a word for a warranty that is over."""
+    fields = list(filter(table.__contains__, ("warranty_end_date", "warranty_length")))
+    if not fields:
         return {}
-    ends = read_optional_dates(table, "warranty_end_date")
-    if "warranty_length" in table:
-        unit = table.columns["warranty_length"].unit or unit_in_cells(table, "warranty_length")
-        length = read_floats(table, "warranty_length", unit or "months")
-        # With no unit, 5 is years and 36 is months.
-        is_years = unit is None and (length <= 10).all()
-        months = length * (
-            12 if is_years else float(HOURS_PER[unit or "months"] / HOURS_PER["months"])
+    starts, ends = read_optional_dates(table, "purchase_date", "install_date"), table.nulls(pl.Date)
+    for field in fields:
+        months = table.map(field, partial(_warranty_months, table.columns[field].unit), pl.String)
+        found = read_dates(table, field).fill_null(starts.dt.offset_by(months))
+        # With no start to date it by, all that is known is that it had ended by now.
+        found = found.set(
+            found.is_null() & months.eq_missing("0mo"), dt.date.today() - dt.timedelta(1)
         )
-        months = unknown_where_unreadable(
-            table, "warranty_length", only_where(months.is_between(0, 600), months)
-        )
-        starts = read_optional_dates(table, "purchase_date", "install_date")
-        ends = ends.fill_null(starts.dt.offset_by(months.round().cast(int).cast(pl.String) + "mo"))
+        ends = ends.fill_null(unknown_where_unreadable(table, field, found))
     return {"warranty_end_date": ends}
+
+
+def _warranty_months(unit: str | None, cell: str) -> str | None:
+    if re.fullmatch(r"(?i)expired|ended|void|no|(no|out of) warranty|oow", cell):
+        return "0mo"
+    length, word = parse_number(cell) or (-1, None)
+    # With no unit, 5 is years and 36 is months.
+    unit = (
+        UNITS_OF_FIELD["time"].get(word)
+        if word
+        else unit or ("years" if length <= 10 else "months")
+    )
+    months = round(length * HOURS_PER[unit] / HOURS_PER["months"]) if unit else -1
+    return f"{months}mo" if 0 <= months <= 600 else None
 
 
 def require_dates(table: Table) -> pl.Series:

@@ -37,9 +37,9 @@ def settle_headings(table: Table) -> None:
         _reassign(table, "purchase_date", "install_date")
     end = "last_date" if table.first_of("install_date", "entry") else "date"
     dated = {"time": end, "entry": "install_date", "failed": "failure_date"}
-    for field, other in (dated | {"warranty_length": "warranty_end_date"}).items():
-        # No flag and no warranty is as large as a spreadsheet's day number.
-        is_numbered = field in ("failed", "warranty_length") and "install_date" in table
+    for field, other in dated.items():
+        # No flag is as large as a spreadsheet's day number.
+        is_numbered = field == "failed" and "install_date" in table
         is_numbered = is_numbered and table.cells(field).str.contains(SERIAL_DATE).mean() == 1
         if field in table and (is_numbered or are_dates(table.cells(field))):
             _reassign(table, field, other)
