@@ -96,7 +96,9 @@ def _rebuilds(bench: Bench, site: _Site) -> Iterator[Row]:
         rebuilt.append(program.command("hosts_rebuilt", *command))
     yield compared(f"The rebuild after an upgrade, with {site}", SIMULATED, rebuilt)
     a_day = [(a.seconds - b.seconds) / site.days for a, b in zip(rebuilt, forced, strict=True)]
-    yield Row("Of that, for each stored day", SIMULATED, a_day[0], *a_day[1:2])
+    yield Row(
+        "Of that, for each stored day", SIMULATED, a_day[0], a_day[1] if bench.release else None
+    )
 
     other = Home(bench.scratch("other_readers"))
     shutil.copytree(site.home.lake, other.lake)

@@ -23,7 +23,7 @@ _SOURCES = {
 }
 # All that is read but what changes daily, which would defeat the cache.
 _STEADY_KEYS = frozenset(counts.KEYS | devices.KEYS | health.KEYS | reserves.KEYS | wear.KEYS)
-_TIMES_OF_FAILING = frozenset(("now", "past"))
+_TIMES_OF_FAILING: frozenset[int | str] = frozenset(("now", "past"))
 _FAILED_READS = "uncorrectable_errors"
 
 

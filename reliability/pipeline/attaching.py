@@ -116,7 +116,8 @@ def _repeating(files: Sequence[LakeFile]) -> pl.DataFrame:
             tables_of[file.fleet].append(file)
     found = [pl.DataFrame(schema={"serial_number": pl.String, "fleet": pl.String})]
     for fleet, newest_first in tables_of.items():
-        frames, columns = [], ["serial_number", "date", *repeats.SIGNS_OF_LIFE]
+        frames: list[pl.DataFrame] = []
+        columns = ["serial_number", "date", *repeats.SIGNS_OF_LIFE]
         last_day, days = dt.date.fromisoformat(str(newest_first[0].day)), 0
         for file in newest_first:
             is_enough = sum(map(len, frames)) > _MOST_RECENT_ROWS or days > _MOST_RECENT_DAYS
