@@ -66,6 +66,7 @@ def fold_events(table: Table, field: str) -> None:
                 stories[serial_key(name)].append((name.partition("\n")[0], row, its_kind))
     # Where a log has a word for failure, a plain removal is something else.
     marks_failures = bool((kinds == "death").any())
+    found: list[tuple[object, ...]]
     found = [(story[0][0], *_follow(story, marks_failures)) for story in stories.values()]
     found += [(None, row, None, None) for row in (~table.is_kept).arg_true()]
     lives = (
