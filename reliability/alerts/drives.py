@@ -1,13 +1,13 @@
 """What is news about a drive, given what the operator has been told. See docs/alerts.md."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from reliability.alerts.acknowledgements import Acknowledgement
 from reliability.alerts.changes import Change, change
 from reliability.alerts.memory import Damage, FleetMemory, ToldDrive
 from reliability.counters import COUNTERS
-from reliability.report.swaps import warranty_in_words
+from reliability.report.swaps import Plan, warranty_in_words
 from reliability.report.wording import FAILURE_EVIDENCE, describe
 from reliability.rows import Row
 from reliability.scoring.wording import risk_in_words
@@ -68,6 +68,15 @@ def drive_changes(
         for key, told in memory.drives.items()
         if (day - told.date).days <= (QUIET_DAYS if told.state == "listed" else _FAILURE_DAYS)
     }
+
+
+def with_swap_advice(changes: Sequence[Change], plans: Iterable[Plan]) -> Iterator[Change]:
+    """A bare "replace it" could stop an array that already lacks a member."""
+    advice = {serial: plan.advice for plan in [*plans][::-1] for serial in plan.serial_numbers}
+    for each in changes:
+        if each.action == _REPLACE and (care := advice.get(each.serial_number or "")):
+            each.action = f"{care} To keep the drive, use `drive-reliability acknowledge`."
+        yield each
 
 
 def _new_warning(memory: FleetMemory, drive: Row, day: dt.date) -> Iterator[Change]:

@@ -14,11 +14,12 @@ from reliability.alerts.acknowledgements import (
 )
 from reliability.alerts.changes import Change
 from reliability.alerts.delivery import Deliveries, deliveries_path
-from reliability.alerts.drives import QUIET_DAYS, drive_changes
+from reliability.alerts.drives import QUIET_DAYS, drive_changes, with_swap_advice
 from reliability.alerts.memory import FleetMemory, Memory, memory_path
 from reliability.alerts.queries import key_drives, read_drives
 from reliability.alerts.stock import stock_changes
 from reliability.home import Home
+from reliability.report.swaps import array_plans
 from reliability.rows import Row, query
 from reliability.warehouse import catalog, run_log
 from reliability.warehouse.frames import write_table
@@ -103,7 +104,7 @@ def _remember(
         previous, told.last_date = told.last_date, fleet["last_date"]
         drives = read_drives(connection, name, {*told.drives, *own}, since)
         news = list(drive_changes(told, drives, own, now.date()))
-        found += news
+        found += with_swap_advice(news, array_plans(connection, name))
         found += findings.removal_changes(told, query(connection, _REMOVALS, [name, since]), news)
         arrays, rows = (
             query(connection, _ARRAYS, [name]),

@@ -32,10 +32,6 @@ _LIMITS = (
 )
 
 
-def _per_model(help_text: str, metavar: str) -> Any:
-    return typer.Option(help=f"{help_text} Once for all models, or once for each.", metavar=metavar)
-
-
 @commands.command()
 def compare(
     models: Annotated[
@@ -49,10 +45,18 @@ def compare(
         float, typer.Option(help="How long the drives will serve, for the cost.", metavar="N")
     ] = 5,
     warranty_years: Annotated[
-        list[float] | None, _per_model("The warranty, in place of the setting.", "N")
+        list[float] | None,
+        typer.Option(
+            help="The warranty, in place of the setting. Once for all models, or once for each.",
+            metavar="N",
+        ),
     ] = None,
     capacity_tb: Annotated[
-        list[float] | None, _per_model("A drive's size, where it is not known.", "TB")
+        list[float] | None,
+        typer.Option(
+            help="A drive's size. Once for the models that lack one, or once for each.",
+            metavar="TB",
+        ),
     ] = None,
     fleet: Annotated[
         str | None, typer.Option(help="The fleet that is your own experience.", metavar="NAME")
@@ -92,7 +96,9 @@ def compare(
         )
     )
     for row, its_price, warranty, size in zip(rows, *given, strict=True):
-        row["capacity_tb"] = size or row["capacity_tb"]
+        # One size for several models is for those that lack one.
+        if size and (len(capacity_tb or ()) == len(rows) or not row["capacity_tb"]):
+            row["capacity_tb"] = size
         warranty = settings.warranty.years_of(row["model"]) if warranty is None else warranty
         row |= _cost(row, its_price, years, warranty)
         row["differences"] = list(_differences(row, rows)) if known else []
@@ -268,8 +274,8 @@ def _show_costs(rows: Sequence[Row]) -> None:
     cheapest_first = sorted(rows, key=lambda row: row["cost_per_tb_year"])
     _table(f"\nThe cost over {rows[0]['years']:g} years, cheapest first", cheapest_first, columns)
     say(
-        "The planned rate adds your own experience to the record, and draws a thin record towards "
-        "other models'. Power, bays and labour are left out."
+        "The planned rate adds your own experience, of this model and of others, to the record. "
+        "A thin record is drawn towards other models'. Power, bays and labour are left out."
     )
     if any(row["warranty_years"] is None for row in rows):
         say("Where no warranty is given, every replacement is paid for. Use --warranty-years.")

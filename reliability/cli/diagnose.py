@@ -13,6 +13,7 @@ from reliability.cli.verdicts import verdict_of
 from reliability.counters import COUNTER_LABELS
 from reliability.errors import UserError
 from reliability.home import Home
+from reliability.report.swaps import WITH_WARRANTY, warranty_in_words
 from reliability.report.wording import FAILURE_EVIDENCE, SOURCES, place
 from reliability.rows import Row, query
 from reliability.scoring.wording import percent, risk_in_words
@@ -40,9 +41,11 @@ def diagnose(
                     risk.* exclude (fleet, model, serial_number, host, slot, array_name, age_days),
                     lives.host, lives.slot, lives.array_name,
                     coalesce(age_days, exit_age_hours / 24) as age_days,
-                    failure_evidence, is_silent, days_silent, wear_pct, spare_pct
+                    failure_evidence, is_silent, days_silent, wear_pct, spare_pct,
+                    warranty_end_date, is_warranty_estimated, is_under_warranty
                 from marts.drive_lifetimes as lives
                 left join marts.drive_risk as risk using (fleet, model, serial_number)
+                {WITH_WARRANTY}
                 where {OF_FLEET} and upper(serial_number) = upper($2)
                 order by fleet, model, serial_number""",
             [fleet, serial.strip()],
@@ -97,6 +100,7 @@ def _describe(drive: Row) -> str:
         "Array": drive["array_name"],
         "Age": f"{age} since first seen" if drive["age_source"] == "first_seen" else age,
         "Wear": ", ".join(f"{pct} % {what}" for what, pct in wear.items() if pct is not None),
+        "Warranty": warranty_in_words(drive),
         "Counters": _counters(drive),
         "Counts so far": [
             f"{COUNTER_LABELS[name]}: {_steps((cell(r['value']), r['date']) for r in rows)}"

@@ -76,7 +76,10 @@ def know(model: str, own: list[Row], records: ModelRecords) -> KnownModel:
         raise UserError(f"{model!r} could be {places}. Choose with --fleet or the full name.")
     if not found:
         record = records.named(model, (row["model"] for row in own))
-        prior = prior_rates({model: (0, 0)}, records)[model]
+        # A site that is hard on its own models will be so on a new one.
+        site = own if len({row["fleet"] for row in own}) == 1 else []
+        seen = {row["model"]: (row["failures"] or 0, row["drive_days"] or 0) for row in site}
+        prior = prior_rates(seen | {model: (0, 0)}, records)[model]
         return KnownModel(record.model, record, None, prior.afr_pct, f"From {prior.origin}")
     (row,) = found
     name, failures, drive_days = row["model"], row["failures"] or 0, row["drive_days"] or 0

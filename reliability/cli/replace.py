@@ -108,7 +108,7 @@ def replace(
 def _plan_swaps(
     connection: Any, fleet: str | None, swapped: list[Row], *, is_of_all_arrays: bool
 ) -> dict[str, list[Plan]]:
-    """By fleet. An array with too many members down is warned of though none of it is listed."""
+    """By fleet. An array with members down is named even if none of its drives is listed."""
     plans = {}
     for row in query(
         connection, f"select fleet from marts.fleets where {OF_FLEET} order by 1", [fleet]
@@ -117,7 +117,7 @@ def _plan_swaps(
         plans[row["fleet"]] = [
             plan
             for plan in array_plans(connection, row["fleet"], serials)
-            if serials.intersection(plan.serial_numbers) or (is_of_all_arrays and plan.is_warning)
+            if serials.intersection(plan.serial_numbers) or (is_of_all_arrays and plan.is_urgent)
         ]
     return plans
 

@@ -12,7 +12,7 @@ WITH_WARRANTY = "left join marts.drive_warranties using (fleet, model, serial_nu
 _ARRAYS = """
     from marts.raid_risk
     where fleet = $1 and kind = 'array' and (
-        weak_drives >= greatest(parity, 1)
+        weak_drives >= greatest(parity, 1) or is_degraded
         or status != 'ok' and risk_rank is not null
         or list_has_any(string_split(working_serial_numbers, ', '), $2::varchar[])
     )
@@ -30,7 +30,8 @@ class Plan(NamedTuple):
     # Its drives to replace, riskiest first.
     serial_numbers: list[str]
     advice: str
-    is_warning: bool
+    # Whether it matters even if none of its drives is shown.
+    is_urgent: bool
 
 
 def array_plans(connection: Any, fleet: str, also: Iterable[str] = ()) -> Iterator[Plan]:
@@ -44,7 +45,7 @@ def array_plans(connection: Any, fleet: str, also: Iterable[str] = ()) -> Iterat
         if advice := " ".join(filter(None, [warning, _order(array, serials)])):
             name = array["array_name"]
             lead = f"Warning: array {name}" if warning else f"Array {name}:"
-            yield Plan(name, serials, f"{lead} {advice}", bool(warning))
+            yield Plan(name, serials, f"{lead} {advice}", bool(warning or array["is_degraded"]))
 
 
 def _is_lost(array: Row) -> bool:
@@ -62,23 +63,25 @@ def _warning(array: Row) -> str | None:
         return f"has {members} and no redundancy. Copy its data off before you pull a drive."
     where = " in one group" if array["parity_groups"] > 1 else ""
     copying = " If a bay is free, copy a sick drive to the new one before you pull it."
+    left = "No redundancy is left. " if array["failed_drives"] == parity and not where else ""
     return (
-        f"has {members}{where}, and survives only {counted(parity, 'failure')}. "
-        f"Check its backup first.{copying if weak > array['failed_drives'] else ''}"
+        f"has {members}{where}, {'as many as' if weak == parity else 'more than'} its parity. "
+        f"{left}Check its backup first.{copying if weak > array['failed_drives'] else ''}"
     )
 
 
 def _order(array: Row, serials: list[str]) -> str | None:
     down = array["failed_drives"]
-    if _is_lost(array) or array["parity"] == 0 or len(serials) < (1 if down else 2):
+    if _is_lost(array) or array["parity"] == 0 or (not down and len(serials) < 2):
         return None
-    steps = (
-        [f"the {counted(down, 'member')} that {'is' if down == 1 else 'are'} down"] if down else []
-    )
-    return (
-        f"Replace {', then '.join(steps + serials)}. "
-        "Wait for each rebuild to finish before you pull the next drive."
-    )
+    missing = "the member that is down" if down == 1 else f"the {down} members that are down"
+    missing += " (unless already rebuilding)"
+    return in_order([missing, *serials] if down else serials)
+
+
+def in_order(steps: list[str]) -> str:
+    wait = " Wait for each rebuild to finish before you pull the next drive." if steps[1:] else ""
+    return f"Replace {', then '.join(steps)}.{wait}"
 
 
 def warranty_in_words(drive: Row) -> str | None:

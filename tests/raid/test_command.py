@@ -170,6 +170,7 @@ def test_a_model_without_one_fit_is_refused(home, options, reason):
         ("--failed-drives 1 --start-days 5,0,0,0,0,0,0,0", "before its start day"),
         ("--read-error-rate 1e-15", "needs --capacity-tb"),
         ("--capacity-tb 0", "capacity in TB"),
+        ("--scrub-days 7 --scrub-days 30", "use `--sweep"),
         ("--scrub-days 0", "between scrubs"),
         ("--defect-rate 1e-5", "needs --scrub-days"),
         ("--layout 5 --layout 6 --layout 1 --drives 4 --drives 5", "once for each layout"),

@@ -82,6 +82,7 @@ def test_your_own_experience_stands_beside_the_record_and_sets_the_rate(tmp_path
     assert (known["own_afr_pct"], known["record_failures"], known["afr_pct"]) == (3, 820, 2.5)
     assert (other["record_afr_pct"], other["capacity_tb"]) == (None, 4)
     assert [(d["evidence"], d["rate_ratio"]) for d in known["differences"]] == [("own", 6)]
+    assert rows(f"MG08ACA16TA {home}")[0]["afr_pct"] > 1.2 * rows("MG08ACA16TA")[0]["afr_pct"]
     assert "no verdict" in run(f"MG08ACA16TA 'home made' {home}")
     (unfitted,), (given,) = raid.rows(f"--model 'home made' {home}"), raid.rows("--afr 2.5")
     assert unfitted["loss_probability"] == given["loss_probability"]
@@ -114,6 +115,15 @@ def test_two_models_in_three_layouts_need_no_home():
     (by_hand,) = raid.rows("--afr 0.6793 --layout raidz2 --drives 8")
     assert found[1]["loss_probability"] == pytest.approx(by_hand["loss_probability"], rel=0.01)
     assert raid.run(options).stdout.count("96 TB") == 2
+
+
+def test_sizes_go_with_the_models_where_there_is_one_layout():
+    options = "--model ST16000NM001G --model ST12000NM0008 --layout raidz2 --drives 6 --drives 8"
+    assert [row["usable_tb"] for row in raid.rows(options)] == [64, 72]
+
+
+def test_one_size_is_for_the_models_that_lack_one():
+    assert [row["capacity_tb"] for row in rows("WD10EADS WD40EFRX --capacity-tb 1")] == [1, 4]
 
 
 def test_each_layout_may_have_its_own_number_of_drives():

@@ -10,9 +10,11 @@ from typer.testing import CliRunner
 from reliability.analysis.history import History
 from reliability.analysis.warranties import drive_warranties
 from reliability.cli import app
+from reliability.cli.check.text import swap_advice
 from reliability.settings.warranty import WarrantySettings
 from tests.raid.published import publish
 from tests.raid.test_ranking import TODAY, array, drive, table
+from tests.tracking.storage import pool
 
 
 @pytest.fixture
@@ -55,9 +57,12 @@ def test_an_arrays_drives_are_swapped_one_by_one_riskiest_first(replace):
 
 
 def test_as_many_sick_or_missing_members_as_the_parity_are_warned_of(replace):
-    text = replace(array("a", failed=(0,)) + array("b", failed=(0, 1)), ["a-3"])()
+    text = replace(
+        array("a", failed=(0,)) + array("b", failed=(0, 1)) + array("c", failed=(0,)), ["a-3"]
+    )()
+    assert "Array c: Replace the member" in text
     assert "array a has 2 sick or missing members" in text
-    assert "the 1 member that is down, then a-3" in text
+    assert "the member that is down (unless already rebuilding), then a-3" in text
     assert "array b has 2 sick or missing members" in text
 
 
@@ -106,3 +111,18 @@ def test_the_list_says_which_drives_can_be_returned(replace):
     run = replace(drives, ["a-0", "b-0"], warranties(drives, years={"M": 3}))
     assert [row["is_under_warranty"] for row in json.loads(run("--json"))] == [True, False]
     assert "can be returned until about 2028-01-01" in run()
+
+
+def test_check_gives_the_order_too_and_names_a_pool_with_no_known_scrub(tmp_path):
+    def row(serial, **more):
+        place = {"source": "h", "host": None, "array_name": "tank/mirror-0", "replace_rules": None}
+        return place | {"verdict": "replace", "serial_number": serial, "finding": None} | more
+
+    assert list(swap_advice([row("A"), row("B", source="other")])) == []
+    (both,) = swap_advice([row("A"), row("B")])
+    assert "A, then B. Wait" in both
+    (degraded,) = swap_advice([row(None, verdict="critical", finding="degraded"), row("A")])
+    assert "the member that is down, then A" in degraded
+
+    (tmp_path / "zpool.txt").write_text(pool(scan="none requested"))
+    assert "no finished scrub" in CliRunner().invoke(app, ["check", str(tmp_path)]).stdout

@@ -13,7 +13,7 @@ from reliability.evidence import State
 from reliability.rows import Row
 from reliability.scoring.rules import DISTRUSTED, OFFLINE, OUT_OF_SERVICE
 from reliability.scoring.signals import CONTROLLER_ERRORS
-from reliability.sources.host_outputs.output import Output, controller_of
+from reliability.sources.host_outputs.output import Output, Part, controller_of
 from reliability.tracking import Drive, HostReading, read_host
 from reliability.tracking.drive import HISTORY, SMART
 from reliability.tracking.failures import LONGEST_SILENCE
@@ -87,7 +87,7 @@ def read_reports(
         log.warning("The last reading in %s is of %s.", source, last)
     named = {finding.name for finding in findings}
     parts = (part for o in reports[max(reports)] if not o.may_be_cut for part in o.parts)
-    sound = (f"{p.kind} {p.name}" for p in parts if p.kind in STORES and p.name not in named)
+    sound = (_describe(p) for p in parts if p.kind in STORES and p.name not in named)
     others = [{"source": source} | row for row in others]
     return Report(pl.DataFrame(rows, schema=READING), others, list(dict.fromkeys(sound)))
 
@@ -118,6 +118,13 @@ def _is_stand_in(drive: Drive) -> bool:
         return True
     is_unread = drive.state is State.MISSING and SMART not in drive.views
     return is_unread and (is_made_up(drive.name) or not (drive.array_name or drive.controller))
+
+
+def _describe(part: Part) -> str:
+    """One report cannot say for how long a pool has had no scrub, unless it gives a date."""
+    scan = part.values.get("scan", "")
+    is_unscrubbed = scan.startswith(("none", "resilver", "scrub canceled", "scrub paused"))
+    return f"{part.kind} {part.name}" + " (no finished scrub is known)" * is_unscrubbed
 
 
 def _of_finding(finding: HostFinding) -> Row:

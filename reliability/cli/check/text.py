@@ -2,14 +2,16 @@
 
 import shutil
 import textwrap
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 
 import typer
 
 from reliability.cli.check.results import NO_COUNTERS
 from reliability.cli.common import cell
+from reliability.report.swaps import in_order
 from reliability.rows import Row
+from reliability.scoring.rules import OUT_OF_SERVICE
 from reliability.scoring.wording import risk_in_words
 from reliability.units import HOURS_PER_DAY, HOURS_PER_YEAR
 from reliability.words import counted
@@ -40,6 +42,7 @@ def describe(rows: list[Row], notes: list[str], sound_parts: list[str]) -> str:
         else:
             notes = [f"Nothing is wrong with {names}.", *notes]
     lines = [typer.style(cell(first), bold=True), ""]
+    advice = [line for text in swap_advice(rows) for line in _wrap(cell(text), "")]
     has_sources = len({row["source"] for row in rows}) > 1
     for row in (row for row in rows if row["finding"]):
         verdict = typer.style(f"{row['verdict']:<8}", fg=_SEVERITIES[row["verdict"]], bold=True)
@@ -61,8 +64,28 @@ def describe(rows: list[Row], notes: list[str], sound_parts: list[str]) -> str:
             lines += [f"{verdict}  {about}".rstrip(), *_wrap(cell(row["reason"]), _INDENT)]
     if hidden:
         lines.append(f"{_INDENT}and {hidden:,} more that are fine. --json prints all.")
+    lines += ["", *advice] if advice else []
     footer = [typer.style(line, dim=True) for note in notes for line in _wrap(cell(note), "")]
     return "\n".join([*lines, "", *footer] if footer else lines).rstrip()
+
+
+def swap_advice(rows: list[Row]) -> Iterator[str]:
+    """For each array in which pulling the drives to replace at once could lose it."""
+    arrays = defaultdict(list)
+    for row in (row for row in rows if row["array_name"]):
+        arrays[row["source"], row["host"], row["array_name"]].append(row)
+    for (*_, name), own in arrays.items():
+        listed = [row for row in own if row["verdict"] == "replace"]
+        dead = [row for row in listed if OUT_OF_SERVICE in (row["replace_rules"] or "")]
+        sick = [row["serial_number"] or row["slot"] for row in listed if row not in dead]
+        troubles = {row["finding"] for row in own}
+        is_short = bool(dead or troubles & {"degraded", "rebuilding"})
+        steps = ["the member that is down"] * is_short + sick
+        if steps[1:] and "stopped" not in troubles:
+            yield (
+                f"Array {name} has several sick or missing members, so check its backup first. "
+                f"{in_order(steps)} Without redundancy, copy the data off instead."
+            )
 
 
 def _first_line(rows: list[Row], counts: Counter[str]) -> str:

@@ -29,7 +29,10 @@ def _option(help_text: str, metavar: str | None = None) -> Any:
 def raid(
     drives: Annotated[
         list[int] | None,
-        _option("Drives in the array, or in each --layout. Default: 8, without --layout.", "N"),
+        _option(
+            "Drives in the array, or in each --layout or --model. Default: 8, without --layout.",
+            "N",
+        ),
     ] = None,
     parity: Annotated[int | None, _option("Failures it survives. Default: 2.", "K")] = None,
     layout: Annotated[
@@ -79,7 +82,7 @@ def raid(
         float | None, _option("The size of one drive. Default: that of --model.", "TB")
     ] = None,
     scrub_days: Annotated[
-        float | None, _option("Count latent defects, with a scrub this often.", "DAYS")
+        list[float] | None, _option("Count latent defects, with a scrub this often.", "DAYS")
     ] = None,
     defect_rate: Annotated[
         float | None, _option("Latent defects per drive-hour. Default: 1.08e-4.", "RATE")
@@ -137,11 +140,13 @@ def raid(
         if len(layouts) > 1 or len(model or ()) > 1:
             raise UserError("--plot draws one array. Give one --layout and one --model.")
         plots.check_plot_path(plot)
-    # As with any other option, the last counts, unless each layout has its own.
+    if len(scrub_days or ()) > 1:
+        raise UserError("To compare times between scrubs, use `--sweep scrub-days=7,30`.")
+    # Sizes go with the layouts, or else with the models. For one array the last counts.
+    by_model = len(layouts) == 1
+    count, noun = (max(len(model or ()), 1), "model") if by_model else (len(layouts), "layout")
     sizes, spans = (
-        one_each(
-            option, values if len(layouts) > 1 else (values or [])[-1:], len(layouts), "layout"
-        )
+        one_each(option, values if count > 1 else (values or [])[-1:], count, noun)
         for option, values in (("--drives", drives), ("--groups", groups))
     )
     names: Any = ("renewal", "simulation") if method is MethodName.BOTH else (method.value,)
@@ -158,14 +163,17 @@ def raid(
             mission_days=mission_days,
             needs_weibull=question.sweeps_a_weibull(sweep),
         )
-        for source, (name, size, span) in product(sources, zip(layouts, sizes, spans, strict=True)):
+        for (of_model, source), (of_layout, name) in product(
+            enumerate(sources), enumerate(layouts)
+        ):
+            at = of_model if by_model else of_layout
             asked = question.Question(
                 life=source.life,
                 watched=source.watched,
-                drives=size,
+                drives=sizes[at],
                 parity=parity,
                 layout=name,
-                groups=span,
+                groups=spans[at],
                 repair_days=repair_days,
                 mission_days=mission_days,
                 start_days=question.optional_numbers("--start-days", start_days),
@@ -173,7 +181,7 @@ def raid(
                 failed_drives=failed_drives,
                 read_error_rate=read_error_rate,
                 capacity_tb=source.capacity_tb if capacity_tb is None else capacity_tb,
-                scrub_days=scrub_days,
+                scrub_days=scrub_days[0] if scrub_days else None,
                 defect_rate=defect_rate,
                 staggers=tuple(question.numbers("--stagger", days) for days in stagger or ()),
                 best_stagger=best_stagger,

@@ -62,6 +62,8 @@ def _cautions(rows: Sequence[Row]) -> Iterator[str]:
         "The chance of loss allows for failures that come together, as they do in one chassis. "
         "For drives in separate chassis, the independent figure is nearer."
     )
+    if any(row["layout"] == "raid1" and row["parity"] > 2 for row in rows):
+        yield "raid1 puts a copy on every drive. For a stripe of mirrors, use raid10."
     if any(row["parity"] > 2 for row in rows):
         yield "How often four or more fail together is extrapolated: the data have too few."
     if not any(row["rebuild_failure_probability"] or row["scrub_days"] for row in rows):
