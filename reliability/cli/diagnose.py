@@ -42,7 +42,7 @@ def diagnose(
                     lives.host, lives.slot, lives.array_name,
                     coalesce(age_days, exit_age_hours / 24) as age_days,
                     failure_evidence, is_silent, days_silent, wear_pct, spare_pct,
-                    warranty_end_date, is_warranty_estimated, is_under_warranty
+                    drive_warranties.warranty_end_date, is_warranty_estimated, is_under_warranty
                 from marts.drive_lifetimes as lives
                 left join marts.drive_risk as risk using (fleet, model, serial_number)
                 {WITH_WARRANTY}
