@@ -16,6 +16,7 @@ def follow_scrubs(
 ) -> Iterator[HostFinding]:
     """zpool shows only the latest scan, so a resilver or a cancelled scrub hides the last scrub."""
     scan, today = states.get("scan", ""), now.last_date
+    scanned = dt.date.fromisoformat(states["last scan"]) if "last scan" in states else today
     if "last scrub" in states:
         since = dt.date.fromisoformat(states["last scrub"])
         said = f"Its last scrub ended on {since}"
@@ -23,11 +24,11 @@ def follow_scrubs(
         # Its date is in another language.
         since, said = today, ""
     else:
-        scanned = dt.date.fromisoformat(states["last scan"]) if "last scan" in states else today
         since = earlier.unscrubbed_since or scanned
         said = f"No scrub is known to have finished since {since}"
     now.unscrubbed_since = since
-    if today - since > _LONGEST_WAIT and "in progress" not in scan and not now.is_stopped:
+    is_under_way = "in progress" in scan and today - scanned <= _LONGEST_WAIT
+    if today - since > _LONGEST_WAIT and not is_under_way and not now.is_stopped:
         yield HostFinding(
             now.kind, name, "unscrubbed", f"{said}, {(today - since).days:,} days ago."
         )

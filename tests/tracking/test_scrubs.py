@@ -22,11 +22,12 @@ def found(reports):
         pool(scan=DONE),
         pool(scan=RESILVERED.format(START.ctime())),
         pool(scan=f"scrub canceled on {START.ctime()}"),
+        pool(scan=f"scrub in progress since {START.ctime()}"),
         pool(scan=f"scrub paused since {START.ctime()}"),
         pool_json(scan_stats={"function": "SCRUB", "state": "FINISHED", "end_time": START.ctime()}),
         pool_json(scan_stats={"function": "SCRUB", "state": "CANCELED", "end_time": START.ctime()}),
     ],
-    ids=["scrub", "resilver", "cancelled", "paused", "JSON", "cancelled JSON"],
+    ids=["scrub", "resilver", "cancelled", "stuck", "paused", "JSON", "cancelled JSON"],
 )
 def test_one_report_warns_after_seventy_days(text):
     assert found({70: text}) == {}

@@ -22,7 +22,7 @@ _PROGRESS = re.compile(r"([\d.,]+ ?%) done")
 _DAY = r" \w+ (\w+ +\d+) [\d:]+ (\d{4})"
 _SCAN_DAYS = {
     "last scrub": re.compile(rf"scrub (?:repaired|completed) .*? on{_DAY}"),
-    "last scan": re.compile(rf" (?:on|paused since){_DAY}"),
+    "last scan": re.compile(rf" (?:on|since){_DAY}"),
 }
 # The output for a pool that cannot be opened has no line of errors.
 _UNOPENED = ("FAULTED", "UNAVAIL")
