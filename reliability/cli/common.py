@@ -31,11 +31,13 @@ def one_each(
     option: str, values: Sequence[_Value] | None, count: int, noun: str
 ) -> Sequence[_Value | None]:
     """Of an option that is left out, given once for all of `count` things, or once for each."""
-    if values and len(values) not in (1, count):
+    if not values:
+        return [None] * count
+    if len(values) not in (1, count):
         raise UserError(
             f"Give {option} once for all, or once for each {noun}: {count}, not {len(values)}."
         )
-    return list(values or [None]) * (count // len(values or [None]))
+    return list(values) * (count // len(values))
 
 
 def console(*, stderr: bool = False) -> "Console":

@@ -135,7 +135,7 @@ def _row(model: "KnownModel") -> Row:
     return {
         "model": model.name,
         "capacity_tb": model.capacity_tb,
-        **_rate("record", record and record.failures, record and record.drive_days),
+        **_rate("record", *((record.failures, record.drive_days) if record else (None, None))),
         "record_owner": record and record.owner,
         "record_last_date": record and record.last_date,
         **_rate("own", own.get("failures"), own.get("drive_days")),
