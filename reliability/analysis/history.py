@@ -41,5 +41,5 @@ class History:
     cutoffs: pl.DataFrame = field(default_factory=pl.DataFrame)
     # int_reported_arrays: the arrays as their tools last showed them.
     arrays: pl.DataFrame | None = None
-    # The spares that an inventory puts on the shelf: model, capacity_bytes and drives.
+    # An inventory's spares: model, capacity_bytes, drives on the shelf, and drives ordered.
     shelf: pl.DataFrame | None = None

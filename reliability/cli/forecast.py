@@ -1,6 +1,5 @@
 """The `forecast` command."""
 
-import math
 from itertools import groupby
 from operator import itemgetter
 from typing import Annotated
@@ -151,10 +150,10 @@ def say_alarms(alarms: list[Row], fleet: str, days: int) -> None:
     for alarm in (alarm for alarm in alarms if alarm["fleet"] == fleet):
         say(f"Alarm for {alarm['model']}: {alarm['reason']}")
         if alarm["afr_pct"] > (alarm["current_afr_pct"] or 0):
-            lost = -alarm["drives"] * math.expm1(-alarm["afr_pct"] / 100 * days / DAYS_PER_YEAR)
+            lost = alarm["drives"] * alarm["afr_pct"] / 100 * days / DAYS_PER_YEAR
             say(
-                f"  If that pace goes on, {lost:,.1f} of your {alarm['drives']:,} will fail in "
-                f"{counted(days, 'day')}, and the figures above may be too low."
+                f"  If that pace goes on, its {alarm['drives']:,} drives will take {lost:,.1f} "
+                f"spares in {counted(days, 'day')}, and the figures above may be too low."
             )
 
 

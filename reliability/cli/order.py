@@ -19,7 +19,6 @@ commands = typer.Typer()
 
 _HOW = "as N, or as POOL=N or MODEL=N, repeated for several pools."
 _COUNT = re.compile(r"(?:(.*)=)?\s*(\d{1,9})\s*", re.ASCII)
-_FAILED_SINCE = "select fleet, model from marts.drive_lifetimes where is_failure and last_date > ?"
 
 
 @commands.command()
@@ -38,7 +37,12 @@ def order(
     as_json: JsonOption = False,
 ) -> None:
     """How many spares to buy today."""
-    from reliability.analysis.decisions.orders import Stocktake, cautions, place_orders
+    from reliability.analysis.decisions.orders import (
+        LIFE_COLUMNS,
+        Stocktake,
+        cautions,
+        place_orders,
+    )
     from reliability.settings import load_settings
     from reliability.warehouse.published import open_published
 
@@ -54,7 +58,7 @@ def order(
         check_names(connection, fleet, None)
         demands = query(connection, "from marts.spares_orders order by fleet, pool")
         models = query(connection, "select distinct fleet, model, pool from marts.spares_forecast")
-        failed = connection.execute(_FAILED_SINCE, [settings.counted_on]).fetchall()
+        lives = connection.sql(f"select {', '.join(LIFE_COLUMNS)} from marts.drive_lifetimes").pl()
         alarms = query(connection, ALARMS)
     pools = {(row["fleet"], row["model"]): row["pool"] for row in models}
     if None in pools.values():
@@ -69,7 +73,7 @@ def order(
         )
     }
     stocktake = Stocktake(demands, pools)
-    rows = place_orders(chosen, settings, stocktake, failed, log.warning, **counts)
+    rows = place_orders(chosen, settings, stocktake, lives, log.warning, **counts)
     if as_json:
         print_json(rows)
         return

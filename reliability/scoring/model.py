@@ -20,7 +20,7 @@ HORIZON_DAYS = 30
 
 _TYPICAL_AFR_PCT = 2.0
 # Nearly all of Backblaze's models lie between these. Beyond them the fit would be extrapolated.
-_LOWEST_AFR_PCT, _HIGHEST_AFR_PCT = 0.25, 50.0
+_LOWEST_AFR_PCT, HIGHEST_AFR_PCT = 0.25, 50.0
 _YOUNGEST_DAYS, _TYPICAL_AGE_DAYS, _OLDEST_DAYS = 15, 730, 7117
 
 BASE_RATE = "base_rate"
@@ -37,9 +37,9 @@ MEANINGS = {
     f"{_TYPICAL_AFR_PCT:g} % a year.",
     AGE: f"ln(age / 2 years), with ages under {_YOUNGEST_DAYS} days taken as {_YOUNGEST_DAYS}.",
     RATE: f"ln(model_afr_pct / {_TYPICAL_AFR_PCT:g}), with that rate held between "
-    f"{_LOWEST_AFR_PCT:g} and {_HIGHEST_AFR_PCT:g}.",
+    f"{_LOWEST_AFR_PCT:g} and {HIGHEST_AFR_PCT:g}.",
     **{
-        name: f"{term} times ln({_HIGHEST_AFR_PCT:g} / model_afr_pct), with the rate held alike."
+        name: f"{term} times ln({HIGHEST_AFR_PCT:g} / model_afr_pct), with the rate held alike."
         for name, term in ON_RELIABLE_MODEL.items()
     },
     **{term.name: term.meaning for term in TERMS},
@@ -116,8 +116,8 @@ def starting_coefficients(fitted: Mapping[str, float]) -> dict[Key, float]:
 
 def rate_terms(rates: Sequence[ModelRate]) -> tuple[Floats, Floats]:
     """For each drive model, the value of `RATE`, and its reliability."""
-    afr_pct = np.clip([rate.afr_pct for rate in rates], _LOWEST_AFR_PCT, _HIGHEST_AFR_PCT)
-    return np.log(afr_pct / _TYPICAL_AFR_PCT), np.log(_HIGHEST_AFR_PCT / afr_pct)
+    afr_pct = np.clip([rate.afr_pct for rate in rates], _LOWEST_AFR_PCT, HIGHEST_AFR_PCT)
+    return np.log(afr_pct / _TYPICAL_AFR_PCT), np.log(HIGHEST_AFR_PCT / afr_pct)
 
 
 def damage_terms(terms: NDArray[np.float32]) -> NDArray[np.float32]:

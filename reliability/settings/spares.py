@@ -37,7 +37,7 @@ class SparesSettings(Section):
     )
     on_order: Stock | None = Field(None, description="Spares on the way, in the same form.")
     counted_on: dt.date | None = Field(
-        None, description="The day of those counts. Each later failure takes one off."
+        None, description="The day of those counts. Each later swap takes one off."
     )
     pools: dict[Annotated[str, Field(pattern=r"\S")], tuple[str, ...]] = Field(
         {},

@@ -24,9 +24,14 @@ def fading_sum(daily: Floats, half_life_days: float) -> float:
     return float(daily @ np.exp2(np.arange(len(daily)) / -half_life_days))
 
 
-def retirement_rate(retirements: Floats, drive_days: Floats) -> float:
+def retirement_rate(retirements: Floats, drive_days: Floats, *, is_net: bool) -> float:
+    """With `is_net`, only as far as the model has shrunk: a swap takes no place out of service."""
+    retired = fading_sum(retirements, _RETIREMENT_HALF_LIFE_DAYS)
+    if is_net:
+        fall = np.diff(np.trim_zeros(drive_days, "b"))
+        retired = min(retired, max(fading_sum(fall, _RETIREMENT_HALF_LIFE_DAYS), 0))
     days = fading_sum(drive_days, _RETIREMENT_HALF_LIFE_DAYS) + _RETIREMENT_STEADYING_DAYS
-    return fading_sum(retirements, _RETIREMENT_HALF_LIFE_DAYS) / days
+    return retired / days
 
 
 def moving_average_failures(

@@ -110,23 +110,46 @@ def test_a_failure_takes_a_counted_spare_or_waits_for_one(drives):
     assert order(fleet, on_hand=1, counted_on=day(49))["order_drives"] == 0
     used = order(fleet, on_hand=1, counted_on=day(48))
     assert (used["on_hand"], used["order_drives"]) == (0, 1)
-    arrays = pl.DataFrame({"members": [["K0", "F", None]], "is_gone": False})
+    arrays = pl.DataFrame(
+        {
+            "array_name": "md0",
+            "members": [["K0", None, None]],
+            "is_down": [[True] * 3],
+            "is_gone": False,
+        }
+    )
+    fleet = dataclasses.replace(fleet, lives=fleet.lives.with_columns(array_name=pl.lit("md0")))
     waits = order(dataclasses.replace(fleet, arrays=arrays), on_hand=1, counted_on=day(48))
     assert "short" not in waits["reason"]
     assert "1 short" in order(dataclasses.replace(fleet, arrays=arrays), on_hand=0)["reason"]
     assert (waits["failed_drives"], waits["on_hand"], waits["order_drives"]) == (1, 1, 1)
 
 
+def test_an_early_swap_takes_a_spare_and_does_not_shrink_the_fleet(drives):
+    swap = drive("OLD", 50, media_errors=0), drive("NEW", range(50, 60), media_errors=0)
+    tables = analyse(sized(history(*drives, *swap)), on_hand=1, counted_on=day(40))
+    assert tables["spares_orders"].select("used_drives", "order_drives").rows() == [(1, 1)]
+    assert tables["spares_forecast"]["expected_retirements"].max() < 0.05
+    shrunk = analyse(sized(history(*drives, swap[0])))["spares_forecast"]
+    assert shrunk["expected_retirements"].max() > 1
+
+
 def test_an_inventorys_shelf_is_the_stock_unless_a_setting_names_the_pool(drives, caplog):
     shelf = pl.DataFrame(
-        {"model": ["A", "NEW", "SMALL"], "capacity_bytes": [None, TWELVE_TB, 10**12], "drives": 2}
+        {
+            "model": ["A", "NEW", "SMALL"],
+            "capacity_bytes": [None, TWELVE_TB, 10**12],
+            "drives": 2,
+            "ordered": 1,
+        }
     )
     fleet = sized(history(*drives), shelf=shelf)
     row = order(fleet, on_hand={"nothing": 7})
     assert (row["on_hand"], row["stock_source"], row["order_drives"]) == (4, "inventory", 0)
+    assert row["on_order"] == 2
     assert "1 TB" in caplog.text
     assert "'nothing'" in caplog.text
-    assert order(fleet, on_hand={"b": 0})["order_drives"] == 1
+    assert order(fleet, on_hand={"b": 0}, on_order=0)["order_drives"] == 1
 
 
 def test_the_backtest_keeps_its_service_level_on_far_less_than_quarterly_orders():

@@ -7,7 +7,7 @@ import pytest
 from evaluation.alarms import called_worse
 from reliability.analysis import decisions
 from reliability.settings import Settings
-from tests.decisions.fleets import drive, history
+from tests.decisions.fleets import day, drive, history, life_table
 
 # Backblaze's record of it is 2.09 % a year.
 KNOWN = "ST12000NM0008"
@@ -56,6 +56,27 @@ def test_failures_at_once_raise_one_alarm_and_list_no_clean_drive(drives, at_onc
     assert "shared cause" in tables["rate_alarms"].filter("is_alarm")["reason"].item()
     assert tables["drive_risk"]["verdict"].unique().to_list() == ["keep"]
     assert tables["spares_forecast"].filter(pl.col("afr_pct") > 3.2).is_empty()
+
+
+def test_a_bad_models_rate_alone_lists_no_drive():
+    ends = [5, 12, 20, 28, 36, 44, *[45] * 12]
+    fleet = life_table(
+        24 * np.array(ends), [end < 45 for end in ends], last_dates=[*map(day, ends)]
+    )
+    tables = decisions.analyse({"local": fleet}, Settings(), {})
+    assert tables["spares_forecast"]["afr_pct"][0] > 70
+    assert not tables["drive_risk"]["should_replace"].any()
+
+
+def test_hard_drives_failures_move_other_hard_drives_and_no_ssd():
+    failed = (drive(f"F{n}", 9 * n + 2, fails=True, media_errors=0) for n in range(2))
+    others = (drive(name, 30, model=name, media_errors=0) for name in ("B", "Some SSD"))
+    rows = decisions.analyse({"local": history(*failed, *others)}, Settings(), {})[
+        "spares_forecast"
+    ]
+    prior = dict(rows["model", "prior_afr_pct"].rows())
+    assert prior["B"] > 1.3 * prior["Some SSD"]
+    assert prior["Some SSD"] == pytest.approx(2.5, abs=0.1)
 
 
 @pytest.mark.parametrize("drives", [24, 200, 2000, 20_000])

@@ -33,7 +33,6 @@ def test_each_model_has_each_horizon_and_says_what_it_rests_on(fleet):
     in_service = fleet.lives.filter(exit_reason="in_service").height
     assert rows.filter(horizon_days=30)["drives"].sum() == in_service
     assert rows["basis"].str.contains("prior rate").to_list() == [False] * 6 + [True] * 3
-    assert rows.filter(model="B")["expected_retirements"].min() > 0
 
 
 def test_the_settings_reach_the_forecast(fleet):
@@ -42,8 +41,9 @@ def test_the_settings_reach_the_forecast(fleet):
     assert changed.height == 3
     row = changed.row(1, named=True)
     assert row["spares_needed"] > row["failures_upper"] > usual["spares_needed"]
-    assert row["expected_failures"] > usual["expected_failures"]
     assert row["expected_retirements"] == 0
+    shrinking = spares(fleet, retirements_per_year=1).row(4, named=True)
+    assert shrinking["expected_failures"] < 0.95 * row["expected_failures"]
 
 
 def test_a_drive_that_is_dead_on_the_first_day_does_not_set_the_rate():

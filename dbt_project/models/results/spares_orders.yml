@@ -76,3 +76,9 @@ models:
       - name: rate_uncertainty
         data_type: double
         description: The standard deviation of failures_per_day, as a share of it.
+      - name: inventory_on_order
+        data_type: bigint
+        description: The drives that an inventory has on order.
+      - name: used_drives
+        data_type: bigint
+        description: The spares used since spares.counted_on, which are taken off the setting.

@@ -12,7 +12,7 @@ from reliability.analysis.decisions.backtests import Backtester
 from reliability.analysis.decisions.borrowing import RiskFitter
 from reliability.analysis.decisions.listings import recent_listings
 from reliability.analysis.decisions.order_tables import pool_demands, stock_backtests
-from reliability.analysis.decisions.orders import Stocktake, place_orders
+from reliability.analysis.decisions.orders import LIFE_COLUMNS, Stocktake, place_orders
 from reliability.analysis.decisions.outlook import model_outlooks, with_counters
 from reliability.analysis.decisions.pools import fleet_pools
 from reliability.analysis.decisions.rate_tables import rate_alarms, reference_comparison
@@ -100,11 +100,11 @@ def _orders(
     settings: SparesSettings,
 ) -> pl.DataFrame:
     of_models = {(fleet, model): pools[fleet][model] for fleet in pools for model in pools[fleet]}
-    is_later = pl.col("last_date") > pl.lit(settings.counted_on, pl.Date)
-    failed = (
-        (fleet, model)
-        for fleet in pools
-        for model in histories[fleet].lives.filter("is_failure", is_later)["model"]
+    if not demands:
+        return pl.DataFrame()
+    lives = pl.concat(
+        histories[name].lives.with_columns(fleet=pl.lit(name)).select(LIFE_COLUMNS)
+        for name in pools
     )
-    rows = place_orders(demands, settings, Stocktake(demands, of_models), failed, log.warning)
+    rows = place_orders(demands, settings, Stocktake(demands, of_models), lives, log.warning)
     return pl.DataFrame(rows, infer_schema_length=None)

@@ -36,9 +36,10 @@ def pool_demands(
     history = timeline.history
     listed = Counter(risks.filter("should_replace")["model"])
     read = Counter(risks.filter(pl.col("model_afr_pct").is_not_null())["model"])
-    waiting, shelved = _failed_in_place(history), Counter[str]()
-    for model, drives in () if history.shelf is None else history.shelf["model", "drives"].rows():
-        shelved[pools[model]] += drives
+    waiting, shelved, ordered = _failed_in_place(history), Counter[str](), Counter[str]()
+    for lot in () if history.shelf is None else history.shelf.to_dicts():
+        shelved[pools[lot["model"]]] += lot["drives"]
+        ordered[pools[lot["model"]]] += lot.get("ordered", 0)
 
     members = defaultdict(list)
     for each in sorted(outlooks, key=lambda each: -len(each.drives)):
@@ -70,11 +71,12 @@ def pool_demands(
                     _uncertainty(failures, np.array([each.worth for each in models]))
                 ),
                 "inventory_drives": shelved[pool] if shelved else None,
+                "inventory_on_order": ordered[pool],
             }
         )
     if unused := sorted(shelved.keys() - members.keys()):
         log.warning(
-            "Fleet %s has spares on the shelf that fit no pool in use: %s. If they can stand in "
+            "Fleet %s lists spares that fit no pool in use: %s. If they can stand in "
             "for one, say so in spares.pools.",
             *(history.fleet, ", ".join(unused)),
         )
@@ -85,9 +87,22 @@ def _failed_in_place(history: History) -> Counter[str]:
     """By model, the failed drives whose places in their arrays still wait for another."""
     if history.arrays is None:
         return Counter()
-    members = history.arrays.filter(pl.col("is_gone").not_().fill_null(True))["members"].explode()
-    is_member = pl.col("serial_number").is_in(members.drop_nulls().implode())
-    return Counter(history.lives.filter("is_failure", is_member)["model"])
+    lives = history.lives
+    working = set(lives.filter(exit_reason="in_service")["serial_number"])
+    failed = lives.filter("is_failure").sort("last_date", descending=True, nulls_last=True)
+    last_members = defaultdict(list)
+    for name, serial_number in failed["array_name", "serial_number"].rows():
+        last_members[name].append(serial_number)
+    waiting = set()
+    for array in history.arrays.filter(pl.col("is_gone").not_().fill_null(True)).to_dicts():
+        places = zip(array["members"] or (), array["is_down"] or (), strict=True)
+        waiting |= set(array["members"] or ())
+        # A drive that no longer answers loses its name, so the latest to have failed stand in.
+        vacant = sum(is_down and member not in working for member, is_down in places)
+        waiting |= set(last_members[array["array_name"]][:vacant])
+    return Counter(
+        model for model, name in failed["model", "serial_number"].rows() if name in waiting
+    )
 
 
 def _uncertainty(failures: Floats, worth: Floats) -> Floats:

@@ -1,7 +1,10 @@
 """From what each pool must cover, and the stock, to today's order: for a run and for `order`."""
 
+import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import polars as pl
 
 from reliability.names import model_key
 from reliability.rows import Row
@@ -11,6 +14,7 @@ from reliability.words import counted
 
 # A fleet, and one of its pools or models.
 Key = tuple[str, str]
+LIFE_COLUMNS = ("fleet", "model", "host", "first_date", "last_date", "is_failure")
 
 
 class Stocktake:
@@ -37,8 +41,23 @@ class Stocktake:
                 refuse(f"{where}: {given} {fault}. Name one of: {', '.join(choices)}.")
         return counts
 
-    def of_models(self, models: Iterable[Key]) -> Counter[Key]:
-        return Counter((key[0], self._pools[key]) for key in models if key in self._pools)
+    def since(self, lives: pl.DataFrame, date: dt.date | None) -> dict[Key, tuple[int, int]]:
+        """By pool, the drives that failed after the day, and those put into a host already known.
+
+        `lives` has the LIFE_COLUMNS of `drive_lifetimes`.
+        """
+        first, day = pl.col("first_date"), pl.lit(date, pl.Date)
+        counts = lives.select(
+            *("fleet", "model"),
+            failed=pl.col("is_failure") & (pl.col("last_date") > day),
+            installed=(first > day) & (first > first.min().over("fleet", "host")),
+        )
+        found: dict[Key, tuple[int, int]] = {}
+        for fleet, model, failed, installed in counts.group_by("fleet", "model").sum().rows():
+            key = fleet, self._pools.get((fleet, model), model)
+            before = found.get(key, (0, 0))
+            found[key] = before[0] + failed, before[1] + installed
+        return found
 
     def _named(self, name: str) -> list[Key]:
         def is_meant(fleet: str, pool: str) -> bool:
@@ -89,7 +108,7 @@ def place_orders(
     demands: Sequence[Row],
     settings: SparesSettings,
     stocktake: Stocktake,
-    failed_since_count: Iterable[Key],
+    lives: pl.DataFrame,
     warn: Callable[[str], None],
     *,
     on_hand: Mapping[Key, int] | None = None,
@@ -98,25 +117,35 @@ def place_orders(
     """`on_hand` and `on_order` are options. They beat the settings, which beat an inventory."""
     held = stocktake.count(settings.on_hand, "Left out of spares.on_hand", warn)
     coming = stocktake.count(settings.on_order, "Left out of spares.on_order", warn)
-    failed = stocktake.of_models(failed_since_count)
+    since = stocktake.since(lives, settings.counted_on)
     rows = []
     for demand in demands:
         key = demand["fleet"], demand["pool"]
-        stock, due = demand["inventory_drives"], coming[key]
+        stock, used = demand["inventory_drives"], 0
+        due = coming.get(key, demand["inventory_on_order"])
         source = None if stock is None else "inventory"
         if on_hand and key in on_hand:
             stock, source = on_hand[key], "option"
         elif key in held:
-            # A drive that failed since has taken a spare, unless it still waits for one.
-            left = held[key] - max(failed[key] - demand["failed_drives"], 0)
+            # Where no new drive is seen, as in a log, a failure took a spare unless it still waits.
+            failed, installed = since.get(key, (0, 0))
+            used = max(installed, failed - demand["failed_drives"])
+            left = held[key] - used
             stock, due, source = max(left, 0), max(due + min(left, 0), 0), "setting"
         due = (on_order or {}).get(key, due)
-        rows.append(place_order(demand, settings, on_hand=stock, on_order=due, source=source))
+        rows.append(
+            place_order(
+                demand | {"used_drives": used}, settings, on_hand=stock, on_order=due, source=source
+            )
+        )
     return rows
 
 
 def cautions(row: Row, settings: SparesSettings) -> Iterator[str]:
     """What the number to order does not show."""
+    if row["used_drives"]:
+        used = counted(row["used_drives"], "drive")
+        yield f"Taken off your count of {settings.counted_on}: {used} used since."
     lacking = row["failed_drives"] + row["listed_drives"] - (row["on_hand"] or 0)
     if row["on_hand"] is not None and lacking > 0:
         yield f"Until a delivery comes, it is {lacking:,} short of the drives to swap now."

@@ -12,7 +12,7 @@ from reliability.analysis.decisions.rate_history import RateHistory, split_by_mo
 from reliability.analysis.decisions.timeline import FleetOnDay, Timeline
 from reliability.reference.model_priors import PriorRate
 from reliability.reference.models import ModelRecords
-from reliability.scoring.model import HORIZON_DAYS, RiskModel
+from reliability.scoring.model import HIGHEST_AFR_PCT, HORIZON_DAYS, RiskModel
 from reliability.settings.risk import RiskSettings
 from reliability.settings.spares import SparesSettings
 from reliability.stats.lifedata import Floats, Ints
@@ -83,12 +83,17 @@ class ModelOutlook:
         return 100 * DAYS_PER_YEAR * self.rate
 
     def failure_probabilities(self) -> Floats:
-        """Of each drive, going by no counter. Age only shares the rate out among the drives."""
+        """Of each drive, going by no counter. Age only shares the rate out among the drives.
+
+        As for drives that are read, the rate is held below what would list them all: their
+        replacements would be no better.
+        """
+        rate = min(self.rate, HIGHEST_AFR_PCT / 100 / DAYS_PER_YEAR)
         shares = np.ones(len(self.drives))
         if self._life_curve:
             chance = self._life_curve.failure_probability(self.ages_hours, HORIZON_DAYS)
             shares = -np.log1p(-chance.clip(1e-300, 1 - 1e-12))
-        return -np.expm1(-self.rate * HORIZON_DAYS * shares / shares.mean())
+        return -np.expm1(-rate * HORIZON_DAYS * shares / shares.mean())
 
     def forecast(
         self,
@@ -101,7 +106,7 @@ class ModelOutlook:
         retirement = (self.retirements_per_year or 0) / DAYS_PER_YEAR
         # Unless the user has said which drives will go.
         if self.retirements_per_year is None and all(change > 0 for _, change in changes):
-            retirement = retirement_rate(retirements, drive_days)
+            retirement = retirement_rate(retirements, drive_days, is_net=with_replacements)
         hazards = self._hazards(horizon_days)
         if self.rate_by_counters is not None:
             hazards = (hazards + self.rate_by_counters) / 2

@@ -13,7 +13,7 @@ from reliability.reference.models import ModelRecords
 log = logging.getLogger(__name__)
 
 # What makers' model numbers say, where no tool has. Few of Seagate's tell SAS from SATA.
-_SSD = re.compile(r"SSD|NVME|^(?:MZ|MTFD|WDS|CT\d+[BMP]|HUS[SM]|KPM|KCD|KXG|THNS)")
+SSD_NAME = re.compile(r"SSD|NVME|^(?:MZ|MTFD|WDS|CT\d+[BMP]|HUS[SM]|KPM|KCD|KXG|THNS)")
 _HDD = re.compile(
     r"^(?:ST\d{3}|WD\d{2}|[HW]U[ACHS]\d|H[DMT][A-Z]\d|HDW|HT[ES]|(?:M[GNDQ]|DT|AL)\d\d[A-Z])"
 )
@@ -57,7 +57,7 @@ def _usual_pools(history: History, planned: Iterable[str], records: ModelRecords
     for model in (*facts, *planned):
         key, known, record = model_key(model), facts.get(model, {}), records.find(model)
         size = known.get("capacity_bytes") or 1e12 * ((record and record.capacity_tb) or 0)
-        is_ssd = known.get("is_ssd") or _SSD.search(key)
+        is_ssd = known.get("is_ssd") or SSD_NAME.search(key)
         interface = known.get("interface") or (
             "NVMe" if "NVME" in key else "SAS" if _SAS.match(key) else None
         )
@@ -75,7 +75,9 @@ def _facts(history: History) -> dict[str, dict]:
         read = history.spells.group_by("drive_id").agg(pl.col("is_ssd", "interface").max())
         drives = drives.join(read, on="drive_id", how="left")
     if history.shelf is not None:
-        drives = pl.concat([drives, history.shelf.drop("drives")], how="diagonal_relaxed")
+        drives = pl.concat(
+            [drives, history.shelf["model", "capacity_bytes"]], how="diagonal_relaxed"
+        )
     commonest = pl.exclude("drive_id", "model").drop_nulls().mode().max()
     return {row["model"]: row for row in drives.group_by("model").agg(commonest).to_dicts()}
 

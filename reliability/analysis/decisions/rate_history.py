@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliability.analysis.decisions.pools import SSD_NAME
 from reliability.analysis.decisions.timeline import UNDATED, FleetOnDay, Timeline
+from reliability.names import model_key
 from reliability.reference.model_priors import PriorRate, prior_rates
 from reliability.reference.models import ModelRecords
 from reliability.stats.drifting_rate import DriftingRates, count_bursts_once, follow_rates
@@ -31,7 +33,9 @@ class RateHistory:
     """The daily counts have a row for each model's code, and run back from the day."""
 
     def __init__(self, timeline: Timeline, known: FleetOnDay, models: int):
-        self._models = models
+        self._models, spells = models, timeline.history.spells
+        has_kinds = "is_ssd" in spells.columns
+        self._read_as_ssd = set(spells.filter("is_ssd")["model"].unique()) if has_kinds else set()
         begun = np.flatnonzero(known.has_begun)
         drive = timeline.intervals.drive[begun]
         model, end = timeline.model[drive], known.end[begun]
@@ -74,9 +78,16 @@ class RateHistory:
     ) -> FollowedRates:
         """The models' rates on these days. The priors are as the earliest of the days knew them."""
 
+        ssds = self._read_as_ssd | {name for name in names if SSD_NAME.search(model_key(name))}
+
         def priors_after(failures: Floats, days: Floats) -> tuple[list[PriorRate], Floats, Floats]:
             seen = dict(zip(names, zip(failures.tolist(), days.tolist(), strict=True), strict=True))
-            priors = list(prior_rates(seen, records, assumed_afr_pct).values())
+            # How hard drives fare at a site says nothing of its SSDs.
+            found: dict[str, PriorRate] = {}
+            for is_ssd in (False, True):
+                of_kind = {name: seen[name] for name in names if (name in ssds) == is_ssd}
+                found |= prior_rates(of_kind, records, assumed_afr_pct)
+            priors = [found[name] for name in names]
             return priors, *np.array([(each.failures, each.drive_days) for each in priors]).T
 
         # What has no date is older than any day.
