@@ -264,7 +264,10 @@ def _print_drives(drives: list[Row]) -> None:
 
 def _print_orders(orders: list[Row]) -> None:
     if orders:
-        less = ", less any that you hold" if any(row["on_hand"] is None for row in orders) else ""
+        unknown = sum(row["on_hand"] is None for row in orders)
+        less = ", less any that you hold" if unknown else ""
+        if 0 < unknown < len(orders):
+            less += f" for the {counted(unknown, 'pool')} whose stock is not known"
         drives = sum(row["order_drives"] for row in orders)
         say(f"Spares to order: {drives:,}{less}. `drive-reliability order` says which.")
 

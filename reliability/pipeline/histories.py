@@ -12,8 +12,11 @@ from reliability.warehouse import catalog
 from reliability.warehouse.frames import read_frame
 
 _SHELF = """
-    select model, capacity_bytes, count(*) as drives from intermediate.int_drive_records
-    where fleet = ? and is_on_shelf group by all order by all
+    select
+        model, capacity_bytes,
+        count(*) filter (is_on_shelf) as drives, count(*) filter (is_on_order) as ordered
+    from intermediate.int_drive_records
+    where fleet = ? and (is_on_shelf or is_on_order) group by all order by all
 """
 
 

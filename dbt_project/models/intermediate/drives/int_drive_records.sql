@@ -279,6 +279,7 @@ select
     and logged_failure_date is null
     and coalesce(dated.last_read_date < dated.last_report_date - lake.longest_silence_days(), true)
         as is_on_shelf,
+    coalesce(dated.state = 'ordered', false) and dated.last_read_date is null as is_on_order,
     coalesce(dated.state, '') not in ('spare', 'ordered')
     or dated.end_date is not null as has_served
 from dated
