@@ -234,7 +234,7 @@ def test_with_no_such_fleet_the_built_in_model_stands_in_and_says_so(cases, capl
 
 
 def test_a_few_failures_move_the_borrowed_model_towards_them(chance):
-    failed = [drive(f"F{n}", 40 + n, fails=True, **CLEAN) for n in range(5)]
+    failed = [drive(f"F{n}", 20 + 10 * n, fails=True, **CLEAN) for n in range(5)]
     kept = [drive(f"K{n}", 100, **CLEAN) for n in range(20)]
     row = by_serial(decide(history(*failed, *kept)))["K0"]
     assert 5 * chance["clean"] < row["failure_probability_30d"] < 5 / 25 * 30 / 80

@@ -91,7 +91,7 @@ class RateHistory:
             return priors, *np.array([(each.failures, each.drive_days) for each in priors]).T
 
         # What has no date is older than any day.
-        undated = self.total_failures - self.failures.sum(axis=1)
+        undated: Floats = self.total_failures.astype(np.float64) - self.failures.sum(axis=1)
         undated_days = self._undated_days
         _, worth, days = priors_after(undated, undated_days)
         events, is_burst = count_bursts_once(
