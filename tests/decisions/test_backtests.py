@@ -91,7 +91,8 @@ def test_nor_can_the_later_days_of_a_reference_fleet():
 
 
 def test_a_backtest_scores_the_list_that_a_run_on_that_day_gave(rows):
-    then = decide(history(simulate(), as_of=MARCH_END))["drive_risk"]
+    # The reference's records end later, so the backtest starts from an assumed 2 %.
+    then = decide(history(simulate(), as_of=MARCH_END), spares={"prior_afr_pct": 2})["drive_risk"]
     failed = simulate().filter(
         "is_failure", pl.col("day").is_between(MARCH_END + 1, MARCH_END + 30)
     )
@@ -103,8 +104,7 @@ def test_a_backtest_scores_the_list_that_a_run_on_that_day_gave(rows):
     ):
         row = scored.filter(question=question).row(0, named=True)
         assert row["drives"] == listed.height
-        # The run has the reference's later records to start from, and the backtest has not.
-        assert row["predicted"] == pytest.approx(listed["failure_probability_30d"].sum(), rel=2e-3)
+        assert row["predicted"] == pytest.approx(listed["failure_probability_30d"].sum())
         assert row["actual"] == listed.join(failed, on="serial_number").height > 0
 
 
