@@ -74,9 +74,10 @@ _BLIND_SPOTS = "from marts.host_status where fleet = ? and is_blind_spot order b
 _REMOVALS = (
     "from marts.unclassified_removals where fleet = ? order by last_date desc, serial_number"
 )
-_UNDATED_ENDS = """
+_ASSUMED = """
     select sum(occurrences) as drives, description from marts.data_quality
-    where fleet = ? and finding = 'end_date_estimated' group by description
+    where fleet = ? and finding in ('end_date_estimated', 'inventories_disagree')
+    group by description order by description
 """
 _QUALITY = """
     select action, sum(occurrences) as occurrences from marts.data_quality
@@ -104,7 +105,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
         summary = _Summary(connection)
         for fleet in query(connection, "from marts.fleets order by fleet"):
             _print_heading(fleet)
-            _print_watch(fleet, summary.rows(_UNDATED_ENDS, fleet))
+            _print_watch(fleet, summary.rows(_ASSUMED, fleet))
             _print_findings(summary.rows(_FINDINGS, fleet))
             if fleet["drives"]:
                 _print_models(summary, summary.rows(_MODELS, fleet))
@@ -132,7 +133,7 @@ def _print_heading(fleet: Row) -> None:
     )
 
 
-def _print_watch(fleet: Row, undated_ends: list[Row]) -> None:
+def _print_watch(fleet: Row, assumed: list[Row]) -> None:
     """Who is in the rates, and for how long, wherever readings alone do not show it."""
     span = (fleet["watched_from"], fleet["watched_until"])
     is_read = fleet["readings"] and span == (fleet["first_date"], fleet["last_date"])
@@ -147,7 +148,7 @@ def _print_watch(fleet: Row, undated_ends: list[Row]) -> None:
         if not fleet["rate_question"]:
             say("  If the records hold every failure of some other time, say so with")
             say("  --observed-from and --observed-until.")
-        for found in undated_ends:
+        for found in assumed:
             say(f"  {found['drives']:,}: {found['description']}")
     if fleet["rate_question"]:
         say(f"  {fleet['rate_question']}")

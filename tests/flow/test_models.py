@@ -80,6 +80,8 @@ def built(tmp_path_factory):
     stock = [f"A,M,{day(-100)}", f"UNREAD,M,{day(-10)}"]
     load("own", "inventory.csv", csv_text(stock, "serial,model,install_date"))
     load("tabled", "lives.csv", csv_text(["X,M,500,1", "Y,M,900,0"], "serial,model,hours,failed"))
+    for name, status in (("old.csv", "Dead"), ("new.csv", "Active")):
+        load("disputed", name, csv_text([f"A,{status}", "B,Active"], "serial,status"))
     both = [(5, "M1"), (5, "M10"), (6, "M1"), ("ZA1234567", "M1")]
     read = [f"{day(n)},{serial},{model},0" for n in range(5) for serial, model in both]
     load("numbered", "read.csv", csv_text(read, "date,serial,model,media_errors"))
@@ -190,6 +192,12 @@ def test_weekly_readings_a_log_and_an_inventory_make_one_set_of_lives(built):
     findings = dict(rows(built, "marts.data_quality", "own", "finding, occurrences"))
     assert "drive_not_watched" not in findings
     assert "missing_day" not in findings
+
+
+def test_a_drive_that_two_inventories_disagree_on_is_failed_and_counted(built):
+    assert rows(built, "marts.fleets", "disputed", "drives, failures") == [(2, 1)]
+    findings = rows(built, "marts.data_quality", "disputed", "finding, occurrences")
+    assert ("inventories_disagree", 1) in findings
 
 
 def test_a_number_that_repeats_across_models_names_several_drives(built):

@@ -88,6 +88,22 @@ def test_notes_say_which_retired_drives_failed_if_no_status_does():
     assert column(f"{text}E,Dead,\n", "state")[1:3] == ["failed", "retired"]
 
 
+def test_a_reason_says_which_retired_drives_of_a_life_table_failed():
+    text = "Hours,Status,Disposal reason\n9,In use,\n5,Retired,Head crash\n7,Retired,Upgrade\n"
+    assert column(text, "is_failure") == [False, True, False]
+
+
+def test_a_planned_retirement_ends_no_life():
+    text = "Serial,Installed,Status,Retirement date\nA,2020-01-13,Active,2025-01-13\n"
+    assert column(f"{text}B,2020-01-13,Failed,2025-01-13\n", "state") == ["in_service", "failed"]
+
+
+def test_a_list_called_retired_holds_no_failures():
+    text = "Serial,Removed\nA,2024-01-13\n"
+    for name, is_failure in (("Retired.csv", False), ("Failed.csv", True)):
+        assert read(text, name=name)[0].rows["is_failure"].to_list() == [is_failure]
+
+
 def test_a_sheet_with_hours_keeps_its_spares_and_retired_drives_apart():
     shelf, lives = read("serial,hours,status\nA,9,In use\nB,5,Dead\nC,7,Sold\nD,,Spare\n")
     assert shelf.rows.select("serial_number", "state").rows() == [("D", "spare")]

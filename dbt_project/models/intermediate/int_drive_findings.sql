@@ -133,6 +133,10 @@ from {{ ref('int_serial_owners') }}
 where is_in_doubt
 group by fleet
 union all
+select fleet, model, 'inventories_disagree', 1, null, null
+from {{ ref('int_drive_records') }}
+where is_disputed
+union all
 select fleet, null, 'life_known_already', count(*) - any_value(kept), null, null
 from {{ ref('stg_lives') }}
 inner join (

@@ -40,5 +40,10 @@ from (
         'Drives that failed or left on an unknown day. They are spread evenly over the time, which '
         || 'gives a fair rate, but no life curve.'
     ),
+    (
+        'inventories_disagree', 'noted',
+        'Drives that one inventory calls failed and another in service. They count as failed; if '
+        || 'that inventory is out of date, `remove --source` it.'
+    ),
     ('life_known_already', 'noted', 'Life-table rows of drives known from elsewhere; left out.')
 ) as kinds (finding, action, description)

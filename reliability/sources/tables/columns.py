@@ -219,6 +219,8 @@ def _recognise(heading: str) -> tuple[str, int] | None:
         for spelling in (phrase, without_drive) if is_optional else (phrase,):
             if found := _look_up(spelling):
                 return found
+    if "reason" in words_of(heading) and not re.search("(?i)purchas|buy|order|install", heading):
+        return "reason", _COMPOSED_RANK
     field = field_of_age(words_of(_BRACKETS.sub(" ", heading)), words_of(heading))
     return (field, _COMPOSED_RANK) if field else None
 

@@ -13,7 +13,7 @@ from reliability.sources.tables.dates import has_date
 from reliability.sources.tables.kinds import lists_only_removals
 from reliability.sources.tables.outcomes import has_stated_codes, require_flags, unclear_word
 from reliability.sources.tables.removals import read_reasons, read_removals
-from reliability.sources.tables.states import read_states
+from reliability.sources.tables.states import read_states, read_status
 from reliability.sources.tables.table import Table
 
 ALL_FAILED = Finding(
@@ -32,7 +32,9 @@ _FAILURE_TIMES = ("ttf", "tofailure", "failuretime", "failtime", "atfailure")
 def read_fates(table: Table, ages: Ages, *, is_bare: bool) -> pl.Series:
     """Whether each row's drives failed; null only in rejected rows."""
     field = table.outcome
-    has_removals = table.first_of(*REMOVAL_FIELDS)
+    # "Retired" leaves it to the reason whether the drive had failed.
+    is_explained = ((read_status(table) == "retired") & table.has("reason")).any()
+    has_removals = table.first_of(*REMOVAL_FIELDS) or (field == "status" and is_explained)
     if field and not (field == "status" and has_removals):
         if ages.is_survivor.any():
             is_unflagged = ages.is_survivor & table.cells(field).is_null()

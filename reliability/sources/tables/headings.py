@@ -1,6 +1,8 @@
 """Headings whose meaning depends on the cells below them."""
 
+import datetime as dt
 import re
+from pathlib import PurePath
 
 import polars as pl
 
@@ -15,7 +17,7 @@ from reliability.sources.tables.columns import (
     field_of,
     key_of,
 )
-from reliability.sources.tables.dates import SERIAL_DATE, are_dates
+from reliability.sources.tables.dates import SERIAL_DATE, are_dates, has_date, read_dates
 from reliability.sources.tables.events import event_field
 from reliability.sources.tables.life_columns import find_age_columns
 from reliability.sources.tables.outcomes import read_flags
@@ -53,6 +55,7 @@ def settle_headings(table: Table) -> None:
             del table.columns[field]
     if "serial_number" in table:
         _find_dates(table)
+        _settle_retirements(table)
         _find_parts(table)
         _find_words(table)
     elif table.words("date") == {"day"} and not are_dates(table.cells("date")):
@@ -100,6 +103,22 @@ def _find_dates(table: Table) -> None:
     serials = table.cells("serial_number").drop_nulls()
     if not table.first_of(*DATE_FIELDS) and serials.n_unique() < len(serials) / 2:
         take("date", ".")
+
+
+def _settle_retirements(table: Table) -> None:
+    """A tab called "Retired" says why its drives left. A date for a drive in use is only a plan."""
+    title = table.sheet or PurePath(table.name).stem
+    if (
+        re.match(r"(?i)(retired|sold|decommissioned|disposed)\b", title)
+        and "retirement_date" not in table
+    ):
+        _reassign(table, table.first_of("removal_date", "date"), "retirement_date")
+    elif "retirement_date" in table and not table.is_stated("retirement_date"):
+        is_in_use = table.matches("status", "(?i)^(active|in use|in service|running|deployed)$")
+        is_to_come = read_dates(table, "retirement_date") > dt.date.today() + dt.timedelta(31)
+        if (is_to_come | (is_in_use & has_date(table, "retirement_date"))).any():
+            table.remarks.append(f"{table.heading('retirement_date')!r} holds plans; not used.")
+            del table.columns["retirement_date"]
 
 
 def _find_words(table: Table) -> None:

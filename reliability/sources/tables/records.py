@@ -74,6 +74,9 @@ def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
         has_end |= has_date(table, "last_date")
     states = read_states(table, has_end)
     require_most_failures(table, (states == "failed").fill_null(False))
+    if table.outcome == "censored":
+        heading = table.heading("censored")
+        table.remarks.append(f"A no under {heading!r} is taken as a failure, and not a retirement.")
     has_left = states.is_in(["failed", "retired"]).fill_null(False)
     columns |= _installs(table, only_where(has_left, ends))
     if states.count() or is_stocktaking:

@@ -98,6 +98,9 @@ def settle_removals(
         raise outcomes.unclear_word(table, "reason", is_unsure)
     if table.first_of(*OUTCOME_FIELDS, "reason"):
         table.note(said.is_null() & removed, ASSUMED_FAILURE)
+    silent = table.weigh(said.is_null() & removed & texts.is_null() & table.is_kept)
+    if silent and "failure_date" not in table:
+        table.remarks.append(f"Removals with no reason are counted as failures: {silent:,}.")
     table.note(~said & removed, HEALTHY_REMOVAL)
     meanings = said.cast(pl.String).replace({"true": "failed", "false": "healthy"})
     table.record_verdicts(only_where(removed, texts), meanings.fill_null(UNSURE_FAILURE))

@@ -152,6 +152,8 @@ records as (
         max(date) filter (where is_failure is null) as seen_date,
         coalesce(bool_or(is_failure), false) as is_recorded_failure,
         arg_min(power_on_hours, date) as logged_hours,
+        bool_or(state = 'failed') and bool_or(state = 'in_service' and source = 'inventory')
+            as is_disputed,
         min(fitted_date) as fitted_date,
         coalesce(bool_or(is_bay_counted), false) as is_bay_counted,
         bool_or(source = 'inventory' or fitted_date is not null) as is_in_inventory,
