@@ -105,7 +105,7 @@ def _warranty_ending(memory: FleetMemory, drive: Row, day: dt.date) -> Iterator[
     key = f"warranty {drive['drive_key']}"
     if key not in memory.alarms:
         reason = f"It shows {', '.join(signs)}." if signs else drive["reason"]
-        action = "Run a long self-test, and ask for a replacement while you can."
+        action = "Ask its maker or seller for a replacement while you can."
         yield _change("warranty_ending", drive, reason, action)
     memory.alarms[key] = day
 

@@ -18,7 +18,7 @@ from reliability.cli.verdicts import verdict_of
 from reliability.errors import UserError
 from reliability.home import Home
 from reliability.report.swaps import WITH_WARRANTY, Plan, array_plans, warranty_in_words
-from reliability.report.wording import place
+from reliability.report.wording import describe, place
 from reliability.rows import Row, query
 from reliability.scoring.wording import NO_PROMISE, risk_in_words, swaps_in_words
 from reliability.words import counted
@@ -27,6 +27,8 @@ commands = typer.Typer()
 
 # Begins the last sentence of a reason, which is the same for a whole fleet.
 _BORROWED = "Borrowed from "
+# A drive that failed longer ago has been returned or thrown away.
+_RETURN_DAYS = 30
 _CHOSEN = f"{OF_FLEET} and ($2::varchar is null or model = $2)"
 _LISTED = f"""
     select drive_risk.*, coalesce(is_active, false) as is_acknowledged,
@@ -40,6 +42,14 @@ _LISTED = f"""
         and ($4 is null or remaining_life_days <= $4)
     qualify $5 is null or row_number() over (partition by fleet order by risk_rank) <= $5
     order by fleet, risk_rank"""
+_RETURNABLE = f"""
+    select serial_number, model, host, slot, warranty.* exclude (fleet, model, serial_number)
+    from marts.drive_lifetimes join marts.drive_warranties as warranty
+        using (fleet, model, serial_number)
+    where {_CHOSEN} and exit_reason = 'failed' and is_under_warranty
+        and last_date >= (select max(last_date) - {_RETURN_DAYS} from marts.fleets as f
+            where f.fleet = warranty.fleet)
+    order by warranty.warranty_end_date, serial_number"""
 _COUNTS = f"""
     select count(replace_rules) as ruled,
         count(*) filter (verdict = 'watch') as watched,
@@ -84,6 +94,7 @@ def replace(
         limits = [threshold_pct, remaining_life_days, budget]
         rows = query(connection, _LISTED, [*chosen, *limits, watch])
         (counts,) = query(connection, _COUNTS, chosen)
+        failed = query(connection, _RETURNABLE, chosen)
         has_limit = any(limit is not None for limit in limits)
         swapped = [row for row in rows if row["should_replace"] or (has_limit and not watch)]
         plans = _plan_swaps(connection, fleet, swapped, is_of_all_arrays=model is None)
@@ -101,6 +112,7 @@ def replace(
         for name in plans
         for plan in plans[name]
     ]
+    advice += [f"Failed: {describe(row)}. It {warranty_in_words(row)}." for row in failed]
     for note in [*advice, *_left_out(rows, counts), NO_PROMISE] if not as_json else ():
         say(note)
 

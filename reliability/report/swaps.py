@@ -63,7 +63,9 @@ def _warning(array: Row) -> str | None:
         return f"has {members} and no redundancy. Copy its data off before you pull a drive."
     where = " in one group" if array["parity_groups"] > 1 else ""
     copying = " If a bay is free, copy a sick drive to the new one before you pull it."
-    left = "No redundancy is left. " if array["failed_drives"] == parity and not where else ""
+    # Of several groups, only single parity tells from the total that one has none left.
+    is_bare = array["failed_drives"] >= parity and (parity == 1 or not where)
+    left = f"No redundancy is left{' in a group' if where else ''}. " if is_bare else ""
     return (
         f"has {members}{where}, {'as many as' if weak == parity else 'more than'} its parity. "
         f"{left}Check its backup first.{copying if weak > array['failed_drives'] else ''}"
@@ -89,4 +91,4 @@ def warranty_in_words(drive: Row) -> str | None:
     if not (end := drive["warranty_end_date"]):
         return None
     day = f"about {end}" if drive["is_warranty_estimated"] else str(end)
-    return f"can be returned until {day}" if drive["is_under_warranty"] else f"ended {day}"
+    return f"can be returned until {day}" if drive["is_under_warranty"] else "ended"

@@ -32,7 +32,8 @@ def replace(tmp_path):
         ]
         home = publish(
             tmp_path,
-            fleets=[{}],
+            fleets=[{"last_date": TODAY}],
+            drive_lifetimes=drives,
             spares_forecast=[{"model": "M"}],
             drive_risk=risks,
             raid_risk=table(drives, listed=listed, **raid).to_dicts(),
@@ -107,10 +108,11 @@ def test_a_warranty_is_the_inventorys_or_else_the_models_from_the_drives_first_d
 
 
 def test_the_list_says_which_drives_can_be_returned(replace):
-    drives = [drive("a", 0, 365), drive("b", 0, 1500)]
+    drives = [drive("a", 0, 365), drive("b", 0, 1500), drive("c", 0, 9, exit_reason="failed")]
     run = replace(drives, ["a-0", "b-0"], warranties(drives, years={"M": 3}))
     assert [row["is_under_warranty"] for row in json.loads(run("--json"))] == [True, False]
     assert "can be returned until about 2028-01-01" in run()
+    assert "Failed: c-0" in run()
 
 
 def test_check_gives_the_order_too_and_names_a_pool_with_no_known_scrub(tmp_path):

@@ -32,7 +32,17 @@ class Inputs:
     readings: list[pl.DataFrame] = field(default_factory=list)
     # Each has a verdict and a reason, but no reading: a file, a slot, an array or a controller.
     findings: list[Row] = field(default_factory=list)
-    sound_parts: list[str] = field(default_factory=list)
+    sound_by_source: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def sound_parts(self) -> list[str]:
+        """Many hosts have a pool called tank, so with several each is named with its own."""
+        is_one = len(self.sound_by_source) == 1
+        return [
+            part if is_one else f"{part} ({source})"
+            for source, parts in self.sound_by_source.items()
+            for part in parts
+        ]
 
     def cannot_tell(self, source: object, reason: str) -> None:
         self.findings.append({"source": str(source), "verdict": "unknown", "reason": reason})
@@ -50,7 +60,8 @@ class Inputs:
         )
         self.readings.append(readings)
         self.findings += findings
-        self.sound_parts += sound_parts
+        if sound_parts or findings:
+            self.sound_by_source.setdefault(str(source), []).extend(sound_parts)
 
 
 def read_this_host(settings: Settings) -> Inputs:

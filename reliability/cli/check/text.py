@@ -33,6 +33,7 @@ _WIDEST = 100
 def describe(rows: list[Row], notes: list[str], sound_parts: list[str]) -> str:
     counts = Counter(row["verdict"] for row in rows)
     first = _first_line(rows, counts)
+    advice = [line for text in swap_advice(rows) for line in _wrap(cell(text), "")]
     if sound_parts:
         # So that silence about an array shows that it was read.
         more = len(sound_parts) - _MOST_NAMED
@@ -40,9 +41,9 @@ def describe(rows: list[Row], notes: list[str], sound_parts: list[str]) -> str:
         if rows[0]["verdict"] == "unknown":
             first += f" Nothing is wrong with {names}."
         else:
-            notes = [f"Nothing is wrong with {names}.", *notes]
+            lead = "Apart from their drives, nothing" if advice else "Nothing"
+            notes = [f"{lead} is wrong with {names}.", *notes]
     lines = [typer.style(cell(first), bold=True), ""]
-    advice = [line for text in swap_advice(rows) for line in _wrap(cell(text), "")]
     has_sources = len({row["source"] for row in rows}) > 1
     for row in (row for row in rows if row["finding"]):
         verdict = typer.style(f"{row['verdict']:<8}", fg=_SEVERITIES[row["verdict"]], bold=True)
@@ -74,7 +75,9 @@ def swap_advice(rows: list[Row]) -> Iterator[str]:
     arrays = defaultdict(list)
     for row in (row for row in rows if row["array_name"]):
         arrays[row["source"], row["host"], row["array_name"]].append(row)
-    for (*_, name), own in arrays.items():
+    has_sources = len({row["source"] for row in rows}) > 1
+    for (source, _, name), own in arrays.items():
+        where = f" ({source})" if has_sources else ""
         listed = [row for row in own if row["verdict"] == "replace"]
         dead = [row for row in listed if OUT_OF_SERVICE in (row["replace_rules"] or "")]
         sick = [row["serial_number"] or row["slot"] for row in listed if row not in dead]
@@ -83,8 +86,8 @@ def swap_advice(rows: list[Row]) -> Iterator[str]:
         steps = ["the member that is down"] * is_short + sick
         if steps[1:] and "stopped" not in troubles:
             yield (
-                f"Array {name} has several sick or missing members, so check its backup first. "
-                f"{in_order(steps)} Without redundancy, copy the data off instead."
+                f"Array {name}{where} has several sick or missing members. Check its backup. "
+                f"{in_order(steps)} Only a RAID 0 cannot rebuild, and must be copied off."
             )
 
 

@@ -66,8 +66,11 @@ def _cautions(rows: Sequence[Row]) -> Iterator[str]:
         yield "raid1 puts a copy on every drive. For a stripe of mirrors, use raid10."
     if any(row["parity"] > 2 for row in rows):
         yield "How often four or more fail together is extrapolated: the data have too few."
-    if not any(row["rebuild_failure_probability"] or row["scrub_days"] for row in rows):
+    is_counted = [bool(row["rebuild_failure_probability"] or row["scrub_days"]) for row in rows]
+    if not any(is_counted):
         yield "Bad sectors are left out. Count them with --scrub-days or --read-error-rate."
+    elif rows[-1]["swept_parameter"] in ("scrub-days", "read-error-rate") and not is_counted[0]:
+        yield "The rows before the sweep leave bad sectors out altogether."
 
 
 def _table(rows: Sequence[Row], columns: Columns) -> None:
