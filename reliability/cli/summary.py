@@ -1,6 +1,6 @@
 """What a run prints when it ends: each fleet's headlines, what changed, and where the rest is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from operator import itemgetter
 
@@ -13,6 +13,7 @@ from reliability.counters import COUNTER_LABELS
 from reliability.home import Home
 from reliability.report.attention import OPEN_FINDINGS
 from reliability.report.formats import number
+from reliability.report.swaps import Plan, array_plans
 from reliability.report.wording import FAILURE_EVIDENCE, describe, tally
 from reliability.rows import Row, query
 from reliability.scoring.wording import risk_in_words
@@ -111,6 +112,7 @@ def print_summary(home: Home, *, is_skipped: bool = False) -> None:
                 _print_models(summary, summary.rows(_MODELS, fleet))
                 _print_counters(summary, summary.rows(_COUNTERS, fleet))
                 _print_drives(summary.rows(_TO_REPLACE, fleet))
+                _print_swaps(array_plans(connection, fleet["fleet"]))
                 _print_orders(summary.rows(_ORDERS, fleet))
             _print_troubles(summary, fleet)
             _print_quality(summary.rows(_QUALITY, fleet), fleet)
@@ -246,6 +248,13 @@ def _print_counters(summary: _Summary, correlations: list[Row]) -> None:
         "An r near -1 is a steady fall in life, and a small p makes chance unlikely. Snapshot\n"
         "groups drives by their last count, and exposure by their count on each day."
     )
+
+
+def _print_swaps(plans: Iterable[Plan]) -> None:
+    advice = [plan.advice for plan in plans if plan.serial_numbers]
+    for text in advice[:_MOST_SHOWN]:
+        say(f"  {text}")
+    _say_more(len(advice) - _MOST_SHOWN, "`drive-reliability replace` advises on {} more.")
 
 
 def _print_drives(drives: list[Row]) -> None:

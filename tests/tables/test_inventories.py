@@ -161,13 +161,14 @@ def test_one_column_of_warranties_may_mix_them():
         "3 years",
         "24 months",
         "expired",
+        "none",
         "ask Dell",
     ]
     text = "Serial,Bought,Warranty\n" + "".join(
         f"S{n},2024-05-06,{c}\n" for n, c in enumerate(cells)
     )
     ends = [day and day.isoformat() for day in column(text, "warranty_end_date")]
-    assert ends == [*cells[:3], "2027-05-06", "2026-05-06", "2024-05-06", None]
+    assert ends == [*cells[:3], "2027-05-06", "2026-05-06", "2024-05-06", "2024-05-06", None]
 
 
 def test_so_many_drives_of_a_model():

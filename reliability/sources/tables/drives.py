@@ -117,6 +117,7 @@ def read_warranty(table: Table) -> Columns:
     starts, ends = read_optional_dates(table, "purchase_date", "install_date"), table.nulls(pl.Date)
     for field in fields:
         months = table.map(field, partial(_warranty_months, table.columns[field].unit), pl.String)
+        months = months.set(table.written(field).str.to_lowercase() == "none", "0mo")
         found = read_dates(table, field).fill_null(starts.dt.offset_by(months))
         # With no start to date it by, all that is known is that it had ended by now.
         found = found.set(
