@@ -56,6 +56,8 @@ class _Md:
     devices: int | None = None
     states: dict[str, str] = field(default_factory=dict)
     members: list[Sighting] = field(default_factory=list)
+    # The place of each member, where the output tells.
+    roles: dict[str | None, int] = field(default_factory=dict)
 
     @property
     def is_inactive(self) -> bool:
@@ -126,6 +128,8 @@ def _mdstat(lines: list[str]) -> Iterator[_Md]:
             md.working = min(int(shown[2] or md.width), md.width - md.empty_places)
             if not places.strip("U_"):
                 _mark_rebuilding(numbered, places)
+                # A member's number is its place, unless it came as a replacement.
+                md.roles = {m.slot: at for at, m in numbered.items() if places[at : at + 1] == "U"}
         yield md
 
 
@@ -163,6 +167,8 @@ def _details(lines: list[str]) -> list[_Md]:
         elif row := _DETAIL_MEMBER.fullmatch(line[:400]):
             if row[2]:
                 found[-1].members.append(Sighting(slot=row[2], state=row[1]))
+                if (role := line.split()[3]).isdecimal():
+                    found[-1].roles[row[2]] = int(role[:9])
             else:
                 found[-1].empty_places += state_of(row[1]).is_out
         elif row := _IDLE_MEMBER.fullmatch(line[:400]):
@@ -218,12 +224,30 @@ def _part(md: _Md, layout: str | None) -> Part:
     empty = min(vacant, md.empty_places if md.working is None else md.width - md.working)
     places += [*faulty, *[Member(None)] * empty][: max(empty, min(vacant, len(faulty)))]
     part.others += [replace(member, role="former member") for member in faulty[vacant:]]
+    if layout == "raid10" and len(places) == md.width:
+        places = _in_pairs(places, md)
     part.groups.append(Group(md.name, layout, tuple(places)))
     if not md.is_inactive:
         part.totals["members"] = md.width, len(places)
     if md.devices:
         part.totals["devices"] = md.devices, len(md.members)
     return part
+
+
+def _in_pairs(members: list[Member], md: _Md) -> list[Member]:
+    """Neighbours mirror each other, so a gap must stay where it is."""
+    placed = {md.roles[m.name]: m for m in members if md.roles.get(m.name, md.width) < md.width}
+    others = sorted(
+        (m for m in members if m not in placed.values()), key=lambda m: m.state != "active"
+    )
+    marks = md.states.get("places", "")
+    free = sorted(
+        set(range(md.width)) - placed.keys(), key=lambda at: (marks[at : at + 1] == "_", at)
+    )
+    if len(free) != len(others):
+        return members
+    placed |= dict(zip(free, others, strict=True))
+    return [placed[at] for at in range(md.width)]
 
 
 FORMAT = Format(
