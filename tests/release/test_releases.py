@@ -238,9 +238,18 @@ def test_the_releases_alerts_open_whole(then, upgraded, webhook):
     assert news & told == set()
 
 
-def test_words_stay(then, now, upgraded):
+def listed_as_changed(version, kind):
+    changes = tomllib.loads((HERE / "changed_results.toml").read_text())["change"]
+    assert all(each["reason"] for each in changes)
+    return [p for each in changes if version in each["against"] for p in each.get(kind, [])]
+
+
+def test_words_stay(version, then, now, upgraded):
+    """But for one that only a corrected result held."""
+    listed = listed_as_changed(version, "words")
     for tables in (now[1], upgraded):
-        assert sorted(differences.words(then[1]) - differences.words(tables)) == []
+        lost = differences.words(then[1]) - differences.words(tables)
+        assert [word for word in lost if not any(fnmatchcase(word, p) for p in listed)] == []
 
 
 def test_the_releases_warehouse_answers_until_the_next_run(version, then, tmp_path):
@@ -257,9 +266,7 @@ def test_results_change_only_for_a_listed_reason(version, then, now, upgraded):
         changed = differences.json_differences(then[2][line][1], now[2][line][1])
         found |= {f"{line.split()[0]} {path[3:]}": example for path, example in changed.items()}
 
-    changes = tomllib.loads((HERE / "changed_results.toml").read_text())["change"]
-    listed = [p for each in changes if version in each["against"] for p in each["results"]]
-    assert all(each["reason"] for each in changes)
+    listed = listed_as_changed(version, "results")
     unexplained = [
         f"{line}: {example}"
         for line, example in sorted(found.items())
