@@ -137,7 +137,8 @@ def _print_forecast(rows: list[Row]) -> None:
     if rows[0]["model"] == rows[-1]["model"]:
         say(f"Basis: {rows[0]['basis']}")
     else:
-        say("A model's own failures take over from its start as they come. --model says more.")
+        say("A start is scaled by how your other models fare. A model's own failures then take")
+        say("over as they come. --model says more.")
     say("Spares last the whole time with no reordering, and cover failures alone.")
     if rows[0]["fleet"]:
         say("`drive-reliability order` says what to buy today, with the drives to replace.")
@@ -147,6 +148,8 @@ def _print_forecast(rows: list[Row]) -> None:
 
 def say_alarms(alarms: list[Row], fleet: str, days: int) -> None:
     """What the recent pace would cost, where that is more than the rate has yet taken in."""
+    # A spell of bad luck tells nothing of a year.
+    days = min(days, 30)
     for alarm in (alarm for alarm in alarms if alarm["fleet"] == fleet):
         say(f"Alarm for {alarm['model']}: {alarm['reason']}")
         if alarm["afr_pct"] > (alarm["current_afr_pct"] or 0):

@@ -8,8 +8,9 @@ import numpy as np
 from reliability.stats.counts import CountForecast
 from reliability.stats.lifedata import Flags, Floats, Ints
 
-# Failures come in clumps, which doubles the variance that chance alone would give.
-_CLUMPING = 2.0
+# Failures come in clumps, which doubles the variance that chance alone would give. That is
+# phased in up to one expected failure, since a clump needs drives enough to fall on.
+_CLUMPING = 1.0
 # However well a rate is known, it strays by this share over three weeks.
 _LEAST_UNCERTAINTY, _THREE_WEEKS = 0.25, 21
 
@@ -19,7 +20,8 @@ def stock_to_last(
 ) -> int:
     """The stock that meets the demand of `days`. `uncertainty` is a share of `expected`."""
     excess = max(uncertainty**2, _LEAST_UNCERTAINTY**2 * math.sqrt(days / _THREE_WEEKS))
-    demand = CountForecast(expected, math.sqrt(_CLUMPING * expected + excess * expected**2))
+    chance = expected * (1 + _CLUMPING * min(expected, 1))
+    demand = CountForecast(expected, math.sqrt(chance + excess * expected**2))
     return max(demand.quantile(service_level_pct / 100), least)
 
 

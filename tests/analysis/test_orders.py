@@ -134,6 +134,17 @@ def test_an_early_swap_takes_a_spare_and_does_not_shrink_the_fleet(drives):
     assert shrunk["expected_retirements"].max() > 1
 
 
+def test_growth_takes_no_spare_and_an_earlier_failures_swap_hides_no_later_failure(drives, caplog):
+    grown = (drive(f"N{n}", range(50, 60), media_errors=0) for n in range(5))
+    assert order(sized(history(*drives, *grown)), on_hand=4, counted_on=day(40))["on_hand"] == 4
+    failed = (drive(f"F{days}", days, fails=True, media_errors=0) for days in (36, 55))
+    fleet = sized(history(*drives, *failed, drive("NEW", range(45, 60), media_errors=0)))
+    row = order(fleet, on_hand=4, counted_on=day(40))
+    assert (row["used_drives"], row["unreplaced_drives"]) == (2, 0)
+    assert order(fleet, on_hand=4, counted_on=day(40_000))["unreplaced_drives"] == 1
+    assert "in the future" in caplog.text
+
+
 def test_an_inventorys_shelf_is_the_stock_unless_a_setting_names_the_pool(drives, caplog):
     shelf = pl.DataFrame(
         {
@@ -147,6 +158,7 @@ def test_an_inventorys_shelf_is_the_stock_unless_a_setting_names_the_pool(drives
     row = order(fleet, on_hand={"nothing": 7})
     assert (row["on_hand"], row["stock_source"], row["order_drives"]) == (4, "inventory", 0)
     assert row["on_order"] == 2
+    assert "NEW (spare)" in row["models"]
     assert "1 TB" in caplog.text
     assert "'nothing'" in caplog.text
     assert order(fleet, on_hand={"b": 0}, on_order=0)["order_drives"] == 1

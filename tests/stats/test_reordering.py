@@ -10,6 +10,7 @@ def test_the_stock_is_scipys_negative_binomial_quantile():
     expected = stats.nbinom.ppf(0.95, 30**2 / (variance - 30), 30 / variance)
     assert stock_to_last(30, 0.4, 21, 95, 1) == expected
     assert [stock_to_last(0.01, 0.7, 21, 95, least) for least in (0, 1)] == [0, 1]
+    assert stock_to_last(0.02, 0.7, 21, 99.9, 1) == 1
 
 
 @pytest.mark.parametrize(("lead", "review"), [(14, 7), (0, 1), (3, 10), (40, 7)])

@@ -82,3 +82,8 @@ models:
       - name: used_drives
         data_type: bigint
         description: The spares used since spares.counted_on, which are taken off the setting.
+      - name: unreplaced_drives
+        data_type: bigint
+        description: >-
+          Other failures of the last 30 days after which no new drive was seen. They may have been
+          replaced unseen, so the order leaves them out.

@@ -37,8 +37,10 @@ def pool_demands(
     listed = Counter(risks.filter("should_replace")["model"])
     read = Counter(risks.filter(pl.col("model_afr_pct").is_not_null())["model"])
     waiting, shelved, ordered = _failed_in_place(history), Counter[str](), Counter[str]()
+    spare_models = defaultdict(set)
     for lot in () if history.shelf is None else history.shelf.to_dicts():
         shelved[pools[lot["model"]]] += lot["drives"]
+        spare_models[pools[lot["model"]]].add(lot["model"])
         ordered[pools[lot["model"]]] += lot.get("ordered", 0)
 
     members = defaultdict(list)
@@ -57,11 +59,13 @@ def pool_demands(
         pace = (_LISTINGS_WORTH + came_on) / (
             _LISTINGS_WORTH / LISTINGS_PER_FAILURE + rates @ recent_days
         )
+        names = [each.name for each in models]
+        names += [f"{name} (spare)" for name in sorted(spare_models[pool] - set(names))]
         rows.append(
             {
                 "pool": pool,
                 "as_of_date": to_date(timeline.today),
-                "models": ", ".join(each.name for each in models),
+                "models": ", ".join(names),
                 "drives": sum(len(each.drives) for each in models),
                 "failed_drives": sum(waiting[each.name] for each in models),
                 "listed_drives": sum(listed[each.name] for each in models),

@@ -1,7 +1,7 @@
 """From what each pool must cover, and the stock, to today's order: for a run and for `order`."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import polars as pl
@@ -14,7 +14,8 @@ from reliability.words import counted
 
 # A fleet, and one of its pools or models.
 Key = tuple[str, str]
-LIFE_COLUMNS = ("fleet", "model", "host", "first_date", "last_date", "is_failure")
+LIFE_COLUMNS = ("fleet", "model", "host", "first_date", "last_date", "is_failure", "exit_reason")
+_MONTH = dt.timedelta(30)
 
 
 class Stocktake:
@@ -41,22 +42,44 @@ class Stocktake:
                 refuse(f"{where}: {given} {fault}. Name one of: {', '.join(choices)}.")
         return counts
 
-    def since(self, lives: pl.DataFrame, date: dt.date | None) -> dict[Key, tuple[int, int]]:
-        """By pool, the drives that failed after the day, and those put into a host already known.
+    def since(self, lives: pl.DataFrame, date: dt.date | None) -> defaultdict[Key, Counter[str]]:
+        """By pool: the `swaps` after the day, and the failures that no new drive has followed.
 
-        `lives` has the LIFE_COLUMNS of `drive_lifetimes`.
+        Those are `open` if they came after the day, and `recent` if in the last month. A new drive
+        is a swap only where another has left; otherwise the fleet grew. `lives` has LIFE_COLUMNS.
         """
-        first, day = pl.col("first_date"), pl.lit(date, pl.Date)
-        counts = lives.select(
-            *("fleet", "model"),
-            failed=pl.col("is_failure") & (pl.col("last_date") > day),
-            installed=(first > day) & (first > first.min().over("fleet", "host")),
+        first, last, day = pl.col("first_date"), pl.col("last_date"), pl.lit(date, pl.Date)
+        is_failure, is_new = pl.col("is_failure"), first > first.min().over("fleet", "host")
+        today = last.max().over("fleet")
+        lives = lives.with_columns(today=today, since=pl.min_horizontal(day, today) - 2 * _MONTH)
+        names = "fleet", "model", "today", "since"
+        events = pl.concat(
+            [
+                lives.filter(pl.col("exit_reason") != "in_service").select(
+                    *names,
+                    # A working drive may stay until its successor has its data.
+                    date=pl.when(is_failure).then(last).otherwise(last - dt.timedelta(7)),
+                    kind=pl.when(is_failure).then(pl.lit("failed")).otherwise(pl.lit("left")),
+                ),
+                lives.filter(is_new).select(*names, date=first, kind=pl.lit("new")),
+            ]
         )
-        found: dict[Key, tuple[int, int]] = {}
-        for fleet, model, failed, installed in counts.group_by("fleet", "model").sum().rows():
-            key = fleet, self._pools.get((fleet, model), model)
-            before = found.get(key, (0, 0))
-            found[key] = before[0] + failed, before[1] + installed
+        found: defaultdict[Key, Counter[str]] = defaultdict(Counter)
+        vacancies: defaultdict[Key, deque[Row]] = defaultdict(deque)
+        for event in (
+            events.filter(pl.col("date") > pl.col("since")).sort("date", "kind").to_dicts()
+        ):
+            key = event["fleet"], self._pools.get((event["fleet"], event["model"]), "")
+            event["is_later"] = date is not None and event["date"] > date
+            if event["kind"] != "new":
+                vacancies[key].append(event)
+            elif vacancies[key]:
+                vacancies[key].popleft()
+                found[key]["swaps"] += event["is_later"]
+        for key, left in vacancies.items():
+            for event in (event for event in left if event["kind"] == "failed"):
+                found[key]["open"] += event["is_later"]
+                found[key]["recent"] += event["today"] - event["date"] <= _MONTH
         return found
 
     def _named(self, name: str) -> list[Key]:
@@ -118,25 +141,27 @@ def place_orders(
     held = stocktake.count(settings.on_hand, "Left out of spares.on_hand", warn)
     coming = stocktake.count(settings.on_order, "Left out of spares.on_order", warn)
     since = stocktake.since(lives, settings.counted_on)
+    if settings.counted_on and settings.counted_on > dt.date.today() + dt.timedelta(1):
+        warn(f"spares.counted_on is {settings.counted_on}, in the future, so no swap is taken off.")
     rows = []
     for demand in demands:
         key = demand["fleet"], demand["pool"]
-        stock, used = demand["inventory_drives"], 0
+        stock, used, charged = demand["inventory_drives"], 0, 0
         due = coming.get(key, demand["inventory_on_order"])
         source = None if stock is None else "inventory"
         if on_hand and key in on_hand:
             stock, source = on_hand[key], "option"
         elif key in held:
             # Where no new drive is seen, as in a log, a failure took a spare unless it still waits.
-            failed, installed = since.get(key, (0, 0))
-            used = max(installed, failed - demand["failed_drives"])
+            charged = max(since[key]["open"] - demand["failed_drives"], 0)
+            used = since[key]["swaps"] + charged
             left = held[key] - used
             stock, due, source = max(left, 0), max(due + min(left, 0), 0), "setting"
         due = (on_order or {}).get(key, due)
+        unreplaced = max(since[key]["recent"] - demand["failed_drives"] - charged, 0)
+        seen = {"used_drives": used, "unreplaced_drives": unreplaced}
         rows.append(
-            place_order(
-                demand | {"used_drives": used}, settings, on_hand=stock, on_order=due, source=source
-            )
+            place_order(demand | seen, settings, on_hand=stock, on_order=due, source=source)
         )
     return rows
 
@@ -145,7 +170,10 @@ def cautions(row: Row, settings: SparesSettings) -> Iterator[str]:
     """What the number to order does not show."""
     if row["used_drives"]:
         used = counted(row["used_drives"], "drive")
-        yield f"Taken off your count of {settings.counted_on}: {used} used since."
+        yield f"Taken off those on hand, then on order: {used} used since {settings.counted_on}."
+    if row["unreplaced_drives"]:
+        failed = counted(row["unreplaced_drives"], "drive")
+        yield f"{failed} failed lately with no new drive seen since: add any still to replace."
     lacking = row["failed_drives"] + row["listed_drives"] - (row["on_hand"] or 0)
     if row["on_hand"] is not None and lacking > 0:
         yield f"Until a delivery comes, it is {lacking:,} short of the drives to swap now."

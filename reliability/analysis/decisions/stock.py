@@ -76,6 +76,8 @@ def supposed_rows(
             columns |= {"horizon_days": days, "drives": drives, "pool": None}
             columns |= {"replacement_failures": forecast.replacement_failures}
             unused = {"expected_retirements": 0.0, "planned_purchases": 0, "paper_failures": None}
+            if start["fleet"]:
+                columns["basis"] = "The model's rate in this fleet, with no plans or retirements."
             rows.append(start | columns | unused)
     return with_pool_spares(rows)
 
