@@ -83,8 +83,9 @@ def compare(
     own = [row for row in own_models(found, fleet) if fleet or row["fleet"] != BACKBLAZE.lower()]
     listed = sorted(records, key=lambda one: (-(one.capacity_tb or 0), -one.drive_days))
     known = [know(name, own, records) for name in models or ()]
-    if len({model.name for model in known}) < len(known):
-        raise UserError("A model is named twice. Name each once.")
+    for one, other in combinations(known, 2):
+        if one.name == other.name:
+            raise UserError(f"{one.name} is named twice. Name each model once.")
 
     rows = list(map(_row, known or [know(one.model, [], records) for one in listed]))
     given = (

@@ -82,7 +82,11 @@ def _order(array: Row, serials: list[str]) -> str | None:
 
 
 def in_order(steps: list[str]) -> str:
-    wait = " Wait for each rebuild to finish before you pull the next drive." if steps[1:] else ""
+    wait = (
+        " Wait for each rebuild, and for any that is running, before you pull a drive."
+        if steps[1:]
+        else ""
+    )
     return f"Replace {', then '.join(steps)}.{wait}"
 
 

@@ -125,6 +125,8 @@ def test_check_gives_the_order_too_and_names_a_pool_with_no_known_scrub(tmp_path
     assert "A, then B. Wait" in both
     (degraded,) = swap_advice([row(None, verdict="critical", finding="degraded"), row("A")])
     assert "the member that is down, then A" in degraded
+    (copying,) = swap_advice([row(None, verdict="warning", finding="rebuilding"), row("A")])
+    assert "until its rebuild ends. Replace A." in copying
 
     (tmp_path / "zpool.txt").write_text(pool(scan="none requested"))
     assert "no finished scrub" in CliRunner().invoke(app, ["check", str(tmp_path)]).stdout

@@ -82,12 +82,15 @@ def swap_advice(rows: list[Row]) -> Iterator[str]:
         dead = [row for row in listed if OUT_OF_SERVICE in (row["replace_rules"] or "")]
         sick = [row["serial_number"] or row["slot"] for row in listed if row not in dead]
         troubles = {row["finding"] for row in own}
-        is_short = bool(dead or troubles & {"degraded", "rebuilding"})
-        steps = ["the member that is down"] * is_short + sick
-        if steps[1:] and "stopped" not in troubles:
+        steps = [row["serial_number"] or row["slot"] for row in dead]
+        steps = (steps or ["the member that is down"] * ("degraded" in troubles)) + sick
+        if sick and "rebuilding" in troubles:
+            yield f"Array {name}{where}: wait until its rebuild ends. {in_order(steps)}"
+        elif steps[1:] and "stopped" not in troubles:
             yield (
                 f"Array {name}{where} has several sick or missing members. Check its backup. "
-                f"{in_order(steps)} Only a RAID 0 cannot rebuild, and must be copied off."
+                f"{in_order(steps)} Pulling a working drive loses the array if no redundancy is "
+                "left, so copy it to the new one first where you can."
             )
 
 

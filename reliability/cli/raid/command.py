@@ -152,6 +152,7 @@ def raid(
     names: Any = ("renewal", "simulation") if method is MethodName.BOTH else (method.value,)
     rows: list[Row] = []
     cautions: list[str] = []
+    name = None
     try:
         sources = life_source.choose(
             two_phase,
@@ -194,7 +195,7 @@ def raid(
             whose = f"{source.model}: " if len(sources) > 1 else ""
             cautions += [whose + caution for caution in source.cautions(asked.array())]
     except ImpossibleArrayError as error:
-        raise UserError(str(error)) from None
+        raise UserError(f"{name}: {error}" if name and len(layouts) > 1 else str(error)) from None
     for caution in dict.fromkeys(cautions):
         say(caution, stderr=True)
     if plot is not None:
