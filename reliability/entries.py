@@ -67,7 +67,7 @@ SCHEMAS: dict[Kind, pl.Schema] = {
             **_ARRAY,
             # "in_service", "failed", "retired", "spare" or "ordered".
             "state": pl.String,
-            # When it failed or was retired. For any other drive, when its state was noted.
+            # When it left service. For any other drive, when its state was noted.
             "date": pl.Date,
             "warranty_end_date": pl.Date,
             # One of "24 drives of this model", whose serial number is made up.

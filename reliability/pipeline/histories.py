@@ -11,6 +11,7 @@ from reliability.pipeline.buckets import fleets_with_drives, read_cohorts
 from reliability.warehouse import catalog
 from reliability.warehouse.frames import read_frame
 
+_IS_ANALYSED = "drive_id in (select drive_id from intermediate.int_lives where is_analysed)"
 _SHELF = """
     select
         model, capacity_bytes,
@@ -62,7 +63,9 @@ def _history(
         spells=_with_host_details(spells) if has_hosts else spells,
         afr_by_quarter=rows("marts.afr_by_quarter", "*", "all"),
         smart_stand_ins=frozenset(stand_ins["counter"]),
-        absences=rows("intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date"),
+        absences=rows(
+            "intermediate.int_absences", "* exclude (fleet)", "drive_id, out_date", _IS_ANALYSED
+        ),
         arrays=rows("intermediate.int_reported_arrays", "* exclude (fleet)", "array_name"),
         shelf=read_frame(connection, _SHELF, [fleet]),
         cohorts=read_cohorts(connection, fleet),

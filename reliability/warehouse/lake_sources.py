@@ -186,7 +186,7 @@ def _inventories_and_logs(
     return {
         "inventory": inventory.filter(is_installed).with_columns(
             pl.when(~is_later).then("date"),
-            pl.when(~is_later | pl.col("state").is_in(["spare", "ordered"])).then("state"),
+            pl.when(~is_later | (pl.col("state") == "ordered")).then("state"),
         ),
         "replacements": log.filter(~is_later),
         "observations": pl.DataFrame(observations, _OBSERVATIONS, orient="row"),

@@ -4,11 +4,13 @@ import datetime as dt
 import random
 from dataclasses import dataclass
 
+import duckdb
 import pytest
 
 from reliability import pipeline
 from reliability.cli.summary import print_summary
 from reliability.home import Home
+from reliability.pipeline.histories import read_histories
 from reliability.settings import Settings
 from tests.flow.support import select
 
@@ -146,6 +148,7 @@ EXACT = {
     "first inventory": ([inventory(FIRST), SWAPS], UNTIL),
     "bought, died and sold": ([DATES], UNTIL),
     "statuses": ([STATUSES], UNTIL),
+    "reused as spares": ([STATUSES.replace("Sold,", "Spare,")], UNTIL),
     "statuses and log": ([STATUSES, BARE_LOG], UNTIL),
     "netbox and log": ([NETBOX, BARE_LOG], UNTIL),
     "events": ([events()], UNTIL),
@@ -226,6 +229,13 @@ def test_what_is_missing_is_asked_for_and_nothing_is_judged(home, way):
     assert rows(home, "afr_by_model", way)["afr_pct"].count() == 0
     assert rows(home, "lifetime_fits", way)["shape"].count() == 0
     assert {"worse", "better"}.isdisjoint(rows(home, "reference_comparison", way)["verdict"])
+
+
+def test_the_analyses_get_no_absence_of_a_drive_that_they_lack(home):
+    with duckdb.connect(str(home.working_database), read_only=True) as connection:
+        history = read_histories(connection)["no last day"]
+    assert history.lives.height == BAYS
+    assert set(history.absences["drive_id"]) <= set(history.lives["drive_id"])
 
 
 def test_an_answer_needs_no_file_and_gives_the_rate_of_that_time(home):

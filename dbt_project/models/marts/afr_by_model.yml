@@ -23,7 +23,7 @@ models:
         description: Drives that failed while they and their survivors were watched.
       - name: afr_pct
         data_type: double
-        description: Failures per 100 drive-years. NULL where marts.fleets has a rate_question.
+        description: Failures per 100 drive-years. NULL if none of its drives was watched; marts.fleets then has a rate_question.
       - name: afr_lower_pct
         data_type: double
         description: The lower exact Poisson 95 % bound.

@@ -81,6 +81,9 @@ def read_inventory(table: Table, prefix: str) -> pl.DataFrame:
     columns |= _installs(table, only_where(has_left, ends))
     if states.count() or is_stocktaking:
         seen = read_dates(table, "date") if is_stocktaking else table.nulls(pl.Date)
+        # A spare that was taken out on some day has served until then.
+        is_spare = states.eq_missing("spare")
+        seen = only_where(has_date(table, *REMOVAL_FIELDS), ends).zip_with(is_spare, seen)
         columns |= {"state": states, "date": ends.zip_with(has_left, seen)}
 
     is_nameless = columns["serial_number"].is_null()

@@ -114,7 +114,10 @@ lines as (
     select
         inventory.* exclude (serial_key, named_model, serial_number),
         coalesce(stand_ins.read_serial_number, inventory.serial_number) as serial_number,
-        case when state in ('failed', 'retired') then state = 'failed' end as is_failure,
+        case
+            when state in ('failed', 'retired') or state = 'spare' and date is not null
+                then state = 'failed'
+        end as is_failure,
         'inventory' as source
     from inventory
     left join stand_ins using (fleet, serial_key)
