@@ -35,7 +35,7 @@ def _history(
         return read_frame(connection, sql, [fleet])
 
     life_columns = [column.name for column in catalog.dbt_tables()["drive_lifetimes"].columns]
-    life_columns += ["array_joined_date", "is_rebuilding", "is_end_estimated"]
+    life_columns += ["array_joined_date", "is_rebuilding", "is_end_estimated", "install_date"]
     spell_columns = (
         "drive_id, model, first_date, last_date, first_age_hours, end_age_hours, exposure_days, "
         f"ends_in_failure, mean_temperature_c, {', '.join(COUNTER_NAMES)}"
