@@ -33,6 +33,9 @@ def test_the_present_format_has_its_home():
 def format_1(tmp_path_factory):
     home = Home(tmp_path_factory.mktemp("stored") / "home")
     shutil.copytree(HOMES / "format_1", home.root)
+    # Format 1 did not ask what span an inventory and a log cover.
+    span = Settings(tables={"observed_from": "2020-01-01", "observed_until": "2020-01-11"})
+    pipeline.load(home, [], "simulated-records", span)
     pipeline.refresh(home)
     return lambda sql: select(home.warehouse, f"{sql} order by all").rows()
 

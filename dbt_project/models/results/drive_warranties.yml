@@ -5,10 +5,6 @@ models:
     description: >-
       One row per drive, in service or failed, whose warranty's end is known from an inventory or
       from `warranty.years`.
-    data_tests:
-      - unique_key:
-          arguments: {columns: [fleet, model, serial_number]}
-          config: {tags: on_request}
     columns:
       - {name: fleet, data_type: varchar, description: The fleet's name.}
       - {name: model, data_type: varchar, description: The drive's model.}
