@@ -153,7 +153,8 @@ def test_the_command_leaves_no_process_behind(scene, home, product):
         end(run, dbt)
         result = finish(run)
         wait_for(partial(has_ended, dbt), "dbt's end", 60)
-        assert result.returncode == exit_code
+        # Python may end by the signal itself, which a shell shows as the same code.
+        assert (130 if result.returncode == -signal.SIGINT else result.returncode) == exit_code
         assert message in result.stderr
         assert "Traceback" not in result.stderr
         assert log.read_text().count("Completed successfully") == builds
