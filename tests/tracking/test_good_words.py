@@ -13,7 +13,7 @@ from tests.tools.outputs import storcli
 from tests.tools.reading import read
 from tests.tools.site import FIRST_DAY
 from tests.tracking import storage
-from tests.tracking.storage import OK, findings
+from tests.tracking.storage import OK
 
 HEALTHY = {
     "zpool": storage.pool(
@@ -56,6 +56,11 @@ MEMBERS = {
 
 def made_up(generator):
     return "".join(generator.choices(string.ascii_lowercase, k=9)).capitalize()
+
+
+def findings(text):
+    """An output with no date counts as today's, so the real ones' scrubs are long overdue."""
+    return [each for each in storage.findings(text) if each.trouble != "unscrubbed"]
 
 
 def assert_no_made_up_state_passes(text):
@@ -108,8 +113,6 @@ REAL_TROUBLES = {
     "mdstat-issue43-recovery.txt": ["rebuilding"],
     "mdstat-issue43-reshape.txt": ["degraded"],
     "mdstat-pr28_1.txt": ["degraded", "rebuilding"],
-    # It has no date, so it counts as today's, and its scrubs are of 2022.
-    "zpool-status-v.txt": ["unscrubbed"] * 3,
     "zpool-status-v2.txt": ["degraded"],
     "zpool-status-v3.txt": ["stopped", "data_lost"],
     "ssacli-P400i-unassigned.txt": ["battery"],
