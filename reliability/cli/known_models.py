@@ -86,7 +86,7 @@ def know(model: str, own: list[Row], records: ModelRecords) -> KnownModel:
     prior = prior_rates({name: (failures, drive_days)}, records)[name]
     # A warehouse of an earlier release has no rate.
     afr_pct = row["afr_pct"] or prior.after(failures, drive_days).afr_pct
-    seen = f"{counted(failures, 'failure')} in {counted(drive_days, 'drive-day')}"
+    so_far = f"{counted(failures, 'failure')} in {counted(drive_days, 'drive-day')}"
     return KnownModel(
-        name, records.find(name), row, afr_pct, f"From its {seen}, and {prior.origin}"
+        name, records.find(name), row, afr_pct, f"From its {so_far}, and {prior.origin}"
     )

@@ -18,7 +18,11 @@ _SCRIPTS = (
 )
 
 # The page opens on the first: real before simulated, then the freshest.
-_FLEETS = "from marts.fleets order by is_simulated, last_date desc nulls last, fleet"
+# An inventory alone is dated by its load, and has the least to show.
+_FLEETS = """
+    from marts.fleets
+    order by is_simulated, readings = 0 and failures = 0, last_date desc nulls last, fleet
+"""
 _LAST_RUN = "from marts.runs order by run_id desc limit 1"
 
 

@@ -43,13 +43,13 @@ def publish_awkward_fleets(home):
         "no failures": csv_text(row(today, serial) for today in range(9) for serial in "AB"),
         "life table": "age_hours,failed,count\n900,1,1\n5000,1,2\n11200,1,2\n31000,0,40\n",
         "all failed": "age_hours,failed\n900,1\n5000,1\n7000,1\n11200,1\n",
-        "no lives": "serial_number,model\nA,M\nB,M\n",
+        "inventory alone": "serial_number,model\nA,M\nB,M\n",
     }
     home.config.write_text(
         f'[[raid.arrays]]\nname = "{SCRIPT}"\nlayout = "raid5"\nmodel = "PLAIN"\ndrives = 4\n'
     )
     for fleet, text in files.items():
-        path = home.root / ("inventory.csv" if fleet == "no lives" else "table.csv")
+        path = home.root / ("inventory.csv" if fleet == "inventory alone" else "table.csv")
         path.write_text(text)
         pipeline.ingest(home, path, fleet)
     pipeline.refresh(home)

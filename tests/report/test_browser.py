@@ -101,7 +101,7 @@ def test_every_awkward_fleet_fits_a_phone_and_explains_what_it_lacks(browser, ho
         for fleet in select(home.warehouse, "from marts.fleets")["fleet"]:
             choose(page, "fleet", fleet)
             figures[fleet] = assert_every_figure_is_drawn_or_explained(page)
-        assert figures["no lives"] == set()
+        assert figures["inventory alone"] == {"histogram", "scenarios"}
         assert "survival" not in figures["no failures"]
         assert {"survival", "paper", "hazard"} <= figures["life table"]
         assert "quarters" not in figures["life table"]

@@ -147,7 +147,7 @@ def place_orders(
     for demand in demands:
         key = demand["fleet"], demand["pool"]
         stock, used, charged = demand["inventory_drives"], 0, 0
-        due = coming.get(key, demand["inventory_on_order"])
+        due: int = coming.get(key, demand["inventory_on_order"])
         source = None if stock is None else "inventory"
         if on_hand and key in on_hand:
             stock, source = on_hand[key], "option"

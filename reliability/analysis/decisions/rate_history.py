@@ -80,7 +80,9 @@ class RateHistory:
 
         ssds = self._read_as_ssd | {name for name in names if SSD_NAME.search(model_key(name))}
 
-        def priors_after(failures: Floats, days: Floats) -> tuple[list[PriorRate], Floats, Floats]:
+        def priors_after(
+            failures: Floats, days: Floats | Ints
+        ) -> tuple[list[PriorRate], Floats, Floats]:
             seen = dict(zip(names, zip(failures.tolist(), days.tolist(), strict=True), strict=True))
             # How hard drives fare at a site says nothing of its SSDs.
             found: dict[str, PriorRate] = {}
