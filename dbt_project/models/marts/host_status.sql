@@ -20,7 +20,7 @@ drives as (
         count(*) as drives_in_service,
         count(*) filter (where is_silent) as drives_silent,
         string_agg(serial_number, ', ' order by serial_number)
-            filter (where warnings = 'reading_repeats') as repeating
+        filter (where warnings = 'reading_repeats') as repeating
     from {{ ref('int_lives') }}
     where exit_reason = 'in_service' and has_readings
     group by all
