@@ -116,7 +116,8 @@ def test_the_st3000dm001_raises_an_alarm_before_nine_tenths_of_its_failures(data
 def test_ten_days_of_other_models_rank_better_than_backblazes_rule(data):
     fleet = data.history("2013")
     # No month end has 30 days after it. dbt has no cohort for this day, so the paper's rule is out.
-    fleet = replace(fleet, cutoffs=pl.DataFrame([(dt.date(2013, 4, 19), 30, 30)], orient="row"))
+    cutoff = pl.DataFrame([(dt.date(2013, 4, 19), 30, 30)], fleet.cutoffs.schema, orient="row")
+    fleet = replace(fleet, cutoffs=cutoff)
     rows = decisions.analyse({"2013": fleet}, Settings(), {})["backtests"]
 
     caught = dict(rows.filter(question="caught_in_top_1_pct").select("method", "actual").rows())
