@@ -147,7 +147,8 @@ def place_orders(
     for demand in demands:
         key = demand["fleet"], demand["pool"]
         stock, used, charged = demand["inventory_drives"], 0, 0
-        due: int = coming.get(key, demand["inventory_on_order"])
+        ordered: int = demand["inventory_on_order"]
+        due = coming.get(key, ordered)
         source = None if stock is None else "inventory"
         if on_hand and key in on_hand:
             stock, source = on_hand[key], "option"
